@@ -1,0 +1,1 @@
+"""One module for each format or tool, to and from a `Network`."""

@@ -1,0 +1,146 @@
+"""`Model`, the public face of a network, and the functions that take one."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from colomoto_mpsim.adapters.loader import load_network
+from colomoto_mpsim.model import mutations
+from colomoto_mpsim.model.formula import to_text
+from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.rule import BOTH_SIGNS
+from colomoto_mpsim.model.states import read_start
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class Model:
+    """An immutable, picklable Boolean network. `load` makes one.
+
+    Two models are equal when they have the same components in the same order, the same
+    functions and the same clamped components.
+    """
+
+    __slots__ = ("_network",)
+    _network: Network
+
+    def __init__(self, source: Any, format: str | None = None) -> None:
+        object.__setattr__(self, "_network", network_of(source, format))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Model is immutable; mutate() gives a new one")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._network,)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __len__(self) -> int:
+        return len(self._network)
+
+    def __repr__(self) -> str:
+        names = ", ".join(map(self._network.components.shown, self.components[:8]))
+        return f"<Model of {len(self)} components: {names}{', ...' if len(self) > 8 else ''}>"
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of the Boolean components, in the source's order."""
+        return self._network.components.names
+
+    @property
+    def rules(self) -> dict[str, str]:
+        """Each component's rule, in bnet syntax."""
+        return {name: to_text(rule.formula) for name, rule in self._network.by_name.items()}
+
+    @property
+    def multivalued(self) -> dict[str, tuple[str, ...]]:
+        """Each multivalued component, with the Boolean components that stand for it."""
+        return dict(self._network.components.levels)
+
+    @property
+    def non_monotone(self) -> tuple[str, ...]:
+        """The components whose rule is not locally monotone."""
+        return tuple(name for name, rule in self._network.by_name.items() if not rule.is_monotone)
+
+    @property
+    def fingerprint(self) -> str:
+        """A SHA-256 hash of the names, functions and clamps, which saved results record."""
+        return self._network.fingerprint
+
+    @property
+    def named_states(self) -> dict[str, Any]:
+        """The initial states that the file stores, each valid as ``init``."""
+        return copy.deepcopy(dict(self._network.named_states))
+
+    @property
+    def named_mutations(self) -> dict[str, Any]:
+        """The mutants that the file stores, each valid as a mutation."""
+        return copy.deepcopy(dict(self._network.named_mutations))
+
+    def __call__(self, x: Mapping[str, int]) -> dict[str, int]:
+        """f(x): the value of each rule in the configuration ``x``."""
+        values = dict(zip(self.components, configuration(self._network, x), strict=True))
+        return {name: rule(values) for name, rule in self._network.by_name.items()}
+
+    def influence_graph(self) -> "networkx.MultiDiGraph":
+        """The regulations, with ``sign`` +1 or -1. A regulator with both signs has two edges."""
+        import networkx
+
+        graph = networkx.MultiDiGraph()
+        graph.add_nodes_from(self.components)
+        for target, rule in self._network.by_name.items():
+            for regulator, sign in zip(rule.regulators, rule.signs, strict=True):
+                for each in (1, -1) if sign == BOTH_SIGNS else (sign,):
+                    graph.add_edge(regulator, target, sign=each, label="+" if each > 0 else "-")
+        return graph
+
+    def mutate(self, mutation: Any, clamp: bool = True) -> "Model":
+        """A mutant of this model.
+
+        Parameters
+        ----------
+        mutation
+            A dict from component to level, ``"ON"``, ``"OFF"`` or a new rule; a bioLQM string
+            such as ``"p53%0 NICD%1"``; the name of one of `named_mutations`; an
+            ``algorecell_types.PermanentPerturbation``; or a list of these.
+        clamp
+            Whether a component forced to a level also starts at it, whatever ``init`` says.
+        """
+        return Model(mutations.mutate(self._network, mutation, clamp))
+
+
+def load(source: Any, format: str | None = None) -> Model:
+    """Read a model.
+
+    Parameters
+    ----------
+    source
+        A path, a URL, bnet text, a dict of rules, ``"pyboolnet:NAME"``, or another tool's object.
+    format
+        The file's format, if its content should not decide.
+
+    Examples
+    --------
+    >>> load({"a": 1, "b": "a", "c": "(!a & b) | c"})({"a": 0, "b": 1, "c": 0})
+    {'a': 1, 'b': 0, 'c': 1}
+    """
+    return source if isinstance(source, Model) else Model(source, format)
+
+
+def network_of(source: Any, format: str | None = None) -> Network:
+    """The network behind a `Model`, or behind anything that `load` reads."""
+    if isinstance(source, Model):
+        return source._network
+    return source if isinstance(source, Network) else load_network(source, format)
+
+
+def configuration(network: Network, x: Any) -> list[int]:
+    """The values of exactly the configuration ``x``, which clamps do not touch."""
+    unclamped = replace(network, clamps={})
+    return read_start(unclamped, x, place="configuration").configuration().tolist()

@@ -1,0 +1,118 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+import secrets
+import shutil
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from colomoto_mpsim import limits
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def as_path(path: PathLike) -> Path:
+    """A user's path, with ``~`` expanded."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise MPSimError(f"expected a path, not {excerpt(path)}")
+    return Path(os.path.expanduser(path))
+
+
+def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
+    """The content of a file of at most ``limit`` bytes (`limits.FILE_BYTES` by default)."""
+    path = as_path(path)
+    limit = limits.FILE_BYTES if limit is None else limit
+    with located(str(path)):
+        try:
+            limits.enforce(path.stat().st_size, limit, "bytes in a file")
+            with path.open("rb") as stream:
+                data = stream.read(limit + 1)
+        except FileNotFoundError:
+            raise MPSimError(f"no such file{suggestion(path.name, _siblings(path))}") from None
+        except OSError as error:
+            raise MPSimError(f"cannot be read: {error.strerror}") from None
+        limits.enforce(len(data), limit, "bytes in a file")
+    return data
+
+
+def _siblings(path: Path) -> list[str]:
+    try:
+        return os.listdir(path.parent)
+    except OSError:
+        return []
+
+
+def decode(data: bytes) -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or Latin-1, passed through `tidy`."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    for candidate in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
+        with suppress(UnicodeDecodeError):
+            return tidy(data.decode(candidate))
+    raise MPSimError(f"not text: it starts as {encoding} does, but cannot be decoded as that")
+
+
+def tidy(text: str) -> str:
+    """Text with no byte-order mark, with ``\\n`` line ends and with composed accents."""
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+@contextmanager
+def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
+    """A binary stream whose content replaces ``path`` only once it is complete."""
+    path = as_path(path)
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            with path.open("wb") as stream:
+                yield stream
+        else:
+            yield from _write_then_replace(Path(os.path.realpath(path)))
+    except OSError as error:
+        raise MPSimError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _write_then_replace(path: Path) -> Iterator[BinaryIO]:
+    draft = path.with_name(f".mpsim-{secrets.token_hex(6)}.part")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text through `atomic_writer`."""
+    with atomic_writer(path) as stream:
+        stream.write(text.encode())
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse, before any long work, an output path that is bound to fail."""
+    path = as_path(path)
+    if path.is_dir():
+        raise MPSimError(f"{path}: cannot be written: it is a folder")
+    if not path.parent.is_dir():
+        raise MPSimError(f"{path}: cannot be written: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise MPSimError(f"{path}: cannot be written: permission denied")

@@ -1,0 +1,1 @@
+"""The normalised network: rules, signs, levels, mutations and initial states."""

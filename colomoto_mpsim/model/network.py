@@ -1,0 +1,94 @@
+"""The normalised network that every format is read into."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from colomoto_mpsim import limits
+from colomoto_mpsim.errors import MPSimError, located
+from colomoto_mpsim.model.booleanize import bit_formulas, bit_names
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.formula import Formula
+from colomoto_mpsim.model.rule import Rule, compile_rule
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Components and their rules, in the same order.
+
+    ``clamps`` are the values at which mutated components start. ``named_states`` and
+    ``named_mutations`` hold what users may pass as ``init`` and as a mutation.
+    """
+
+    components: Components
+    rules: tuple[Rule, ...]
+    clamps: Mapping[str, int] = field(default_factory=dict)
+    named_states: Mapping[str, Any] = field(default_factory=dict)
+    named_mutations: Mapping[str, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.rules)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Network, tuple(getattr(self, item.name) for item in fields(self))
+
+    @cached_property
+    def by_name(self) -> dict[str, Rule]:
+        return dict(zip(self.components.names, self.rules, strict=True))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """SHA-256 of the names, functions and clamps. Saved results hold it: never change it."""
+        rows = [
+            [name, str(rule.signature), self.clamps.get(name)]
+            for name, rule in self.by_name.items()
+        ]
+        return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
+
+
+def boolean_network(
+    formulas: Mapping[str, Formula],
+    *,
+    multivalued: Mapping[str, tuple[str, ...]] | None = None,
+    labels: Mapping[str, str] | None = None,
+) -> Network:
+    """Compile a formula for each component. Every variable must be one of the components."""
+    if not formulas:
+        raise MPSimError("the model has no component")
+    limits.enforce(len(formulas), limits.COMPONENTS, "components")
+    components = Components(tuple(formulas), dict(multivalued or {}), dict(labels or {}))
+    rules, nodes = [], 0
+    for name, formula in formulas.items():
+        with located(f"rule of {name}"):
+            rule = compile_rule(formula)
+            for regulator in rule.regulators:
+                if regulator not in formulas:
+                    raise MPSimError(f"unknown component {regulator!r}")
+        nodes += len(rule.nodes)
+        limits.enforce(nodes, limits.MODEL_NODES, "decision diagram nodes in a model")
+        rules.append(rule)
+    return Network(components, tuple(rules))
+
+
+def multivalued_network(
+    targets: Mapping[str, Sequence[Formula]], *, labels: Mapping[str, str] | None = None
+) -> Network:
+    """Booleanize a model.
+
+    ``targets[X][i - 1]`` is the condition "the target level of X is at least i", written on the
+    bits (`booleanize.bit_names`); X has as many levels above 0 as it has conditions.
+    """
+    formulas: dict[str, Formula] = {}
+    multivalued = {}
+    for name, conditions in targets.items():
+        bits = bit_names(name, len(conditions))
+        if len(bits) > 1:
+            multivalued[name] = bits
+            for bit in bits:
+                if bit in targets:
+                    raise MPSimError(f"{bit} is both a component and a level of {name}")
+        formulas |= bit_formulas(bits, conditions)
+    return boolean_network(formulas, multivalued=multivalued, labels=labels)

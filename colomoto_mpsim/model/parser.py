@@ -1,0 +1,120 @@
+"""The text of one rule, read into a `Formula` without recursion and without ``eval``."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Container
+from dataclasses import dataclass, field
+
+from colomoto_mpsim import limits
+from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.model.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    conjunction,
+    disjunction,
+    negation,
+    variable,
+)
+
+Atom = Callable[[str, str, int], Formula]
+"""Gives the formula of ``name comparison level``. A bare name is ``name >= 1``."""
+
+# Past ASCII, anything but a space is taken in; `is_name` then keeps letters, marks and digits.
+_NAME = r"\w(?:[\w.:\-]|[^\x00-\x7f\s¬∧∨])*"  # noqa: RUF001
+_TOKEN = re.compile(rf"{_NAME}(?:\s*(?:[=!<>]=|[=<>])\s*[0-9]{{1,9}}(?!\w))?|&&|\|\||\S")
+_ATOM = re.compile(rf"({_NAME})(?:\s*([=!<>]=|[=<>])\s*([0-9]+))?")
+_SYMBOLS = {"!": "!", "~": "!", "¬": "!", "&": "&", "&&": "&", "∧": "&", "(": "(", ")": ")"}
+_SYMBOLS |= {"|": "|", "||": "|", "∨": "|", "0": "0", "1": "1"}  # noqa: RUF001
+_WORDS = {"not": "!", "and": "&", "or": "|", "false": "0", "true": "1"}
+
+
+def is_name(text: str) -> bool:
+    """Can a rule refer to a component by this text?"""
+    return (
+        re.fullmatch(_NAME, text) is not None
+        and re.fullmatch(r"[0-9.:\-]+", text) is None
+        and all(char.isascii() or unicodedata.category(char)[0] in "LMN" for char in text)
+    )
+
+
+@dataclass
+class _Bracket:
+    """An open bracket: the ``|`` terms so far, and the ``&`` factors of the last one."""
+
+    column: int
+    terms: list[Formula] = field(default_factory=list)
+    factors: list[Formula] = field(default_factory=list)
+    negated: bool = False
+
+    def add(self, formula: Formula) -> None:
+        self.factors.append(negation(formula) if self.negated else formula)
+        self.negated = False
+
+    def end_term(self) -> None:
+        self.terms.append(conjunction(self.factors))
+        self.factors = []
+
+    def close(self) -> Formula:
+        self.end_term()
+        return disjunction(self.terms)
+
+
+def parse_rule(
+    text: str,
+    declared: Container[str] = (),
+    atom: Atom | None = None,
+    first_column: int = 1,
+) -> tuple[Formula, list[str]]:
+    """Read a rule. Returns it, with the names that it mentions in order of first appearance.
+
+    A ``declared`` name is a name even if it is spelt like a keyword. Comparisons such as
+    ``E2F1 >= 2`` are allowed only when ``atom`` is there to translate them.
+    """
+    brackets = [_Bracket(first_column)]
+    atoms: dict[str, Formula] = {"0": FALSE, "1": TRUE}
+    mentioned: dict[str, None] = {}
+    wants_operand = True
+    for match in _TOKEN.finditer(text):
+        token, column, current = match[0], match.start() + first_column, brackets[-1]
+        kind = _SYMBOLS.get(token) or (
+            token if token in declared else _WORDS.get(token.lower(), token)
+        )
+        if wants_operand == (kind in ("&", "|", ")")):
+            expected = "a name, '!' or '('" if wants_operand else "'&' or '|'"
+            raise MPSimError(f"expected {expected} at column {column}, found {excerpt(token)}")
+        if kind == "!":
+            current.negated = not current.negated
+        elif kind == "(":
+            brackets.append(_Bracket(column))
+            limits.enforce(len(brackets) - 1, limits.NESTING, "nested brackets in a rule")
+        elif kind == ")":
+            if len(brackets) == 1:
+                raise MPSimError(f"the ')' at column {column} closes nothing")
+            brackets.pop()
+            brackets[-1].add(current.close())
+        elif kind == "|":
+            current.end_term()
+        elif kind != "&":
+            if kind not in atoms:
+                name, atoms[kind] = _read_atom(token, column, atom)
+                mentioned[name] = None
+            current.add(atoms[kind])
+        wants_operand = kind in ("!", "(", "&", "|")
+    if wants_operand:
+        raise MPSimError("the rule ends where a name should be" if text.strip() else "empty rule")
+    if len(brackets) > 1:
+        raise MPSimError(f"the '(' at column {brackets[-1].column} is never closed")
+    return brackets[0].close(), list(mentioned)
+
+
+def _read_atom(token: str, column: int, atom: Atom | None) -> tuple[str, Formula]:
+    match = _ATOM.fullmatch(token)
+    if match is None or not is_name(match[1]):
+        raise MPSimError(f"{excerpt(token)} at column {column} is neither a name nor 0 or 1")
+    name, comparison, level = match.groups()
+    if atom is not None:
+        return name, atom(name, comparison or ">=", int(level or 1))
+    if comparison:
+        raise MPSimError(f"a Boolean rule cannot compare: {excerpt(token)} at column {column}")
+    return name, variable(name)
