@@ -5,6 +5,13 @@ are internal.
 """
 
 from colomoto_mpsim._version import __version__
+from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
+from colomoto_mpsim.analyses.profile import depth_profile
+from colomoto_mpsim.analyses.screen import screen
+from colomoto_mpsim.analyses.simulate import simulate
+from colomoto_mpsim.analyses.solve import solve
+from colomoto_mpsim.analyses.walks import successors, trajectories
+from colomoto_mpsim.engine.dynamics import Dynamics
 from colomoto_mpsim.errors import (
     LimitError,
     MissingExtraError,
@@ -13,14 +20,33 @@ from colomoto_mpsim.errors import (
     UnresolvedWarning,
 )
 from colomoto_mpsim.facade import Model, load
+from colomoto_mpsim.results.loading import load_result
+from colomoto_mpsim.results.profile import DepthProfile
+from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.screen import Screen
+from colomoto_mpsim.results.trajectories import Trajectories
 
 __all__ = [
+    "DepthProfile",
+    "Dynamics",
     "LimitError",
     "MPSimError",
     "MPSimWarning",
     "MissingExtraError",
     "Model",
+    "Propensities",
+    "Screen",
+    "Trajectories",
     "UnresolvedWarning",
     "__version__",
+    "depth_profile",
+    "double_mutants",
     "load",
+    "load_result",
+    "screen",
+    "simulate",
+    "single_mutants",
+    "solve",
+    "successors",
+    "trajectories",
 ]

@@ -2,15 +2,25 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+import pandas as pd
+from colomoto.types import Hypercube
+
 from colomoto_mpsim.adapters.loader import load_network
+from colomoto_mpsim.engine.dynamics import whole_number
+from colomoto_mpsim.engine.oracle import reachable_attractors
+from colomoto_mpsim.engine.threads import interruptibly
+from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.model import mutations
 from colomoto_mpsim.model.formula import to_text
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.rule import BOTH_SIGNS
+from colomoto_mpsim.model.rule import BOTH_SIGNS, FREE
 from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.results import display
+from colomoto_mpsim.results.cubes import hypercubes, shortened
 
 if TYPE_CHECKING:
     import networkx
@@ -47,6 +57,13 @@ class Model:
     def __repr__(self) -> str:
         names = ", ".join(map(self._network.components.shown, self.components[:8]))
         return f"<Model of {len(self)} components: {names}{', ...' if len(self) > 8 else ''}>"
+
+    def _repr_html_(self) -> str:
+        shown, rules = self._network.components.shown, self._network.by_name
+        table = pd.DataFrame({"component": map(shown, rules), "rule": ""})
+        for row, rule in enumerate(self._network.rules[: display.MAX_ROWS]):
+            table.loc[row, "rule"] = shortened(to_text(rule.formula, shown), 200)
+        return display.html(f"Model of {len(self)} components", table, align="left")
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -100,6 +117,28 @@ class Model:
                     graph.add_edge(regulator, target, sign=each, label="+" if each > 0 else "-")
         return graph
 
+    def attractors(
+        self, reachable_from: Any = None, limit: int = 0, *, default: int | str = 0
+    ) -> list[Hypercube]:
+        """The attractors, which are the minimal trap spaces.
+
+        Parameters
+        ----------
+        reachable_from
+            Keep those that Most Permissive dynamics can reach from this ``init``.
+        limit
+            The most to return; 0 for all.
+        default
+            The level of the components that ``reachable_from`` leaves out.
+        """
+        network, limit = self._network, whole_number(limit, "limit", least=0)
+        if reachable_from is None:
+            start = np.full(len(self), FREE, np.uint8)
+        else:
+            start = read_start(network, reachable_from, default, "reachable_from").cube()
+        found = interruptibly(partial(reachable_attractors, wiring_of(network), start, limit))
+        return hypercubes(found, network.components)
+
     def mutate(self, mutation: Any, clamp: bool = True) -> "Model":
         """A mutant of this model.
 
@@ -142,5 +181,4 @@ def network_of(source: Any, format: str | None = None) -> Network:
 
 def configuration(network: Network, x: Any) -> list[int]:
     """The values of exactly the configuration ``x``, which clamps do not touch."""
-    unclamped = replace(network, clamps={})
-    return read_start(unclamped, x, place="configuration").configuration().tolist()
+    return read_start(network, x, place="configuration", clamp=False).configuration().tolist()

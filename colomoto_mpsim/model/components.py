@@ -118,7 +118,7 @@ class Components:
         if not isinstance(value, numbers.Real | np.bool_) or value not in range(top + 1):
             allowed = "0 or 1" if top == 1 else f"0 to {top}"
             raise MPSimError(f"the level of {name} must be {allowed}, not {excerpt(value)}")
-        return range(top + 1).index(value)
+        return int(float(value))
 
     def parse(self, text: str) -> Formula:
         """A user's rule about these components, which may compare levels: ``E2F1 >= 2``."""

@@ -11,7 +11,17 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim import limits
 from colomoto_mpsim.errors import LimitError
-from colomoto_mpsim.model.formula import Formula, Op, fold, polarities
+from colomoto_mpsim.model.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    Op,
+    conjunction,
+    disjunction,
+    fold,
+    literal,
+    polarities,
+)
 
 BOTH_SIGNS = 0
 FREE = 2
@@ -50,6 +60,15 @@ class Rule:
             position, low, high = self.nodes[reference - 2]
             reference = high if x[self.regulators[position]] else low
         return reference
+
+    def can_give(self, value: int, cube: NDArray[np.uint8], index: Mapping[str, int]) -> bool:
+        """Whether the rule gives ``value`` somewhere on a sub-hypercube."""
+        levels = [int(cube[index[name]]) for name in self.regulators]
+        gives = [value == 0, value == 1]
+        for position, low, high in self.nodes:
+            level = levels[position]
+            gives.append((level != 1 and gives[low]) or (level != 0 and gives[high]))
+        return gives[self.root]
 
     def holds_on(self, cubes: NDArray[np.uint8], index: Mapping[str, int]) -> NDArray[np.bool_]:
         """For each row of ``cubes``, whether the rule is 1 on that whole sub-hypercube."""
@@ -140,3 +159,13 @@ def compile_rule(formula: Formula) -> Rule:
         nodes=tuple((position[variable], low, high) for variable, low, high in rows[2:]),
         root=len(rows) - 1,
     )
+
+
+def rule_from_diagram(regulators: Sequence[str], nodes: Sequence[Sequence[int]], root: int) -> Rule:
+    """The rule of a diagram given as `Rule` holds one."""
+    formulas = [FALSE, TRUE]
+    for position, low, high in nodes:
+        branches = ((0, formulas[low]), (1, formulas[high]))
+        name = regulators[position]
+        formulas.append(disjunction(conjunction([literal(name, v), f]) for v, f in branches))
+    return compile_rule(formulas[root])

@@ -29,7 +29,7 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Start:
-    """A distribution: the configuration ``base``, overwritten by independent ``choices``."""
+    """A distribution: independent ``choices``, with the first pattern of each in ``base``."""
 
     base: bytes
     choices: tuple[Choice, ...] = ()
@@ -42,6 +42,11 @@ class Start:
                 values = {pattern[k] for pattern, _ in law}
                 cube[position] = FREE if len(values) > 1 else values.pop()
         return cube
+
+    def clamped(self, network: Network) -> "Start":
+        """This start, with the network's clamped components at their levels."""
+        forced = {network.components.index[name]: v for name, v in network.clamps.items()}
+        return _simplified(bytearray(self.base), self.choices, forced) if forced else self
 
     def configuration(self) -> NDArray[np.uint8]:
         """The one configuration of a start that must not be random."""
@@ -65,7 +70,9 @@ class Start:
         }
 
 
-def read_start(network: Network, init: Any, default: Any = 0, place: str = "init") -> Start:
+def read_start(
+    network: Network, init: Any, default: Any = 0, place: str = "init", clamp: bool = True
+) -> Start:
     """Read ``init``. Components left out take ``default``; clamped ones start at their level."""
     components = network.components
     if not isinstance(default, str | numbers.Integral) or default not in (0, 1, ANY):
@@ -76,18 +83,30 @@ def read_start(network: Network, init: Any, default: Any = 0, place: str = "init
         laws = {components.bits(name): _law(components, name, value) for name, value in entries}
     laws |= _default_laws(components, laws, default)
 
-    base, choices = bytearray(len(components)), []
-    for bits, law in laws.items():
-        positions = tuple(components.index[bit] for bit in bits)
-        clamped: _Law = {}
-        for pattern, chance in law.items():
-            pattern = tuple(network.clamps.get(b, v) for b, v in zip(bits, pattern, strict=True))
-            clamped[pattern] = clamped.get(pattern, 0) + chance
-        for position, value in zip(positions, min(clamped), strict=True):
+    index = components.index
+    choices = [
+        Choice(tuple(map(index.__getitem__, bits)), tuple(law.items()))
+        for bits, law in laws.items()
+    ]
+    start = _simplified(bytearray(len(components)), choices, {})
+    return start.clamped(network) if clamp else start
+
+
+def _simplified(base: bytearray, choices: Iterable[Choice], forced: Mapping[int, int]) -> Start:
+    """Force some positions, and move the choices that have one pattern left into the base."""
+    random = []
+    for position, value in forced.items():
+        base[position] = value
+    for positions, law in choices:
+        merged: _Law = {}
+        for pattern, chance in law:
+            pattern = tuple(map(forced.get, positions, pattern))
+            merged[pattern] = merged.get(pattern, 0) + chance
+        for position, value in zip(positions, min(merged), strict=True):
             base[position] = value
-        if len(clamped) > 1:
-            choices.append(Choice(positions, tuple(sorted(clamped.items()))))
-    return Start(bytes(base), tuple(sorted(choices)))
+        if len(merged) > 1:
+            random.append(Choice(positions, tuple(sorted(merged.items()))))
+    return Start(bytes(base), tuple(sorted(random)))
 
 
 def _entries(network: Network, init: Any) -> list[tuple[str, Any]]:
@@ -148,7 +167,7 @@ def _law(components: Components, name: str, value: Any) -> _Law:
 
 
 def _default_laws(
-    components: Components, given: Mapping[tuple[str, ...], _Law], default: int | str
+    components: Components, given: Mapping[tuple[str, ...], _Law], default: Any
 ) -> dict[tuple[str, ...], _Law]:
     covered = {bit for bits in given for bit in bits}
     laws = {}

@@ -1,0 +1,1 @@
+"""The analyses: simulate, solve, screen, compare and their kin."""

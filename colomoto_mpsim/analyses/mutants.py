@@ -1,0 +1,36 @@
+"""Lists of knock-outs and knock-ins, for `screen`."""
+
+from collections.abc import Iterable
+from itertools import combinations, product
+from typing import Any
+
+from colomoto_mpsim.facade import network_of
+
+Mutant = dict[str, int]
+
+
+def _extremes(model: Any, components: Iterable[str] | None) -> list[list[Mutant]]:
+    known = network_of(model).components
+    if components is None:
+        names = list(known.grouped())
+    else:
+        names = [components] if isinstance(components, str) else list(components)
+    known.check_distinct(names)
+    return [[{known.shown(name): level} for level in (0, len(known.bits(name)))] for name in names]
+
+
+def single_mutants(model: Any, components: Iterable[str] | None = None) -> list[Mutant]:
+    """The knock-out (level 0) and the knock-in (top level) of each component.
+
+    Examples
+    --------
+    >>> single_mutants({"a": "b", "b": "a"})
+    [{'a': 0}, {'a': 1}, {'b': 0}, {'b': 1}]
+    """
+    return [mutant for both in _extremes(model, components) for mutant in both]
+
+
+def double_mutants(model: Any, components: Iterable[str] | None = None) -> list[Mutant]:
+    """The four combinations of knock-out and knock-in of each pair of components."""
+    pairs = combinations(_extremes(model, components), 2)
+    return [first | second for pair in pairs for first, second in product(*pair)]

@@ -1,0 +1,95 @@
+"""Sampled propensities."""
+
+from collections.abc import Generator
+from concurrent.futures import Executor
+from contextlib import closing
+from typing import Any
+
+from colomoto_mpsim.analyses.progress import progress_bar
+from colomoto_mpsim.analyses.sampling import RUNS, Sampling, check_executor, read_jobs, read_seed
+from colomoto_mpsim.engine import batches
+from colomoto_mpsim.engine.dynamics import Depth, Dynamics, Rates
+from colomoto_mpsim.engine.laws import MAX_TRIALS
+from colomoto_mpsim.engine.runs import compile_kernels
+from colomoto_mpsim.engine.tally import Tally
+from colomoto_mpsim.engine.threads import interruptibly
+from colomoto_mpsim.errors import UnresolvedWarning, warn
+from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.results.outcome import EXPLANATIONS, from_tally
+from colomoto_mpsim.results.propensities import Propensities
+
+
+def simulate(
+    model: Any,
+    init: Any,
+    *,
+    depth: Depth = "exponential",
+    rates: Rates = "uniform",
+    runs: int | None = RUNS,
+    precision: float | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    max_steps: int | None = None,
+    max_trials: int = MAX_TRIALS,
+    approximate: bool = False,
+    default: int | str = 0,
+    progress: bool | None = None,
+) -> Propensities:
+    """Estimate how likely each attractor is, by sampling walks.
+
+    Parameters
+    ----------
+    model
+        A `Model`, or anything that `load` reads.
+    init
+        A list of the active components; a dict from component to level, ``"*"`` or probability;
+        a state string; the name of a stored state; or ``"random"``.
+    depth, rates
+        The law of a step; see `Dynamics`.
+    runs, precision
+        The number of walks; or, instead, the greatest width of a 95 % interval.
+    seed
+        It fixes the result, whatever ``jobs`` and ``executor`` are. One is drawn if it is None.
+    jobs, executor
+        The number of threads (by default, of usable cores); or an executor to use instead.
+    max_steps, max_trials
+        A run is unresolved after that many steps (by default 10,000, or 10 n if that is more), or
+        after that many rejected proposals in one step.
+    approximate
+        Finish a step that is out of trials with a transition whose law is not exact.
+    default
+        The level of the components that ``init`` leaves out: 0, 1 or ``"*"``.
+    progress
+        Whether to show a bar. By default, one shows on long work in a terminal or a notebook.
+
+    Examples
+    --------
+    >>> result = simulate({"a": 1, "b": "a", "c": "(!a & b) | c"}, [], depth=1)
+    >>> result.attractors[0], float(result.probabilities[0])
+    ({'a': 1, 'b': 1, 'c': 0}, 1.0)
+    """
+    network = network_of(model)
+    sampling = Sampling.read(network, runs, precision, max_steps, max_trials, approximate)
+    start, dynamics = read_start(network, init, default), Dynamics(depth, rates)
+    threads, executor = read_jobs(jobs), check_executor(executor)
+    job, setting = sampling.prepare(network, start, dynamics, read_seed(seed))
+    if executor is None:
+        compile_kernels(job)
+    job = interruptibly(job.listed)
+    reported: set[str] = set()
+
+    with progress_bar(progress, sampling.runs, "run") as advance:
+
+        def watched(numbers: range) -> Generator[Tally]:
+            with closing(batches.in_parallel(job, numbers, threads, executor)) as tallies:
+                for tally in tallies:
+                    for reason in sorted(tally.unresolved.keys() - reported):
+                        reported.add(reason)
+                        message = f"some runs are unresolved: they {EXPLANATIONS[reason]}"
+                        warn(message, UnresolvedWarning)
+                    advance(tally.runs)
+                    yield tally
+
+        return Propensities(from_tally(setting, sampling.collect(watched)))

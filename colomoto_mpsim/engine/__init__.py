@@ -1,0 +1,1 @@
+"""Depth and rate laws, the kernels that sample steps, and the trap-space solver."""

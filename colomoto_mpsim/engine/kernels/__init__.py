@@ -1,0 +1,1 @@
+"""Numba kernels on plain arrays. ``docs/method.md`` explains them in the same words."""

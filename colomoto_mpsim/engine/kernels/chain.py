@@ -1,0 +1,192 @@
+"""The Markov chain on all the reachable configurations, for exact propensities.
+
+A state is a word with a bit for each component that can change.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from numpy import int64, uint64
+
+from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit
+from colomoto_mpsim.engine.kernels.configuration import set_configuration
+from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
+from colomoto_mpsim.engine.kernels.layout import Array, Law, Record, Wiring, Work, record
+from colomoto_mpsim.engine.kernels.pointers import bare
+from colomoto_mpsim.engine.kernels.spaces import next_space
+from colomoto_mpsim.engine.kernels.spread import NEVER, spread
+
+TRANSIENT, COMPLETE, TOO_MANY_STATES, TOO_MANY_TRANSITIONS = -1, 0, 1, 2
+
+TOTALS = record(
+    states=int64,
+    max_states=int64,
+    slot_bits=uint64,
+    edges=int64,
+    max_edges=int64,
+    budget=int64,  # transitions that may still be listed
+    touched=int64,
+    attractors=int64,
+    outcome=int64,
+)
+STATE = record(
+    word=uint64,
+    attractor=int64,
+    end_edge=int64,
+    touched=bool,
+    weight=float,  # from the state at hand: at the depth at hand, and over all depths
+    chance=float,
+)
+
+
+class Chain(NamedTuple):
+    totals: Record
+    states: Array
+    slots: Array  # a hash table of 1 + the state's index
+    targets: Array
+    chances: Array
+    touched: Array  # the successors of the state at hand
+    bits: Array  # each component's bit in a state, or 0
+    attractors: Array
+    loose: Array
+
+
+@kernel
+def _state_index(chain: Chain, word: Any) -> int:
+    """The index of a state, which is added if it is new."""
+    totals = chain.totals
+    slot = word * uint64(0x9E3779B97F4A7C15) >> (uint64(64) - totals.slot_bits)
+    while chain.slots[slot]:
+        if chain.states[chain.slots[slot] - 1].word == word:
+            return chain.slots[slot] - 1
+        slot = (slot + ONE) & ((ONE << totals.slot_bits) - ONE)
+    if totals.states == totals.max_states:
+        totals.outcome = TOO_MANY_STATES
+        return 0
+    chain.states[totals.states].word = word
+    totals.states += 1
+    chain.slots[slot] = totals.states
+    return totals.states - 1
+
+
+@inlined
+def _add_subsets(chain: Chain, word: Any, loose: int, size: int, weight: float) -> None:
+    """Add a transition to ``word`` with each choice of ``size`` loose components flipped."""
+    subset = (ONE << uint64(size)) - ONE
+    while subset >> uint64(loose) == NONE and chain.totals.outcome == COMPLETE:
+        target, rest = word, subset
+        while rest:
+            target ^= chain.loose[lowest_bit(rest)]
+            rest &= rest - ONE
+        index = _state_index(chain, target)
+        state = chain.states[index]
+        if not state.touched:
+            state.touched = True
+            chain.touched[chain.totals.touched] = index
+            chain.totals.touched += 1
+        state.weight = weight
+        if size == 0:
+            break
+        carried = subset + (subset & ~(subset - ONE))  # the next word with as many ones
+        subset = carried | (subset ^ carried) >> uint64(lowest_bit(subset) + 2)
+
+
+@kernel
+def _add_depth(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any, depth: int) -> None:
+    """Give each transition at that depth its weight, relative to the greatest."""
+    totals, factorials, first = chain.totals, law.log_factorials, True
+    spread(wiring, law, work, depth)
+    top = -math.inf
+    for size in range(1, work.count.free + 1):
+        top = max(top, law.log_weights[size])
+    while totals.outcome == COMPLETE and next_space(wiring, law, work, depth, first):
+        first, flipped, loose, forced = False, word, 0, work.count.forced
+        for k in range(work.count.free):
+            i = work.free[k]
+            flipped ^= chain.bits[i] if work.cells[i].forced else NONE
+            chain.loose[loose] = chain.bits[i]
+            loose += work.cells[i].forced == 0
+        listed = 1.0
+        for size in range(loose + 1):
+            if law.log_weights[forced + size] > -math.inf:
+                listed += math.exp(factorials[loose] - factorials[size] - factorials[loose - size])
+        if listed > totals.budget:
+            totals.outcome = TOO_MANY_TRANSITIONS
+            return
+        totals.budget -= int(listed)
+        for size in range(loose + 1):
+            weight = math.exp(law.log_weights[forced + size] - top)
+            if weight > 0:
+                _add_subsets(chain, flipped, loose, size, weight)
+
+
+@inlined
+def _add_row(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any) -> None:
+    totals = chain.totals
+    totals.touched = 0
+    deepest = law.step.deepest
+    for depth in range(deepest if law.step.constant_depth else 1, deepest + 1):
+        chance = 1.0 if law.step.constant_depth else law.depth_chances[depth - 1]
+        if chance == 0:
+            continue
+        work.count.cut_short = depth == 1
+        _add_depth(wiring, law, work, chain, word, depth)
+        if not work.count.cut_short:  # every greater depth has the same transitions
+            for deeper in range(depth, deepest):
+                chance += law.depth_chances[deeper]
+        total = 0.0
+        for k in range(totals.touched):
+            total += chain.states[chain.touched[k]].weight
+        for k in range(totals.touched if total > 0 else 0):
+            state = chain.states[chain.touched[k]]
+            state.chance += chance * state.weight / total
+            state.weight = 0
+        if totals.outcome != COMPLETE or not work.count.cut_short:
+            break
+    if totals.edges + totals.touched > totals.max_edges:
+        totals.outcome = TOO_MANY_TRANSITIONS
+        return
+    for k in range(totals.touched):
+        state = chain.states[chain.touched[k]]
+        chain.targets[totals.edges], chain.chances[totals.edges] = chain.touched[k], state.chance
+        totals.edges += 1
+        state.chance, state.touched = 0, False
+
+
+@inlined
+def _attractor_of(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any) -> int:
+    """The attractor in which a walk from the state is bound to end, or `TRANSIENT`."""
+    free, found = NONE, TRANSIENT
+    if law.step.permissive:
+        spread(wiring, law, work, NEVER)
+        for k in range(work.count.free):
+            free |= chain.bits[work.free[k]]
+    for k in range(chain.totals.attractors):
+        if (word ^ chain.attractors[k].ones) & chain.attractors[k].fixed & ~free == NONE:
+            if found != TRANSIENT:
+                return TRANSIENT
+            found = k
+    return found
+
+
+@entry
+def explore(wiring: Wiring, law: Law, work: Work, chain: Chain, starts: Array, x: Array) -> None:
+    """List the states reachable from ``starts``, which come first, and their transitions.
+
+    ``x`` holds the values of the components that never change.
+    """
+    wiring, law, work, chain = bare(wiring), bare(law), bare(work), bare(chain)
+    totals, index = chain.totals, 0
+    for word in starts:
+        _state_index(chain, word)
+    while index < totals.states and totals.outcome == COMPLETE and not work.halt[0]:
+        state = chain.states[index]
+        for i in range(len(x)):
+            if chain.bits[i]:
+                x[i] = state.word & chain.bits[i] != NONE
+        set_configuration(wiring, work, x)
+        state.attractor = _attractor_of(wiring, law, work, chain, state.word)
+        if state.attractor == TRANSIENT:
+            _add_row(wiring, law, work, chain, state.word)
+        state.end_edge = totals.edges
+        index += 1

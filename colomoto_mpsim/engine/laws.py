@@ -1,0 +1,105 @@
+"""A `Dynamics` on one network, as the arrays that the kernels read."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colomoto_mpsim.engine.dynamics import Dynamics
+from colomoto_mpsim.engine.kernels.layout import BY_SIZE, GEOMETRIC, SINGLE, STEP, Law
+from colomoto_mpsim.errors import MPSimError, located
+from colomoto_mpsim.model.components import Components
+
+MAX_TRIALS = 10_000
+_GEOMETRIC_RATIOS = {"uniform": 1.0, "exponential": 0.5}
+
+
+def law_of(
+    dynamics: Dynamics,
+    components: Components,
+    max_trials: int = MAX_TRIALS,
+    approximate: bool = False,
+) -> Law:
+    n = len(components)
+    step = np.zeros(1, STEP)[0]
+    step["max_trials"], step["approximate"] = max_trials, approximate
+
+    depth, delays = dynamics.depth, np.zeros(n, np.int64)
+    if isinstance(depth, dict):
+        own = _own_depths(depth, components)
+        # With n rounds for everyone the spread is complete, whoever starts first.
+        depth = n if own.min() >= n else int(own.max())
+        delays = np.zeros_like(own) if own.min() >= n else depth - own
+    chances = depth_chances(depth, n)
+    # The named laws give depth n a chance, even one too small for a float.
+    deepest = n if isinstance(depth, str) else int(np.flatnonzero(chances)[-1]) + 1
+    step["deepest"] = depth if delays.any() else deepest
+    step["constant_depth"] = np.count_nonzero(chances) == 1
+
+    ratio = _geometric_ratio(dynamics.rates, n)
+    log_weights = _log_weights(dynamics.rates, ratio, n)
+    sizes = np.flatnonzero(log_weights > -math.inf)
+    step["smallest"], step["largest"] = sizes[0], sizes[-1]
+    step["weighing"] = GEOMETRIC if ratio else SINGLE if sizes[-1] == 1 else BY_SIZE
+    step["coin"], step["log_coin"] = ratio / (1 + ratio), math.log1p(ratio)
+    step["permissive"] = deepest == n and not delays.any() and len(sizes) == n
+    step["full_depth"] = step["permissive"] and step["constant_depth"]
+
+    log_factorials = np.array([math.lgamma(k + 1) for k in range(n + 1)])
+    return Law(step, chances, delays, log_weights, log_factorials)
+
+
+def _own_depths(depths: dict[str, int], components: Components) -> NDArray[np.int64]:
+    own = np.ones(len(components), np.int64)
+    with located("depth"):
+        components.check_distinct(list(depths))
+    for name, depth in depths.items():
+        own[[components.index[bit] for bit in components.bits(name)]] = depth
+    return own
+
+
+def depth_chances(depth: int | str | tuple[float, ...], n: int) -> NDArray[np.float64]:
+    """The probabilities of depths 1 to n. A greater depth has the transitions of depth n."""
+    depths = np.arange(1, n + 1)
+    weights: NDArray[Any]
+    if isinstance(depth, tuple):
+        scaled = np.array(depth) / max(depth)
+        weights = np.bincount(np.arange(len(depth)).clip(max=n - 1), scaled, minlength=n)
+    elif depth == "exponential":
+        weights = np.ldexp(1.0, -depths)
+    elif depth == "reciprocal":
+        weights = 1 / depths
+    elif depth == "polynomial":
+        weights = (n + 1 - depths) ** 1.2
+    else:
+        weights = depths == (n if isinstance(depth, str) else min(depth, n))
+    return weights / weights.sum()
+
+
+def _geometric_ratio(rates: str | tuple[float, ...], n: int) -> float:
+    """z if W[m] is z**m up to a factor and z is 1 or 1/2; else 0."""
+    if isinstance(rates, str):
+        return _GEOMETRIC_RATIOS.get(rates, 0.0)
+    weights = np.array(rates[:n])
+    for ratio in _GEOMETRIC_RATIOS.values():
+        if len(weights) == n and weights.all() and (weights[1:] == ratio * weights[:-1]).all():
+            return ratio
+    return 0.0
+
+
+def _log_weights(rates: str | tuple[float, ...], ratio: float, n: int) -> NDArray[np.float64]:
+    sizes = np.arange(1, n + 1)
+    log_weights = np.full(n + 1, -math.inf)
+    if ratio:
+        log_weights[1:] = sizes * math.log(ratio)
+    elif rates == "reciprocal":
+        log_weights[1:] = -np.log(sizes)
+    elif isinstance(rates, str):
+        log_weights[1] = 0
+    else:
+        weights = np.array(rates[:n])
+        if not weights.any():
+            raise MPSimError(f"rates: the weights are all zero up to the model's {n} components")
+        log_weights[1:][np.flatnonzero(weights)] = np.log(weights[weights > 0])
+    return log_weights

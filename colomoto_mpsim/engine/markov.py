@@ -1,0 +1,182 @@
+"""Exact propensities, from the absorbing Markov chain."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colomoto_mpsim.engine.kernels import chain as kernels
+from colomoto_mpsim.engine.kernels.layout import WORD_CUBE, Array, Law, Wiring, new_work
+from colomoto_mpsim.engine.oracle import reachable_attractors
+from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.engine.trapspaces import Cube
+from colomoto_mpsim.errors import LimitError, MPSimError
+from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.rule import FREE
+from colomoto_mpsim.model.states import Start
+
+MAX_CHANGING = 62
+MAX_ATTRACTORS = 4096
+MAX_STATES = 200_000
+MAX_TRANSITIONS = 20_000_000
+MAX_LISTINGS = 60_000_000
+MAX_ERROR = 1e-9
+_FACTORED_STATES = 2000
+
+
+class Absorption(NamedTuple):
+    attractors: Cube
+    probabilities: NDArray[np.float64]
+    unresolved: float
+    states: int
+
+
+def _refuse_past(amount: float, limit: int, what: str) -> None:
+    if amount > limit:
+        raise LimitError(
+            f"too large to solve exactly: more than {limit:,} {what}. "
+            "Sample it with simulate() instead (on the command line, leave out --exact)"
+        )
+
+
+class Problem:
+    """A start and a law on a network, checked against the limits that need no search."""
+
+    def __init__(self, network: Network, wiring: Wiring, law: Law, start: Start) -> None:
+        self.wiring, self.law, self.start = wiring, law, start
+        self.space = trap_space_around(network, start.cube())
+        self.changing = np.flatnonzero(self.space == FREE)
+        _refuse_past(len(self.changing), MAX_CHANGING, "components that can change")
+        self.bits = np.zeros(len(network), np.uint64)
+        self.bits[self.changing] = np.uint64(1) << np.arange(len(self.changing), dtype=np.uint64)
+        self.words, self.chances = self._initial_states()
+
+    def _word(self, flags: Array) -> Array:
+        return flags.astype(np.uint64) @ self.bits
+
+    def _initial_states(self) -> tuple[Array, Array]:
+        words, chances = self._word(self.start.cube()[None] == 1), np.ones(1)
+        for positions, law in self.start.choices:
+            _refuse_past(len(words) * len(law), MAX_STATES, "states")
+            patterns = np.array([pattern for pattern, _ in law], np.uint64)
+            words = np.bitwise_or.outer(words, patterns @ self.bits[list(positions)]).ravel()
+            chances = np.outer(chances, [chance for _, chance in law]).ravel()
+        return words, chances
+
+    def _explore(self, cubes: Cube, halt: Halt) -> kernels.Chain:
+        totals = np.zeros(1, kernels.TOTALS)[0]
+        totals["max_states"], totals["slot_bits"] = MAX_STATES, MAX_STATES.bit_length() + 1
+        # A transition is listed again for each depth that has it.
+        totals["max_edges"], totals["budget"] = MAX_TRANSITIONS, MAX_LISTINGS
+        totals["attractors"], attractors = len(cubes), np.zeros(len(cubes), WORD_CUBE)
+        attractors["ones"], attractors["fixed"] = self._word(cubes == 1), self._word(cubes != FREE)
+        chain = kernels.Chain(
+            totals,
+            states=np.zeros(MAX_STATES, kernels.STATE),
+            slots=np.zeros(2 ** int(totals["slot_bits"]), np.int32),
+            targets=np.empty(MAX_TRANSITIONS, np.int32),
+            chances=np.empty(MAX_TRANSITIONS),
+            touched=np.empty(MAX_STATES + 1, np.int32),
+            bits=self.bits,
+            attractors=attractors,
+            loose=np.zeros(MAX_CHANGING + 1, np.uint64),
+        )
+        work = new_work(self.wiring, self.law, halt.flag)
+        kernels.explore(self.wiring, self.law, work, chain, self.words, self.space.copy())
+        halt.check()
+        return chain
+
+    def solve(self, halt: Halt) -> Absorption:
+        attractors = reachable_attractors(self.wiring, self.start.cube(), MAX_ATTRACTORS + 1, halt)
+        _refuse_past(len(attractors), MAX_ATTRACTORS, "attractors")
+        chain = self._explore(attractors, halt)
+        if chain.totals["outcome"] == kernels.TOO_MANY_STATES:
+            _refuse_past(np.inf, MAX_STATES, "states")
+        if chain.totals["outcome"] == kernels.TOO_MANY_TRANSITIONS:
+            _refuse_past(
+                np.inf, MAX_TRANSITIONS, f"transitions, or {MAX_LISTINGS:,} over all depths"
+            )
+
+        states = chain.states[: chain.totals["states"]]
+        ends = states["attractor"]
+        initial = np.zeros(len(states))
+        initial[: len(self.chances)] = self.chances
+        arrivals = _arrivals(_matrix(chain), ends >= 0, initial, halt)
+        totals = np.bincount(ends + 1, arrivals, minlength=len(attractors) + 1).clip(0, 1)
+        return Absorption(attractors, totals[1:], float(totals[0]), len(states))
+
+
+def trap_space_around(network: Network, cube: Cube) -> Cube:
+    """The smallest trap space that holds a sub-hypercube."""
+    index, space = network.components.index, cube.copy()
+    targets: list[list[int]] = [[] for _ in network.rules]
+    for i, rule in enumerate(network.rules):
+        for name in rule.regulators:
+            targets[index[name]].append(i)
+    waiting = set(range(len(network)))
+    while waiting:
+        i = waiting.pop()
+        if space[i] != FREE and network.rules[i].can_give(1 - int(space[i]), space, index):
+            space[i] = FREE
+            waiting.update(targets[i])
+    return space
+
+
+def _matrix(chain: kernels.Chain) -> Any:
+    from scipy import sparse
+
+    size, edges = chain.totals["states"], chain.totals["edges"]
+    rows = np.concatenate([[0], chain.states["end_edge"][:size]]).astype(np.int32)
+    return sparse.csr_array((chain.chances[:edges], chain.targets[:edges], rows), (size, size))
+
+
+def _arrivals(matrix: Any, settled: Array, initial: Array, halt: Halt) -> Array:
+    """For each state that is settled or can reach none that is, the chance of stopping there."""
+    from scipy import sparse
+    from scipy.sparse import csgraph, linalg
+
+    steps_to_settle = np.full(len(settled), np.inf)
+    if settled.any():
+        steps_to_settle = csgraph.dijkstra(
+            matrix.T, indices=np.flatnonzero(settled), unweighted=True, min_only=True
+        )
+    moving = np.isfinite(steps_to_settle) & ~settled
+    if not moving.any():
+        return initial
+    leaving = matrix[moving]
+    # A row's sum is short of 1 by the chance of staying put, which this leaves out exactly.
+    system = (sparse.diags_array(leaving.sum(axis=1)) - leaving[:, moving].T).tocsc()
+    entering = initial[moving]
+    if len(entering) <= _FACTORED_STATES:
+        visits = np.atleast_1d(linalg.spsolve(system, entering))
+    else:
+        visits = _iterate(system, entering, halt)
+    # Each unit of the residual is mass that went astray, so its sum bounds every error.
+    error = np.abs(entering - system @ visits).sum()
+    if not error <= MAX_ERROR:
+        raise MPSimError(
+            f"the linear system is too ill-conditioned to solve exactly (error up to {error:.1g}); "
+            "sample it with simulate() instead"
+        )
+    return np.where(moving, 0, initial + visits @ leaving)
+
+
+def _iterate(system: Any, entering: Array, halt: Halt) -> Array:
+    """Solve by LGMRES, since exact factors of a large state graph fill in.
+
+    States are in breadth-first order, so a Gauss-Seidel sweep is a good preconditioner.
+    """
+    from scipy import sparse
+    from scipy.sparse import linalg
+
+    sweep = linalg.splu(sparse.tril(system, format="csc"), "NATURAL", diag_pivot_thresh=0)
+    visits, _ = linalg.lgmres(
+        system,
+        entering,
+        rtol=0,
+        atol=MAX_ERROR / 10 / np.sqrt(len(entering)),
+        maxiter=200,
+        M=linalg.LinearOperator(system.shape, sweep.solve),
+        callback=lambda _: halt.check(),
+    )
+    return visits

@@ -1,0 +1,92 @@
+"""Work on threads that Ctrl-C can end, although kernels and the solver do not hear signals."""
+
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class HaltedError(Exception):
+    """Ends a thread's work after `Halt.set`."""
+
+
+class Halt:
+    """A flag that kernels poll, with the solver calls to interrupt when it is set."""
+
+    def __init__(self) -> None:
+        self.flag = np.zeros(1, np.uint8)
+        self._interrupts: list[Callable[[], None]] = []
+
+    def set(self) -> None:
+        self.flag[0] = 1
+        for interrupt in list(self._interrupts):
+            interrupt()
+
+    def check(self) -> None:
+        if self.flag[0]:
+            raise HaltedError
+
+    @contextmanager
+    def interrupting(self, interrupt: Callable[[], None]) -> Iterator[None]:
+        self._interrupts.append(interrupt)
+        try:
+            self.check()
+            yield
+        finally:
+            self._interrupts.remove(interrupt)
+        self.check()
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_threads(
+    function: Callable[[T, Halt], R], tasks: Iterable[T], jobs: int
+) -> Generator[tuple[T, R]]:
+    """Each task with its result, as they finish. Tasks are taken only shortly before they run.
+
+    Closing the iterator halts the threads.
+    """
+    halt = Halt()
+    pool = ThreadPoolExecutor(jobs, thread_name_prefix="mpsim")
+    try:
+        yield from on_executor(pool, lambda task: function(task, halt), tasks, jobs)
+    except BaseException:
+        halt.set()
+        pool.shutdown(wait=False)  # a thread that is compiling cannot be halted
+        raise
+    pool.shutdown()
+
+
+def on_executor(
+    executor: Executor, function: Callable[[T], R], tasks: Iterable[T], window: int
+) -> Generator[tuple[T, R]]:
+    """Each task with its result, as they finish, with at most ``window`` of them submitted."""
+    tasks = iter(tasks)
+    running: dict[Future[R], T] = {}
+    try:
+        while True:
+            for task in islice(tasks, window - len(running)):
+                running[executor.submit(function, task)] = task
+            if not running:
+                return
+            for future in wait(running, 0.2, FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def interruptibly(function: Callable[[Halt], R]) -> R:
+    """``function(halt)``, on another thread."""
+    nothing: list[Any] = [None]
+    [(_, result)] = on_threads(lambda _, halt: function(halt), nothing, 1)
+    return result

@@ -1,0 +1,86 @@
+"""Sub-hypercubes as users see them: dicts, table columns and short names."""
+
+from collections.abc import Container, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from colomoto.types import Hypercube
+from numpy.typing import NDArray
+
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.rule import FREE
+
+Cubes = NDArray[np.uint8]
+_SHORT_NAME = 44
+_VALUES = np.array([0, 1, "*"], object)
+
+
+def hypercubes(cubes: Cubes, components: Components) -> list[Hypercube]:
+    return [Hypercube(zip(components.names, _VALUES[cube], strict=True)) for cube in cubes]
+
+
+def kinds(cubes: Cubes) -> NDArray[Any]:
+    return np.where((cubes == FREE).any(axis=1), "cyclic", "fixed point")
+
+
+def columns(
+    cubes: Cubes, components: Components, levels: bool = False, taken: Container[str] = ()
+) -> pd.DataFrame:
+    """A column for each component; with ``levels``, one for each multivalued component."""
+    groups = components.grouped(True) if levels else {name: (name,) for name in components.names}
+    table: dict[str, NDArray[Any]] = {}
+    for name, bits in groups.items():
+        title = components.shown(name)
+        while title in taken or title in table:
+            title += " (component)"
+        table[title] = _levels(cubes[:, [components.index[bit] for bit in bits]])
+    return pd.DataFrame(table)
+
+
+def _levels(bits: Cubes) -> NDArray[Any]:
+    """The level; ``"*"`` where it takes them all, and ``"1:2"`` where it takes a range."""
+    low, high = (np.cumprod(on, axis=1).sum(axis=1) for on in (bits == 1, bits != 0))
+    if (low == high).all():
+        return low
+    span = range(bits.shape[1] + 1)
+    spellings = np.array([[a if a == b else f"{a}:{b}" for b in span] for a in span], object)
+    spellings[0, -1] = "*"
+    return spellings[low, high]
+
+
+def left_out(cubes: Cubes, components: Components) -> NDArray[np.bool_]:
+    """The components that `names` leaves out: those alike in every cube, if names would be long."""
+    lengths = np.array([len(components.shown(name)) + 1 for name in components.names])
+    if len(cubes) < 2 or ((cubes[:100] != 0) @ lengths).max() <= _SHORT_NAME:
+        return np.zeros(len(components), bool)
+    return (cubes == cubes[0]).all(axis=0)
+
+
+def names(cubes: Cubes, components: Components, kept: NDArray[np.bool_] | None = None) -> list[str]:
+    """Name attractors by their active components, with ``*`` after each free one.
+
+    Distinct attractors get distinct names, unless ``kept`` chooses the components to use.
+    """
+    positions = np.flatnonzero(~left_out(cubes, components) if kept is None else kept)
+    titles = np.array([_word(components.shown(components.names[i])) for i in positions], object)
+    spellings = np.stack([titles, titles, titles + "*"])
+    spelt = []
+    for cube in cubes[:, positions]:
+        on = np.flatnonzero(cube)
+        spelt.append(" ".join(spellings[cube[on], on]) or "(none)")
+    return spelt
+
+
+def _word(name: str) -> str:
+    plain = not set(name) & set(" *'(") and name not in ("other", "unresolved")
+    return name if plain else repr(name)
+
+
+def numbered(labels: Sequence[str], width: int) -> list[str]:
+    """Names cut to a width, and kept distinct by their rank."""
+    return [f"{rank}: {shortened(label, width)}" for rank, label in enumerate(labels)]
+
+
+def shortened(label: str, width: int) -> str:
+    return label if len(label) <= width else label[: width - 3] + "..."

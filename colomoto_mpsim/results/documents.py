@@ -1,0 +1,150 @@
+"""The saved format: JSON with a version and a checksum. ``docs/saved-files.md`` describes it."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from colomoto_mpsim import files
+from colomoto_mpsim.engine.dynamics import Dynamics
+from colomoto_mpsim.errors import MPSimError, located
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.phenotypes import Phenotypes
+from colomoto_mpsim.model.rule import rule_from_diagram
+from colomoto_mpsim.results.outcome import Outcome, Setting
+
+FORMAT = "colomoto-mpsim"
+FORMAT_VERSION = 1
+_MAX_BYTES = 2**32
+_SPELL, _READ = bytes.maketrans(b"\0\1\2", b"01*"), bytes.maketrans(b"01*", b"\0\1\2")
+
+Document = dict[str, Any]
+
+
+def _checksum(document: Document) -> str:
+    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
+
+
+def dumps(kind: str, content: Document) -> str:
+    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": kind, **content}
+    return json.dumps(document | {"checksum": _checksum(document)}, indent=1) + "\n"
+
+
+@contextmanager
+def opened(path: files.PathLike) -> Iterator[Document]:
+    """A saved document, checked. Whatever goes wrong in reading it names the file."""
+    data = files.read_bytes(path, _MAX_BYTES)
+    with located(str(path)):
+        try:
+            document = json.loads(files.decode(data))
+        except (ValueError, RecursionError) as error:
+            raise MPSimError(f"damaged, or not a saved result: it is not JSON ({error})") from None
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise MPSimError("not a result saved by colomoto_mpsim")
+        version = document.get("format_version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise MPSimError(
+                f"saved in format version {version}, which is newer than this release reads "
+                f"({FORMAT_VERSION}): upgrade colomoto-mpsim"
+            )
+        if document.pop("checksum", None) != _checksum(document):
+            raise MPSimError("damaged: its content does not match its checksum")
+        try:
+            yield document
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            if isinstance(error, MPSimError):
+                raise
+            raise MPSimError(f"damaged: {error!r}") from None
+
+
+def encode_components(components: Components) -> Document:
+    return {
+        "components": list(components.names),
+        "multivalued": {name: list(bits) for name, bits in components.multivalued.items()},
+        "labels": dict(components.labels),
+    }
+
+
+def decode_components(document: Document) -> Components:
+    multivalued = {name: tuple(bits) for name, bits in document["multivalued"].items()}
+    return Components(tuple(document["components"]), multivalued, dict(document["labels"]))
+
+
+def encode_dynamics(dynamics: Dynamics) -> Document:
+    return json.loads(json.dumps({"depth": dynamics.depth, "rates": dynamics.rates}))
+
+
+def encode_outcome(outcome: Outcome) -> Document:
+    """An outcome, without its components."""
+    setting = outcome.setting
+    attractors = [
+        {"state": cube.tobytes().translate(_SPELL).decode(), "probability": weight / outcome.total}
+        | ({} if outcome.runs is None else {"count": weight})
+        for cube, weight in zip(outcome.cubes, outcome.weights.tolist(), strict=True)
+    ]
+    return {
+        "version": setting.version,
+        "model_hash": setting.fingerprint,
+        **encode_dynamics(setting.dynamics),
+        "parameters": dict(setting.parameters),
+        "seed": setting.seed,
+        "runs": outcome.runs,
+        "steps": outcome.steps,
+        "approximated_runs": outcome.approximated,
+        "unresolved": outcome.lost / outcome.total,
+        "unresolved_reasons": dict(outcome.unresolved),
+        "attractors": attractors,
+    }
+
+
+def decode_outcome(document: Document, components: Components) -> Outcome:
+    dynamics = Dynamics(document["depth"], document["rates"])
+    setting = Setting(
+        components,
+        document["model_hash"],
+        dynamics,
+        document["parameters"],
+        document["seed"],
+        document["version"],
+    )
+    rows, runs = document["attractors"], document["runs"]
+    states = "".join(row["state"] for row in rows).encode().translate(_READ)
+    key, dtype = ("probability", np.float64) if runs is None else ("count", np.int64)
+    return Outcome(
+        setting,
+        cubes=np.frombuffer(states, np.uint8).reshape(len(rows), len(components)),
+        weights=np.array([row[key] for row in rows], dtype),
+        unresolved=dict(document["unresolved_reasons"]),
+        runs=runs,
+        steps=document["steps"],
+        approximated=document["approximated_runs"],
+    )
+
+
+def encode_phenotypes(phenotypes: Phenotypes | None) -> list[Document] | None:
+    """Phenotypes as decision diagrams, which hold any name that a component may have."""
+    if phenotypes is None:
+        return None
+    return [
+        {
+            "name": name,
+            "regulators": list(rule.regulators),
+            "nodes": [list(node) for node in rule.nodes],
+            "root": rule.root,
+        }
+        for name, rule in phenotypes.rules.items()
+    ]
+
+
+def decode_phenotypes(
+    rows: list[Mapping[str, Any]] | None, components: Components
+) -> Phenotypes | None:
+    if rows is None:
+        return None
+    rules = {
+        row["name"]: rule_from_diagram(row["regulators"], row["nodes"], row["root"]) for row in rows
+    }
+    return Phenotypes(components, rules)

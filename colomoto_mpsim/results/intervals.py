@@ -1,0 +1,49 @@
+"""Confidence intervals for proportions and for their differences."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from colomoto_mpsim.errors import MPSimError, excerpt
+
+CONFIDENCE = 0.95
+Floats = NDArray[np.float64]
+
+
+def fraction(value: Any, what: str) -> float:
+    """Check a number that must lie strictly between 0 and 1."""
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
+        raise MPSimError(f"{what} must be a number between 0 and 1, not {excerpt(value)}")
+    return float(value)
+
+
+def bounds(counts: ArrayLike, runs: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
+    """Clopper-Pearson bounds, which cover at least as often as they claim, even near 0 and 1."""
+    from scipy.special import betaincinv
+
+    tail = (1 - fraction(confidence, "confidence")) / 2
+    hits, misses = np.broadcast_arrays(np.asarray(counts, float), np.subtract(runs, counts))
+    # Large tables hold few distinct counts.
+    distinct, where = np.unique(hits + 1j * misses, return_inverse=True)
+    yes, no = distinct.real, distinct.imag
+    low = np.where(yes > 0, betaincinv(yes.clip(1), no + 1, tail), 0.0)
+    high = np.where(no > 0, 1 - betaincinv(no.clip(1), yes + 1, tail), 1.0)
+    return low[where].reshape(hits.shape), high[where].reshape(hits.shape)
+
+
+def difference(
+    after: tuple[Floats, Floats, Floats], before: tuple[Floats, Floats, Floats]
+) -> tuple[Floats, Floats, Floats]:
+    """The difference of two independent estimates, by Newcombe's square-and-add method.
+
+    Each estimate, like the result, is a triple (value, low bound, high bound).
+    """
+    (new, new_low, new_high), (old, old_low, old_high) = after, before
+    change = new - old
+    return (
+        change,
+        change - np.hypot(new - new_low, old_high - old),
+        change + np.hypot(new_high - new, old - old_low),
+    )

@@ -1,0 +1,107 @@
+"""`Outcome`: the data behind one set of propensities."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colomoto_mpsim._version import __version__
+from colomoto_mpsim.engine.dynamics import Dynamics
+from colomoto_mpsim.engine.tally import Tally, pack, unpack
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.phenotypes import Phenotypes
+from colomoto_mpsim.results.intervals import Floats, bounds
+
+EXPLANATIONS = {
+    "max_steps": "were in no attractor after max_steps steps. These dynamics may have a cycle that "
+    "is no minimal trap space, or a long plateau: raise max_steps, or use depth='max'",
+    "zero_weight": "came to a configuration, outside any attractor, whose transitions all have "
+    "weight 0: give a weight to smaller transitions in rates",
+    "max_trials": "used up max_trials trials in one step: raise max_trials, or pass "
+    "approximate=True to finish such steps inexactly",
+    "solver": "came to a trap space whose attractors the solver could not find within its limit",
+    "trapped": "are trapped where these dynamics can reach no attractor",
+}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a result was computed from. ``parameters`` is JSON data."""
+
+    components: Components
+    fingerprint: str
+    dynamics: Dynamics
+    parameters: Mapping[str, Any]
+    seed: int | None = None
+    version: str = __version__
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Attractors, heaviest first. Weights count ``runs``, or are probabilities if that is None."""
+
+    setting: Setting
+    cubes: NDArray[np.uint8]
+    weights: NDArray[Any]
+    unresolved: Mapping[str, float] = field(default_factory=dict)
+    runs: int | None = None
+    steps: int = 0
+    approximated: int = 0
+
+    @property
+    def total(self) -> int:
+        return self.runs or 1
+
+    @property
+    def lost(self) -> float:
+        """The unresolved weight."""
+        return sum(self.unresolved.values())
+
+    @cached_property
+    def keys(self) -> list[bytes]:
+        return pack(self.cubes)
+
+    def weights_of(self, keys: Sequence[bytes]) -> NDArray[Any]:
+        """The weights of those attractors, 0 for any that it lacks."""
+        known = dict(zip(self.keys, self.weights.tolist(), strict=True))
+        return np.array([known.get(key, 0) for key in keys], self.weights.dtype)
+
+    def weights_by(self, phenotypes: Phenotypes) -> NDArray[Any]:
+        """The weight of each of the phenotypes' names."""
+        weights = np.zeros(len(phenotypes.names), self.weights.dtype)
+        np.add.at(weights, phenotypes.classify(self.cubes), self.weights)
+        return weights
+
+    def estimate(self, weights: NDArray[Any], confidence: float) -> tuple[Floats, Floats, Floats]:
+        """Probabilities, with their low and high bounds."""
+        probabilities = weights / self.total
+        if self.runs is None:
+            return probabilities, probabilities, probabilities
+        return probabilities, *bounds(weights, self.runs, confidence)
+
+
+def from_tally(setting: Setting, tally: Tally) -> Outcome:
+    counts = tally.attractors
+    keys = sorted(counts)
+    keys.sort(key=counts.__getitem__, reverse=True)
+    return Outcome(
+        setting,
+        cubes=unpack(keys, len(setting.components)),
+        weights=np.fromiter(map(counts.__getitem__, keys), np.int64, len(keys)),
+        unresolved=dict(sorted(tally.unresolved.items())),
+        runs=tally.runs,
+        steps=tally.steps,
+        approximated=tally.approximated,
+    )
+
+
+def all_attractors(outcomes: Sequence[Outcome]) -> list[bytes]:
+    """The keys of the attractors of several outcomes, the most likely overall first."""
+    sums: dict[bytes, float] = {}
+    for outcome in outcomes:
+        for key, weight in zip(outcome.keys, outcome.weights.tolist(), strict=True):
+            sums[key] = sums.get(key, 0) + weight / outcome.total
+    return sorted(sums, key=lambda key: (-sums[key], key))

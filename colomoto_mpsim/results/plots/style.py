@@ -1,0 +1,67 @@
+"""What all plots share: axes, colours, legends, and names that stay plain text."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.axes import Axes
+
+from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
+from colomoto_mpsim.results.cubes import numbered
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, then some of Paul Tol's.
+_PALETTE = (
+    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442"),
+    *("#332288", "#882255", "#999933", "#44AA99", "#661100"),
+)
+_RESERVED = {OTHER: "#BBBBBB", UNRESOLVED: "#222222"}
+
+
+def axes(ax: Axes | None, width: float, height: float) -> Axes:
+    if ax is None:
+        _, ax = plt.subplots(figsize=(width, min(height, 200)), layout="constrained")
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def plain(text: object) -> str:
+    """Text that matplotlib does not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def colours(names: Iterable[str]) -> dict[str, Any]:
+    """A colour for each name, by its rank among them, so that it is the same in every plot."""
+    named = [name for name in dict.fromkeys(names) if name not in _RESERVED]
+    extra = plt.get_cmap("turbo").resampled(max(len(named) - len(_PALETTE), 1))
+    chosen = [
+        _PALETTE[k] if k < len(_PALETTE) else extra(k - len(_PALETTE)) for k in range(len(named))
+    ]
+    return dict(zip(named, chosen, strict=True)) | _RESERVED
+
+
+def legend(ax: Axes, handles: Sequence[Any], labels: Iterable[str]) -> None:
+    texts = [plain(label) for label in labels]
+    ax.legend(handles, texts, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+
+
+def by_row(table: pd.DataFrame, kind: str, keys: list[str], value: str) -> pd.DataFrame:
+    """A tidy table's ``value`` with a column for each phenotype, in their first order.
+
+    Of attractors, the most likely keep a column and the rest add up in "other".
+    """
+    names = table[kind]
+    order = list(dict.fromkeys(names))
+    if kind == "attractor":
+        likely = table[names != UNRESOLVED].groupby(kind, sort=False)["probability"].sum()
+        kept = list(likely.nlargest(len(_PALETTE)).index)
+        titles = dict(zip(kept, numbered(kept, 44), strict=True)) | {UNRESOLVED: UNRESOLVED}
+        names, order = names.map(titles).fillna(OTHER), list(titles.values())
+    order = [name for name in order if name not in _RESERVED] + list(_RESERVED)
+    wide = table.groupby([*keys, names], sort=False)[value].sum().unstack(fill_value=0, sort=False)
+    return wide.reindex(columns=order, fill_value=0)
+
+
+def worth_showing(shares: pd.DataFrame) -> list[str]:
+    """The columns, but for "other" and "unresolved" where they are empty."""
+    return [name for name in shares if name not in _RESERVED or shares[name].any()]
