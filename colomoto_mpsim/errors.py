@@ -46,10 +46,10 @@ def excerpt(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
-def suggestion(name: object, known: Iterable[str]) -> str:
+def suggestion(name: object, known: Iterable[str], closeness: float = 0.5) -> str:
     """``"; did you mean 'x'?"`` for the known name closest to a misspelt one, else ``""``."""
     folded = {candidate.casefold(): candidate for candidate in known}
-    close = difflib.get_close_matches(str(name)[:200].casefold(), folded, n=1, cutoff=0.5)
+    close = difflib.get_close_matches(str(name)[:200].casefold(), folded, n=1, cutoff=closeness)
     return f"; did you mean {folded[close[0]]!r}?" if close else ""
 
 
@@ -62,12 +62,16 @@ def located(place: str) -> Iterator[None]:
         raise type(error)(f"{place}: {error}") from None
 
 
+def missing_extra(module: str, extra: str) -> MissingExtraError:
+    return MissingExtraError(
+        f"this needs the package {module}. Install it with: pip install 'colomoto-mpsim[{extra}]' "
+        f"(from a clone: pip install '.[{extra}]')"
+    )
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra brings it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise MissingExtraError(
-            f"this needs the package {module!r} ({error}). "
-            f"Install it with: pip install 'colomoto-mpsim[{extra}]'"
-        ) from None
+        raise missing_extra(module, extra) from error

@@ -1,14 +1,17 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import json
 import os
+import re
 import secrets
 import shutil
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from colomoto_mpsim import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
@@ -71,6 +74,28 @@ def tidy(text: str) -> str:
     """Text with no byte-order mark, with ``\\n`` line ends and with composed accents."""
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text)
+
+
+def parse_json(text: str) -> Any:
+    """JSON in which no object repeats a key, since one of the two values would be lost."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(mapping := dict(pairs)) < len(pairs):
+            [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+            raise MPSimError(f"the key {excerpt(key)} is given more than once")
+        return mapping
+
+    # The parser recurses, and mpbn raises Python's limit on that past what the stack can hold.
+    depth = 0
+    for bracket in re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text)):
+        depth += 1 if bracket in "[{" else -1
+        limits.enforce(depth, limits.JSON_NESTING, "nested brackets in JSON")
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except MPSimError:
+        raise
+    except ValueError as error:
+        raise MPSimError(f"invalid JSON: {error}") from None
 
 
 @contextmanager

@@ -1,22 +1,133 @@
-"""Choosing the adapter for a source."""
+"""Choosing the adapter for a source: by its type, its content and its extension."""
 
 import os
+import re
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
-from colomoto_mpsim import files
-from colomoto_mpsim.adapters import bnet, rules
-from colomoto_mpsim.errors import MPSimError, excerpt, located
+from colomoto_mpsim import files, limits
+from colomoto_mpsim.adapters import (
+    aeon,
+    biolqm,
+    bnet,
+    ginsim,
+    minibn,
+    pyboolnet,
+    rules,
+    sbml_writer,
+    url,
+    xml_text,
+)
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.model.network import Network
+
+_FORMATS = {
+    **dict.fromkeys(["bnet", "boolnet"], "bnet"),
+    **dict.fromkeys(["sbml", "sbml-qual", "xml"], "sbml"),
+    **dict.fromkeys(["ginsim", "ginml", "zginml"], "ginsim"),
+    **dict.fromkeys(["primes", "pyboolnet", "json"], "primes"),
+}
+_UNREAD = {b"\x1f\x8b": "a gzip archive: unpack it first", b"%PDF": "a PDF document"}
+
+
+def _format(name: Any) -> str:
+    key = str(name).strip().lower().lstrip(".")
+    if key not in _FORMATS:
+        hint = suggestion(key, _FORMATS) or f"; choose from {', '.join(_FORMATS)}"
+        raise MPSimError(f"unknown format {excerpt(name)}{hint}")
+    return _FORMATS[key]
 
 
 def load_network(source: Any, format: str | None = None) -> Network:
-    if isinstance(source, Mapping):
-        return rules.from_dict(source)
-    if isinstance(source, str) and not os.path.exists(source) and set(source) & set(",\n"):
-        return bnet.read(files.tidy(source))
+    wanted = None if format is None else _format(format)
     if isinstance(source, str | os.PathLike):
-        data = files.read_bytes(source)
-        with located(str(source)):
-            return bnet.read(files.decode(data))
-    raise MPSimError(f"cannot read a model from {excerpt(source)}")
+        return _from_name_or_text(source, wanted)
+    if minibn.is_network(source):
+        return minibn.read(source)
+    if isinstance(source, Mapping):
+        return _from_mapping(source)
+    if aeon.is_network(source):
+        return aeon.read(source)
+    if biolqm.is_model(source):
+        return biolqm.read(source)
+    raise MPSimError(
+        f"cannot read a model from the {type(source).__name__} {excerpt(source)}: give a path, "
+        "a URL, bnet text, a dict of rules, or a minibn, mpbn, AEON, bioLQM or GINsim object"
+    )
+
+
+def _from_mapping(mapping: Mapping[Any, Any]) -> Network:
+    limits.enforce(len(mapping), limits.COMPONENTS, "components")
+    return (pyboolnet.from_primes if pyboolnet.is_primes(mapping) else rules.from_dict)(mapping)
+
+
+def _from_name_or_text(source: files.PathLike, wanted: str | None) -> Network:
+    if isinstance(source, str) and not os.path.exists(source):
+        if source.lower().startswith("pyboolnet:"):
+            source = pyboolnet.repository_file(source.partition(":")[2])
+        elif url.is_url(source.strip()):
+            with located(source):
+                return _from_bytes(url.fetch(source.strip()), "", wanted)
+        elif _is_text(source):
+            limits.enforce(len(source), limits.FILE_BYTES, "characters in a model's text")
+            return _from_text(files.tidy(source), wanted)
+    data = files.read_bytes(source)
+    with located(str(source)):
+        return _from_bytes(data, PurePath(source).suffix.lower(), wanted)
+
+
+def _is_text(source: str) -> bool:
+    """Whether a string that names no file is a model's text, rather than a misspelt path."""
+    if "\n" in source or "\r" in source or source.lstrip().startswith(("<", "{")):
+        return True
+    is_path = source.rpartition(".")[2].lower() in [*_FORMATS, "txt"] or re.search(r"[/\\]", source)
+    return not source.strip() or (not is_path and ("," in source or "<-" in source))
+
+
+def _from_bytes(data: bytes, suffix: str, wanted: str | None) -> Network:
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        _expect("ginsim", wanted)
+        return ginsim.read_zginml(data)
+    for mark, what in _UNREAD.items():
+        if data.startswith(mark):
+            raise MPSimError(f"this is {what}")
+    text = xml_text.decode(data)
+    if "\0" in text:
+        raise MPSimError("the zip archive is damaged" if suffix == ".zginml" else "not a text file")
+    return _from_text(text, wanted)
+
+
+def _from_text(text: str, wanted: str | None) -> Network:
+    first = text.lstrip()[:1]
+    if not first:
+        raise MPSimError("the model is empty")
+    if first == "{":
+        _expect("primes", wanted)
+        return _from_mapping(files.parse_json(text))
+    if first != "<":
+        _expect("bnet", wanted)
+        return bnet.read(text)
+    xml = xml_text.checked(text)
+    if xml.root == "sbml":
+        from colomoto_mpsim.adapters import sbml  # libsbml is slow to import
+
+        _expect("sbml", wanted)
+        return sbml.read(xml.text)
+    if xml.root not in ("gxl", "graph"):
+        raise MPSimError(f"this XML is neither SBML nor GINML: its root is <{xml.root}>")
+    _expect("ginsim", wanted)
+    return ginsim.read_ginml(xml.text)
+
+
+def _expect(found: str, wanted: str | None) -> None:
+    if wanted not in (None, found):
+        raise MPSimError(f"the format {wanted} was asked for, but the content looks like {found}")
+
+
+def save_network(network: Network, path: files.PathLike, format: str | None = None) -> None:
+    suffix = files.as_path(path).suffix.lower().lstrip(".")
+    wanted = _FORMATS.get(suffix) if format is None else _format(format)
+    if wanted not in ("bnet", "sbml"):
+        raise MPSimError(f"{path}: a model is saved as .bnet or .sbml; or give format='bnet'")
+    files.write_text(path, bnet.write(network) if wanted == "bnet" else sbml_writer.write(network))

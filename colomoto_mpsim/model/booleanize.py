@@ -12,6 +12,7 @@ from colomoto_mpsim.model.formula import (
     FALSE,
     Formula,
     conjunction,
+    constant,
     disjunction,
     negation,
     variable,
@@ -43,6 +44,19 @@ def level_among(bits: Sequence[str], levels: Iterable[int]) -> Formula:
     ranked = enumerate(sorted(set(levels)))
     runs = ([level for _, level in run] for _, run in groupby(ranked, lambda p: p[1] - p[0]))
     return disjunction(level_between(bits, run[0], run[-1]) for run in runs)
+
+
+def first_match(
+    cases: Sequence[tuple[Formula, int]], level: int, otherwise: bool = False
+) -> Formula:
+    """The first of the (condition, level) cases that holds gives ``level`` or more."""
+    formula = constant(otherwise)
+    for condition, result in reversed(cases):
+        if result >= level:
+            formula = disjunction([condition, formula])
+        else:
+            formula = conjunction([negation(condition), formula])
+    return formula
 
 
 def bit_formulas(bits: Sequence[str], target_at_least: Sequence[Formula]) -> dict[str, Formula]:

@@ -22,7 +22,7 @@ class Op(Enum):
 class Formula:
     """A node of a formula. Build them with this module's functions, and never change them.
 
-    `substitute` leaves a *pinned* variable alone.
+    By default, `substitute` leaves a *pinned* variable alone.
     """
 
     __slots__ = ("args", "name", "op", "pinned")
@@ -144,11 +144,13 @@ def polarities(formula: Formula) -> dict[str, set[bool]]:
     return found
 
 
-def substitute(formula: Formula, replacements: Mapping[str, Formula]) -> Formula:
-    """Replace variables by formulas."""
+def substitute(
+    formula: Formula, replacements: Mapping[str, Formula], pinned: bool = False
+) -> Formula:
+    """Replace variables by formulas; the ``pinned`` ones too if asked."""
 
     def rebuild(node: Formula, args: list[Formula]) -> Formula:
-        if node.op is Op.VARIABLE and not node.pinned:
+        if node.op is Op.VARIABLE and (pinned or not node.pinned):
             return replacements.get(node.name, node)
         if node.op is Op.NOT:
             return negation(args[0])

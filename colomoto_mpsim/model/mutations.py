@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.model.booleanize import level_bits
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.formula import Formula, constant, polarities, substitute
+from colomoto_mpsim.model.formula import Formula, constant, fold, polarities, substitute
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
 
-_ITEM = re.compile(r"[\s,]*([^%]+?)\s*%\s*([0-9]{1,9})(?:\s*:\s*([0-9]{1,9}))?(?:[\s,]+|\Z)")
+_ITEM = re.compile(r"[\s,]*+([^%]++)%\s*+([0-9]{1,9})(?:\s*+:\s*+([0-9]{1,9}))?(?:[\s,]++|\Z)")
 
 
 class _Force(NamedTuple):
@@ -122,7 +122,7 @@ def _read_text(network: Network, text: str) -> list[_Change]:
                 f"REGULATOR:TARGET%LEVEL or a stored mutant's name"
                 f"{suggestion(rest, network.named_mutations)}"
             )
-        changes.append(_read_item(network.components, *item.groups()))
+        changes.append(_read_item(network.components, item[1].strip(), item[2], item[3]))
         position = item.end()
     return changes
 
@@ -158,16 +158,25 @@ def _new_formulas(network: Network, changes: list[_Change]) -> dict[str, Formula
     return formulas
 
 
+def regulates(network: Network, regulator: str, target: str) -> bool:
+    """Whether the rule of ``target`` mentions ``regulator``."""
+    sources, bits = network.components.bits(regulator), network.components.bits(target)
+    return any(polarities(network.by_name[bit].formula).keys() & sources for bit in bits)
+
+
+def _has_pinned(formula: Formula) -> bool:
+    return fold(formula, lambda node, below: node.pinned or any(below))
+
+
 def _blocked_formulas(network: Network, blocks: list[_Block]) -> dict[str, Formula]:
     components = network.components
     readings: dict[str, dict[str, Formula]] = {}
     for regulator, target, level in blocks:
         sources, bits = components.bits(regulator), components.bits(target)
-        if sources == bits and len(bits) > 1 and bits not in components.multivalued.values():
-            raise MPSimError(f"the self-regulation of {target} is lost in a Booleanized model")
-        mentioned = {name for bit in bits for name in polarities(network.by_name[bit].formula)}
-        if mentioned.isdisjoint(sources):
+        if not regulates(network, regulator, target):
             raise MPSimError(f"{regulator} is not a regulator of {target}")
+        if sources == bits and len(bits) > 1 and not _has_pinned(network.by_name[bits[0]].formula):
+            raise MPSimError(f"the self-regulation of {target} is lost in a Booleanized model")
         values = dict(zip(sources, map(constant, level_bits(level, len(sources))), strict=True))
         for bit in bits:
             if values.keys() & readings.setdefault(bit, {}).keys():

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable, Container
-from dataclasses import dataclass, field
 
 from colomoto_mpsim import limits
 from colomoto_mpsim.errors import MPSimError, excerpt
@@ -38,18 +37,29 @@ def is_name(text: str) -> bool:
     )
 
 
-@dataclass
 class _Bracket:
     """An open bracket: the ``|`` terms so far, and the ``&`` factors of the last one."""
 
-    column: int
-    terms: list[Formula] = field(default_factory=list)
-    factors: list[Formula] = field(default_factory=list)
-    negated: bool = False
+    __slots__ = ("column", "factors", "negated", "terms")
 
-    def add(self, formula: Formula) -> None:
-        self.factors.append(negation(formula) if self.negated else formula)
+    def __init__(self, column: int) -> None:
+        self.column = column
+        self.terms: list[Formula] = []
+        self.factors: list[Formula] = []
         self.negated = False
+
+    def add(self, formula: Formula, negations: dict[Formula, Formula]) -> None:
+        """Add a factor. Sharing the negations keeps a long normal form small."""
+        if self.negated:
+            formula = negations.get(formula) or negations.setdefault(formula, negation(formula))
+        self.factors.append(formula)
+        self.negated = False
+
+    def add_bracket(self, inner: "_Bracket", negations: dict[Formula, Formula]) -> None:
+        if inner.terms or self.negated or self.factors:
+            self.add(inner.close(), negations)
+        else:  # (a & b) & c needs no node for a & b
+            self.factors = inner.factors
 
     def end_term(self) -> None:
         self.terms.append(conjunction(self.factors))
@@ -73,6 +83,7 @@ def parse_rule(
     """
     brackets = [_Bracket(first_column)]
     atoms: dict[str, Formula] = {"0": FALSE, "1": TRUE}
+    negations: dict[Formula, Formula] = {}
     mentioned: dict[str, None] = {}
     wants_operand = True
     for match in _TOKEN.finditer(text):
@@ -92,14 +103,14 @@ def parse_rule(
             if len(brackets) == 1:
                 raise MPSimError(f"the ')' at column {column} closes nothing")
             brackets.pop()
-            brackets[-1].add(current.close())
+            brackets[-1].add_bracket(current, negations)
         elif kind == "|":
             current.end_term()
         elif kind != "&":
             if kind not in atoms:
                 name, atoms[kind] = _read_atom(token, column, atom)
                 mentioned[name] = None
-            current.add(atoms[kind])
+            current.add(atoms[kind], negations)
         wants_operand = kind in ("!", "(", "&", "|")
     if wants_operand:
         raise MPSimError("the rule ends where a name should be" if text.strip() else "empty rule")

@@ -21,6 +21,7 @@ from colomoto_mpsim.model.formula import (
     fold,
     literal,
     polarities,
+    substitute,
 )
 
 BOTH_SIGNS = 0
@@ -97,7 +98,7 @@ class Rule:
         return values[self.root]
 
 
-class _Compiler:
+class Compiler:
     """Builds one rule's diagram with AEON, within the limits on size and work.
 
     Variables are ordered by first appearance, which keeps those of one clause together.
@@ -145,7 +146,7 @@ class _Compiler:
 def compile_rule(formula: Formula) -> Rule:
     written = polarities(formula)
     names = list(written)
-    compiler = _Compiler(names)
+    compiler = Compiler(names)
     diagram = fold(formula, compiler.visit)
     # AEON lists "variable,low,high" for the constants, then for each test after its children.
     rows = [tuple(map(int, row.split(","))) for row in diagram.data_string().strip("|").split("|")]
@@ -169,3 +170,19 @@ def rule_from_diagram(regulators: Sequence[str], nodes: Sequence[Sequence[int]],
         name = regulators[position]
         formulas.append(disjunction(conjunction([literal(name, v), f]) for v, f in branches))
     return compile_rule(formulas[root])
+
+
+def simplest(rule: Rule) -> Formula:
+    """The rule's formula without the variables that make no difference."""
+    idle = polarities(rule.formula).keys() - set(rule.regulators)
+    return (
+        substitute(rule.formula, dict.fromkeys(idle, FALSE), pinned=True) if idle else rule.formula
+    )
+
+
+def written_out(rule: Rule) -> Formula:
+    """`simplest`, for a target that repeats each shared part, which may be too much."""
+    formula = simplest(rule)
+    terms: int = fold(formula, lambda _, sizes: 1 + sum(sizes))
+    limits.enforce(terms, limits.WRITTEN_TERMS, "terms in a rule that is written out")
+    return formula

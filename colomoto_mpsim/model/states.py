@@ -2,6 +2,7 @@
 
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -111,14 +112,30 @@ def _simplified(base: bytearray, choices: Iterable[Choice], forced: Mapping[int,
 
 def _entries(network: Network, init: Any) -> list[tuple[str, Any]]:
     if isinstance(init, str):
-        return list(_text_entries(network, init.strip()))
+        return list(_text_entries(network, unicodedata.normalize("NFC", init.strip())))
     if isinstance(init, Mapping | pd.Series):
         return list(init.items())
     if isinstance(init, Iterable) and not isinstance(init, bytes):
-        return [(name, 1) for name in init]
+        return _over_stored(network, [(name, 1) for name in init])
     raise MPSimError(
         f"expected a list of active components, a dict of levels or 'random', not {excerpt(init)}"
     )
+
+
+def _over_stored(network: Network, entries: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """Entries that name stored states bring those in, under the entries that name components."""
+    components, stored, own = network.components, dict[str, Any](), []
+    for name, value in entries:
+        if not isinstance(name, str) or name in components or name not in network.named_states:
+            own.append((name, value))
+            continue
+        for key, level in network.named_states[name].items():
+            if stored.get(key, ANY) == ANY:
+                stored[key] = level
+            elif level not in (ANY, stored[key]):
+                raise MPSimError(f"the stored states disagree on {key}")
+    given = {components.bits(name) for name, _ in own}
+    return own + [entry for entry in stored.items() if components.bits(entry[0]) not in given]
 
 
 def _text_entries(network: Network, text: str) -> Iterable[tuple[str, Any]]:
@@ -135,16 +152,17 @@ def _text_entries(network: Network, text: str) -> Iterable[tuple[str, Any]]:
                 f"the state string has {len(text)} characters for {len(components)} components"
             )
         return zip(sorted(components.names), text, strict=True)
-    if not re.search(r"[,=]", text) and text and not all(n in components for n in text.split()):
+    if not re.search(r"[,=]", text) and not all(name in components for name in text.split()):
         known = [*network.named_states, *components.names, *components.labels.values(), "random"]
         raise MPSimError(f"unknown component or state {excerpt(text)}{suggestion(text, known)}")
-    return _listed_entries(components, text)
+    return _over_stored(network, list(_listed_entries(network, text)))
 
 
-def _listed_entries(components: Components, text: str) -> Iterator[tuple[str, Any]]:
-    """The entries of ``TNF,ATP,E2F1=2,FAS=*,ROS=0.3``."""
-    for part in re.sub(r"\s*=\s*", "=", text).split(","):
-        is_one = part.strip().partition("=")[0] in components
+def _listed_entries(network: Network, text: str) -> Iterator[tuple[str, Any]]:
+    """The entries of ``TNF,ATP,E2F1=2,FAS=*,ROS=0.3``. Spaces may stand for the commas."""
+    for part in "=".join(map(str.strip, text.split("="))).split(","):
+        head = part.strip().partition("=")[0]
+        is_one = " " in head and (head in network.components or head in network.named_states)
         for item in [part.strip()] if is_one else part.split():
             name, has_value, value = item.partition("=")
             is_chance = re.fullmatch(r"[0-9]*\.[0-9]+([eE]-?[0-9]+)?|[0-9]+[eE]-[0-9]+", value)
