@@ -5,8 +5,10 @@ are internal.
 """
 
 from colomoto_mpsim._version import __version__
+from colomoto_mpsim.analyses.compare import compare
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
 from colomoto_mpsim.analyses.profile import depth_profile
+from colomoto_mpsim.analyses.progress import in_notebook as _in_notebook
 from colomoto_mpsim.analyses.screen import screen
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.analyses.solve import solve
@@ -19,7 +21,9 @@ from colomoto_mpsim.errors import (
     MPSimWarning,
     UnresolvedWarning,
 )
+from colomoto_mpsim.exports import save, to_biolqm, to_maboss, to_minibn, to_mpbn, to_pyboolnet
 from colomoto_mpsim.facade import Model, load
+from colomoto_mpsim.results.comparison import Comparison
 from colomoto_mpsim.results.loading import load_result
 from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
@@ -27,6 +31,7 @@ from colomoto_mpsim.results.screen import Screen
 from colomoto_mpsim.results.trajectories import Trajectories
 
 __all__ = [
+    "Comparison",
     "DepthProfile",
     "Dynamics",
     "LimitError",
@@ -39,14 +44,26 @@ __all__ = [
     "Trajectories",
     "UnresolvedWarning",
     "__version__",
+    "compare",
     "depth_profile",
     "double_mutants",
     "load",
     "load_result",
+    "save",
     "screen",
     "simulate",
     "single_mutants",
     "solve",
     "successors",
+    "to_biolqm",
+    "to_maboss",
+    "to_minibn",
+    "to_mpbn",
+    "to_pyboolnet",
     "trajectories",
 ]
+
+if _in_notebook():
+    from colomoto_mpsim.notebook import install_menu as _install_menu
+
+    _install_menu()

@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 from colomoto.types import Hypercube
 
-from colomoto_mpsim.adapters.loader import load_network
+from colomoto_mpsim.adapters import biolqm, maboss, minibn, pyboolnet
+from colomoto_mpsim.adapters.loader import load_network, save_network
 from colomoto_mpsim.engine.dynamics import whole_number
 from colomoto_mpsim.engine.oracle import reachable_attractors
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.engine.wiring import wiring_of
+from colomoto_mpsim.files import PathLike
 from colomoto_mpsim.model import mutations
 from colomoto_mpsim.model.formula import to_text
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.rule import BOTH_SIGNS, FREE
+from colomoto_mpsim.model.rule import BOTH_SIGNS, FREE, written_out
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results import display
 from colomoto_mpsim.results.cubes import hypercubes, shortened
@@ -62,7 +64,7 @@ class Model:
         shown, rules = self._network.components.shown, self._network.by_name
         table = pd.DataFrame({"component": map(shown, rules), "rule": ""})
         for row, rule in enumerate(self._network.rules[: display.MAX_ROWS]):
-            table.loc[row, "rule"] = shortened(to_text(rule.formula, shown), 200)
+            table.loc[row, "rule"] = shortened(to_text(written_out(rule), shown), 200)
         return display.html(f"Model of {len(self)} components", table, align="left")
 
     @property
@@ -73,7 +75,7 @@ class Model:
     @property
     def rules(self) -> dict[str, str]:
         """Each component's rule, in bnet syntax."""
-        return {name: to_text(rule.formula) for name, rule in self._network.by_name.items()}
+        return {name: to_text(written_out(rule)) for name, rule in self._network.by_name.items()}
 
     @property
     def multivalued(self) -> dict[str, tuple[str, ...]]:
@@ -152,6 +154,34 @@ class Model:
             Whether a component forced to a level also starts at it, whatever ``init`` says.
         """
         return Model(mutations.mutate(self._network, mutation, clamp))
+
+    def to_minibn(self) -> Any:
+        """A ``colomoto.minibn.BooleanNetwork``.
+
+        Here and in the other exports, a name that the target cannot hold changes, with a warning.
+        """
+        return minibn.to_minibn(self._network)
+
+    def to_mpbn(self) -> Any:
+        """An ``mpbn.MPBooleanNetwork``."""
+        return minibn.to_mpbn(self._network)
+
+    def to_pyboolnet(self) -> dict[str, list[list[dict[str, int]]]]:
+        """PyBoolNet's primes."""
+        return pyboolnet.to_primes(self._network)
+
+    def to_maboss(self, init: Any = "random", *, default: int | str = 0) -> Any:
+        """A MaBoSS simulation that starts from ``init``. It needs the ``maboss`` extra."""
+        start = read_start(self._network, init, default)
+        return maboss.to_maboss(self._network, start, maboss.maboss_names(self._network))
+
+    def to_biolqm(self) -> Any:
+        """A live bioLQM model. It needs the ``ginsim`` extra and the GINsim program."""
+        return biolqm.to_biolqm(self._network)
+
+    def save(self, path: PathLike, format: str | None = None) -> None:
+        """Write the Boolean rules as bnet or SBML-qual, by ``format`` or by the extension."""
+        save_network(self._network, path, format)
 
 
 def load(source: Any, format: str | None = None) -> Model:

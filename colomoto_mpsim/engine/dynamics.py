@@ -29,7 +29,7 @@ def whole_number(value: Any, what: str, least: int = 1, most: int | None = 10**1
     return int(value)
 
 
-def _name(value: str, what: str, names: Iterable[str]) -> str:
+def known_name(value: str, what: str, names: Iterable[str]) -> str:
     name = value.strip().lower()
     if name not in names:
         hint = suggestion(name, names) or f"; choose from {', '.join(names)}"
@@ -55,7 +55,7 @@ def _weights(values: Any, what: str) -> tuple[float, ...]:
 
 def _depth(depth: Any) -> Any:
     if isinstance(depth, str):
-        return _name(depth, "depth", DEPTH_NAMES)
+        return known_name(depth, "depth", DEPTH_NAMES)
     if isinstance(depth, Mapping):
         return {name: whole_number(d, f"the depth of {name}") for name, d in depth.items()}
     if isinstance(depth, Iterable):
@@ -88,7 +88,7 @@ class Dynamics:
     def __post_init__(self) -> None:
         rates = self.rates
         rates = (
-            _name(rates, "rates", RATE_NAMES)
+            known_name(rates, "rates", RATE_NAMES)
             if isinstance(rates, str)
             else _weights(rates, "rates")
         )
@@ -126,7 +126,7 @@ NAMED = {
 def read_dynamics(item: Any) -> Dynamics:
     """A `Dynamics`, from one, from its name or from a pair."""
     if isinstance(item, str):
-        return NAMED[_name(item, "dynamics", NAMED)]
+        return NAMED[known_name(item, "dynamics", NAMED)]
     if isinstance(item, tuple | list) and len(item) == 2:
         return Dynamics(*item)
     if not isinstance(item, Dynamics):

@@ -31,6 +31,7 @@ class Job:
     seed: int
     max_steps: int
     listing: Cube | None = None
+    given: bool = False  # the caller gives each run's start, a state reachable from ``start``
 
     @property
     def oracle(self) -> Oracle:
@@ -58,7 +59,7 @@ class Job:
         ending["key0"], ending["key1"] = np.random.SeedSequence(self.seed).generate_state(
             2, np.uint64
         )
-        ending["max_steps"] = self.max_steps
+        ending["max_steps"], ending["given"] = self.max_steps, self.given
         by_coins = step["weighing"] == layout.GEOMETRIC and not self.law.delays.any()
         one_by_one = step["weighing"] == layout.SINGLE and step["deepest"] == 1
         ending["sprints"] = self.wiring.cover["nibbles"] and (by_coins or one_by_one)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,28 +40,40 @@ def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
     """Take the runs with these numbers to their end."""
     if job.listing is not None and len(job.listing) == 1 and job.law.step["permissive"]:
         return Tally(len(runs), attractors=Counter({pack(job.listing)[0]: len(runs)}))
-    plan, work = job.plan, new_work(job.wiring, job.law, halt.flag)
-    batch = _new_batch(len(runs), len(plan.base))
-    while True:
-        advance(job.wiring, job.law, plan, work, batch, runs.start)
-        halt.check()
-        status = batch.walks["status"]
-        asking = np.flatnonzero((status == layout.ASKS_ATTRACTOR) | (status == layout.ASKS_EXIT))
-        if not len(asking):
-            break
-        questions = defaultdict(list)
-        for row, key in zip(asking.tolist(), pack(batch.spaces[asking]), strict=True):
-            questions[status[row], key].append(row)
-        for rows in questions.values():
-            _answer(job, batch, np.array(rows), halt)
-
-    tally, settled = _tally(batch), status == layout.SETTLED
+    batch = _new_batch(len(runs), len(job.wiring.rules))
+    _finish(job, batch, runs.start, halt)
+    tally, settled = _tally(batch), batch.walks["status"] == layout.SETTLED
     if job.listing is None:
         tally.attractors.update(pack(batch.spaces[settled]))
     else:
         counts = np.bincount(batch.walks["attractor"][settled], minlength=len(job.listing))
         tally.attractors.update(dict(zip(pack(job.listing), counts.tolist(), strict=True)))
     return tally
+
+
+def attractors_of(job: Job, states: NDArray[np.uint8], halt: Halt) -> list[bytes | None]:
+    """For each state, the key of the attractor at which the job's runs would stop there, if any."""
+    job = replace(job, given=True, max_steps=0, listing=None)
+    batch = _new_batch(*states.shape)
+    batch.states[:] = states
+    _finish(job, batch, 0, halt)
+    settled = (batch.walks["status"] == layout.SETTLED).tolist()
+    return [key if done else None for key, done in zip(pack(batch.spaces), settled, strict=True)]
+
+
+def _finish(job: Job, batch: Batch, first_run: int, halt: Halt) -> None:
+    work, status = new_work(job.wiring, job.law, halt.flag), batch.walks["status"]
+    while True:
+        advance(job.wiring, job.law, job.plan, work, batch, first_run)
+        halt.check()
+        asking = np.flatnonzero((status == layout.ASKS_ATTRACTOR) | (status == layout.ASKS_EXIT))
+        if not len(asking):
+            return
+        questions = defaultdict(list)
+        for row, key in zip(asking.tolist(), pack(batch.spaces[asking]), strict=True):
+            questions[status[row], key].append(row)
+        for rows in questions.values():
+            _answer(job, batch, np.array(rows), halt)
 
 
 def _answer(job: Job, batch: Batch, rows: NDArray[np.intp], halt: Halt) -> None:
@@ -79,8 +92,9 @@ def _answer(job: Job, batch: Batch, rows: NDArray[np.intp], halt: Halt) -> None:
 
 
 def trace_batch(job: Job, runs: range, traces: NDArray[np.uint8], halt: Halt) -> Tally:
-    """Fill ``traces``, a row for each of the runs with these numbers."""
+    """Fill ``traces``, a row for each of those runs. It holds their starts if ``job.given``."""
     batch = _new_batch(len(runs), traces.shape[2], traces)
+    batch.states[:] = traces[:, 0]
     work = new_work(job.wiring, job.law, halt.flag)
     advance(job.wiring, job.law, job.plan, work, batch, runs.start)
     halt.check()

@@ -39,9 +39,9 @@ def opened(path: files.PathLike) -> Iterator[Document]:
     data = files.read_bytes(path, _MAX_BYTES)
     with located(str(path)):
         try:
-            document = json.loads(files.decode(data))
-        except (ValueError, RecursionError) as error:
-            raise MPSimError(f"damaged, or not a saved result: it is not JSON ({error})") from None
+            document = files.parse_json(files.decode(data))
+        except MPSimError as error:
+            raise MPSimError(f"damaged, or not a saved result: {error}") from None
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise MPSimError("not a result saved by colomoto_mpsim")
         version = document.get("format_version")

@@ -23,6 +23,7 @@ EXPLANATIONS = {
     "max_trials": "used up max_trials trials in one step: raise max_trials, or pass "
     "approximate=True to finish such steps inexactly",
     "solver": "came to a trap space whose attractors the solver could not find within its limit",
+    "unsettled": "were in no attractor when the simulator stopped: raise max_steps",
     "trapped": "are trapped where these dynamics can reach no attractor",
 }
 

@@ -205,6 +205,7 @@ DRAW = record(component=np.uint32, value=np.uint8, fresh=np.bool_, threshold=np.
 ENDING = record(
     key0=np.uint64,
     key1=np.uint64,
+    given=np.bool_,  # the runs start from the states that the batch holds
     draws=np.int64,
     max_steps=np.int64,
     listed=np.bool_,  # the reachable attractors are known

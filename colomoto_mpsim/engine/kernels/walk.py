@@ -31,6 +31,8 @@ from colomoto_mpsim.model.rule import FREE
 def _begin(plan: Plan, walk: Record, x: Array, run: int) -> None:
     seed_stream(walk, plan.ending, run)
     walk.trouble, walk.plateau_size, walk.next_look = WALKING, -1, plan.ending.look_gap
+    if plan.ending.given:
+        return
     for i in range(len(x)):
         x[i] = plan.base[i]
     level = 0.0

@@ -1,0 +1,64 @@
+"""The ``mpsim`` command."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from colomoto_mpsim._version import __version__
+from colomoto_mpsim.cli import compare, demo, experiment, info, profile, run, screen
+from colomoto_mpsim.errors import MPSimError, MPSimWarning
+
+_COMMANDS = (demo, info, run, screen, profile, compare, experiment)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise MPSimError(f"{message} (see '{self.prog} --help')")
+
+
+def parser() -> argparse.ArgumentParser:
+    # Abbreviated flags would break as soon as a release added a flag that starts the same way.
+    main_parser = _Parser(
+        "mpsim", description="Most Permissive simulation of Boolean networks.", allow_abbrev=False
+    )
+    main_parser.add_argument("--version", action="version", version=f"mpsim {__version__}")
+    commands = main_parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        name, summary = module.__name__.rpartition(".")[2], module.__doc__
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    return main_parser
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"mpsim: warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The exit status is 2 for bad input, and 130 after Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", MPSimWarning)
+            warnings.showwarning = _show_warning
+            args = parser().parse_args(argv)
+            args.execute(args)
+        sys.stdout.flush()
+    except MPSimError as error:
+        print(f"mpsim: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("mpsim: interrupted", file=sys.stderr)
+        return 130
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            print(f"mpsim: error: {error}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it on exit
+        return 141 if isinstance(error, BrokenPipeError) else 2
+    return 0

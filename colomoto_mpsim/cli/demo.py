@@ -1,0 +1,43 @@
+"""Show how depth changes cell fates, on a published model."""
+
+from argparse import ArgumentParser, Namespace
+
+from colomoto_mpsim.analyses.compare import compare
+from colomoto_mpsim.cli import options
+
+# The reduced model of Calzone, Tournier, Fourquet, Thieffry, Zhivotovsky, Barillot and Zinovyev,
+# "Mathematical modelling of cell-fate decision in response to death receptor engagement",
+# PLOS Computational Biology 6(3), e1000702 (2010), doi:10.1371/journal.pcbi.1000702.
+CELL_DEATH = """
+TNF,       TNF
+FAS,       FAS
+RIP1,      (TNF | FAS) & !C8
+C8,        (TNF | FAS | C3) & !NFkB
+cIAP,      (cIAP | NFkB) & !MOMP
+NFkB,      RIP1 & cIAP & !C3
+ROS,       (RIP1 | MPT) & !NFkB
+MPT,       ROS & !NFkB
+MOMP,      MPT | C8 & !NFkB
+ATP,       !MPT
+C3,        MOMP & ATP & !NFkB
+Survival,  NFkB
+Apoptosis, C3
+NonACD,    !ATP
+"""
+INIT = ["TNF", "ATP", "cIAP"]
+FATES = ["Survival", "Apoptosis", "NonACD"]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--runs", type=options.number, default=100_000, metavar="N")
+    options.add_seed(parser)
+    parser.set_defaults(seed=1)
+
+
+def execute(args: Namespace) -> None:
+    table = compare(CELL_DEATH, INIT, simulators=(), phenotypes=FATES, **options.sampling(args))
+    shown = table[table.index.isin(FATES) | table.any(axis=1)].rename_axis(None)
+    print("Cell fate after TNF (Calzone et al. 2010, doi:10.1371/journal.pcbi.1000702)")
+    print(f"14 components, {int(args.runs):,} runs for each dynamics\n")
+    print(shown.to_string(float_format="{:.3f}".format))
+    print("\nThese are propensities of a random walk, not probabilities of the cell.")

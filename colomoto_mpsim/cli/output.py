@@ -1,0 +1,69 @@
+"""Where a command's result goes."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any
+
+from colomoto_mpsim import files
+from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.results.spreadsheet import write_csv
+
+_PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--format",
+        choices=["table", "csv", "json"],
+        type=str.lower,
+        help="by default, that of the output file's extension, or table",
+    )
+    parser.add_argument("--output", metavar="FILE", help="write there, not to standard output")
+    parser.add_argument("--plot", metavar="FILE", help="draw the result as .png, .pdf or .svg")
+
+
+def _extension(path: str) -> str:
+    return files.as_path(path).suffix.lower().lstrip(".")
+
+
+def check(args: Namespace, tables: tuple[str, ...] = (), pictures: tuple[str, ...] = ()) -> None:
+    """Refuse, before the work, outputs that would fail or would replace another file in use."""
+    used = {files.as_path(args.model).resolve()} if os.path.exists(args.model) else set()
+    for option in ("output", "plot", *tables, *pictures):
+        if (path := getattr(args, option)) is None:
+            continue
+        files.check_writable(path)
+        if option in ("plot", *pictures) and _extension(path) not in _PICTURES:
+            raise MPSimError(f"{path}: a picture's name must end in one of {', '.join(_PICTURES)}")
+        if (place := files.as_path(path).resolve()) in used:
+            raise MPSimError(f"{path}: that file is already the model or another output")
+        used.add(place)
+
+
+def emit(args: Namespace, **formats: Callable[[], str]) -> None:
+    """Write the result in the format asked for. If the file fails, it goes to standard output."""
+    implied = _extension(args.output) if args.output else ""
+    chosen = args.format or (implied if implied in formats else "table")
+    text = formats[chosen]().removesuffix("\n") + "\n"
+    if args.output is None:
+        sys.stdout.write(text)
+        return
+    try:
+        (write_csv if chosen == "csv" else files.write_text)(args.output, text)
+    except MPSimError:
+        sys.stdout.write(text)
+        raise
+
+
+def draw(path: str | None, plot: Callable[[], Any]) -> None:
+    if path is None:
+        return
+    import matplotlib.pyplot as plt
+
+    plt.switch_backend("agg")
+    figure = plot().figure
+    with files.atomic_writer(path) as stream:
+        figure.savefig(stream, format=_extension(path), dpi=150)
+    plt.close(figure)

@@ -1,0 +1,36 @@
+"""Find the propensities at depth 1, 2, ... up to where they stop changing."""
+
+from argparse import ArgumentParser, Namespace
+
+from colomoto_mpsim.analyses.profile import depth_profile
+from colomoto_mpsim.cli import options, output
+from colomoto_mpsim.results import display
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_study(parser)
+    options.add_rates(parser)
+    options.add_precision(parser)
+    parser.add_argument("--max-depth", type=options.number, metavar="N", help="stop at that depth")
+    output.add_arguments(parser)
+
+
+def execute(args: Namespace) -> None:
+    output.check(args)
+    model = options.mutant(args)
+    result = depth_profile(
+        model,
+        rates=options.law(args.rates, "--rates"),
+        phenotypes=options.phenotypes(args, model),
+        max_depth=args.max_depth,
+        exact=args.exact,
+        **options.start(args),
+        **options.sampling(args),
+    )
+
+    def report() -> str:
+        least = result.least_depths().fillna("never seen").reset_index()
+        return f"{result!r}\n\n{display.text_table(least.iloc[:, ::-1])}"
+
+    output.emit(args, table=report, csv=result.to_csv, json=result.to_json)
+    output.draw(args.plot, result.plot)
