@@ -12,7 +12,7 @@ from typing import Any
 
 from colomoto_mpsim.engine.dynamics import Dynamics, whole_number
 from colomoto_mpsim.engine.job import Job
-from colomoto_mpsim.engine.laws import MAX_TRIALS, law_of
+from colomoto_mpsim.engine.laws import law_of
 from colomoto_mpsim.engine.tally import Tally
 from colomoto_mpsim.engine.threads import usable_cores
 from colomoto_mpsim.engine.wiring import wiring_of
@@ -49,7 +49,7 @@ class Sampling:
         runs: Any,
         precision: Any = None,
         max_steps: Any = None,
-        max_trials: Any = MAX_TRIALS,
+        max_trials: Any = None,
         approximate: Any = False,
     ) -> "Sampling":
         if precision is None:
@@ -63,6 +63,8 @@ class Sampling:
         if max_steps is None:
             max_steps = max(10_000, 10 * len(network))
         max_steps = whole_number(max_steps, "max_steps", least=0)
+        if max_trials is None:  # trials on a very large network are slow, and seldom pay off
+            max_trials = min(10_000, max(1000, 10**7 // len(network)))
         max_trials = whole_number(max_trials, "max_trials", most=_MOST_TRIALS)
         return cls(runs, precision, max_steps, max_trials, bool(approximate))
 

@@ -21,7 +21,6 @@ from colomoto_mpsim.analyses.sampling import (
 from colomoto_mpsim.engine import batches
 from colomoto_mpsim.engine.dynamics import Dynamics, read_dynamics_list
 from colomoto_mpsim.engine.job import Job
-from colomoto_mpsim.engine.laws import MAX_TRIALS
 from colomoto_mpsim.engine.runs import compile_kernels
 from colomoto_mpsim.engine.tally import Tally
 from colomoto_mpsim.engine.threads import Halt, HaltedError, on_executor, on_threads
@@ -146,7 +145,7 @@ def screen(
     checkpoint: PathLike | None = None,
     clamp: bool = True,
     max_steps: int | None = None,
-    max_trials: int = MAX_TRIALS,
+    max_trials: int | None = None,
     approximate: bool = False,
     default: int | str = 0,
     progress: bool | None = None,

@@ -9,7 +9,6 @@ from colomoto_mpsim.analyses.progress import progress_bar
 from colomoto_mpsim.analyses.sampling import RUNS, Sampling, check_executor, read_jobs, read_seed
 from colomoto_mpsim.engine import batches
 from colomoto_mpsim.engine.dynamics import Depth, Dynamics, Rates
-from colomoto_mpsim.engine.laws import MAX_TRIALS
 from colomoto_mpsim.engine.runs import compile_kernels
 from colomoto_mpsim.engine.tally import Tally
 from colomoto_mpsim.engine.threads import interruptibly
@@ -32,7 +31,7 @@ def simulate(
     jobs: int | None = None,
     executor: Executor | None = None,
     max_steps: int | None = None,
-    max_trials: int = MAX_TRIALS,
+    max_trials: int | None = None,
     approximate: bool = False,
     default: int | str = 0,
     progress: bool | None = None,
@@ -56,7 +55,7 @@ def simulate(
         The number of threads (by default, of usable cores); or an executor to use instead.
     max_steps, max_trials
         A run is unresolved after that many steps (by default 10,000, or 10 n if that is more), or
-        after that many rejected proposals in one step.
+        after that many trials in one step (by default 10,000, down to 1,000 for n = 10,000).
     approximate
         Finish a step that is out of trials with a transition whose law is not exact.
     default

@@ -9,7 +9,7 @@ import numpy as np
 from colomoto_mpsim.analyses.progress import progress_bar
 from colomoto_mpsim.analyses.sampling import Sampling, read_jobs, read_seed
 from colomoto_mpsim.engine.dynamics import Depth, Dynamics, Rates, whole_number
-from colomoto_mpsim.engine.laws import MAX_TRIALS, law_of
+from colomoto_mpsim.engine.laws import law_of
 from colomoto_mpsim.engine.runs import compile_kernels, trace_batch
 from colomoto_mpsim.engine.successors import flip_sets
 from colomoto_mpsim.engine.tally import Tally
@@ -55,7 +55,7 @@ def trajectories(
     runs: int = 1000,
     seed: int | None = None,
     jobs: int | None = None,
-    max_trials: int = MAX_TRIALS,
+    max_trials: int | None = None,
     approximate: bool = False,
     default: int | str = 0,
     progress: bool | None = None,

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from colomoto_mpsim.engine.dynamics import NAMED
-from colomoto_mpsim.engine.laws import MAX_TRIALS
 from colomoto_mpsim.errors import MPSimError, excerpt, import_extra
 from colomoto_mpsim.facade import Model, load, network_of
 from colomoto_mpsim.model.phenotypes import read_phenotypes
@@ -74,7 +73,7 @@ def add_precision(parser: ArgumentParser) -> None:
 def add_scale(parser: ArgumentParser) -> None:
     add_precision(parser)
     add = parser.add_argument
-    add("--max-trials", type=number, default=MAX_TRIALS, metavar="N", help="the trials in a step")
+    add("--max-trials", type=number, metavar="N", help="the trials in a step")
     add("--approximate", action="store_true", help="finish steps that are out of trials inexactly")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
 

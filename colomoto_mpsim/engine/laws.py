@@ -11,14 +11,13 @@ from colomoto_mpsim.engine.kernels.layout import BY_SIZE, GEOMETRIC, SINGLE, STE
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.model.components import Components
 
-MAX_TRIALS = 10_000
 _GEOMETRIC_RATIOS = {"uniform": 1.0, "exponential": 0.5}
 
 
 def law_of(
     dynamics: Dynamics,
     components: Components,
-    max_trials: int = MAX_TRIALS,
+    max_trials: int = 0,
     approximate: bool = False,
 ) -> Law:
     n = len(components)

@@ -30,7 +30,7 @@ def compile_kernels(job: Job) -> None:
         trace_batch(job, range(0), np.empty((0, 1, len(job.wiring.rules)), np.uint8), Halt())
 
 
-def _new_batch(runs: int, n: int, traces: NDArray[np.uint8] | None = None) -> Batch:
+def new_batch(runs: int, n: int, traces: NDArray[np.uint8] | None = None) -> Batch:
     states, spaces = np.empty((2, runs, n), np.uint8)
     traces = np.empty((runs, 0, n), np.uint8) if traces is None else traces
     return Batch(np.zeros(runs, layout.WALK), states, spaces, traces)
@@ -40,7 +40,7 @@ def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
     """Take the runs with these numbers to their end."""
     if job.listing is not None and len(job.listing) == 1 and job.law.step["permissive"]:
         return Tally(len(runs), attractors=Counter({pack(job.listing)[0]: len(runs)}))
-    batch = _new_batch(len(runs), len(job.wiring.rules))
+    batch = new_batch(len(runs), len(job.wiring.rules))
     _finish(job, batch, runs.start, halt)
     tally, settled = _tally(batch), batch.walks["status"] == layout.SETTLED
     if job.listing is None:
@@ -54,7 +54,7 @@ def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
 def attractors_of(job: Job, states: NDArray[np.uint8], halt: Halt) -> list[bytes | None]:
     """For each state, the key of the attractor at which the job's runs would stop there, if any."""
     job = replace(job, given=True, max_steps=0, listing=None)
-    batch = _new_batch(*states.shape)
+    batch = new_batch(*states.shape)
     batch.states[:] = states
     _finish(job, batch, 0, halt)
     settled = (batch.walks["status"] == layout.SETTLED).tolist()
@@ -93,7 +93,7 @@ def _answer(job: Job, batch: Batch, rows: NDArray[np.intp], halt: Halt) -> None:
 
 def trace_batch(job: Job, runs: range, traces: NDArray[np.uint8], halt: Halt) -> Tally:
     """Fill ``traces``, a row for each of those runs. It holds their starts if ``job.given``."""
-    batch = _new_batch(len(runs), traces.shape[2], traces)
+    batch = new_batch(len(runs), traces.shape[2], traces)
     batch.states[:] = traces[:, 0]
     work = new_work(job.wiring, job.law, halt.flag)
     advance(job.wiring, job.law, job.plan, work, batch, runs.start)

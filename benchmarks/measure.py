@@ -1,0 +1,60 @@
+"""Clocks, memory and tables."""
+
+import os
+import re
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pandas as pd
+
+
+def seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def time_a_run(work: Callable[[int], object], least_seconds: float, least_runs: int = 1) -> float:
+    """Seconds a run of ``work(runs)``, over one call that is long enough."""
+    runs = least_runs
+    while (taken := seconds(lambda: work(runs))) < least_seconds:  # noqa: B023
+        runs = int(runs * min(30, 1.3 * least_seconds / taken)) + 1
+    return taken / runs
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Pin this thread, and those that it starts, where the system allows."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def reset_peak() -> None:
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def peak_megabytes() -> float:
+    """The process's peak resident memory; on Linux, since `reset_peak`."""
+    with suppress(OSError):
+        return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+    unit = 2**20 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+def show(title: str, table: pd.DataFrame) -> None:
+    def spelt(value: float) -> str:
+        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+    print(f"\n{title}\n{table.to_string(index=False, float_format=spelt)}", flush=True)

@@ -1,0 +1,46 @@
+"""Start-up, memory and the use of a second core."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+import colomoto_mpsim as mpsim
+from benchmarks.measure import peak_megabytes, reset_peak, seconds, show
+from benchmarks.peers import setups
+
+
+def startup(models: Path | None) -> pd.DataFrame:
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-m", "colomoto_mpsim", "demo"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        demo = partial(subprocess.run, command, env=environment, check=True, capture_output=True)
+        table = pd.DataFrame({"use": ["first", "second"], "s": [seconds(demo), seconds(demo)]})
+    show("mpsim demo, from an empty cache", table)
+    return table
+
+
+def cores(models: Path | None) -> pd.DataFrame:
+    *_, (name, model, init) = setups(models)
+    mutants = mpsim.single_mutants(model)
+    simulate = partial(mpsim.simulate, model, init, depth="max", seed=1, progress=False)
+    cases = {
+        "simulate, 10^6 runs": partial(simulate, runs=10**6),
+        "simulate, 4 x 10^6 runs": partial(simulate, runs=4 * 10**6),
+        f"screen, {len(mutants)} mutants": partial(
+            mpsim.screen, model, init, mutants, seed=1, progress=False
+        ),
+    }
+    simulate(runs=1000)
+    rows = []
+    for title, work in cases.items():
+        reset_peak()
+        one, two = (min(seconds(partial(work, jobs=jobs)) for _ in range(2)) for jobs in (1, 2))
+        rows.append((title, one, two, one / two, peak_megabytes()))
+    table = pd.DataFrame(rows, columns=["work", "one core s", "two cores s", "ratio", "peak MB"])
+    show(f"Two cores against one, on {name} (the better of two times)", table)
+    return table
