@@ -1,15 +1,20 @@
 """Growth on random networks with three regulators a component."""
 
 import random
-import warnings
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import pandas as pd
 
 import colomoto_mpsim as mpsim
-from benchmarks.measure import one_core, peak_megabytes, reset_peak, seconds, show
+from benchmarks.measure import (
+    in_new_process,
+    one_core,
+    peak_megabytes,
+    reset_peak,
+    seconds,
+    show,
+    warm_up,
+)
 from colomoto_mpsim.analyses.sampling import Sampling
 from colomoto_mpsim.engine.kernels.layout import OUT_OF_TRIALS, new_work
 from colomoto_mpsim.engine.kernels.walk import advance
@@ -52,8 +57,7 @@ def _step(model: mpsim.Model, depth: int | str, rates: str, steps: int) -> float
 
 
 def _row(n: int, inputs: float) -> dict[str, float]:
-    warnings.simplefilter("ignore")
-    mpsim.simulate({"a": "!a"}, [], runs=1)
+    warm_up()
     rules, models = random_network(n, inputs), []
     reset_peak()
     before = peak_megabytes()
@@ -73,7 +77,6 @@ def _row(n: int, inputs: float) -> dict[str, float]:
 
 def growth(models: Path | None) -> pd.DataFrame:
     cases = [(n, inputs) for inputs in (0.0, 0.02, 0.1) for n in SIZES]
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        table = pd.DataFrame([pool.submit(_row, *case).result() for case in cases])
+    table = pd.DataFrame([in_new_process(_row, *case) for case in cases])
     show("Time a step on generated networks (NaN: a step ran out of trials)", table)
     return table

@@ -5,11 +5,31 @@ import re
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
+from multiprocessing import get_context
 from pathlib import Path
+from typing import TypeVar
 
 import pandas as pd
+
+import colomoto_mpsim as mpsim
+
+T = TypeVar("T")
+
+
+def warm_up() -> None:
+    """Compile the sampler, or read it from the cache."""
+    warnings.simplefilter("ignore", mpsim.MPSimWarning)
+    mpsim.simulate({"a": "!a"}, [], runs=1)
+
+
+def in_new_process(function: Callable[..., T], *args: object) -> T:
+    """So that what one measurement leaves in memory does not count against the next."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *args).result()
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -28,7 +29,7 @@ def cores(models: Path | None) -> pd.DataFrame:
     *_, (name, model, init) = setups(models)
     mutants = mpsim.single_mutants(model)
     simulate = partial(mpsim.simulate, model, init, depth="max", seed=1, progress=False)
-    cases = {
+    cases: dict[str, Callable[..., object]] = {
         "simulate, 10^6 runs": partial(simulate, runs=10**6),
         "simulate, 4 x 10^6 runs": partial(simulate, runs=4 * 10**6),
         f"screen, {len(mutants)} mutants": partial(

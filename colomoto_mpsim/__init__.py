@@ -21,7 +21,15 @@ from colomoto_mpsim.errors import (
     MPSimWarning,
     UnresolvedWarning,
 )
-from colomoto_mpsim.exports import save, to_biolqm, to_maboss, to_minibn, to_mpbn, to_pyboolnet
+from colomoto_mpsim.exports import (
+    save,
+    to_biolqm,
+    to_maboss,
+    to_minibn,
+    to_mpbn,
+    to_pyboolnet,
+    to_subspace,
+)
 from colomoto_mpsim.facade import Model, load
 from colomoto_mpsim.results.comparison import Comparison
 from colomoto_mpsim.results.loading import load_result
@@ -60,6 +68,7 @@ __all__ = [
     "to_minibn",
     "to_mpbn",
     "to_pyboolnet",
+    "to_subspace",
     "trajectories",
 ]
 

@@ -1,5 +1,6 @@
 """`Model`'s ways out as functions of any source, as the other CoLoMoTo tools have them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from colomoto_mpsim.facade import load
@@ -34,3 +35,14 @@ def to_biolqm(model: Any) -> Any:
 def save(model: Any, path: PathLike, format: str | None = None) -> None:
     """See `Model.save`."""
     load(model).save(path, format)
+
+
+def to_subspace(attractor: Mapping[str, Any]) -> dict[str, int]:
+    """An attractor as PyBoolNet writes a subspace: a plain dict without the free components.
+
+    Examples
+    --------
+    >>> to_subspace({"a": 1, "b": "*"})
+    {'a': 1}
+    """
+    return {name: value for name, value in attractor.items() if value != "*"}

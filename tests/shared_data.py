@@ -1,8 +1,12 @@
 """The published models and reference values, which sit beside the checkout when they exist."""
 
+import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
+
+import colomoto_mpsim as mpsim
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -17,3 +21,29 @@ def shared_files(pattern):
     return [pytest.param(path, id=path.name) for path in paths] or [
         pytest.param(None, marks=needs_shared, id="absent")
     ]
+
+
+def reference(name):
+    return json.loads((SHARED / "reference" / name).read_text())
+
+
+def reference_rows(name):
+    return reference(name) if SHARED.is_dir() else [pytest.param(None, marks=needs_shared)]
+
+
+def paper_setup(name):
+    """The model, the active components and the mutants of one of the paper's set-up files."""
+    folder = SHARED / "models" / "paper"
+    setup = json.loads((folder / "experiments" / name).read_text())
+    model = mpsim.load(setup.get("f") or folder / setup["bnet_file"])
+    return model, setup.get("init_active", []), setup.get("mutants", {})
+
+
+def study_counts(row, model):
+    """A row of the paper's study, by attractors spelt in the order of the model's components."""
+
+    def spelt(attractor):
+        values = dict.fromkeys(attractor["active"], "1") | dict.fromkeys(attractor["free"], "*")
+        return "".join(values.get(name, "0") for name in model.components)
+
+    return Counter({spelt(attractor): attractor["count"] for attractor in row["attractors"]})

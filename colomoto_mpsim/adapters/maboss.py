@@ -13,7 +13,18 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.states import Start
 
 _MAX_NODES = 1024
-_RESERVED = {"node", "logic", "rate_up", "rate_down", "factors", "exp", "log", "min", "max"}
+_RESERVED = {
+    "node",
+    "logic",
+    "rate_up",
+    "rate_down",
+    "targets",
+    "factors",
+    "exp",
+    "log",
+    "min",
+    "max",
+}
 
 
 def maboss_names(network: Network) -> dict[str, str]:

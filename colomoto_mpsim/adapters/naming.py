@@ -7,7 +7,7 @@ from collections.abc import Callable
 from colomoto_mpsim.errors import warn
 from colomoto_mpsim.model.network import Network
 
-_KEYWORDS = {"and", "or", "not", "xor", "true", "false", "none", "targets"}
+_KEYWORDS = {"and", "or", "not", "xor", "true", "false", "none"}
 
 
 def is_identifier(name: str) -> bool:

@@ -65,6 +65,8 @@ def read(text: str) -> Network:
 def _qual_part(document: Any) -> Any:
     model = document.getModel()
     for error in map(document.getError, range(document.getNumErrors())):
+        if "<implies> is not valid" in error.getMessage():  # in SBML's first version; it is read
+            continue
         if (
             error.isFatal()
             or error.getErrorId() in _MISREADINGS

@@ -9,8 +9,8 @@ from colomoto_mpsim.analyses.sampling import RUNS, derived_seed, read_seed
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.analyses.solve import solve
 from colomoto_mpsim.engine.dynamics import Rates, whole_number
-from colomoto_mpsim.engine.markov import trap_space_around
 from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.phenotypes import Phenotypes, read_phenotypes
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start

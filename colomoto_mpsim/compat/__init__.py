@@ -3,15 +3,9 @@
 Results follow ``numpy.random.seed``. ``docs/migrating.md`` lists where they differ from mpbn's.
 """
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any
-
 from mpbn import MPBooleanNetwork
 
 from colomoto_mpsim.analyses.mpbn_laws import (
-    DepthLaw,
-    as_dynamics,
     constant_maximum_depth,
     constant_unitary_depth,
     fully_asynchronous_rates,
@@ -22,183 +16,36 @@ from colomoto_mpsim.analyses.mpbn_laws import (
     reciprocal_rates,
     uniform_rates,
 )
-from colomoto_mpsim.analyses.sampling import Sampling
-from colomoto_mpsim.analyses.simulate import simulate
-from colomoto_mpsim.compat._walker import Cube, Depth, Named, State, Walker, cube_of, next_seed
-from colomoto_mpsim.engine.dynamics import whole_number
-from colomoto_mpsim.engine.job import Job
-from colomoto_mpsim.engine.markov import trap_space_around
-from colomoto_mpsim.engine.runs import attractors_of, trace_batch
-from colomoto_mpsim.engine.tally import pack
-from colomoto_mpsim.engine.threads import Halt, interruptibly
-from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
-from colomoto_mpsim.facade import network_of
-from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.outcome import EXPLANATIONS
+from colomoto_mpsim.compat._functions import (
+    MPBNSim,
+    MPSimMemory,
+    convert_attractor,
+    estimate_reachable_attractors_probabilities,
+    parallel_estimate_reachable_attractors_probabilities,
+    sample_reachable_attractor,
+    sample_switchpoint,
+    sample_trace,
+    step,
+)
 
 __all__ = [
-    "EXPLANATIONS",
-    "FREE",
-    "DepthLaw",
-    "Halt",
-    "Job",
     "MPBNSim",
     "MPBooleanNetwork",
-    "MPSimError",
     "MPSimMemory",
-    "Network",
-    "Sampling",
-    "UnresolvedWarning",
-    "attractors_of",
     "constant_maximum_depth",
     "constant_unitary_depth",
     "convert_attractor",
     "estimate_reachable_attractors_probabilities",
     "fully_asynchronous_rates",
-    "interruptibly",
-    "network_of",
     "nexponential_depth",
     "nexponential_rates",
     "parallel_estimate_reachable_attractors_probabilities",
     "poly_depth",
-    "read_start",
     "reciprocal_depth",
     "reciprocal_rates",
     "sample_reachable_attractor",
     "sample_switchpoint",
     "sample_trace",
     "step",
-    "trace_batch",
-    "trap_space_around",
     "uniform_rates",
 ]
-
-
-class MPBNSim(MPBooleanNetwork):
-    """An mpbn network. Unlike mpbn's class of this name, it may have rules of any kind."""
-
-
-class MPSimMemory:
-    """mpbn's scratch space, which this engine does without."""
-
-    def __init__(self, n: int, nb_spaces: int) -> None:
-        self.n, self.nb_spaces = n, nb_spaces
-
-
-def convert_attractor(A: Mapping[str, Any]) -> tuple[State, set[str]]:
-    """An attractor as its fixed values and its set of free components."""
-    free = {name for name, value in A.items() if value == "*"}
-    return {name: value for name, value in A.items() if name not in free}, free
-
-
-def parallel_estimate_reachable_attractors_probabilities(
-    f: Any,
-    x: Mapping[str, int],
-    A: Iterable[Mapping[str, Any]],
-    nb_sims: int,
-    depth: Depth,
-    W: Any,
-    nb_jobs: int = 0,
-) -> dict[int, float]:
-    """For each index in ``A``, the percentage of walks from ``x`` that end in that attractor.
-
-    ``nb_jobs`` is the number of threads, or 0 for all the cores.
-    """
-    walker, runs = Walker(f, x, depth, W), whole_number(nb_sims, "nb_sims")
-    network = walker.network
-    cubes = [cube_of(network, attractor) for attractor in A]
-    if walker.draw:
-        endings = walker.endings(runs)
-    else:
-        dynamics = as_dynamics(depth, W, len(network))
-        found = simulate(
-            network,
-            x,
-            depth=dynamics.depth,
-            rates=dynamics.rates,
-            runs=runs,
-            seed=next_seed(),
-            jobs=nb_jobs or None,
-        )._outcome
-        endings = Counter(dict(zip(found.keys, found.weights.tolist(), strict=True)))
-    counts = [0 if cube is None else endings.pop(pack(cube[None])[0], 0) for cube in cubes]
-    if endings.total():
-        warn(f"{100 * endings.total() / runs:.4g} % of the walks ended in attractors that A lacks")
-    return {index: 100 * count / runs for index, count in enumerate(counts)}
-
-
-def estimate_reachable_attractors_probabilities(
-    f: Any,
-    x: Mapping[str, int],
-    A: Iterable[Mapping[str, Any]],
-    nb_sims: int,
-    depth: Depth,
-    W: Any,
-) -> dict[int, float]:
-    """For each index in ``A``, the percentage of walks from ``x`` that end in that attractor."""
-    return parallel_estimate_reachable_attractors_probabilities(f, x, A, nb_sims, depth, W, 1)
-
-
-def step(f: Any, mem: Any, x: State, depth: Depth, W: Any) -> bool:
-    """Move ``x`` by one step, in place. Returns whether it changed."""
-    walker = Walker(f, x, depth, W)
-    before = walker.start.configuration()
-    after = walker.traces(before[None], walker.draw() if walker.draw else depth, 1)[0, 0]
-    x.update(walker.as_dict(after))
-    return bool((after != before).any())
-
-
-def _has_ended(space: Cube, left: Mapping[Hashable, Cube]) -> bool:
-    return not left or any((cube == space).all() for cube in left.values())
-
-
-def sample_trace(
-    f: Any, mem: Any, x: Mapping[str, int], A: Named, depth: Depth, W: Any
-) -> list[State]:
-    """The configurations of one walk from ``x``, until it is inside an attractor.
-
-    ``A`` is ``enumerate(map(convert_attractor, attractors))``, or has other names for the indices.
-    """
-    walker, trace = Walker(f, x, depth, W), []
-    for state, space, left in walker.with_reachable(A):
-        trace.append(walker.as_dict(state))
-        if _has_ended(space, left):
-            break
-    return trace
-
-
-def sample_switchpoint(
-    f: Any, mem: Any, x: Mapping[str, int], A: Named, depth: Depth, W: Any
-) -> list[tuple[State, set[Hashable]]]:
-    """Each configuration of one walk with the attractors that it can reach, until one is left."""
-    walker, trace = Walker(f, x, depth, W), []
-    for state, _, left in walker.with_reachable(A):
-        trace.append((walker.as_dict(state), set(left)))
-        if len(left) < 2:
-            break
-    return trace
-
-
-def sample_reachable_attractor(
-    f: Any,
-    mem: Any,
-    x: Mapping[str, int],
-    A: Named,
-    depth: Depth,
-    W: Any,
-    refresh_rate: int = 10,
-    emit: Callable[[State], object] | None = None,
-) -> Hashable | None:
-    """The name in ``A`` of the attractor in which one walk ends, or None.
-
-    ``emit`` is called with each configuration before that. ``refresh_rate`` has no effect.
-    """
-    walker = Walker(f, x, depth, W)
-    for state, space, left in walker.with_reachable(A):
-        if _has_ended(space, left):
-            return next(iter(left), None)
-        if emit is not None:
-            emit(walker.as_dict(state))
-    return None

@@ -16,11 +16,11 @@ from colomoto_mpsim.analyses.mpbn_laws import (
 )
 from colomoto_mpsim.analyses.sampling import Sampling
 from colomoto_mpsim.engine.job import Job
-from colomoto_mpsim.engine.markov import trap_space_around
 from colomoto_mpsim.engine.runs import attractors_of, trace_batch
 from colomoto_mpsim.engine.threads import Halt, interruptibly
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
 from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start

@@ -1,10 +1,10 @@
 """`Dynamics`: a law of depths and weights of transitions, as users give them."""
 
-import math
 import numbers
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -43,7 +43,10 @@ def _weights(values: Any, what: str) -> tuple[float, ...]:
         raise MPSimError(f"{what} must be a name or a sequence of weights, not {excerpt(values)}")
     weights = tuple(values)
     for place, weight in enumerate(weights, 1):
-        if not isinstance(weight, numbers.Real | np.bool_) or not 0 <= float(weight) < math.inf:
+        if (
+            not isinstance(weight, numbers.Real | np.bool_)
+            or not 0 <= cast(float, weight) <= sys.float_info.max
+        ):
             raise MPSimError(
                 f"{what}: weight {place} is {excerpt(weight)}; "
                 "weights must be finite numbers, and not negative"

@@ -11,6 +11,7 @@ from colomoto_mpsim.engine.oracle import reachable_attractors
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces import Cube
 from colomoto_mpsim.errors import LimitError, MPSimError
+from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import Start
@@ -104,22 +105,6 @@ class Problem:
         arrivals = _arrivals(_matrix(chain), ends >= 0, initial, halt)
         totals = np.bincount(ends + 1, arrivals, minlength=len(attractors) + 1).clip(0, 1)
         return Absorption(attractors, totals[1:], float(totals[0]), len(states))
-
-
-def trap_space_around(network: Network, cube: Cube) -> Cube:
-    """The smallest trap space that holds a sub-hypercube."""
-    index, space = network.components.index, cube.copy()
-    targets: list[list[int]] = [[] for _ in network.rules]
-    for i, rule in enumerate(network.rules):
-        for name in rule.regulators:
-            targets[index[name]].append(i)
-    waiting = set(range(len(network)))
-    while waiting:
-        i = waiting.pop()
-        if space[i] != FREE and network.rules[i].can_give(1 - int(space[i]), space, index):
-            space[i] = FREE
-            waiting.update(targets[i])
-    return space
 
 
 def _matrix(chain: kernels.Chain) -> Any:

@@ -22,7 +22,7 @@ from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.layout import SINGLE, Array, Law, Plan, Record, Wiring
 from colomoto_mpsim.engine.kernels.spread import NEVER
 from colomoto_mpsim.engine.kernels.step import draw_depth
-from colomoto_mpsim.engine.kernels.streams import random_word, uniform
+from colomoto_mpsim.engine.kernels.streams import below, random_word
 
 _TRIALS = 24
 _NIBBLE, _FOUR = uint64(15), uint64(4)
@@ -75,6 +75,18 @@ def _coins(law: Law, walk: Record, among: Any) -> Any:
 
 
 @inlined
+def _flip_one_by_one(wiring: Wiring, walk: Record, x: Any, until: int) -> Any:
+    """The fully asynchronous walk, up to a fixed point."""
+    while walk.steps < until:
+        unstable = _can_give(wiring, 1, x, NONE) ^ x
+        if unstable == NONE:
+            break
+        x ^= nth_bit(unstable, below(walk, bit_count(unstable)))
+        walk.steps += 1
+    return x
+
+
+@inlined
 def _is_transition(
     wiring: Wiring, x: Any, unstable: Any, irreversible: Any, depth: int, flips: Any
 ) -> bool:
@@ -106,6 +118,8 @@ def sprint(wiring: Wiring, law: Law, plan: Plan, walk: Record, state: Array) -> 
         x |= uint64(state[i]) << uint64(i)
     step, listed = law.step, plan.ending.listed
     until = min(walk.next_look, plan.ending.max_steps)
+    if step.weighing == SINGLE:
+        x = _flip_one_by_one(wiring, walk, x, until)
     while walk.steps < until:
         unstable = _can_give(wiring, 1, x, NONE) ^ x
         if unstable == NONE:
@@ -118,9 +132,7 @@ def sprint(wiring: Wiring, law: Law, plan: Plan, walk: Record, state: Array) -> 
             if listed and _find_listed(plan, walk, x, free):
                 return True
         depth = draw_depth(law, walk)
-        if step.weighing == SINGLE:
-            flips = nth_bit(unstable, int(uniform(walk) * bit_count(unstable)))
-        elif depth == 1:
+        if depth == 1:
             while flips == NONE:
                 flips = _coins(law, walk, unstable)
         else:

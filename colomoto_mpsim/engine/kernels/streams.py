@@ -46,6 +46,12 @@ def uniform(walk: Record) -> float:
     return int64(random_word(walk) >> uint64(11)) * 2.0**-53
 
 
+@inlined
+def below(walk: Record, count: int) -> Any:
+    """A whole number from 0 to ``count`` - 1, where ``count`` is at most 64."""
+    return int64((random_word(walk) >> uint64(6)) * uint64(count) >> uint64(58))
+
+
 @kernel
 def log_sum(terms: Array, count: int) -> float:
     """The logarithm of the sum of the first ``count`` terms, which are logarithms."""

@@ -1,0 +1,106 @@
+"""Damaged input may raise MPSimError and nothing else. FUZZ_EXAMPLES sets how much is tried."""
+
+import json
+import os
+import re
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import colomoto_mpsim as mpsim
+from colomoto_mpsim.cli.setups import read_setup
+from colomoto_mpsim.model.phenotypes import read_phenotypes
+from colomoto_mpsim.model.states import read_start
+from tests import samples
+from tests.cli.test_experiment import SETUP
+from tests.networks import CELL_DEATH
+
+pytestmark = pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
+fuzz = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "300")))
+
+MODEL = mpsim.load(samples.LEVELS_GINML)
+PIECES = [
+    *"()!&|,;:%=*#<>[]{}\"'\\\n\t\0 -.é²",
+    "",
+    "-1",
+    "0",
+    "2",
+    "99",
+    "1e999",
+    "null",
+    "9" * 5000,
+]
+
+
+@st.composite
+def damaged(draw, text):
+    """The text with some tokens removed, repeated, swapped for others of its own, or foreign."""
+    tokens = re.findall(r"\w+|\W", text)
+    if text.startswith("<") and draw(st.booleans()):  # keep XML well formed more often
+        tokens = re.findall(r'<[^>"]*/>|(?<=")[^"=]*(?=")|[\s\S]', text)
+    places = [k for k, token in enumerate(tokens) if len(token) > 1] + list(
+        range(0, len(tokens), 5)
+    )
+    pieces = st.sampled_from(PIECES) | st.sampled_from(tokens) | st.text(max_size=3)
+    for _ in range(draw(st.integers(1, 4))):
+        at = draw(st.sampled_from(places) | st.integers(0, len(tokens) - 1))
+        tokens[at] = draw(pieces) + draw(st.sampled_from(["", tokens[at]]))
+    return "".join(tokens)
+
+
+def loads_or_refuses(source):
+    with suppress(mpsim.MPSimError):
+        model = mpsim.load(source)
+        assert list(model(dict.fromkeys(model.components, 0))) == list(model.components)
+
+
+TEXTS = {
+    "bnet": CELL_DEATH,
+    "primes": json.dumps(MODEL.to_pyboolnet()),
+    "sbml": samples.LEVELS_SBML,
+    "ginml": samples.LEVELS_GINML,
+}
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+@fuzz
+@given(data=st.data())
+def test_model_text(kind, data):
+    loads_or_refuses(data.draw(damaged(TEXTS[kind])))
+
+
+@fuzz
+@given(data=st.data())
+def test_archives(data, tmp_path):
+    if data.draw(st.booleans()):
+        states, mutants = (
+            data.draw(damaged(t)) for t in (samples.STORED_STATES, samples.STORED_MUTANTS)
+        )
+        content = samples.zginml(states=states.encode(), mutants=mutants.encode())
+    else:
+        content = bytearray(samples.zginml())
+        for _ in range(data.draw(st.integers(1, 4))):
+            content[data.draw(st.integers(0, len(content) - 1))] = data.draw(st.integers(0, 255))
+    (tmp_path / "model").write_bytes(content)
+    loads_or_refuses(tmp_path / "model")
+
+
+@fuzz
+@given(damaged("S%0, X%0:1 X:Y%1"), damaged("S,X=2,Y=0.5"), damaged("X >= 1 & !(Y | S = 0)"))
+def test_mutations_states_and_phenotypes(mutation, init, rule):
+    with suppress(mpsim.MPSimError):
+        assert MODEL.mutate(mutation).components == MODEL.components
+    with suppress(mpsim.MPSimError):
+        assert len(read_start(MODEL._network, init).base) == len(MODEL)
+    with suppress(mpsim.MPSimError):
+        assert read_phenotypes(MODEL._network.components, {"p": rule}).names == ["p", "other"]
+
+
+@fuzz
+@given(text=damaged(json.dumps(SETUP)))
+def test_setup_files(text, tmp_path):
+    (tmp_path / "setup.json").write_text(text, "utf-8")
+    with suppress(mpsim.MPSimError):
+        assert read_setup(str(tmp_path / "setup.json")).runs >= 1

@@ -1,0 +1,81 @@
+"""An input past each limit, in a process with a cap on memory and on processor time."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import colomoto_mpsim as mpsim
+from colomoto_mpsim import limits
+from tests.samples import LEVELS_GINML, LEVELS_SBML, archive, sbml, transition
+
+CAPPED = """
+import resource, sys
+from colomoto_mpsim.cli import main
+resource.setrlimit(resource.RLIMIT_DATA, (3 * 2**29, 3 * 2**29))
+resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+sys.exit(main(["info", sys.argv[1]]))
+"""
+
+
+def with_entities(declarations, use):
+    return f"<!DOCTYPE gxl [{declarations}]><gxl>{use}</gxl>"
+
+
+def blow_up(pairs):
+    """A rule whose diagram doubles with each pair, in the order in which names first appear."""
+    first = " | ".join(f"a{k}" for k in range(pairs))
+    return f"x, ({first}) & ({' | '.join(f'a{k} & b{k}' for k in range(pairs))})"
+
+
+LAUGHS = '<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{k + 1} "{f"&e{k};" * 10}">' for k in range(12))
+DEEP_MATH = "<apply><not/>" * 100_000 + "<true/>" + "</apply>" * 100_000
+CASES = {
+    "bytes in a file": lambda: " " * (limits.FILE_BYTES + 1),
+    "bytes unzipped": lambda: archive({"ginml": " " * (limits.FILE_BYTES + 1)}),
+    "nested brackets in a rule": lambda: "x, " + "(" * 10**6 + "x" + ")" * 10**6,
+    "100,000 components": lambda: "".join(f"v{k}, 1\n" for k in range(200_000)),
+    "regulators": lambda: "x, " + " | ".join(f"v{k}" for k in range(limits.REGULATORS + 1)),
+    "decision diagram": lambda: blow_up(40),
+    "levels": lambda: sbml({"A": {"maxLevel": 10**9}}),
+    "nested XML": lambda: sbml({"A": {}}, transition("A", (1, DEEP_MATH))),
+    "XML elements": lambda: "<gxl>" + "<a/>" * limits.XML_ELEMENTS + "</gxl>",
+    "only plain text": lambda: with_entities(LAUGHS, "&e12;"),
+    "entity 'outside' is refused": lambda: with_entities(
+        '<!ENTITY outside SYSTEM "x.txt">', "&outside;"
+    ),
+    "from one XML entity": lambda: with_entities(f'<!ENTITY e "{"a" * 10**5}">', "&e;" * 10**5),
+    "XML entities": lambda: with_entities("".join(f'<!ENTITY e{k} "a">' for k in range(200)), ""),
+    "nested brackets in JSON": lambda: '{"a":' + "[" * 10**6,
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
+@pytest.mark.parametrize("message", CASES)
+def test_input_past_a_limit_is_refused(message, tmp_path):
+    content, path = CASES[message](), tmp_path / "model"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    done = subprocess.run([sys.executable, "-c", CAPPED, path], capture_output=True, text=True)
+    path.unlink()
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    assert message in done.stderr
+
+
+def test_nesting_just_within_the_limit_does_not_exhaust_libsbmls_stack():
+    depth = limits.XML_NESTING - 10
+    math = "<apply><not/>" * depth + "<ci>A</ci>" + "</apply>" * depth
+    assert mpsim.load(sbml({"A": {}}, transition("A", (1, math)))).rules == {"A": "A"}
+
+
+@pytest.mark.parametrize("text", [LEVELS_GINML, LEVELS_SBML], ids=["ginml", "sbml"])
+def test_a_plain_entity_is_read(text):
+    body = text[text.index("<gxl" if "gxl" in text else "<sbml") :].replace('"Y"', '"&y;"')
+    assert mpsim.load(f'<!DOCTYPE x [<!ENTITY y "Y">]>{body}') == mpsim.load(text)
+
+
+def test_the_manual_states_every_limit():
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text()
+    stated = {k: v for k, v in vars(limits).items() if k.isupper() and k != "FILE_BYTES"}
+    assert [name for name, value in stated.items() if f"{value:,}" not in manual] == []
+    assert f"{limits.FILE_BYTES // 2**20} MiB" in manual

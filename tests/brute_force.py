@@ -1,0 +1,165 @@
+"""The definitions of docs/method.md, read literally. Nothing here comes from the package."""
+
+from collections import Counter
+from functools import cache
+from itertools import chain, combinations, product
+
+import numpy as np
+from hypothesis import strategies as st
+
+
+def subsets(items):
+    items = list(items)
+    return map(frozenset, chain(*(combinations(items, k) for k in range(len(items) + 1))))
+
+
+def flipped(x, components):
+    return tuple(1 - value if i in components else value for i, value in enumerate(x))
+
+
+class Network:
+    """Each function is a pair: its regulators, and the set of their values for which it is 1."""
+
+    def __init__(self, functions):
+        self.functions = functions
+        self.n = len(functions)
+        self.names = [f"v{i}" for i in range(self.n)]
+        self.transitions = cache(self._transitions)
+
+    def __repr__(self):
+        return f"Network({self.functions})"
+
+    def rules(self):
+        def minterm(regulators, row):
+            literals = [f"{'' if v else '!'}v{j}" for j, v in zip(regulators, row, strict=True)]
+            return " & ".join(literals) or "1"
+
+        return {
+            name: " | ".join(minterm(regulators, row) for row in sorted(ones)) or "0"
+            for name, (regulators, ones) in zip(self.names, self.functions, strict=True)
+        }
+
+    def named(self, x):
+        return dict(zip(self.names, x, strict=True))
+
+    def f(self, i, x):
+        regulators, ones = self.functions[i]
+        return int(tuple(x[j] for j in regulators) in ones)
+
+    def can_give(self, i, value, x, free):
+        changes = subsets(free & set(self.functions[i][0]))
+        return any(self.f(i, flipped(x, change)) == value for change in changes)
+
+    def spread(self, x, allowed, depths):
+        free, rounds = set(), max(depths)
+        for left in range(rounds, 0, -1):
+            free |= {
+                i
+                for i in allowed
+                if self.can_give(i, 1 - x[i], x, free)
+                and (self.f(i, x) == x[i] or left <= depths[i])
+            }
+        return free
+
+    def _transitions(self, x, depth):
+        """The flip sets at a depth, which is an int or a tuple with one for each component."""
+        depths = depth if isinstance(depth, tuple) else (depth,) * self.n
+        found = set()
+        for free in {frozenset(self.spread(x, k, depths)) for k in subsets(range(self.n))}:
+            irreversible = {i for i in free if not self.can_give(i, x[i], x, set(free))}
+            found |= {rest | irreversible for rest in subsets(free - irreversible)}
+        return found - {frozenset()}
+
+    def step_law(self, x, depth_law, weights):
+        """The law of the next configuration. A depth with no weight to draw from stays put."""
+        law = Counter()
+        for depth, chance in depth_law.items():
+            options = {flips: weights[len(flips) - 1] for flips in self.transitions(x, depth)}
+            total = sum(options.values())
+            for flips, weight in options.items() if total else [((), 1)]:
+                law[flipped(x, flips)] += chance * weight / (total or 1)
+        return +law
+
+    def attractors(self):
+        def vertices(cube):
+            return set(product(*([0, 1] if value == "*" else [value] for value in cube)))
+
+        traps = {
+            cube: vertices(cube)
+            for cube in product([0, 1, "*"], repeat=self.n)
+            if all(v in ("*", self.f(i, x)) for x in vertices(cube) for i, v in enumerate(cube))
+        }
+        return {cube: xs for cube, xs in traps.items() if not any(ys < xs for ys in traps.values())}
+
+    def propensities(self, x, depth_law, weights):
+        states = list(product([0, 1], repeat=self.n))
+        matrix = np.zeros((len(states), len(states)))
+        for row, state in enumerate(states):
+            for target, chance in self.step_law(state, depth_law, weights).items():
+                matrix[row, states.index(target)] = chance
+        for _ in range(50):
+            matrix = matrix @ matrix
+            matrix /= matrix.sum(axis=1, keepdims=True)
+        limit = dict(zip(states, matrix[states.index(x)], strict=True))
+        return {text(cube): sum(map(limit.get, xs)) for cube, xs in self.attractors().items()}
+
+
+def text(values):
+    return "".join(map(str, values))
+
+
+def depth_law(depth, n):
+    if isinstance(depth, dict):
+        return {tuple(depth.get(f"v{i}", 1) for i in range(n)): 1}
+    if isinstance(depth, int) or depth == "max":
+        return {n if depth == "max" else depth: 1}
+    formulas = {
+        "exponential": lambda d: 2.0**-d,
+        "reciprocal": lambda d: 1 / d,
+        "polynomial": lambda d: (n + 1 - d) ** 1.2,
+    }
+    weights = depth if isinstance(depth, list) else [formulas[depth](d + 1) for d in range(n)]
+    return {d + 1: weight / sum(weights) for d, weight in enumerate(weights) if weight}
+
+
+def size_weights(rates, n):
+    formulas = {
+        "uniform": lambda m: 1,
+        "single": lambda m: m == 1,
+        "exponential": lambda m: 2.0 ** (1 - m),
+        "reciprocal": lambda m: 1 / m,
+    }
+    return (
+        rates + [0] * n if isinstance(rates, list) else [formulas[rates](m + 1) for m in range(n)]
+    )
+
+
+def random_network(rng, n, monotone):
+    functions = []
+    for _ in range(n):
+        regulators = tuple(rng.sample(range(n), min(n, rng.choice([0, 1, 1, 2, 2, 3, 3]))))
+        rows = list(product([0, 1], repeat=len(regulators)))
+        if monotone:  # a threshold function
+            slopes = [rng.choice([-2, -1, 1, 2]) for _ in regulators]
+            threshold = rng.choice([np.dot(slopes, row) for row in rows]) + rng.choice([-0.5, 0.5])
+            ones = {row for row in rows if np.dot(slopes, row) > threshold}
+        else:
+            ones = {row for row in rows if rng.random() < 0.5}
+        functions.append((regulators, ones))
+    return Network(functions)
+
+
+@st.composite
+def situations(draw, largest=6, monotone=None):
+    """A network and one of its configurations."""
+    rng = draw(st.randoms(use_true_random=True))
+    n = rng.randint(max(2, largest - 4), largest)
+    network = random_network(rng, n, rng.random() < 0.5 if monotone is None else monotone)
+    return network, tuple(rng.randint(0, 1) for _ in range(n))
+
+
+DEPTHS = st.one_of(
+    st.sampled_from([1, 2, 3, "max", "exponential", "reciprocal", "polynomial", [1, 0, 3]]),
+    st.fixed_dictionaries({"v0": st.integers(1, 8), "v1": st.integers(1, 4)}),
+)
+RATES = st.sampled_from(["uniform", "single", "exponential", "reciprocal", [1, 0, 5], [0, 2, 1]])

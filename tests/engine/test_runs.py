@@ -1,0 +1,174 @@
+"""How whole runs end."""
+
+import warnings
+from collections import Counter
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import colomoto_mpsim as mpsim
+from colomoto_mpsim.engine import job
+from tests.brute_force import DEPTHS, RATES, depth_law, situations, size_weights, text
+from tests.engine.test_step import readers
+from tests.networks import RACE, TOY_A, TRAP, padded
+from tests.sampling_checks import assert_follows, counts, table, with_unresolved
+
+
+@pytest.mark.parametrize("listed", [64, 0], ids=["listed first", "found on the way"])
+@settings(max_examples=80)
+@given(situations(largest=5), DEPTHS, RATES)
+def test_propensities_are_those_of_the_chain(listed, situation, depth, rates):
+    network, x = situation
+    law = network.propensities(x, depth_law(depth, network.n), size_weights(rates, network.n))
+    arguments = {"model": network.rules(), "init": network.named(x), "depth": depth, "rates": rates}
+    with warnings.catch_warnings(), pytest.MonkeyPatch.context() as patch:
+        warnings.simplefilter("ignore", mpsim.UnresolvedWarning)
+        patch.setattr(job, "MAX_LISTED", listed)
+        exact = mpsim.solve(**arguments)
+        sampled = mpsim.simulate(**arguments, runs=5000, seed=1, max_steps=600)
+    assert dict.fromkeys(law, 0) | table(exact) == pytest.approx(law, abs=1e-9)
+    assert exact.unresolved == pytest.approx(1 - sum(law.values()), abs=1e-9)
+    assert_follows(counts(sampled), with_unresolved(law))
+
+
+@settings(max_examples=100)
+@given(situations(largest=5))
+def test_attractors_are_the_minimal_trap_spaces(situation):
+    network, x = situation
+    model, expected = mpsim.load(network.rules()), network.attractors()
+    assert sorted(text(a.values()) for a in model.attractors()) == sorted(map(text, expected))
+
+    starts = [(value, *x[1:]) for value in (0, 1)]
+    reached = set(starts).union(
+        *(network.step_law(s, {network.n: 1}, [1] * network.n) for s in starts)
+    )
+    found = model.attractors(reachable_from=network.named(x) | {"v0": "*"})
+    assert {text(a.values()) for a in found} == {
+        text(a) for a, xs in expected.items() if xs & reached
+    }
+
+
+def test_attractors_can_be_limited():
+    model = mpsim.load({f"v{k}": f"v{k}" for k in range(100)})
+    assert len({text(a.values()) for a in model.attractors(limit=5)}) == 5
+
+
+@pytest.mark.parametrize("rules", [TRAP, padded(TRAP)], ids=["small", "large"])
+def test_a_cycle_outside_any_attractor_is_unresolved(rules):
+    with pytest.warns(mpsim.UnresolvedWarning, match="max_steps"):
+        result = mpsim.simulate(rules, [], depth=1, rates="single", runs=50, seed=1)
+    assert result.unresolved_reasons == {"max_steps": 1}
+    assert list(result.probabilities) == [0]
+    assert mpsim.simulate(rules, [], runs=50, seed=1).unresolved == 0
+
+
+def test_a_configuration_whose_transitions_have_no_weight_is_unresolved():
+    with pytest.warns(mpsim.UnresolvedWarning, match="weight 0"):
+        result = mpsim.simulate(TOY_A, [], depth=1, rates=[0, 1], runs=50, seed=1)
+    assert result.unresolved_reasons == {"zero_weight": 1}
+
+
+def test_a_run_that_ends_on_its_last_step_is_resolved():
+    chain = {"a": "1", "b": "a", "c": "b", "d": "c & !d"}
+    assert mpsim.simulate(chain, [], depth=1, max_steps=3, runs=20, seed=1).unresolved == 0
+    with pytest.warns(mpsim.UnresolvedWarning):
+        assert mpsim.simulate(chain, [], depth=1, max_steps=2, runs=20, seed=1).unresolved == 1
+
+
+def test_a_step_out_of_trials_is_unresolved_unless_approximation_is_asked_for():
+    rules, options = readers(8, 9) | {"m": "m | t0 & !t1"}, {"depth": "max", "runs": 300, "seed": 1}
+    with pytest.warns(mpsim.UnresolvedWarning, match="max_trials.*approximate=True"):
+        strict = mpsim.simulate(rules, [], max_trials=1, **options)
+    assert strict.unresolved_reasons["max_trials"] > 0.5
+    assert strict.approximated_runs == 0
+
+    rough = mpsim.simulate(rules, [], max_trials=1, approximate=True, **options)
+    assert rough.unresolved == 0
+    assert rough.approximated_runs > 150
+    assert "Approximate" in repr(rough)
+    assert "approximated_runs" in rough.to_csv()
+    assert mpsim.simulate(rules, [], approximate=True, **options).approximated_runs == 0
+
+
+def test_approximated_steps_are_still_transitions():
+    rules = readers(3, 3)
+    walks = mpsim.trajectories(
+        rules, [], depth="max", steps=1, max_trials=1, approximate=True, seed=1
+    )
+    allowed = {tuple(y.values()) for y in mpsim.successors(rules, [])} | {(0,) * 6}
+    assert walks.approximated_runs > 0
+    assert set(map(tuple, walks.states[:, 1].tolist())) <= allowed
+
+
+def plateau(width):
+    """All oscillate, but in three subspaces that are traps. The first two overlap."""
+    names = [f"v{k}" for k in range(width)]
+    traps = [
+        dict.fromkeys(names[:-1], 1),
+        dict.fromkeys(names[1:], 1),
+        dict.fromkeys(names[:-2], 0),
+    ]
+
+    def inside(trap):
+        return " & ".join(name if value else f"!{name}" for name, value in trap.items())
+
+    rules = {}
+    for name in names:
+        on, off = (" | ".join(inside(t) for t in traps if t.get(name) == v) or "0" for v in (1, 0))
+        rules[name] = f"{on} | !{name} & !({off})"
+    return rules
+
+
+@pytest.mark.parametrize("listed", [64, 0])
+def test_the_jump_leaves_a_plateau_that_no_walk_could(listed, monkeypatch):
+    monkeypatch.setattr(job, "MAX_LISTED", listed)
+    result = mpsim.simulate(plateau(40), ["v5"], depth="max", runs=6000, seed=1)
+    assert_follows(counts(result), {"1" * 40: 3 / 7, "0" * 38 + "**": 4 / 7})
+
+
+@settings(max_examples=60)
+@given(situations(largest=5))
+def test_jumping_at_once_changes_no_propensity(situation):
+    network, x = situation
+    law = network.propensities(x, {network.n: 1}, [1] * network.n)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(job, "JUMP_PATIENCE", 0)
+        result = mpsim.simulate(padded(network.rules()), network.named(x), depth="max", seed=1)
+    assert_follows(
+        Counter({k[: network.n]: v for k, v in counts(result).items()}), with_unresolved(law)
+    )
+
+
+@pytest.mark.parametrize("depth", [1, "exponential", "max"])
+def test_astronomically_many_attractors_with_many_free_components(depth):
+    rules = {f"i{k}": f"i{k}" for k in range(120)} | {f"o{k}": f"i{k} & !o{k}" for k in range(120)}
+    result = mpsim.simulate(rules, "random", depth=depth, runs=200, seed=1)
+    assert len(result.attractors) == 200
+    for attractor in result.attractors:
+        assert all(attractor[f"o{k}"] == ("*" if attractor[f"i{k}"] else 0) for k in range(120))
+
+
+def test_cyclic_attractors_are_found():
+    result = mpsim.simulate(RACE, [], depth=1, rates="single", seed=1)
+    assert_follows(counts(result), {"10*": 0.5, "010": 0.5})
+
+
+def test_a_solver_that_gives_up_leaves_the_run_unresolved(monkeypatch):
+    from colomoto_mpsim.engine import oracle
+
+    monkeypatch.setattr(oracle, "CONFLICTS", 1)
+    monkeypatch.setattr(oracle, "LISTING_CONFLICTS", 1)
+    rng = np.random.default_rng(0)
+    rules = {
+        f"v{i}": " | ".join(
+            f"{a}v{j} & {b}v{k} & {c}v{m}"
+            for j, k, m in [rng.choice(80, 3, replace=False)]
+            for a, b, c in list(product(["", "!"], repeat=3))[i % 3 :: 3]
+        )
+        for i in range(80)
+    }
+    with pytest.warns(mpsim.UnresolvedWarning, match="solver"):
+        result = mpsim.simulate(rules, "random", depth="max", runs=4, seed=1)
+    assert result.unresolved_reasons["solver"] > 0

@@ -1,0 +1,154 @@
+"""One step against the definitions, on each of the paths that can take it."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+from math import comb
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import colomoto_mpsim as mpsim
+from colomoto_mpsim.analyses.sampling import Sampling
+from colomoto_mpsim.engine.kernels.layout import new_work
+from colomoto_mpsim.engine.kernels.walk import advance
+from colomoto_mpsim.engine.runs import new_batch
+from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.engine.wiring import wire
+from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.model.states import read_start
+from tests import brute_force
+from tests.brute_force import DEPTHS, RATES, depth_law, flipped, situations, size_weights
+from tests.sampling_checks import assert_follows, assert_same_law
+
+
+def first_steps(rules, x, depth, rates, fast_paths, runs=20_000):
+    """The states after one step of ordinary runs, which unlike trajectories may sprint."""
+    network = network_of(rules)
+    sampling = Sampling.read(network, runs, max_steps=1)
+    job, _ = sampling.prepare(network, read_start(network, x), mpsim.Dynamics(depth, rates), 5)
+    job = replace(job, wiring=wire(network, fast_paths))
+    batch = new_batch(runs, len(network))
+    advance(job.wiring, job.law, job.plan, new_work(job.wiring, job.law, Halt().flag), batch, 0)
+    return batch.states
+
+
+def tallied(states):
+    return Counter(map(tuple, states.tolist()))
+
+
+@settings(max_examples=200)
+@given(situations(), DEPTHS)
+def test_successors_are_those_of_the_definition(situation, depth):
+    network, x = situation
+    found = [
+        tuple(y.values()) for y in mpsim.successors(network.rules(), network.named(x), depth=depth)
+    ]
+    expected = {
+        flipped(x, s) for d in depth_law(depth, network.n) for s in network.transitions(x, d)
+    }
+    assert sorted(found) == sorted(expected)
+
+
+@settings(max_examples=25)
+@given(situations(largest=5, monotone=True))
+def test_full_depth_successors_are_what_mpbn_finds_reachable(situation):
+    network, x = situation
+    model, start = mpsim.load(network.rules()), network.named(x)
+    peer = model.to_mpbn()
+    reachable = {
+        y for y in product([0, 1], repeat=network.n) if peer.reachability(start, network.named(y))
+    }
+    assert {tuple(y.values()) for y in mpsim.successors(model, start)} == reachable - {x}
+
+
+@pytest.mark.parametrize("fast_paths", [True, False])
+@settings(max_examples=200)
+@given(situations(largest=7), DEPTHS, RATES)
+def test_one_step_has_the_law_of_the_definition(fast_paths, situation, depth, rates):
+    network, x = situation
+    law = network.step_law(x, depth_law(depth, network.n), size_weights(rates, network.n))
+    states = first_steps(network.rules(), network.named(x), depth, rates, fast_paths)
+    assert_follows(tallied(states), law)
+
+
+def test_the_check_of_a_law_fails_on_a_slightly_wrong_weight():
+    network = brute_force.Network([((), {()})] * 3)
+    law = network.step_law((0, 0, 0), {1: 1}, [1, 1 / 2, 1 / 3])
+    with pytest.raises(AssertionError):
+        assert_follows(tallied(first_steps(network.rules(), [], 1, [1, 0.56, 1 / 3], True)), law)
+
+
+def readers(sources, count):
+    """Constants that turn on, and components that each need all of them."""
+    rules = {f"s{k}": "1" for k in range(sources)}
+    return rules | {f"t{k}": " & ".join(f"s{j}" for j in range(sources)) for k in range(count)}
+
+
+@pytest.mark.parametrize("fast_paths", [True, False])
+@pytest.mark.parametrize("rates", ["uniform", "exponential", "reciprocal"])
+def test_steps_that_need_a_deep_tree_keep_their_law(fast_paths, rates):
+    """Few proposals are transitions here, so the one-word path gives up and the tree splits."""
+    sources, count, runs = 8, 9, 60_000
+    weights, law = size_weights(rates, sources + count), Counter()
+    for on in range(1, sources + 1):
+        for following in range(count + 1 if on == sources else 1):
+            law[on, following] = (
+                comb(sources, on) * comb(count, following) * weights[on + following - 1]
+            )
+    states = first_steps(readers(sources, count), [], "max", rates, fast_paths, runs)
+    sizes = np.column_stack([states[:, :sources].sum(axis=1), states[:, sources:].sum(axis=1)])
+    assert_follows(tallied(sizes), {key: weight / law.total() for key, weight in law.items()})
+
+
+def test_the_depth_survives_the_handover_from_the_one_word_path():
+    sources, count = 8, 9
+    states = first_steps(readers(sources, count), [], [1, 1], "uniform", True, 60_000)
+    deep = (2**count - 1) / (2**sources - 2 + 2**count) / 2
+    assert_follows(Counter(states[:, sources:].any(axis=1).tolist()), {True: deep, False: 1 - deep})
+
+
+@pytest.mark.parametrize(("rates", "ratio"), [("uniform", 1), ("exponential", 0.5)])
+def test_more_irreversible_components_than_one_batch_of_probes(rates, ratio):
+    pairs = 150
+    rules = {f"s{k}": "1" for k in range(pairs)} | {f"t{k}": f"s{k}" for k in range(pairs)}
+    states = first_steps(rules, [], "max", rates, True, 2000)
+    total = 1 + ratio + ratio**2
+    for part in (slice(0, 64), slice(64, 128), slice(128, 150)):
+        both = np.stack([states[:, :pairs][:, part], states[:, pairs:][:, part]], axis=2)
+        law = {(0, 0): 1 / total, (1, 0): ratio / total, (1, 1): ratio**2 / total}
+        assert_follows(tallied(both.reshape(-1, 2)), law)
+
+
+def test_more_groups_than_polynomials():
+    pairs = 300
+    rules = {f"s{k}": "1" for k in range(pairs)} | {f"t{k}": f"s{k}" for k in range(pairs)}
+    states = first_steps(rules, [], "max", [0, 1], True, 20_000)
+    chance = pairs / (pairs + comb(pairs, 2))
+    assert (states.sum(axis=1) == 2).all()
+    assert (states[:, pairs:] <= states[:, :pairs]).all()
+    assert_follows(
+        Counter(states[:, pairs:].any(axis=1).tolist()), {True: chance, False: 1 - chance}
+    )
+
+
+@pytest.mark.parametrize("depth", [1, "max"])
+def test_weights_by_size_do_not_overflow_on_a_large_network(depth):
+    n, weights = 1500, [0.0] * 1500
+    weights[0], weights[n - 2] = 1, 3  # as many transitions have the one size as the other
+    states = first_steps({f"v{k}": f"!v{k}" for k in range(n)}, [], depth, weights, True, 2000)
+    assert_follows(Counter(states.sum(axis=1).tolist()), {1: 0.25, n - 1: 0.75})
+
+
+@pytest.mark.parametrize("n", [31, 33, 63, 64, 65])
+@pytest.mark.parametrize("dynamics", [(1, "single"), (3, "exponential"), ("max", "uniform")])
+def test_fast_paths_agree_with_the_plain_one_on_wider_networks(n, dynamics):
+    rng = random.Random(n)
+    rules = brute_force.random_network(rng, n, monotone=n % 2).rules()
+    rules["v0"] = " | ".join(f"v{k} & !v{k + 1}" for k in range(2, 16, 2))  # too wide for a table
+    x = {name: rng.randint(0, 1) for name in rules}
+    fast, plain = (first_steps(rules, x, *dynamics, paths, 8000) for paths in (True, False))
+    for i in range(n):
+        assert_same_law(Counter(fast[:, i].tolist()), Counter(plain[:, i].tolist()))

@@ -1,0 +1,101 @@
+import algorecell_types
+import pytest
+
+import colomoto_mpsim as mpsim
+from tests.networks import TOY_A, functions
+from tests.samples import LEVELS_GINML
+
+
+def start(model, init):
+    return mpsim.trajectories(model, init, steps=0, runs=1).states[0, 0].tolist()
+
+
+@pytest.mark.parametrize(
+    "mutation",
+    [
+        {"a": 0, "c": 1},
+        {"a": "OFF", "c": "on"},
+        {"a": False, "c": "1"},
+        "a%0 c%1",
+        " a % 0, c%1:1 ",
+        ["a%0", {"c": 1}],
+        algorecell_types.PermanentPerturbation({"a": 0, "c": 1}),
+    ],
+)
+def test_forms_of_one_mutation(mutation):
+    model = mpsim.load(TOY_A)
+    mutant = model.mutate(mutation)
+    assert mutant.rules == {"a": "0", "b": "a", "c": "1"}
+    assert start(mutant, ["a", "b"]) == [0, 1, 1]
+    assert start(model.mutate(mutation, clamp=False), ["a", "b"]) == [1, 1, 0]
+    assert model == mpsim.load(TOY_A)
+
+
+def test_a_new_rule_lifts_an_earlier_clamp_and_leaves_the_other_rules_compiled():
+    model = mpsim.load(TOY_A)
+    mutant = model.mutate("c%1").mutate({"c": "a & !b"})
+    assert mutant.rules["c"] == "a & !b"
+    assert start(mutant, []) == [0, 0, 0]
+    assert mutant._network.rules[1] is model._network.rules[1]
+
+
+def test_a_blocked_interaction_changes_its_target_alone():
+    assert mpsim.load(TOY_A).mutate("a:c%0") == mpsim.load(TOY_A | {"c": "b | c"})
+    assert mpsim.load({"A:B": "1", "A": "B"}).mutate("A:B%0").rules["A:B"] == "0"
+
+
+def test_levels_and_ranges():
+    model = mpsim.load(LEVELS_GINML)
+    assert [model.mutate("X%1").rules[bit] for bit in ("X_b1", "X_b2")] == ["1", "0"]
+    assert model.mutate({"X": "ON"}) == model.mutate("X%2")
+    ranged = model.mutate("X%0:1")
+    assert (ranged.rules["X_b1"], ranged.rules["X_b2"]) == (model.rules["X_b1"], "0")
+    assert start(ranged, {"X": 2}) == [0, 1, 0, 0]
+    assert start(model.mutate("X%1:2"), []) == [0, 1, 0, 0]
+    assert model.mutate("X:Y%1").rules["Y"] == "1"
+    assert model.mutate("X:Y%2").rules["Y"] == "0"
+
+
+def test_a_blocked_self_regulation_keeps_the_bits_in_order():
+    expected = mpsim.load(
+        LEVELS_GINML.replace('str="S &amp; X"', 'str="S"').replace("S &amp; !X", "S &amp; !S")
+    )
+    assert functions(mpsim.load(LEVELS_GINML).mutate("X:X%1")) == functions(expected)
+    with pytest.raises(mpsim.MPSimError, match="lost in a Booleanized model"):
+        mpsim.load(mpsim.load(LEVELS_GINML).rules).mutate("X:X%1")
+
+
+@pytest.mark.parametrize(
+    ("mutation", "message"),
+    [
+        ("A%0", "unknown component 'A'; did you mean 'a'"),
+        ({"z": 0}, "unknown component 'z'"),
+        ({"a": "z & b"}, "unknown component 'z'"),
+        ("a%2", "must be 0 or 1"),
+        ({"a": 0.5}, "must be 0 or 1"),
+        ({"a": None}, "must be 0 or 1"),
+        ("a%1:0", "empty"),
+        ("a%0 b", "cannot read 'b'"),
+        ("b a%0", "unknown component 'b a'"),
+        ("a%0x", "cannot read"),
+        ("a%", "cannot read"),
+        ("a", "cannot read"),
+        ("", "cannot read"),
+        ("a%0 a%1", "more than once"),
+        ("c:a%0", "c is not a regulator of a"),
+        (None, "expected a dict"),
+        (algorecell_types.TemporaryPerturbation({"a": 0}), "only a PermanentPerturbation"),
+    ],
+)
+def test_a_bad_mutation_is_never_the_wild_type(mutation, message):
+    with pytest.raises(mpsim.MPSimError, match=message):
+        mpsim.load(TOY_A).mutate(mutation)
+
+
+def test_lists_of_mutants():
+    assert mpsim.single_mutants(LEVELS_GINML, ["X"]) == [{"X": 0}, {"X": 2}]
+    assert len(mpsim.single_mutants(LEVELS_GINML)) == 6
+    doubles = mpsim.double_mutants(TOY_A)
+    assert len({frozenset(mutant.items()) for mutant in doubles}) == len(doubles) == 12
+    with pytest.raises(mpsim.MPSimError, match="unknown component"):
+        mpsim.single_mutants(TOY_A, ["z"])
