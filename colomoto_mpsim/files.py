@@ -62,7 +62,7 @@ def _siblings(path: Path) -> list[str]:
 def decode(data: bytes) -> str:
     """Text in UTF-8, UTF-16, UTF-32 or Latin-1, passed through `tidy`."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and data[:200].count(0) > len(data[:200]) // 8:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     for candidate in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
         with suppress(UnicodeDecodeError):

@@ -94,7 +94,9 @@ def _from_bytes(data: bytes, suffix: str, wanted: str | None) -> Network:
             raise MPSimError(f"this is {what}")
     text = xml_text.decode(data)
     if "\0" in text:
-        raise MPSimError("the zip archive is damaged" if suffix == ".zginml" else "not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        fault = "the zip archive is damaged" if suffix == ".zginml" else "not a text file"
+        raise MPSimError(f"{fault}: line {line} holds a NUL byte")
     return _from_text(text, wanted)
 
 

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.model.rule import FREE
 
+_KEYS_AT_ONCE = 4096
+
 
 @dataclass
 class Tally:
@@ -34,8 +36,10 @@ def pack(cubes: NDArray[np.uint8]) -> list[bytes]:
 
 
 def unpack(keys: list[bytes], n: int) -> NDArray[np.uint8]:
-    planes = np.frombuffer(b"".join(keys), np.uint8).reshape(len(keys), 2, (n + 7) // 8)
-    cubes = np.unpackbits(planes[:, 1], axis=1, count=n)
-    cubes *= FREE
-    cubes += np.unpackbits(planes[:, 0], axis=1, count=n)
+    cubes = np.empty((len(keys), n), np.uint8)
+    for first in range(0, len(keys), _KEYS_AT_ONCE):
+        joined = b"".join(keys[first : first + _KEYS_AT_ONCE])
+        planes = np.frombuffer(joined, np.uint8).reshape(-1, 2, (n + 7) // 8)
+        ones, free = (np.unpackbits(planes[:, k], axis=1, count=n) for k in (0, 1))
+        cubes[first : first + _KEYS_AT_ONCE] = ones + FREE * free
     return cubes

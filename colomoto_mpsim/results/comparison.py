@@ -31,7 +31,7 @@ class _Plot(PlotAccessor):
             return pd.DataFrame(table).plot(*args, ax=ax, **kwargs)
         from colomoto_mpsim.results.plots import bars
 
-        return bars.side_by_side(pd.DataFrame(table), table.missed, ax)
+        return bars.side_by_side(pd.DataFrame(table), set(table.missed), ax)
 
 
 class Comparison(pd.DataFrame):
@@ -63,7 +63,7 @@ class Comparison(pd.DataFrame):
         return _Plot(self)
 
     def _marked(self) -> pd.DataFrame:
-        marks = [MARK if name in self.missed else "" for name in self.index]
+        marks = np.where(self.index.isin(self.missed), MARK, "")
         return self.reset_index().assign(note=marks) if self.missed else self.reset_index()
 
     def __repr__(self) -> str:
@@ -96,5 +96,4 @@ def comparison(
     table.attractors = dict(zip(names.values(), found, strict=True))
     table.results = {title: Propensities(outcome) for title, outcome in outcomes.items()}
     table.seed = seed
-    table.attrs = {"missed": table.missed, "seed": seed}
     return table

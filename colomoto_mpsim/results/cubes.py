@@ -40,7 +40,7 @@ def columns(
 
 def _levels(bits: Cubes) -> NDArray[Any]:
     """The level; ``"*"`` where it takes them all, and ``"1:2"`` where it takes a range."""
-    low, high = (np.cumprod(on, axis=1).sum(axis=1) for on in (bits == 1, bits != 0))
+    low, high = (np.cumprod(on, 1, np.int8).sum(1, np.int8) for on in (bits == 1, bits != 0))
     if (low == high).all():
         return low
     span = range(bits.shape[1] + 1)

@@ -89,6 +89,7 @@ def test_a_name_with_no_rule_is_an_input_unlike_a_constant():
         ('{"a": "1", "a": "0"}', "more than once"),
         ('{"a": ', "invalid JSON"),
         ("\x00\x00\x00\x01", "not a text file"),
+        ("first, 1\nsecond,\x00 first", "line 2 holds a NUL byte"),
         ("%PDF-1.4", "PDF"),
     ],
 )

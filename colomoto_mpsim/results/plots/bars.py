@@ -1,6 +1,6 @@
 """Propensities as bars."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 import pandas as pd
@@ -63,7 +63,7 @@ def stacked(table: pd.DataFrame, kind: str, ax: Axes | None) -> Axes:
     return ax
 
 
-def side_by_side(wide: pd.DataFrame, missed: Sequence[str], ax: Axes | None) -> Axes:
+def side_by_side(wide: pd.DataFrame, missed: Set[str], ax: Axes | None) -> Axes:
     """A bar for each column of a comparison. The ``missed`` rows get a mark in the legend."""
     kind = str(wide.index.name)
     marked = wide.rename(lambda name: f"\N{DAGGER} {name}" if name in missed else name)

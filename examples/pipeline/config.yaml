@@ -1,0 +1,11 @@
+runs: 10000
+seed: 1
+models:
+  cell-death:
+    file: models/cell-death.bnet
+    init: TNF,ATP,cIAP
+    phenotypes: [Survival, Apoptosis, Necrosis=NonACD]
+  feed-forward:
+    file: models/feed-forward.bnet
+    init: a=0
+    phenotypes: [Locked=c, Unlocked=!c]

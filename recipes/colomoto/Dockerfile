@@ -1,0 +1,12 @@
+# From the root of the repository: docker build -f recipes/colomoto/Dockerfile -t mpsim .
+ARG COLOMOTO_VERSION=latest
+FROM colomoto/colomoto-docker:${COLOMOTO_VERSION}
+
+USER root
+COPY pyproject.toml README.md LICENSE /tmp/mpsim/
+COPY colomoto_mpsim /tmp/mpsim/colomoto_mpsim
+# pip keeps the image's own packages, and adds what is missing.
+RUN python -m pip install --no-cache-dir /tmp/mpsim && rm -r /tmp/mpsim
+COPY --chown=user examples/*.ipynb /notebook/tutorials/colomoto-mpsim/
+
+USER user

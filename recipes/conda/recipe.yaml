@@ -1,0 +1,51 @@
+# load_from_file needs rattler-build's --experimental flag.
+context:
+  version: ${{ (load_from_file("../../colomoto_mpsim/_version.py") | split('"'))[1] }}
+
+package:
+  name: colomoto-mpsim
+  version: ${{ version }}
+
+source:
+  path: ../..
+
+build:
+  number: 0
+  noarch: python
+  script: python -m pip install . --no-deps --no-build-isolation
+  python:
+    entry_points:
+      - mpsim = colomoto_mpsim.cli:main
+
+requirements:
+  host:
+    - python >=3.11
+    - hatchling >=1.27
+    - pip
+  run:
+    - python >=3.11
+    - biodivine_aeon >=1.2.3
+    - clingo >=5.8
+    - colomoto_jupyter >=0.9.2
+    - matplotlib-base >=3.10
+    - mpbn >=4.3
+    - networkx >=3.2
+    - numba >=0.61
+    - numpy >=2.0
+    - pandas >=2.2
+    - python-libsbml >=5.20
+    - scipy >=1.13
+    - tqdm >=4.66
+
+tests:
+  - python:
+      imports:
+        - colomoto_mpsim
+      pip_check: false
+  - script:
+      - mpsim demo
+
+about:
+  summary: Exact, fast Most Permissive simulation of Boolean networks
+  license: GPL-3.0-or-later
+  license_file: LICENSE

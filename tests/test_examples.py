@@ -1,0 +1,81 @@
+"""The notebooks, the pipeline and the conda recipe."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+from nbclient import NotebookClient
+from rattler_build import PlatformConfig, RenderConfig, Stage0Recipe, VariantConfig
+
+import colomoto_mpsim as mpsim
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def _this_environment_first(monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+
+
+def executed(notebook, folder):
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
+def test_notebook(path, tmp_path):
+    outputs = executed(nbformat.read(path, 4), tmp_path)
+    kinds = {kind for output in outputs for kind in output.get("data", {})}
+    assert {"image/png", "text/html"} <= kinds
+    assert not any("MPSimWarning" in output.get("text", "") for output in outputs)
+
+
+def test_a_kernel_gets_the_menu_and_a_progress_widget(tmp_path):
+    code = """
+import colomoto_jupyter
+menus = []
+colomoto_jupyter.jupyter_setup = lambda name, **options: menus.append(options)
+import colomoto_mpsim as mpsim
+model = mpsim.load({"p53": "!x", "x": "!p53"})
+mpsim.simulate(model, [], progress=True)
+print(menus[0]["label"])
+"""
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    outputs = executed(notebook, tmp_path)
+    assert any("widget-view" in kind for output in outputs for kind in output.get("data", {}))
+    assert outputs[-1]["text"] == "MPSim\n"
+
+
+def test_pipeline(tmp_path):
+    folder = shutil.copytree(ROOT / "examples" / "pipeline", tmp_path / "pipeline")
+    done = subprocess.run(["snakemake", "--cores", "2"], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for model, mutants in [("cell-death", 28), ("feed-forward", 6)]:
+        verdicts = pd.read_csv(folder / "results" / model / "robustness.csv")
+        assert verdicts["mutant"].nunique() == mutants
+        assert (folder / "results" / model / "effects.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_conda_recipe_follows_the_package():
+    path = ROOT / "recipes" / "conda" / "recipe.yaml"
+    config = RenderConfig(PlatformConfig(experimental=True))
+    [variant] = Stage0Recipe.from_file(path).render(VariantConfig(), config)
+    recipe = variant.recipe.to_dict()
+    assert (recipe["package"]["version"], recipe["build"]["noarch"]) == (
+        mpsim.__version__,
+        "python",
+    )
+
+    def normal(requirement):
+        return re.sub(r"\s|-base", "", requirement).replace("_", "-")
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = [f"python{project['requires-python']}", *project["dependencies"]]
+    assert sorted(map(normal, recipe["requirements"]["run"])) == sorted(map(normal, wanted))
