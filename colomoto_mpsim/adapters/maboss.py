@@ -41,6 +41,9 @@ def to_maboss(network: Network, start: Start, names: Mapping[str, str]) -> Any:
         path = Path(folder, "model.bnet")
         files.write_text(path, bnet.write(network, names))
         simulation = maboss.loadBNet(str(path), cmaboss=True)
+    if not hasattr(simulation, "network"):  # pyMaBoSS 0.8.12 gives a class that can only run
+        full = import_extra("maboss.cmabosssimulation", "maboss").CMaBoSSSimulation
+        simulation = full(cmaboss=simulation.cmaboss, cmaboss_sim=simulation.cmaboss_sim)
 
     nodes = [names[name] for name in network.components.names]
     random = {position for choice in start.choices for position in choice.positions}

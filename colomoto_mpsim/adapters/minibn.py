@@ -113,7 +113,8 @@ def to_mpbn(network: Network) -> Any:
     from mpbn import MPBooleanNetwork
 
     names = portable_names(network, "mpbn", lambda name: is_identifier(f"_{name.replace('.', '')}"))
-    return _fill(MPBooleanNetwork(), network, names, _visibly_monotone)
+    # mpbn 4.3 defaults to pyeda, which it does not install.
+    return _fill(MPBooleanNetwork(boolfunclib="aeon"), network, names, _visibly_monotone)
 
 
 def _visibly_monotone(rule: Rule) -> Formula:

@@ -204,15 +204,14 @@ class Screen(Result):
         return table[table["mutant"].isin([WILD_TYPE, *mutants])]
 
     def _summary(self) -> tuple[str, pd.DataFrame, list[str]]:
-        kind, table = row_kind(self._phenotypes), self.to_dataframe()
-        table = table[table["error"] == ""]
-        wide = table.pivot_table("probability", ["mutant", kind], "dynamics", sort=False)
-        wide = wide[self._dynamics].reset_index()
-        wide = wide[wide[self._dynamics].any(axis=1) | ~wide[kind].isin([OTHER, UNRESOLVED])]
-        wide = wide.sort_values(
-            "mutant", key=lambda names: names.map(self.mutants.index), kind="stable"
-        )
-        wide[kind] = [cubes.shortened(name, 60) for name in wide[kind]]
+        rows = []
+        for mutant in self.mutants:
+            aligned = self._beside_wild_type(mutant, self._phenotypes)
+            own = aligned.probabilities[:, len(self._dynamics) :].tolist()
+            for name, shares in zip(aligned.names, own, strict=True):
+                if any(shares) or name not in (OTHER, UNRESOLVED):
+                    rows.append((mutant, cubes.shortened(name, 60), *shares))
+        wide = pd.DataFrame(rows, columns=["mutant", row_kind(self._phenotypes), *self._dynamics])
         heading = f"Screen of {len(self.mutants) - 1} mutants and the wild type (seed {self.seed})"
         notes = [f"{mutant} failed: {error}" for mutant, error in self._failures.items()]
         if inexact := sum(o.approximated for row in self._outcomes.values() for o in row):

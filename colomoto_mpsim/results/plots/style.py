@@ -58,8 +58,10 @@ def by_row(table: pd.DataFrame, kind: str, keys: list[str], value: str) -> pd.Da
         titles = dict(zip(kept, numbered(kept, 44), strict=True)) | {UNRESOLVED: UNRESOLVED}
         names, order = names.map(titles).fillna(OTHER), list(titles.values())
     order = [name for name in order if name not in _RESERVED] + list(_RESERVED)
-    wide = table.groupby([*keys, names], sort=False)[value].sum().unstack(fill_value=0, sort=False)
-    return wide.reindex(columns=order, fill_value=0)
+    # Not unstack(sort=False): in pandas 2.2 that puts values in the wrong cells.
+    sums = table.groupby([*keys, names])[value].sum().unstack(fill_value=0)
+    rows = table[keys].drop_duplicates().set_index(keys).index
+    return sums.reindex(index=rows, columns=order, fill_value=0)
 
 
 def worth_showing(shares: pd.DataFrame) -> list[str]:
