@@ -68,7 +68,7 @@ class Job:
         # Waiting costs steps, while a look costs a spread and a question costs a solver call.
         # So the cheaper the step, the longer the wait.
         if not step["permissive"]:
-            gap, patience = 256, 256 + len(self.wiring.rules)
+            gap = patience = 256 + len(self.wiring.rules) * (step["weighing"] == layout.SINGLE)
         elif ending["sprints"]:
             gap, patience = 64, 64
         else:

@@ -30,7 +30,8 @@ def expected():
 
 def test_threads_and_pools_give_the_same_result(expected):
     assert study(jobs=2).to_json() == expected
-    for pool in (ThreadPoolExecutor(3), ProcessPoolExecutor(2, get_context("spawn"))):
+    spawned = ProcessPoolExecutor(2, get_context("spawn"))
+    for pool in (ThreadPoolExecutor(3), ProcessPoolExecutor(2), spawned):
         with pool:
             assert study(executor=pool).to_json() == expected
             assert simulation(executor=pool) == simulation(jobs=1)

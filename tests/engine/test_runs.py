@@ -128,6 +128,16 @@ def test_the_jump_leaves_a_plateau_that_no_walk_could(listed, monkeypatch):
     assert_follows(counts(result), {"1" * 40: 3 / 7, "0" * 38 + "**": 4 / 7})
 
 
+def test_several_plateaus_in_a_row_fit_in_a_small_budget_of_steps():
+    rules = {
+        f"{prefix}{name}": rule.replace("v", f"{prefix}v")
+        for prefix in "abcd"
+        for name, rule in plateau(16).items()
+    }
+    result = mpsim.simulate(rules, "random", depth="max", runs=500, seed=1, max_steps=1000)
+    assert (result.unresolved, len(result)) == (0, 16)
+
+
 @settings(max_examples=60)
 @given(situations(largest=5))
 def test_jumping_at_once_changes_no_propensity(situation):

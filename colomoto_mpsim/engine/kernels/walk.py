@@ -60,11 +60,12 @@ def _look(wiring: Wiring, law: Law, plan: Plan, work: Work, walk: Record) -> int
     """See whether the run is over, or has a question for the solver.
 
     Looking late changes no outcome, since a walk never leaves a trap space. So looks get rarer
-    as a run goes on, unless the step needs T(x) anyway.
+    as a run goes on, unless the step needs T(x) anyway or a plateau may call for a jump.
     """
     ending, permissive = plan.ending, law.step.permissive
     if ending.look_gap:
-        walk.next_look = walk.steps + ending.look_gap + min(walk.steps // 4, 2**16)
+        delay = 0 if ending.jumps else min(walk.steps // 4, 2**16)
+        walk.next_look = walk.steps + ending.look_gap + delay
     if ending.listed and not permissive:
         return SETTLED if ending.cyclic and _find_listed(plan, work, walk, False) else WALKING
     spread(wiring, law, work, NEVER)
