@@ -26,6 +26,7 @@ _ATOM = re.compile(rf"({_NAME})(?:\s*([=!<>]=|[=<>])\s*([0-9]+))?")
 _SYMBOLS = {"!": "!", "~": "!", "¬": "!", "&": "&", "&&": "&", "∧": "&", "(": "(", ")": ")"}
 _SYMBOLS |= {"|": "|", "||": "|", "∨": "|", "0": "0", "1": "1"}  # noqa: RUF001
 _WORDS = {"not": "!", "and": "&", "or": "|", "false": "0", "true": "1"}
+_COPIED_FACTORS = 100
 
 
 def is_name(text: str) -> bool:
@@ -56,9 +57,12 @@ class _Bracket:
         self.negated = False
 
     def add_bracket(self, inner: "_Bracket", negations: dict[Formula, Formula]) -> None:
-        if inner.terms or self.negated or self.factors:
+        """Add a closed bracket. A plain conjunction needs no node, unless copying it costs more."""
+        if inner.terms or self.negated or (self.factors and len(inner.factors) > _COPIED_FACTORS):
             self.add(inner.close(), negations)
-        else:  # (a & b) & c needs no node for a & b
+        elif self.factors:
+            self.factors += inner.factors
+        else:
             self.factors = inner.factors
 
     def end_term(self) -> None:
