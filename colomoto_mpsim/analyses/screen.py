@@ -86,7 +86,11 @@ class _Study:
         }
 
     def tasks(self, advance: Advance) -> Iterator[_Task]:
-        """The tasks left to do. Mutants are built only as their turn comes."""
+        """The tasks left to do. Mutants are built only as their turn comes.
+
+        A mutant's first task goes a turn early, so that the rest find its attractors listed.
+        """
+        held: list[_Task] = []
         for rank, (name, mutation) in enumerate(self.mutations.items()):
             try:
                 mutant = mutate(self.network, mutation, self.clamp)
@@ -105,8 +109,12 @@ class _Study:
                 for dynamics, seed in zip(self.dynamics.values(), seeds, strict=True)
             ]
             self._open[name] = rank, [setting for _, setting in prepared], {}
-            for column, (job, _) in enumerate(prepared):
-                yield _Task(name, column, job, self.sampling)
+            first, *rest = (
+                _Task(name, column, job, self.sampling) for column, (job, _) in enumerate(prepared)
+            )
+            yield from (first, *held)
+            held = rest
+        yield from held
 
     def take(self, task: _Task, tally: Tally | str) -> None:
         if task.mutant in self.failures:
@@ -186,7 +194,8 @@ def screen(
     with progress_bar(progress, len(study.mutations) * len(named), "simulation") as advance:
         if executor is None:
             compile_kernels(trial_jobs[0])
-            results = on_threads(_run, study.tasks(advance), threads)
+            # A line of tasks keeps the threads busy while the next mutant is built.
+            results = on_threads(_run, study.tasks(advance), threads, ahead=4 * threads)
         else:
             results = on_executor(executor, _run, study.tasks(advance), _SUBMITTED)
         with closing(results):

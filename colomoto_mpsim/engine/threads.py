@@ -49,16 +49,17 @@ def usable_cores() -> int:
 
 
 def on_threads(
-    function: Callable[[T, Halt], R], tasks: Iterable[T], jobs: int
+    function: Callable[[T, Halt], R], tasks: Iterable[T], jobs: int, ahead: int = 0
 ) -> Generator[tuple[T, R]]:
-    """Each task with its result, as they finish. Tasks are taken only shortly before they run.
+    """Each task with its result, as they finish.
 
+    A task is taken only when a thread is free for it, but for the ``ahead`` that wait in line.
     Closing the iterator halts the threads.
     """
     halt = Halt()
     pool = ThreadPoolExecutor(jobs, thread_name_prefix="mpsim")
     try:
-        yield from on_executor(pool, lambda task: function(task, halt), tasks, jobs)
+        yield from on_executor(pool, lambda task: function(task, halt), tasks, jobs + ahead)
     except BaseException:
         halt.set()
         pool.shutdown(wait=False)  # a thread that is compiling cannot be halted
