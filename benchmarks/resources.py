@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import colomoto_mpsim as mpsim
@@ -40,8 +41,11 @@ def cores(models: Path | None) -> pd.DataFrame:
     rows = []
     for title, work in cases.items():
         reset_peak()
-        one, two = (min(seconds(partial(work, jobs=jobs)) for _ in range(2)) for jobs in (1, 2))
-        rows.append((title, one, two, one / two, peak_megabytes()))
+        # A virtual machine's speed drifts, so only neighbouring times are compared.
+        one, two = np.transpose(
+            [[seconds(partial(work, jobs=jobs)) for jobs in (1, 2)] for _ in range(5)]
+        )
+        rows.append((title, *np.median([one, two, one / two], axis=1), peak_megabytes()))
     table = pd.DataFrame(rows, columns=["work", "one core s", "two cores s", "ratio", "peak MB"])
-    show(f"Two cores against one, on {name} (the better of two times)", table)
+    show(f"Two cores against one, on {name} (medians of five pairs)", table)
     return table
