@@ -19,6 +19,19 @@ def test_the_table_of_attractors():
         assert (row.ci_low, row.ci_high) == pytest.approx(
             stats.binomtest(count, 1000).proportion_ci(0.9)
         )
+    assert result.confidence_intervals(0.9).tolist() == table[["ci_low", "ci_high"]].values.tolist()
+
+
+def test_long_tables_say_how_many_rows_they_leave_out():
+    inputs = {name: name for name in "abcdef"}  # 64 attractors, and a row for the unresolved
+    study = {"dynamics": ["asynchronous"], "runs": 100, "seed": 1}
+    screen = repr(mpsim.screen(inputs, "random", [], **study)).splitlines()
+    assert (len(screen), screen[-1]) == (43, "... and 24 more rows")
+    profile = repr(mpsim.depth_profile(inputs, "random", exact=True)).splitlines()
+    assert (len(profile), profile[-1]) == (43, "... and 25 more rows")
+    comparison = repr(mpsim.compare(inputs, "random", simulators=(), **study)).splitlines()
+    assert (len(comparison), comparison[-1]) == (42, "... and 25 more rows")
+    assert comparison[-2].startswith("unresolved")
 
 
 def test_a_phenotype_must_hold_on_the_whole_attractor_and_the_first_wins():
