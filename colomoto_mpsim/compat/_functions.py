@@ -6,9 +6,7 @@ from typing import Any
 
 from mpbn import MPBooleanNetwork
 
-from colomoto_mpsim.analyses.mpbn_laws import (
-    as_dynamics,
-)
+from colomoto_mpsim.analyses.mpbn_laws import as_dynamics
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.compat._walker import Cube, Depth, Named, State, Walker, cube_of, next_seed
 from colomoto_mpsim.engine.dynamics import whole_number

@@ -10,10 +10,7 @@ import numpy as np
 from mpbn import MPBooleanNetwork
 from numpy.typing import NDArray
 
-from colomoto_mpsim.analyses.mpbn_laws import (
-    DepthLaw,
-    as_dynamics,
-)
+from colomoto_mpsim.analyses.mpbn_laws import DepthLaw, as_dynamics
 from colomoto_mpsim.analyses.sampling import Sampling
 from colomoto_mpsim.engine.job import Job
 from colomoto_mpsim.engine.runs import attractors_of, trace_batch

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from colomoto_mpsim.engine.tally import unpack
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, Phenotypes
 from colomoto_mpsim.results import cubes
-from colomoto_mpsim.results.intervals import Floats, bounds
+from colomoto_mpsim.results.intervals import Floats, estimate
 from colomoto_mpsim.results.outcome import Outcome, all_attractors
 
 
@@ -29,9 +29,8 @@ class Aligned(NamedTuple):
         return self.weights / self.totals
 
     def estimate(self, confidence: float) -> tuple[Floats, Floats, Floats]:
-        if self.outcomes[0].runs is None:
-            return self.probabilities, self.probabilities, self.probabilities
-        return self.probabilities, *bounds(self.weights, self.totals, confidence)
+        runs = None if self.outcomes[0].runs is None else self.totals
+        return estimate(self.weights, runs, confidence)
 
 
 def row_kind(phenotypes: Phenotypes | None) -> str:

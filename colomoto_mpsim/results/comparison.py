@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MARK = "never reached asynchronously"
-_SHOWN = 40
 
 
 class _Plot(PlotAccessor):
@@ -69,10 +68,7 @@ class Comparison(pd.DataFrame):
     def __repr__(self) -> str:
         table = self._marked()
         table.iloc[:, 0] = [cubes.shortened(str(name), 60) for name in self.index]
-        if len(table) <= _SHOWN:
-            return display.text_table(table)
-        shown = pd.concat([table[: _SHOWN - 1], table[-1:]])
-        return f"{display.text_table(shown)}\n... and {len(table) - _SHOWN:,} more rows"
+        return display.abridged(table, last_rows=1)  # "unresolved" always shows
 
     def _repr_html_(self) -> str:
         return display.html("Propensities by dynamics and simulator", self._marked())

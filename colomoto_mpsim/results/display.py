@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 MAX_ROWS, _MAX_COLUMNS = 60, 120
+_TEXT_ROWS = 40
 # Translucent, so that they suit light and dark themes.
 _STATE_COLOURS = {"1": "rgba(0,158,115,.30)", "*": "rgba(240,200,60,.45)"}
 
@@ -37,6 +38,14 @@ def text_table(columns: Mapping[str, Sequence[Any]] | pd.DataFrame) -> str:
     widths = [max(map(len, column)) for column in cells]
     rows = zip(*cells, strict=True)
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def abridged(table: pd.DataFrame, last_rows: int = 0) -> str:
+    """`text_table` of a long table's first rows and ``last_rows``, with a count of the rest."""
+    if len(table) <= _TEXT_ROWS:
+        return text_table(table)
+    shown = table.iloc[[*range(_TEXT_ROWS - last_rows), *range(-last_rows, 0)]]
+    return f"{text_table(shown)}\n... and {len(table) - _TEXT_ROWS:,} more rows"
 
 
 def html(

@@ -33,6 +33,16 @@ def bounds(counts: ArrayLike, runs: ArrayLike, confidence: float) -> tuple[Float
     return low[where].reshape(hits.shape), high[where].reshape(hits.shape)
 
 
+def estimate(
+    weights: NDArray[Any], runs: ArrayLike | None, confidence: float
+) -> tuple[Floats, Floats, Floats]:
+    """Probabilities, with their low and high bounds. With no ``runs``, the weights are exact."""
+    if runs is None:
+        exact = weights.astype(np.float64)
+        return exact, exact, exact
+    return np.divide(weights, runs), *bounds(weights, runs, confidence)
+
+
 def difference(
     after: tuple[Floats, Floats, Floats], before: tuple[Floats, Floats, Floats]
 ) -> tuple[Floats, Floats, Floats]:

@@ -13,7 +13,7 @@ from colomoto_mpsim.engine.dynamics import Dynamics
 from colomoto_mpsim.engine.tally import Tally, pack, unpack
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.phenotypes import Phenotypes
-from colomoto_mpsim.results.intervals import Floats, bounds
+from colomoto_mpsim.results.intervals import Floats, estimate
 
 EXPLANATIONS = {
     "max_steps": "were in no attractor after max_steps steps. These dynamics may have a cycle that "
@@ -77,11 +77,7 @@ class Outcome:
         return weights
 
     def estimate(self, weights: NDArray[Any], confidence: float) -> tuple[Floats, Floats, Floats]:
-        """Probabilities, with their low and high bounds."""
-        probabilities = weights / self.total
-        if self.runs is None:
-            return probabilities, probabilities, probabilities
-        return probabilities, *bounds(weights, self.runs, confidence)
+        return estimate(weights, self.runs, confidence)
 
 
 def from_tally(setting: Setting, tally: Tally) -> Outcome:

@@ -90,8 +90,7 @@ class DepthProfile(Result):
 
     def __repr__(self) -> str:
         heading, table = self._summary()
-        more = [f"... and {len(table) - 40:,} more rows"] if len(table) > 40 else []
-        return "\n".join([heading, display.text_table(table[:40]), *more])
+        return f"{heading}\n{display.abridged(table)}"
 
     def _repr_html_(self) -> str:
         return display.html(*self._summary())

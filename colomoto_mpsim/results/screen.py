@@ -220,8 +220,7 @@ class Screen(Result):
 
     def __repr__(self) -> str:
         heading, table, notes = self._summary()
-        more = [f"... and {len(table) - 40:,} more rows"] if len(table) > 40 else []
-        return "\n".join([heading, display.text_table(table[:40]), *more, *notes])
+        return "\n".join([heading, display.abridged(table), *notes])
 
     def _repr_html_(self) -> str:
         return display.html(*self._summary())
