@@ -15,9 +15,9 @@ from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.engine.running.batch import trace_batch
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces import answers
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.sampling import Sampling
+from colomoto_mpsim.studies.sampling import Sampling
 
 _STEPS = 20
 

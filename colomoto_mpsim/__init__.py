@@ -23,8 +23,8 @@ from colomoto_mpsim.analyses.screen import screen
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.analyses.solve import solve
 from colomoto_mpsim.analyses.timescales import timescales
-from colomoto_mpsim.analyses.walks import successors, trajectories
-from colomoto_mpsim.drawing import to_ginsim_state
+from colomoto_mpsim.analyses.trajectories import successors, trajectories
+from colomoto_mpsim.common.progress import in_notebook as _in_notebook
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import (
     LimitError,
@@ -33,7 +33,8 @@ from colomoto_mpsim.errors import (
     MPSimWarning,
     UnresolvedWarning,
 )
-from colomoto_mpsim.exports import (
+from colomoto_mpsim.facade.drawing import to_ginsim_state
+from colomoto_mpsim.facade.exports import (
     save,
     to_biolqm,
     to_maboss,
@@ -42,9 +43,8 @@ from colomoto_mpsim.exports import (
     to_pyboolnet,
     to_subspace,
 )
-from colomoto_mpsim.facade import Model, load
+from colomoto_mpsim.facade.model import Model, load
 from colomoto_mpsim.model.readouts import Score
-from colomoto_mpsim.progress import in_notebook as _in_notebook
 from colomoto_mpsim.results.comparison import Comparison
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.loading import load_result
@@ -105,6 +105,6 @@ __all__ = [
 ]
 
 if _in_notebook():
-    from colomoto_mpsim.notebook import install_menu as _install_menu
+    from colomoto_mpsim.facade.notebook import install_menu as _install_menu
 
     _install_menu()

@@ -10,7 +10,7 @@ from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.model.readouts import Score
 
 if TYPE_CHECKING:
-    from colomoto_mpsim.facade import Model
+    from colomoto_mpsim.facade.model import Model
     from colomoto_mpsim.results.ensemble import EnsemblePropensities
     from colomoto_mpsim.results.propensities import Propensities
 

@@ -12,12 +12,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from colomoto_mpsim import files
 from colomoto_mpsim.adapters import bnet, ginsim_stored
 from colomoto_mpsim.adapters.ginsim_stored import Change
 from colomoto_mpsim.adapters.lines import content_lines
 from colomoto_mpsim.adapters.naming import portable_names
 from colomoto_mpsim.errors import MissingExtraError, MPSimError, excerpt, import_extra, warn
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.booleanize import bit_names
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from colomoto_mpsim import files, limits
 from colomoto_mpsim.adapters import (
     bnet,
     dialects,
@@ -15,7 +14,9 @@ from colomoto_mpsim.adapters import (
     xml_text,
 )
 from colomoto_mpsim.adapters.lines import Line, content_lines
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import LimitError, MPSimError, NotAModelError, located
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
 
 Configs = Sequence[tuple[str, bytes]]

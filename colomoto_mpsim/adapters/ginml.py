@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.model.booleanize import at_least, bit_names, first_match, level_between
 from colomoto_mpsim.model.formula import Formula, conjunction, disjunction, negation, substitute

@@ -9,10 +9,10 @@ from dataclasses import replace
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from colomoto_mpsim import limits
 from colomoto_mpsim.adapters import ginsim_stored, unread, xml_text
 from colomoto_mpsim.adapters.ginml import Graph, number
 from colomoto_mpsim.adapters.ginsim_stored import Change
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, located, warn
 from colomoto_mpsim.model.network import Network
 

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable
 from typing import Any, NamedTuple
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, warn
 from colomoto_mpsim.model.mutations import regulates
 from colomoto_mpsim.model.network import Network

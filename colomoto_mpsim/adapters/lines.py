@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 
 _INVISIBLE = re.compile("[\u200b\u2060\u00ad\x1a]")
 _QUOTES = "\"'\u201c\u201d\u2018\u2019"

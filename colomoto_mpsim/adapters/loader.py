@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
-from colomoto_mpsim import files, limits
 from colomoto_mpsim.adapters import (
     aeon,
     biolqm,
@@ -20,7 +19,9 @@ from colomoto_mpsim.adapters import (
     url,
 )
 from colomoto_mpsim.adapters.content import Configs, Hints
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, NotAModelError, excerpt, located, suggestion
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
 
 Config = files.PathLike | Sequence[files.PathLike] | None

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import libsbml
 
-from colomoto_mpsim import limits
 from colomoto_mpsim.adapters.trees import translate
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, suggestion
 from colomoto_mpsim.model.booleanize import at_least, level_among, level_between
 from colomoto_mpsim.model.formula import (

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from colomoto_mpsim import limits
 from colomoto_mpsim.adapters.lines import Line
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.booleanize import at_least, bit_names, first_match
 from colomoto_mpsim.model.formula import Formula, substitute

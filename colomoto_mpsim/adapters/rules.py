@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.formula import Formula, polarities, variable
 from colomoto_mpsim.model.network import Network, boolean_network

@@ -5,8 +5,8 @@ from typing import Any
 
 import libsbml
 
-from colomoto_mpsim import limits
 from colomoto_mpsim.adapters import unread
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError
 
 # After these, libsbml goes on with a level or a formula that is not the one in the file.

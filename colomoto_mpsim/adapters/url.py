@@ -9,8 +9,9 @@ import urllib.request
 from contextlib import suppress
 from typing import Any
 
-from colomoto_mpsim import files, limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, warn
+from colomoto_mpsim.io import files
 
 TIMEOUT_SECONDS = 60.0
 """How long a server may stay silent, and how long Cell Collective may take over an export."""

@@ -5,8 +5,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from colomoto_mpsim import files, limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import LimitError, MPSimError, NotAModelError
+from colomoto_mpsim.io import files
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w.-]+)""")
 _PROLOG = re.compile(r"\s*(<\?xml\s[^>]*>)?")

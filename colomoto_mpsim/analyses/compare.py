@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from colomoto_mpsim.aliases import DynamicsList, Init, Phenotypes, Readouts, Source
 from colomoto_mpsim.analyses.simulate import sample
+from colomoto_mpsim.analyses.simulators import SIMULATORS, run_simulator
+from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import known_name, read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.progress import progress_bar
 from colomoto_mpsim.results.comparison import Comparison, comparison
-from colomoto_mpsim.results.overlaps import warn_of_phenotypes
-from colomoto_mpsim.sampling import Sampling, derived_seed, read_questions
-from colomoto_mpsim.simulators import SIMULATORS, run_simulator
+from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
+from colomoto_mpsim.studies.sampling import Sampling, derived_seed, read_questions
 
 
 def compare(

@@ -3,17 +3,17 @@
 from colomoto_mpsim.aliases import Init, Phenotypes, Rates, Readouts, Source
 from colomoto_mpsim.analyses.simulate import sample
 from colomoto_mpsim.analyses.solve import absorb
+from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Dynamics, whole_number
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.progress import progress_bar
-from colomoto_mpsim.results.agreement import margin_between
-from colomoto_mpsim.results.outcome import Outcome
-from colomoto_mpsim.results.overlaps import warn_of_phenotypes
+from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.profile import DepthProfile
-from colomoto_mpsim.sampling import RUNS, Sampling, derived_seed, read_questions
+from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
+from colomoto_mpsim.results.tables.stability import margin_between
+from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed, read_questions
 
 _AGREEING_DEPTHS = 3
 _RISK = 0.01

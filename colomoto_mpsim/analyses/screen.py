@@ -8,15 +8,15 @@ import pandas as pd
 from colomoto_mpsim.aliases import DynamicsList, Init, Mutation, Phenotypes, Readouts, Source
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.facade import network_of
-from colomoto_mpsim.files import PathLike
+from colomoto_mpsim.facade.model import network_of
+from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.screen import Screen
-from colomoto_mpsim.sampling import RUNS, Sampling
 from colomoto_mpsim.studies.checkpoint import Checkpoint
 from colomoto_mpsim.studies.conditions import read_conditions
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
-from colomoto_mpsim.studies.study import Study
+from colomoto_mpsim.studies.runner import Study
+from colomoto_mpsim.studies.sampling import RUNS, Sampling
 from colomoto_mpsim.studies.treatments import read_treatments
 
 

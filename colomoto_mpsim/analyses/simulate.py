@@ -7,22 +7,22 @@ from functools import partial
 from typing import TypedDict, Unpack, overload
 
 from colomoto_mpsim.aliases import Init, Readouts, Source
+from colomoto_mpsim.common.progress import Progress, progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.engine.running import dispatch
 from colomoto_mpsim.engine.running.batch import add_unseen, compile_kernels
 from colomoto_mpsim.engine.running.tally import Tally
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.errors import UnresolvedWarning
-from colomoto_mpsim.facade import Model, network_of
+from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import ReadoutSet, read_readouts
 from colomoto_mpsim.model.states import Start, read_start
-from colomoto_mpsim.progress import Progress, progress_bar
+from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, from_tally
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.outcome import EXPLANATIONS, Outcome, from_tally
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.sampling import DEPTH, RATES, RUNS, Sampling, one_dynamics
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
+from colomoto_mpsim.studies.sampling import DEPTH, RATES, RUNS, Sampling, one_dynamics
 from colomoto_mpsim.studies.simulation import simulate_ensemble
 
 _MANY_RUNS = 10**9

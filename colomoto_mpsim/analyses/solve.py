@@ -3,19 +3,19 @@
 import numpy as np
 
 from colomoto_mpsim.aliases import Init, Readouts, Source
+from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.engine.law.markov import Problem
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.errors import UnresolvedWarning
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles, read_readouts
 from colomoto_mpsim.model.states import Start, read_start
-from colomoto_mpsim.progress import Progress
-from colomoto_mpsim.results.display import percent
-from colomoto_mpsim.results.outcome import EXPLANATIONS, Outcome, Setting
+from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, Setting
+from colomoto_mpsim.results.pages.page import percent
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.sampling import DEPTH, RATES, Sampling, one_dynamics
+from colomoto_mpsim.studies.sampling import DEPTH, RATES, Sampling, one_dynamics
 
 
 def solve(

@@ -6,19 +6,19 @@ from concurrent.futures import Executor
 from colomoto_mpsim.aliases import Init, Rates, Readouts, Source
 from colomoto_mpsim.analyses.simulate import sample
 from colomoto_mpsim.analyses.solve import absorb
+from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics
 from colomoto_mpsim.errors import MPSimError, located
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import default_readouts, read_readouts, title_of
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import Start, read_start
-from colomoto_mpsim.progress import progress_bar
-from colomoto_mpsim.results.outcome import Outcome
+from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.timescales import Timescales
-from colomoto_mpsim.sampling import RUNS, Sampling, derived_seed
+from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed
 
 
 def timescales(

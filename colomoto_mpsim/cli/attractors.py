@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.cli import options, output
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.readouts import Roles
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.results import cubes, display, overview, spreadsheet
+from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.pages import outcomes as overview
+from colomoto_mpsim.results.pages import page as display
+from colomoto_mpsim.results.storage import spreadsheet
 
 _SHOWN = 40
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from colomoto_mpsim.analyses.compare import compare
 from colomoto_mpsim.cli import options, output
-from colomoto_mpsim.results import documents
+from colomoto_mpsim.results.storage import documents
 
 
 def add_arguments(parser: ArgumentParser) -> None:

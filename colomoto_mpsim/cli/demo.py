@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from colomoto_mpsim import files
 from colomoto_mpsim.analyses.compare import compare
 from colomoto_mpsim.cli import options
+from colomoto_mpsim.io import files
 
 _CREDIT = """\
 # The reduced model of Calzone, Tournier, Fourquet, Thieffry, Zhivotovsky, Barillot and Zinovyev,

@@ -11,17 +11,17 @@ from typing import Any
 
 from colomoto.types import Hypercube
 
-from colomoto_mpsim import files
 from colomoto_mpsim.analyses.simulate import simulate
+from colomoto_mpsim.analyses.simulators import run_simulator
 from colomoto_mpsim.cli import options
 from colomoto_mpsim.cli.setups import WILD_TYPE, Entry, Setup, read_setup
 from colomoto_mpsim.engine.law.dynamics import whole_number
 from colomoto_mpsim.errors import MissingExtraError, MPSimError, warn
-from colomoto_mpsim.facade import Model, network_of
+from colomoto_mpsim.facade.model import Model, network_of
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.sampling import Sampling, derived_seed
-from colomoto_mpsim.simulators import run_simulator
+from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 
 
 def add_arguments(parser: ArgumentParser) -> None:

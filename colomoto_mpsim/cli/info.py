@@ -5,12 +5,12 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
 from colomoto_mpsim.cli import options
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results import cubes
+from colomoto_mpsim.results.data import cubes
 
 
 def add_arguments(parser: ArgumentParser) -> None:

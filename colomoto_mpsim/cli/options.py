@@ -13,17 +13,17 @@ from typing import Any
 from colomoto_mpsim.cli import questions
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, excerpt, import_extra, located
-from colomoto_mpsim.facade import Model, load, network_of
+from colomoto_mpsim.facade.model import Model, load, network_of
+from colomoto_mpsim.io.tables import read_cells, value_of
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.readouts import Score, read_readouts
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.loading import load_result
-from colomoto_mpsim.results.overview import randomness
+from colomoto_mpsim.results.pages.outcomes import randomness
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
-from colomoto_mpsim.tables import read_cells, value_of
 
 _CONNECT_SECONDS = 10
 _STATE_FILES = (".csv", ".tsv", ".json")

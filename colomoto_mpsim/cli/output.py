@@ -6,10 +6,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any
 
-from colomoto_mpsim import files
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.results import spreadsheet
+from colomoto_mpsim.io import files
 from colomoto_mpsim.results.base import check_extension
+from colomoto_mpsim.results.storage import spreadsheet
 
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
 

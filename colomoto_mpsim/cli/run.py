@@ -9,12 +9,14 @@ from colomoto_mpsim.analyses.solve import solve
 from colomoto_mpsim.cli import options, output
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, located
-from colomoto_mpsim.facade import Model, network_of
+from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.readouts import read_readouts
-from colomoto_mpsim.results import display, documents, overview, spreadsheet
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.intervals import ESTIMATE
+from colomoto_mpsim.results.pages import outcomes as overview
+from colomoto_mpsim.results.pages import page as display
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.stats.estimates import ESTIMATE
+from colomoto_mpsim.results.storage import documents, spreadsheet
 from colomoto_mpsim.studies.ensemble import first_network
 
 Found = Propensities | EnsemblePropensities

@@ -7,13 +7,15 @@ from typing import Any
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
 from colomoto_mpsim.analyses.screen import screen
 from colomoto_mpsim.cli import options, output, questions
+from colomoto_mpsim.cli import ranking_page as ranking_overview
 from colomoto_mpsim.errors import MPSimError, excerpt
-from colomoto_mpsim.facade import Model, network_of
+from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.readouts import read_readouts
-from colomoto_mpsim.results import ranking, ranking_overview, spreadsheet
-from colomoto_mpsim.results.intervals import CONFIDENCE, fraction
-from colomoto_mpsim.results.robustness import TOLERANCE
 from colomoto_mpsim.results.screen import Screen
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, fraction
+from colomoto_mpsim.results.storage import spreadsheet
+from colomoto_mpsim.results.tables import ranking
+from colomoto_mpsim.results.tables.effects import TOLERANCE
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network
 from colomoto_mpsim.studies.treatments import DURATIONS, Treatment, read_treatments
 

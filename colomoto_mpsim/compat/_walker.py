@@ -15,13 +15,13 @@ from colomoto_mpsim.engine.running.batch import attractors_of, trace_batch
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.threads import Halt, interruptibly
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.outcome import EXPLANATIONS
-from colomoto_mpsim.sampling import Sampling
+from colomoto_mpsim.results.data.outcome import EXPLANATIONS
+from colomoto_mpsim.studies.sampling import Sampling
 
 State = dict[str, int]
 Depth = int | Callable[[], int]

@@ -7,7 +7,7 @@ ones. A Boolean component is its own single bit.
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.model.formula import (
     FALSE,
     Formula,

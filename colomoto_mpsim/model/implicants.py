@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from biodivine_aeon import Bdd
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.model.formula import fold
 from colomoto_mpsim.model.rule import Compiler, Rule, simplest
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.model.booleanize import bit_formulas, bit_names, level_bits
 from colomoto_mpsim.model.components import Components

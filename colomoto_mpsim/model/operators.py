@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.model.formula import (
     FALSE,
     TRUE,

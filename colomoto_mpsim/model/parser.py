@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Container, Mapping, Sequence
 from functools import lru_cache
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model import operators
 from colomoto_mpsim.model.formula import (

@@ -9,7 +9,7 @@ import numpy as np
 from biodivine_aeon import Bdd, BddVariableSet
 from numpy.typing import NDArray
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import LimitError
 from colomoto_mpsim.model.formula import (
     FALSE,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.model.booleanize import level_bits
 from colomoto_mpsim.model.components import TAKEN_MARK, Components

@@ -6,10 +6,10 @@ from typing import ClassVar
 
 import pandas as pd
 
-from colomoto_mpsim import files
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.results import documents, spreadsheet
-from colomoto_mpsim.results.display import Page
+from colomoto_mpsim.io import files
+from colomoto_mpsim.results.pages.page import Page
+from colomoto_mpsim.results.storage import documents, spreadsheet
 
 # Extensions that promise a format which we do not write. Any other is the user's own business.
 _FOREIGN = frozenset(

@@ -8,22 +8,26 @@ import pandas as pd
 from colomoto.types import Hypercube
 from pandas.plotting import PlotAccessor
 
-from colomoto_mpsim import files
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.engine.running.tally import unpack
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, Phenotypes
-from colomoto_mpsim.results import activity, base, cubes, documents, overview, spreadsheet
-from colomoto_mpsim.results.alignment import (
+from colomoto_mpsim.results import base
+from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.results.pages import outcomes as overview
+from colomoto_mpsim.results.pages.page import Page
+from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.storage import documents, spreadsheet
+from colomoto_mpsim.results.tables import activity
+from colomoto_mpsim.results.tables.alignment import (
     align,
     align_active,
     align_fates,
     attractor_names,
     row_kind,
 )
-from colomoto_mpsim.results.display import Page
-from colomoto_mpsim.results.intervals import CONFIDENCE
-from colomoto_mpsim.results.outcome import Outcome
-from colomoto_mpsim.results.propensities import Propensities
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,13 +10,16 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import located
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results import documents, grid_documents, study_overview, study_tables
-from colomoto_mpsim.results.display import Page
-from colomoto_mpsim.results.grid import WILD_TYPE, Key
-from colomoto_mpsim.results.intervals import CONFIDENCE
-from colomoto_mpsim.results.pooling import Endings, reader
+from colomoto_mpsim.results.data.endings import Endings, reader
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Key
+from colomoto_mpsim.results.pages import study as study_overview
+from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.study_result import StudyResult
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.storage import grids as grid_documents
+from colomoto_mpsim.results.study import StudyResult
+from colomoto_mpsim.results.tables import fates as study_tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,13 +3,13 @@
 from typing import get_args
 
 from colomoto_mpsim.errors import MPSimError, excerpt
-from colomoto_mpsim.files import PathLike
-from colomoto_mpsim.results import documents
+from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.comparison import Comparison
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.screen import Screen
+from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.timescales import Timescales
 from colomoto_mpsim.results.trajectories import Trajectories
 

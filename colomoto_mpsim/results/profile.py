@@ -9,13 +9,18 @@ import pandas as pd
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import Phenotypes
-from colomoto_mpsim.results import activity, cubes, display, documents, labels, overview
-from colomoto_mpsim.results.agreement import mean_change
-from colomoto_mpsim.results.alignment import align, align_fates, row_kind
 from colomoto_mpsim.results.base import PagedResult
-from colomoto_mpsim.results.intervals import CONFIDENCE, ESTIMATE
-from colomoto_mpsim.results.outcome import Outcome
+from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.results.pages import outcomes as overview
+from colomoto_mpsim.results.pages import page as display
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ESTIMATE
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.tables import activity
+from colomoto_mpsim.results.tables.alignment import align, align_fates, row_kind
+from colomoto_mpsim.results.tables.stability import mean_change
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

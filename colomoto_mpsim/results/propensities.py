@@ -11,16 +11,21 @@ from colomoto.types import Hypercube
 from numpy.typing import NDArray
 
 from colomoto_mpsim.aliases import Phenotypes, Readouts
-from colomoto_mpsim.defaults import DefaultNumber
+from colomoto_mpsim.common.defaults import DefaultNumber
 from colomoto_mpsim.engine.law.dynamics import Dynamics, whole_number
 from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, read_phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results import activity, cubes, display, documents, overview, summary
 from colomoto_mpsim.results.base import Result
-from colomoto_mpsim.results.intervals import CONFIDENCE, ESTIMATE
-from colomoto_mpsim.results.outcome import Outcome
-from colomoto_mpsim.results.overlaps import warn_of_phenotypes
+from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.results.pages import outcomes as overview
+from colomoto_mpsim.results.pages import page as display
+from colomoto_mpsim.results.pages import summary
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ESTIMATE
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.tables import activity
+from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,26 +15,24 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import Phenotypes, read_phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet, Score
-from colomoto_mpsim.results import (
-    documents,
-    grid_documents,
-    labels,
-    overview,
-    ranking,
-    robustness,
-    study_overview,
-    study_tables,
-)
-from colomoto_mpsim.results.display import Page
+from colomoto_mpsim.results.data.endings import Endings, Measure
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Grid, Key
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.grid import WILD_TYPE, Grid, Key
-from colomoto_mpsim.results.intervals import CONFIDENCE
-from colomoto_mpsim.results.overlaps import warn_of_phenotypes
-from colomoto_mpsim.results.pooling import Endings, Measure
+from colomoto_mpsim.results.pages import outcomes as overview
+from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import study as study_overview
+from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.robustness import TOLERANCE
-from colomoto_mpsim.results.screen_attractors import AttractorTables
-from colomoto_mpsim.results.study_result import StudyResult
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.storage import grids as grid_documents
+from colomoto_mpsim.results.study import StudyResult
+from colomoto_mpsim.results.tables import effects as robustness
+from colomoto_mpsim.results.tables import fates as study_tables
+from colomoto_mpsim.results.tables import ranking
+from colomoto_mpsim.results.tables.attractors import AttractorTables
+from colomoto_mpsim.results.tables.effects import TOLERANCE
+from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

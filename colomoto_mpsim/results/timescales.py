@@ -11,12 +11,16 @@ from colomoto_mpsim.engine.law.dynamics import whole_number
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results import activity, display, documents, labels, overview
-from colomoto_mpsim.results.agreement import mean_change
 from colomoto_mpsim.results.base import PagedResult
-from colomoto_mpsim.results.intervals import CONFIDENCE, fraction
-from colomoto_mpsim.results.outcome import Outcome
+from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.results.pages import outcomes as overview
+from colomoto_mpsim.results.pages import page as display
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, fraction
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.tables import activity
+from colomoto_mpsim.results.tables.stability import mean_change
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,9 +12,11 @@ from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.engine.law.dynamics import Dynamics, whole_number
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet, probe
-from colomoto_mpsim.results import activity, cubes, documents
 from colomoto_mpsim.results.base import Result
-from colomoto_mpsim.results.outcome import Setting
+from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.data.outcome import Setting
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.tables import activity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

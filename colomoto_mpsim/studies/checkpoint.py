@@ -7,13 +7,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from colomoto_mpsim import files
 from colomoto_mpsim._version import __version__
 from colomoto_mpsim.errors import MPSimError, located, warn
-from colomoto_mpsim.results import documents
-from colomoto_mpsim.results.documents import Document
-from colomoto_mpsim.results.grid import Key, Name, Row
-from colomoto_mpsim.results.grid_documents import Settings, decode_rows, encode_frame, encode_rows
+from colomoto_mpsim.io import files
+from colomoto_mpsim.results.data.grid import Key, Name, Row
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.storage.documents import Document
+from colomoto_mpsim.results.storage.grids import Settings, decode_rows, encode_frame, encode_rows
 
 _REMEDY = "remove that file to compute its mutants again"
 _OLD_RANDOM = (

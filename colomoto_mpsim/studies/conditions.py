@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from colomoto_mpsim import tables
 from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.io import tables
 from colomoto_mpsim.model.states import ANY
-from colomoto_mpsim.results.grid import Name
+from colomoto_mpsim.results.data.grid import Name
 
 _NAME_TITLES = ("", "condition", "conditions", "name", "unnamed: 0")
 _LEVEL_WORDS = ("on", "off", "true", "false", ANY, "-")

@@ -12,13 +12,13 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import Phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results import documents
+from colomoto_mpsim.results.data.endings import check_shared
+from colomoto_mpsim.results.data.grid import Failure, Key, Name
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.grid import Failure, Key, Name
-from colomoto_mpsim.results.grid_documents import Settings
-from colomoto_mpsim.results.pooling import check_shared
-from colomoto_mpsim.sampling import Sampling, read_questions, runs_behind
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.storage.grids import Settings
 from colomoto_mpsim.studies.ensemble import Ensemble
+from colomoto_mpsim.studies.sampling import Sampling, read_questions, runs_behind
 from colomoto_mpsim.studies.tasks import Subject, reason
 from colomoto_mpsim.studies.treatments import Treatment
 

@@ -6,13 +6,14 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from colomoto_mpsim import files, limits
 from colomoto_mpsim.aliases import Mutation, Source, Speeds
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
-from colomoto_mpsim.facade import Model, network_of
+from colomoto_mpsim.facade.model import Model, network_of
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.studies import collection
-from colomoto_mpsim.studies.collection import MEMBERS, Entry
+from colomoto_mpsim.studies import member_files as collection
+from colomoto_mpsim.studies.member_files import MEMBERS, Entry
 
 
 class Ensemble:

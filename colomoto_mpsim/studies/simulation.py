@@ -4,11 +4,11 @@ from typing import Any
 
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.sampling import Sampling
 from colomoto_mpsim.studies.conditions import read_conditions
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble
-from colomoto_mpsim.studies.study import Study
+from colomoto_mpsim.studies.runner import Study
+from colomoto_mpsim.studies.sampling import Sampling
 from colomoto_mpsim.studies.treatments import read_treatments
 
 

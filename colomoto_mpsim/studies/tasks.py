@@ -13,8 +13,8 @@ from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.model.states import Start
-from colomoto_mpsim.results.grid import WILD_TYPE, Key, Name
-from colomoto_mpsim.sampling import Sampling, derived_seed
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Key, Name
+from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 from colomoto_mpsim.studies.treatments import Treatment
 
 LISTING_RUNS = 100

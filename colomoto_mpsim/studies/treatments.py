@@ -9,7 +9,7 @@ from colomoto_mpsim.model.formula import Formula
 from colomoto_mpsim.model.mutations import describe, mutate, read_changes
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
-from colomoto_mpsim.results.grid import WILD_TYPE
+from colomoto_mpsim.results.data.grid import WILD_TYPE
 
 DURATIONS = ("permanent", "temporary", "instantaneous")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from tests.samples import LEVELS_GINML, LEVELS_SBML, archive, sbml, transition
 
 CAPPED = """

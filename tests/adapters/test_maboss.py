@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim import limits
 from colomoto_mpsim.adapters import maboss
 from colomoto_mpsim.adapters.maboss import values
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.model.states import read_start
 from tests.adapters.maboss_samples import BND, CFG, write_pair
 from tests.adapters.test_fuzz import damaged, fuzz

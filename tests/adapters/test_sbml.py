@@ -3,7 +3,7 @@ import re
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim import limits
+from colomoto_mpsim.common import limits
 from tests.networks import functions
 from tests.samples import LEVELS_RULES, LEVELS_SBML, apply, piecewise, sbml, transition
 from tests.shared_data import shared_files

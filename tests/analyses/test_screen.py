@@ -3,7 +3,7 @@ import math
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.sampling import Sampling
+from colomoto_mpsim.studies.sampling import Sampling
 from tests.networks import CELL_DEATH, CELL_INIT, FATES, TOY_A, TOY_B, TRAP
 from tests.sampling_checks import assert_follows, assert_same_law, counts, table
 from tests.shared_data import needs_shared, paper_setup, reference, study_counts

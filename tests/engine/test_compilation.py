@@ -71,7 +71,7 @@ import colomoto_mpsim
 from colomoto_mpsim.engine.kernels.advance import advance
 print(settings() == before, advance.signatures)
 heavy = ["mpbn", "biolqm", "ginsim", "maboss", "pyboolnet", "matplotlib", "IPython", "ipywidgets",
-    "colomoto_jupyter", "colomoto_mpsim.notebook", "libsbml", "distributed"]
+    "colomoto_jupyter", "colomoto_mpsim.facade.notebook", "libsbml", "distributed"]
 print([name for name in heavy if name in sys.modules])
 """
     assert run(program, tmp_path) == ["True []", "[]"]

@@ -16,9 +16,9 @@ from benchmarks.generated import random_network
 from colomoto_mpsim.engine.running import job, questions
 from colomoto_mpsim.engine.running.batch import run_batch
 from colomoto_mpsim.engine.threads import Halt
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.sampling import Sampling
+from colomoto_mpsim.studies.sampling import Sampling
 from tests.brute_force import DEPTHS, RATES, SPEEDS, depth_law, situations, size_weights, text
 from tests.engine.test_step import readers
 from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A, TRAP, padded

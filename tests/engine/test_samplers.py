@@ -22,7 +22,7 @@ from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.law.weights import law_of
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.wiring import wiring_of
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from tests import brute_force
 from tests.engine.test_step import first_steps, tallied
 from tests.sampling_checks import assert_follows, assert_same_law

@@ -17,9 +17,9 @@ from colomoto_mpsim.engine.running import batch as running
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.wiring import wire
-from colomoto_mpsim.facade import network_of
+from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.sampling import Sampling
+from colomoto_mpsim.studies.sampling import Sampling
 from tests import brute_force
 from tests.brute_force import DEPTHS, RATES, SPEEDS, depth_law, flipped, situations, size_weights
 from tests.sampling_checks import assert_follows, assert_same_law

@@ -9,7 +9,7 @@ from scipy import stats
 import colomoto_mpsim as mpsim
 from colomoto_mpsim import Score
 from colomoto_mpsim.engine.law.dynamics import NAMED
-from colomoto_mpsim.results.intervals import mean_estimate
+from colomoto_mpsim.results.stats.estimates import mean_estimate
 from tests.networks import CELL_DEATH, RACE, TOY_A, TRAP, padded
 from tests.results.swing import SWING, SWING_INIT
 from tests.sampling_checks import assert_same_law

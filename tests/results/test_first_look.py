@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.results import labels
+from colomoto_mpsim.results.pages import shortening as labels
 from tests.networks import TOY_A, padded
 from tests.results.swing import SWING, SWING_INIT
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim import limits
-from colomoto_mpsim.studies import collection
+from colomoto_mpsim.common import limits
+from colomoto_mpsim.studies import member_files as collection
 from colomoto_mpsim.studies.ensemble import Ensemble
 from tests.samples import LEVELS_GINML, zginml
 from tests.shared_data import SHARED, needs_shared

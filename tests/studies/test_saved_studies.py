@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.results import documents
+from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.studies.ensemble import Ensemble
 from tests.networks import TOY_A, TRAP
 from tests.samples import LEVELS_GINML
@@ -123,7 +123,7 @@ def test_files_grow_with_neither_the_attractors_nor_the_start(tmp_path):
 
 
 def test_a_study_that_will_keep_much_says_so(monkeypatch):
-    monkeypatch.setattr("colomoto_mpsim.studies.study._MUCH_MEMORY", 50_000)
+    monkeypatch.setattr("colomoto_mpsim.studies.runner._MUCH_MEMORY", 50_000)
     options = {"model": inputs(30), "init": "random", "mutations": ["i0%0"], "runs": 500}
     with pytest.warns(mpsim.MPSimWarning, match="name a few readouts") as caught:
         mpsim.screen(**options)

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from colomoto_mpsim import limits
 from colomoto_mpsim.adapters.maboss.syntax import Expression, Scanner, Token, error_at
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError
 
 _POPULATION = ("division", "death")

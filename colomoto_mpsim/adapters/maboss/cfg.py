@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from colomoto_mpsim import files
 from colomoto_mpsim.adapters.maboss.bnd import without_comments
 from colomoto_mpsim.adapters.maboss.syntax import Scanner, Token, error_at
 from colomoto_mpsim.adapters.maboss.values import Evaluator
 from colomoto_mpsim.errors import excerpt, located, suggestion, warn
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.start import Law, merged
 from colomoto_mpsim.model.states import ANY
 

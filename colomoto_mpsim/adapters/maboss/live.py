@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from colomoto_mpsim import limits
 from colomoto_mpsim.adapters.maboss.reader import read_bnd
 from colomoto_mpsim.adapters.maboss.writer import bnd_text, cfg_text
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, import_extra, located
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.start import Start

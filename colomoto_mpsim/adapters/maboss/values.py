@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from biodivine_aeon import Bdd
 
-from colomoto_mpsim import limits
 from colomoto_mpsim.adapters.maboss.syntax import Expression, Token, error_at
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, suggestion
 from colomoto_mpsim.model.formula import (
     FALSE,

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from colomoto_mpsim import files, limits
 from colomoto_mpsim.adapters.maboss.reader import INITIAL_STATE, UNIT
 from colomoto_mpsim.adapters.naming import is_identifier, portable_names
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, warn
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.formula import Formula, Op, fold, to_text
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE, written_out

@@ -10,7 +10,7 @@ from matplotlib.container import Container
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results import labels
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.plots import style
 
 _COLOURS = {"on": "#56B4E9", "oscillating": "#E69F00", "off": "#E4E4E4", UNRESOLVED: "#777777"}

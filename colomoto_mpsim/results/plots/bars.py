@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from colomoto_mpsim.model.parser import QUOTED
-from colomoto_mpsim.results import labels
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.plots import style
 
 _PANEL = 1.12

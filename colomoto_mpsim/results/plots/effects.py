@@ -12,10 +12,10 @@ from matplotlib.patches import Rectangle
 
 from colomoto_mpsim.engine.law.dynamics import whole_number
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.results import labels
-from colomoto_mpsim.results.grid import WILD_TYPE
+from colomoto_mpsim.results.data.grid import WILD_TYPE
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.plots import bars, style
-from colomoto_mpsim.results.robustness import (
+from colomoto_mpsim.results.tables.effects import (
     DEPTH_SENSITIVE,
     SAME_DIRECTION,
     effect_sizes,

@@ -6,9 +6,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from colomoto_mpsim.results import labels
-from colomoto_mpsim.results.activity import NONE
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.plots import style
+from colomoto_mpsim.results.tables.activity import NONE
 
 
 def depth_profile(

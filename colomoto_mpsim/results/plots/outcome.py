@@ -10,10 +10,14 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results import activity, cubes, labels, overview, summary
-from colomoto_mpsim.results.outcome import Outcome
+from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.results.pages import outcomes as overview
+from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import summary
 from colomoto_mpsim.results.plots import activity as activity_plot
 from colomoto_mpsim.results.plots import bars
+from colomoto_mpsim.results.tables import activity
 
 _READOUTS, _ROWS = 20, 48
 

@@ -7,12 +7,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.results import labels
-from colomoto_mpsim.results.cubes import shortened
+from colomoto_mpsim.results.data.cubes import shortened
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import MARKS, REVERSED, in_rows, marks, most_shown
-from colomoto_mpsim.results.ranking import CONDITION_SENSITIVE
-from colomoto_mpsim.results.robustness import DEPTH_SENSITIVE, NO_EFFECT, SAME_DIRECTION, UNDECIDED
+from colomoto_mpsim.results.tables.effects import (
+    DEPTH_SENSITIVE,
+    NO_EFFECT,
+    SAME_DIRECTION,
+    UNDECIDED,
+)
+from colomoto_mpsim.results.tables.ranking import CONDITION_SENSITIVE
 
 _LOOKS: dict[str, tuple[Any, str]] = {
     SAME_DIRECTION: ("#0072B2", "o"),

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from colomoto_mpsim.results import labels
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.plots import style
 
 _UP, _DOWN, _FAINT = "#D55E00", "#0072B2", "#BBBBBB"

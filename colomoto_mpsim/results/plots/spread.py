@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from colomoto_mpsim.results import labels
-from colomoto_mpsim.results.cubes import shortened
-from colomoto_mpsim.results.grid import WILD_TYPE
+from colomoto_mpsim.results.data.cubes import shortened
+from colomoto_mpsim.results.data.grid import WILD_TYPE
+from colomoto_mpsim.results.pages import shortening as labels
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import chosen, in_rows
 

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
-from colomoto_mpsim.results.labels import numbered
+from colomoto_mpsim.results.pages.shortening import numbered
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then some of Paul Tol's.
 _PALETTE = (

@@ -1,0 +1,106 @@
+"""Single steps and whole trajectories."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+import numpy as np
+
+from colomoto_mpsim.aliases import Init, Source
+from colomoto_mpsim.common.progress import progress_bar
+from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates, whole_number
+from colomoto_mpsim.engine.law.successors import flip_sets
+from colomoto_mpsim.engine.law.weights import law_of
+from colomoto_mpsim.engine.running.batch import compile_kernels, trace_batch
+from colomoto_mpsim.engine.running.tally import Tally
+from colomoto_mpsim.engine.threads import Halt, on_threads
+from colomoto_mpsim.engine.wiring import wiring_of
+from colomoto_mpsim.errors import LimitError, UnresolvedWarning, warn
+from colomoto_mpsim.facade.model import configuration, network_of
+from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.results.data.outcome import EXPLANATIONS
+from colomoto_mpsim.results.trajectories import Trajectories
+from colomoto_mpsim.studies.sampling import DEPTH, RATES, Sampling, one_dynamics
+
+_MAX_BYTES = 2**33
+_BATCH_BYTES = 2**19
+
+
+def successors(model: Source, x: Init, *, depth: Depth = "max") -> Iterator[dict[str, int]]:
+    """The configurations one transition away from ``x``, each once.
+
+    They are found as they are asked for, since there may be 2**n. A law of depths stands for its
+    greatest depth.
+
+    Examples
+    --------
+    >>> list(successors({"a": 1, "b": "a"}, {"a": 0, "b": 0}))
+    [{'a': 1, 'b': 0}, {'a': 1, 'b': 1}]
+    """
+    network = network_of(model)
+    names, values = network.components.names, configuration(network, x)
+    law, origin = law_of(Dynamics(depth), network.components), dict(zip(names, values, strict=True))
+    return (
+        origin | {names[i]: 1 - values[i] for i in flips}
+        for flips in flip_sets(wiring_of(network), law, np.array(values, np.uint8))
+    )
+
+
+def trajectories(
+    model: Source,
+    init: Init,
+    *,
+    depth: Depth = DEPTH,
+    rates: Rates = RATES,
+    dynamics: str | Dynamics | None = None,
+    steps: int = 100,
+    runs: int = 1000,
+    seed: int | None = None,
+    jobs: int | None = None,
+    max_trials: int | None = None,
+    approximate: bool = False,
+    default: int | str = 0,
+    progress: bool | None = None,
+) -> Trajectories:
+    """Sample ``runs`` walks of ``steps`` steps. A walk with no transition stays put.
+
+    The other arguments are those of `simulate`.
+    """
+    network = network_of(model)
+    runs, steps = whole_number(runs, "runs"), whole_number(steps, "steps", least=0)
+    sampling = Sampling.read(
+        runs,
+        None,
+        seed,
+        jobs=jobs,
+        max_steps=steps,
+        max_trials=max_trials,
+        approximate=approximate,
+        init=init,
+    )
+    start, law = read_start(network, init, default), one_dynamics(depth, rates, dynamics)
+    job, setting = sampling.prepare(network, start, law, sampling.seed)
+    threads, run_bytes = sampling.jobs, (steps + 1) * len(network)
+    if runs * run_bytes > _MAX_BYTES:
+        raise LimitError(
+            f"{runs:,} runs of {steps:,} steps need {runs * run_bytes / 2**30:,.0f} GiB, past the "
+            f"limit of {_MAX_BYTES // 2**30}: ask for fewer, or use simulate()"
+        )
+    states = np.empty((runs, steps + 1, len(network)), np.uint8)
+    compile_kernels(job)
+
+    def trace(numbers: range, halt: Halt) -> Tally:
+        return trace_batch(job, numbers, states[numbers.start : numbers.stop], halt)
+
+    size, total = max(1, _BATCH_BYTES // run_bytes), Tally()
+    tasks = (range(runs)[first : first + size] for first in range(0, runs, size))
+    with (
+        progress_bar(progress, runs, "run") as advance,
+        closing(on_threads(trace, tasks, threads)) as results,
+    ):
+        for _, tally in results:
+            total.add(tally)
+            advance(tally.runs)
+    if stuck := total.unresolved["max_trials"]:
+        message = f"{stuck:,} walks stay put too early: they {EXPLANATIONS['max_trials']}"
+        warn(message, UnresolvedWarning)
+    return Trajectories(setting, states, total.approximated)

@@ -1,0 +1,1 @@
+"""What every part uses: limits, checks of arguments, wording and progress bars."""

@@ -1,0 +1,308 @@
+"""`Model`, the public face of a network, and the functions that take one."""
+
+import copy
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import pandas as pd
+from colomoto.types import Hypercube
+
+from colomoto_mpsim.adapters import biolqm, maboss, minibn, pyboolnet
+from colomoto_mpsim.adapters.loader import Config, load_network, save_network
+from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
+from colomoto_mpsim.common.defaults import DefaultName
+from colomoto_mpsim.engine.law.dynamics import whole_number
+from colomoto_mpsim.engine.threads import interruptibly
+from colomoto_mpsim.engine.trapspaces.listing import list_attractors
+from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
+from colomoto_mpsim.io.files import PathLike
+from colomoto_mpsim.model import mutations
+from colomoto_mpsim.model.formula import to_text
+from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.rule import BOTH_SIGNS, compile_rule, written_out
+from colomoto_mpsim.model.speeds import with_speeds
+from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.results.data.cubes import hypercubes, shortened
+from colomoto_mpsim.results.pages import page as display
+
+if TYPE_CHECKING:
+    import networkx
+
+T = TypeVar("T")
+
+
+RANDOM: str = DefaultName("random")
+
+
+class Model:
+    """An immutable, picklable Boolean network. `load` makes one.
+
+    Two models are equal when they have the same components in the same order, the same
+    functions, the same clamped components and the same speeds.
+    """
+
+    __slots__ = ("_network",)
+    _network: Network
+
+    def __init__(self, source: Source, format: str | None = None, *, config: Config = None) -> None:
+        object.__setattr__(self, "_network", network_of(source, format, config))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Model is immutable; mutate() gives a new one")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._network,)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __len__(self) -> int:
+        return len(self._network)
+
+    def __repr__(self) -> str:
+        names = ", ".join(map(self._network.components.shown, self.components[:8]))
+        return f"<Model of {len(self)} components: {names}{', ...' if len(self) > 8 else ''}>"
+
+    def _repr_html_(self) -> str:
+        shown, rules = self._network.components.shown, self._network.by_name
+        table = pd.DataFrame({"component": map(shown, rules), "rule": ""})
+        for row, rule in enumerate(self._network.rules[: display.MAX_ROWS]):
+            table.loc[row, "rule"] = shortened(to_text(written_out(rule), shown), 200)
+        return display.html(f"Model of {len(self)} components", table, align="left")
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of the Boolean components, in the source's order."""
+        return self._network.components.names
+
+    @property
+    def rules(self) -> dict[str, str]:
+        """Each component's rule, in bnet syntax."""
+        return {name: to_text(written_out(rule)) for name, rule in self._network.by_name.items()}
+
+    @property
+    def multivalued(self) -> dict[str, tuple[str, ...]]:
+        """Each multivalued component, with the Boolean components that stand for it."""
+        return dict(self._network.components.levels)
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The components that keep their value. A multivalued one goes by its own name."""
+        return self._network.inputs
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """Those that the file marks, or else those that regulate no other and are no input."""
+        return self._network.outputs
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The names that tables show, by id."""
+        known = self._network.components
+        return {name: known.shown(name) for name in [*known.names, *known.levels]}
+
+    @property
+    def speeds(self) -> dict[str, tuple[float, float]]:
+        """(up, down) for each Boolean component whose speeds are not both 1."""
+        return dict(self._network.speeds)
+
+    @property
+    def non_monotone(self) -> tuple[str, ...]:
+        """The components whose rule is not locally monotone."""
+        return tuple(name for name, rule in self._network.by_name.items() if not rule.is_monotone)
+
+    @property
+    def fingerprint(self) -> str:
+        """A SHA-256 hash of the names, functions, clamps and speeds, which saved results record."""
+        return self._network.fingerprint
+
+    @property
+    def named_states(self) -> dict[str, Any]:
+        """The initial states that the file stores, each valid as ``init``."""
+        return copy.deepcopy(dict(self._network.named_states))
+
+    @property
+    def named_mutations(self) -> dict[str, Any]:
+        """The mutants that the file stores, each valid as a mutation."""
+        return copy.deepcopy(dict(self._network.named_mutations))
+
+    def __call__(self, x: Mapping[str, int]) -> dict[str, int]:
+        """f(x): the value of each rule in the configuration ``x``."""
+        values = dict(zip(self.components, configuration(self._network, x), strict=True))
+        return {name: rule(values) for name, rule in self._network.by_name.items()}
+
+    def influence_graph(self) -> "networkx.MultiDiGraph":
+        """The regulations, with ``sign`` +1 or -1. A regulator with both signs has two edges."""
+        import networkx
+
+        graph = networkx.MultiDiGraph()
+        graph.add_nodes_from(self.components)
+        for target, rule in self._network.by_name.items():
+            for regulator, sign in zip(rule.regulators, rule.signs, strict=True):
+                for each in (1, -1) if sign == BOTH_SIGNS else (sign,):
+                    graph.add_edge(regulator, target, sign=each, label="+" if each > 0 else "-")
+        return graph
+
+    def attractors(
+        self,
+        reachable_from: Init | None = None,
+        limit: int = 0,
+        *,
+        default: int | str = 0,
+        where: str | None = None,
+    ) -> list[Hypercube]:
+        """The attractors, which are the minimal trap spaces.
+
+        Parameters
+        ----------
+        reachable_from
+            Keep those that Most Permissive dynamics can reach from this ``init``.
+        limit
+            The most to return; 0 for all.
+        default
+            The level of the components that ``reachable_from`` leaves out.
+        where
+            Keep those on the whole of which this rule holds. The others are never listed.
+        """
+        network, limit = self._network, whole_number(limit, "limit", least=0)
+        start = rule = None
+        if reachable_from is not None:
+            start = read_start(network, reachable_from, default, "reachable_from")
+        if where is not None:
+            with located("where"):
+                if not isinstance(where, str):
+                    raise MPSimError(f"expected a rule, not {excerpt(where)}")
+                rule = compile_rule(network.components.parse(where))
+        found = interruptibly(partial(list_attractors, network, start, rule, limit))
+        return hypercubes(found, network.components)
+
+    def mutate(self, mutation: Mutation, clamp: bool = True) -> "Model":
+        """A mutant of this model.
+
+        Parameters
+        ----------
+        mutation
+            A dict from component to level, ``"ON"``, ``"OFF"``, ``"KO"`` or a new rule; a string
+            such as ``"p53%0 NICD%1"`` or ``"p53=0"``; the name of one of `named_mutations`; an
+            ``algorecell_types.PermanentPerturbation``; a pair ``("p53", 0)``; or a list of these.
+        clamp
+            Whether a component forced to a level also starts at it, whatever ``init`` says.
+        """
+        return Model(mutations.mutate(self._network, mutation, clamp))
+
+    def with_speeds(self, speeds: Speeds | None) -> "Model":
+        """This model, with components that rise and fall at other speeds.
+
+        A transition's weight is multiplied by the speed of each component that it flips. The
+        possible transitions and the attractors stay the same.
+
+        Parameters
+        ----------
+        speeds
+            For some components, one positive number or a pair (up, down). Those left out get 1,
+            whatever they had, and ``None`` drops all speeds.
+
+        Examples
+        --------
+        >>> load({"x": "!y", "y": "!x"}).with_speeds({"x": (2, 1), "y": 1}).speeds
+        {'x': (2.0, 1.0)}
+        """
+        return Model(with_speeds(self._network, speeds))
+
+    def to_minibn(self) -> Any:
+        """A ``colomoto.minibn.BooleanNetwork``.
+
+        Here and in the other exports, a warning names what the target cannot hold: names that
+        have to change, speeds and display names.
+        """
+        return self._exported("minibn", minibn.to_minibn(self._network))
+
+    def to_mpbn(self) -> Any:
+        """An ``mpbn.MPBooleanNetwork``."""
+        return self._exported("mpbn", minibn.to_mpbn(self._network))
+
+    def to_pyboolnet(self) -> dict[str, list[list[dict[str, int]]]]:
+        """PyBoolNet's primes."""
+        return self._exported("PyBoolNet", pyboolnet.to_primes(self._network))
+
+    def to_maboss(self, init: Init = RANDOM, *, default: int | str = 0) -> Any:
+        """A MaBoSS simulation with this model's speeds, clamps and outputs.
+
+        It starts from ``init``, which for a model that came from MaBoSS is ``"initial"`` unless
+        another is given. It needs the ``maboss`` extra.
+        """
+        network = self._network
+        if init is RANDOM:
+            init = network.default_init or init
+        start = read_start(network, init, default)
+        simulation = maboss.to_maboss(network, start, maboss.maboss_names(network))
+        return self._exported("MaBoSS", simulation)
+
+    def to_biolqm(self) -> Any:
+        """A live bioLQM model. It needs the ``ginsim`` extra and the GINsim program."""
+        return self._exported("bioLQM", biolqm.to_biolqm(self._network))
+
+    def save(self, path: PathLike, format: str | None = None) -> None:
+        """Write the Boolean rules as bnet, SBML-qual or MaBoSS, by ``format`` or by the extension.
+
+        A ``.bnd`` gets a ``.cfg`` beside it, with the speeds, the state "initial" and the outputs.
+        """
+        self._exported(save_network(self._network, path, format), None)
+
+    def _exported(self, target: str, export: T) -> T:
+        """Pass an export on, with a warning if its target has no place for part of the model."""
+        network, dropped = self._network, []
+        if network.speeds and target.lower() != "maboss":
+            dropped.append(f"the speeds of {excerpt(list(network.speeds))}")
+        labels = {name: label for name, label in self.labels.items() if label != name}
+        if labels and target != "sbml":
+            dropped.append(f"the display names {excerpt(labels)}")
+        if dropped:
+            warn(f"the export to {target} drops {' and '.join(dropped)}")
+        return export
+
+
+def load(source: Source, format: str | None = None, *, config: Config = None) -> Model:
+    """Read a model.
+
+    Parameters
+    ----------
+    source
+        A path, a URL, bnet text, a dict of rules, ``"pyboolnet:NAME"``, or another tool's object.
+    format
+        The file's format, if its content should not decide.
+    config
+        For a MaBoSS ``.bnd``: its ``.cfg``, or several in order. By default, the one beside it.
+
+    Examples
+    --------
+    >>> load({"a": 1, "b": "a", "c": "(!a & b) | c"})({"a": 0, "b": 1, "c": 0})
+    {'a': 1, 'b': 0, 'c': 1}
+    """
+    if isinstance(source, Model) and config is None:
+        return source
+    return Model(source, format, config=config)
+
+
+def network_of(source: Source, format: str | None = None, config: Config = None) -> Network:
+    """The network behind a `Model`, or behind anything that `load` reads."""
+    if config is not None:
+        if isinstance(source, Model | Network):
+            raise MPSimError("config goes with a MaBoSS .bnd, not with a model that is loaded")
+        return load_network(source, format, config)
+    if isinstance(source, Model):
+        return source._network
+    if type(source).__name__ == "Ensemble":  # which is built on this module
+        raise MPSimError(
+            "only simulate and screen take an Ensemble: give one member, as in ensemble[name]"
+        )
+    return source if isinstance(source, Network) else load_network(source, format)
+
+
+def configuration(network: Network, x: Any) -> list[int]:
+    """The values of exactly the configuration ``x``, which clamps do not touch."""
+    return read_start(network, x, place="configuration", clamp=False).configuration().tolist()

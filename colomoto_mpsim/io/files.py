@@ -1,0 +1,165 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import io
+import json
+import math
+import os
+import re
+import secrets
+import shutil
+import time
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from colomoto_mpsim.common import limits
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
+
+PathLike = str | os.PathLike[str]
+
+_PIECE_BYTES = 2**18
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def as_path(path: PathLike) -> Path:
+    """A user's path, with ``~`` expanded."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise MPSimError(f"expected a path, not {excerpt(path)}")
+    return Path(os.path.expanduser(path))
+
+
+def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
+    """The content of a file of at most ``limit`` bytes (`limits.FILE_BYTES` by default)."""
+    path = as_path(path)
+    limit = limits.FILE_BYTES if limit is None else limit
+    with located(str(path)):
+        try:
+            limits.enforce(path.stat().st_size, limit, "bytes in a file")
+            with path.open("rb") as stream:
+                return read_stream(stream, limit)
+        except FileNotFoundError:
+            raise MPSimError(f"no such file{suggestion(path.name, _siblings(path))}") from None
+        except OSError as error:
+            raise MPSimError(f"cannot be read: {error.strerror}") from None
+
+
+def read_stream(stream: io.BufferedIOBase, limit: int, deadline: float = math.inf) -> bytes:
+    """What is left of a stream, in pieces: one ``read(limit)`` would reserve that much memory."""
+    content = io.BytesIO()
+    while piece := stream.read1(_PIECE_BYTES):
+        content.write(piece)
+        limits.enforce(content.tell(), limit, "bytes in a file")
+        if time.monotonic() > deadline:
+            raise TimeoutError("timed out: it comes too slowly")
+    return content.getvalue()
+
+
+def _siblings(path: Path) -> list[str]:
+    try:
+        return os.listdir(path.parent)
+    except OSError:
+        return []
+
+
+def decode(data: bytes) -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or Latin-1, passed through `tidy`."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) // 8:
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    with suppress(UnicodeDecodeError):
+        return tidy(data.decode(encoding or "utf-8"))
+    if encoding not in (None, "utf-8-sig"):
+        raise MPSimError(f"not text: it starts as {encoding} does, but cannot be decoded as that")
+    # By lines, so that a comment pasted from elsewhere does not garble the names around it.
+    return tidy("".join(map(_decoded_line, data.removeprefix(codecs.BOM_UTF8).splitlines(True))))
+
+
+def _decoded_line(line: bytes) -> str:
+    for encoding in ("utf-8", "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return line.decode(encoding)
+    return line.decode("latin-1")
+
+
+def tidy(text: str) -> str:
+    """Text with no byte-order mark, with ``\\n`` line ends and with composed accents."""
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def parse_json(text: str) -> Any:
+    """JSON in which no object repeats a key, since one of the two values would be lost."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(mapping := dict(pairs)) < len(pairs):
+            [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+            raise MPSimError(f"the key {excerpt(key)} is given more than once")
+        return mapping
+
+    # The parser recurses, and mpbn raises Python's limit on that past what the stack can hold.
+    depth = 0
+    for bracket in re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text)):
+        depth += 1 if bracket in "[{" else -1
+        limits.enforce(depth, limits.JSON_NESTING, "nested brackets in JSON")
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except MPSimError:
+        raise
+    except ValueError as error:
+        raise MPSimError(f"invalid JSON: {error}") from None
+
+
+@contextmanager
+def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
+    """A binary stream whose content replaces ``path`` only once it is complete."""
+    path = as_path(path)
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            with path.open("wb") as stream:
+                yield stream
+        else:
+            yield from _write_then_replace(Path(os.path.realpath(path)))
+    except OSError as error:
+        raise MPSimError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _write_then_replace(path: Path) -> Iterator[BinaryIO]:
+    draft = path.with_name(f".mpsim-{secrets.token_hex(6)}.part")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text through `atomic_writer`."""
+    with atomic_writer(path) as stream:
+        stream.write(text.encode())
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse, before any long work, an output path that is bound to fail."""
+    path = as_path(path)
+    if path.is_dir():
+        raise MPSimError(f"{path}: cannot be written: it is a folder")
+    if not path.parent.is_dir():
+        raise MPSimError(f"{path}: cannot be written: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise MPSimError(f"{path}: cannot be written: permission denied")

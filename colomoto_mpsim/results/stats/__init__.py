@@ -1,0 +1,1 @@
+"""Estimates, their bounds and differences, and verdicts. These see arrays, and no model."""

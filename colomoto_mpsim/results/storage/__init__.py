@@ -1,0 +1,1 @@
+"""Results as files: the saved format, its older forms, and CSV."""

@@ -1,0 +1,212 @@
+"""The one mechanism behind screens and ensembles: members x conditions x mutants x dynamics."""
+
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+
+from colomoto_mpsim.common.progress import Progress, progress_bar
+from colomoto_mpsim.engine.running.batch import compile_kernels
+from colomoto_mpsim.engine.threads import on_executor, on_threads
+from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Failure, Grid, Key, Name, Row
+from colomoto_mpsim.results.data.outcome import EXPLANATIONS, from_tally
+from colomoto_mpsim.results.storage.grids import Settings
+from colomoto_mpsim.studies.checkpoint import Checkpoint
+from colomoto_mpsim.studies.design import Design
+from colomoto_mpsim.studies.tasks import Done, Item, Subject, Task, perform, seed_of
+
+_SUBMITTED = 512
+_REMOTE_WORKERS = 64  # an executor does not tell how many it has
+_TASK_WORK = 4_000_000  # runs x components: a few tenths of a second at most, on most models
+_TASK_ROWS = 256
+_WARNED = 5
+_MUCH_MEMORY = 2 * 10**9
+
+Results = Generator[tuple[Task, list[Done | str]]]
+
+
+@dataclass
+class Study:
+    """A study under way: it hands out tasks, and takes their results in."""
+
+    design: Design
+    checkpoint: Checkpoint | None = None
+    _parts: dict[str, list[str]] = field(default_factory=dict)
+    _rows: dict[Key, Row] = field(default_factory=dict)
+    _partial: dict[Key, Done] = field(default_factory=dict)
+    _settings: dict[Name, Settings] = field(default_factory=dict)
+    _failures: dict[tuple[Name, Name], str] = field(default_factory=dict)
+    _warned: set[Name] = field(default_factory=set)
+    _bytes: int = 0
+
+    def run(self) -> Grid:
+        design, first = self.design, self.design.first
+        if self.checkpoint:
+            self.checkpoint.claim(design.inputs)
+        if design.sampling.executor is None:
+            start, law = next(iter(first.starts.values())), next(iter(design.dynamics.values()))
+            compile_kernels(design.sampling.job(first.network, start, law, 0, first.readouts))
+        total = design.row_count * len(design.dynamics)
+        with (
+            progress_bar(design.sampling.progress, total, "simulation") as advance,
+            closing(self._results(self._tasks(advance))) as results,
+        ):
+            for task, done in results:
+                self._take(task, done)
+                advance(sum(len(item.dynamics) for item in task.items))
+                self._warn_of_memory(advance)
+        return self._grid()
+
+    def parts(self) -> dict[str, list[int]]:
+        """Each mutant's changes, as numbers that the mutants which share a change share."""
+        numbers: dict[str, int] = {}
+        return {
+            name: [numbers.setdefault(part, len(numbers)) for part in self._parts[name]]
+            for name in self.design.treatments
+            if name in self._parts
+        }
+
+    def _tasks(self, advance: Progress) -> Iterator[Task]:
+        """The tasks left to do. A member is read only as its turn comes."""
+        design = self.design
+        workers = design.sampling.jobs if design.sampling.executor is None else _REMOTE_WORKERS
+        share = design.row_count // (4 * workers)
+        # With too few rows to keep the workers busy, each dynamics is a task of its own.
+        groups = [design.dynamics] if share else [{t: d} for t, d in design.dynamics.items()]
+        for member in design.subjects():
+            if isinstance(member, Failure):
+                self._fail(*member)
+                advance(design.row_count // len(design.members) * len(design.dynamics))
+                continue
+            subject, settings = member
+            self._settings[subject.name] = settings
+            self._learn_parts(subject)
+            advance(self._resume(subject) * len(design.dynamics))
+            items = [
+                Item(key, treatment, dynamics)
+                for dynamics in groups
+                for condition in design.conditions
+                for mutant, treatment in design.treatments.items()
+                if (key := Key(subject.name, condition, mutant)) not in self._rows
+            ]
+            runs = design.sampling.runs or int(4 / (design.sampling.precision or 1) ** 2)
+            cheap = _TASK_WORK // (runs * len(subject.network) * len(design.dynamics))
+            size = max(1, min(cheap, share, _TASK_ROWS))
+            for first in range(0, len(items), size):
+                yield Task(subject, items[first : first + size], design.sampling, design.clamp)
+
+    def _learn_parts(self, subject: Subject) -> None:
+        for name, treatment in self.design.treatments.items():
+            if name not in self._parts:
+                with suppress(MPSimError):  # the mutant's own task reports it
+                    self._parts[name] = treatment.parts(subject.network)
+
+    def _resume(self, subject: Subject) -> int:
+        """Take the member's rows from the checkpoint, and count them."""
+        design = self.design
+
+        def is_current(key: Key, row: Row) -> bool:
+            mutant = design.treatments[key.mutant].applied(subject.network, design.clamp).final
+            seeds = (seed_of(design.sampling.seed, key, title) for title in design.dynamics)
+            made_from = [(each.setting.fingerprint, each.setting.seed) for each in row.outcomes]
+            return made_from == [(mutant.fingerprint, seed) for seed in seeds]
+
+        if self.checkpoint is None:
+            return 0
+        kept = self.checkpoint.find(subject.name, self._settings[subject.name], is_current)
+        self._rows |= kept
+        return len(kept)
+
+    def _results(self, tasks: Iterator[Task]) -> Results:
+        jobs, executor = self.design.sampling.jobs, self.design.sampling.executor
+        if executor is None:
+            # A line of tasks keeps the threads busy while the next member is read.
+            yield from on_threads(perform, tasks, jobs, ahead=2 * jobs)
+            return
+        deadly: list[Task] = []
+        yield from on_executor(executor, perform, tasks, _SUBMITTED, deadly)
+        # A worker's death counts against every task that it held, so each is tried alone.
+        for task in deadly:
+            for item in task.items:
+                alone, guilty = task._replace(items=[item]), list[Task]()
+                if (item.key.member, item.key.mutant) not in self._failures:
+                    yield from on_executor(executor, perform, [alone], 1, guilty)
+                if guilty:
+                    yield alone, ["it kills each worker that runs it, perhaps for want of memory"]
+
+    def _take(self, task: Task, results: list[Done | str]) -> None:
+        finished, settings = {}, self._settings[task.subject.name]
+        for (key, treatment, _), done in zip(task.items, results, strict=True):
+            if isinstance(done, str):
+                self._fail(key.member, None if key.mutant == WILD_TYPE else key.mutant, done)
+                continue
+            if earlier := self._partial.pop(key, None):
+                done.tallies.update(earlier.tallies)
+            if len(done.tallies) < len(self.design.dynamics):
+                self._partial[key] = done
+                continue
+            outcomes = []
+            for title, wild in zip(self.design.dynamics, settings[key.condition], strict=True):
+                seed, tally = done.tallies[title]
+                setting = replace(wild, fingerprint=done.fingerprint, seed=seed)
+                outcomes.append(from_tally(setting, tally))
+            finished[key] = Row(outcomes, done.forced, done.redrawn, treatment.held)
+        self._rows |= finished
+        self._bytes += sum(o.cubes.nbytes for row in finished.values() for o in row.outcomes)
+        if self.checkpoint and finished:
+            self.checkpoint.keep(self.design.number(next(iter(finished))), finished, settings)
+
+    def _warn_of_memory(self, progress: Progress) -> None:
+        expected = self._bytes * self.design.row_count / max(len(self._rows), 1)
+        if expected > _MUCH_MEMORY:
+            progress.warn_once(
+                "memory",
+                f"runs end in so many ways that this study will keep about {expected / 1e9:,.0f} GB"
+                ": name a few readouts (on the command line, --readout), and it will keep little",
+            )
+
+    def _fail(self, member: Name, mutant: Name, error: str) -> None:
+        if member is None and mutant is None:
+            raise MPSimError(f"the wild type failed: {error}")
+        self._failures.setdefault((member, mutant), error)
+        if (culprit := mutant or member) not in self._warned and len(self._warned) < _WARNED:
+            self._warned.add(culprit)
+            who = f"the member {member!r}" if mutant is None else f"the mutant {mutant!r}"
+            where = "" if mutant is None or member is None else f" in the member {member!r}"
+            warn(f"{who} failed{where}, and the rest go on without it: {error}")
+
+    def _grid(self) -> Grid:
+        design, failed = self.design, self._failures
+        members = [member for member in design.members if (member, None) not in failed]
+        if not members:
+            raise MPSimError(f"every member failed: {next(iter(failed.values()))}")
+        failures = [
+            Failure(m, None, failed[m, None]) for m in design.members if (m, None) in failed
+        ]
+        mutants = []
+        for mutant in design.treatments:
+            own = [Failure(m, mutant, failed[m, mutant]) for m in members if (m, mutant) in failed]
+            everywhere = len(own) == len(members)
+            failures += [own[0]._replace(member=None)] if everywhere else own
+            mutants += [] if everywhere else [mutant]
+        keys = (Key(m, c, mutant) for m in members for c in design.conditions for mutant in mutants)
+        rows = {key: self._rows[key] for key in keys if (key.member, key.mutant) not in failed}
+        if len(failures) > len(self._warned):
+            warn(f"there were {len(failures):,} failures in all: the result's failures lists them")
+        _warn_of_unresolved(rows, len(mutants) > 1)
+        return Grid(
+            members, list(design.conditions), mutants, list(design.dynamics), rows, failures
+        )
+
+
+def _warn_of_unresolved(rows: Mapping[Key, Row], by_mutant: bool) -> None:
+    found: dict[str, dict[str, None]] = {}
+    for key, row in rows.items():
+        for reason in (reason for outcome in row.outcomes for reason in outcome.unresolved):
+            found.setdefault(reason, {})[key.mutant if by_mutant else key.member or WILD_TYPE] = (
+                None
+            )
+    for reason in sorted(found):
+        names, explanation = list(found[reason]), EXPLANATIONS[reason]
+        listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+        warn(f"some runs of {listed} are unresolved: they {explanation}", UnresolvedWarning)

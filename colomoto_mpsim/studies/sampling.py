@@ -1,0 +1,213 @@
+"""How many runs to take, within what budgets and from what seed."""
+
+import hashlib
+import json
+import math
+import secrets
+from collections.abc import Callable, Generator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+from colomoto_mpsim.common.defaults import DefaultName, DefaultNumber
+from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics, whole_number
+from colomoto_mpsim.engine.running.job import Budget, Job, job_of
+from colomoto_mpsim.engine.running.tally import Tally
+from colomoto_mpsim.engine.threads import usable_cores
+from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.phenotypes import Phenotypes, read_phenotypes
+from colomoto_mpsim.model.readouts import ReadoutSet, Roles, read_readouts
+from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.results.data.outcome import Setting
+from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, bounds, fraction
+
+RUNS: int = DefaultNumber(10_000)
+DEPTH: str = DefaultName("exponential")
+RATES: str = DefaultName("uniform")
+_LEAST_PRECISION = 1e-6
+_MOST_TRIALS = 10**8
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The options that all sampling analyses share. Either ``runs`` or ``precision`` is None.
+
+    A budget that is None follows the size of each network. It pickles without its ``executor``.
+    """
+
+    runs: int | None
+    precision: float | None
+    seed: int
+    max_steps: int | None
+    max_trials: int | None
+    approximate: bool
+    jobs: int
+    executor: Executor | None
+    progress: bool | None
+    init_runs: int | None = None  # of the sampled result that walks start from
+    pooled: int = 1  # so many samples share an interval, each weighed as the smallest is
+
+    @classmethod
+    def read(
+        cls,
+        runs: Any = RUNS,
+        precision: Any = None,
+        seed: Any = None,
+        *,
+        jobs: Any = None,
+        executor: Any = None,
+        max_steps: Any = None,
+        max_trials: Any = None,
+        approximate: Any = False,
+        progress: bool | None = None,
+        init: Any = None,
+    ) -> "Sampling":
+        if precision is None:
+            runs = whole_number(RUNS if runs is None else runs, "runs")
+        elif runs is not RUNS and runs is not None:
+            raise MPSimError("give either runs or precision, not both")
+        else:
+            runs, precision = None, fraction(precision, "precision")
+            if precision < _LEAST_PRECISION:
+                raise MPSimError(f"precision must be at least {_LEAST_PRECISION}")
+        if max_steps is not None:
+            max_steps = whole_number(max_steps, "max_steps", least=0)
+        if max_trials is not None:
+            max_trials = whole_number(max_trials, "max_trials", most=_MOST_TRIALS)
+        jobs = usable_cores() if jobs is None else whole_number(jobs, "jobs", most=4096)
+        budgets = max_steps, max_trials, bool(approximate)
+        means = jobs, _executor(executor), progress
+        return cls(runs, precision, _seed(seed), *budgets, *means, runs_behind(init))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"executor": None}
+
+    def budget(self, network: Network) -> Budget:
+        return Budget.of(len(network), self.max_steps, self.max_trials, self.approximate)
+
+    def parameters(self, network: Network, start: Start) -> dict[str, Any]:
+        budget = self.budget(network)._asdict()
+        return {"precision": self.precision} | budget | self.origin(network, start)
+
+    def origin(self, network: Network, start: Start) -> dict[str, Any]:
+        """The parameters that an exact result has too."""
+        parameters = {"init": start.describe(network.components)} | recorded_speeds(network)
+        return parameters | ({"init_runs": self.init_runs} if self.init_runs else {})
+
+    def job(
+        self,
+        network: Network,
+        start: Start,
+        dynamics: Dynamics,
+        seed: int,
+        readouts: ReadoutSet | None = None,
+    ) -> Job:
+        probes = readouts.probes if readouts else ()
+        return job_of(network, start, dynamics, seed, self.budget(network), probes)
+
+    def prepare(
+        self,
+        network: Network,
+        start: Start,
+        dynamics: Dynamics,
+        seed: int,
+        readouts: ReadoutSet | None = None,
+    ) -> tuple[Job, Setting]:
+        """The job for the engine, and what its result will say of it."""
+        job = self.job(network, start, dynamics, seed, readouts)
+        parameters, roles = self.parameters(network, start), None if readouts else Roles.of(network)
+        model = network.components, network.fingerprint
+        return job, Setting(*model, dynamics, parameters, seed, readouts=readouts, roles=roles)
+
+    def collect(
+        self,
+        batches: Callable[[range], Generator[Tally]],
+        expect: Callable[[int, int], object] = lambda left, total: None,
+    ) -> Tally:
+        """Add up the tallies of ``batches(runs)``, in rounds, until there are enough runs.
+
+        Before each round, ``expect`` hears about how many runs are left, and of how many.
+        """
+        total = Tally()
+        while (needed := self._needed(total)) > total.runs:
+            expect(needed - total.runs, needed)
+            if self.precision is not None:  # rounds grow, since early shares are rough
+                # The first is about what an outcome that never occurs needs.
+                needed = min(needed, 8 * total.runs) or math.ceil(4 / self.precision)
+            with closing(batches(range(total.runs, needed))) as tallies:
+                for tally in tallies:
+                    total.add(tally)
+        return total
+
+    def _needed(self, tally: Tally) -> int:
+        if self.precision is None:
+            return self.runs or 0
+        if tally.runs == 0:
+            return math.ceil((2 / self.precision) ** 2)  # about what even odds need
+        # The widest interval, for any phenotype, is that of the count nearest to half the runs.
+        largest = max([sum(tally.unresolved.values()), *tally.attractors.values()])
+        low, high = bounds(max(largest, tally.runs // 2), tally.runs, CONFIDENCE)
+        excess = float(high - low) / self.precision
+        own = tally.runs if excess <= 1 else math.ceil(tally.runs * (1.02 * excess**2))
+        if self.pooled == 1:
+            return own
+        # Samples that are each sure of their outcome may still pool to even odds.
+        even_odds = (2 / self.precision) ** 2 + 2 / self.precision
+        return max(own, math.ceil(even_odds / self.pooled))
+
+
+def read_questions(
+    components: Components, readouts: Any, phenotypes: Any
+) -> tuple[ReadoutSet | None, Phenotypes | None]:
+    """What the rows of an analysis are to be, if not attractors."""
+    if readouts is not None and phenotypes is not None:
+        raise MPSimError("give either readouts or phenotypes, not both")
+    kept = None if readouts is None else read_readouts(components, readouts)
+    return kept, None if phenotypes is None else read_phenotypes(components, phenotypes)
+
+
+def one_dynamics(depth: Any, rates: Any, dynamics: Any) -> Dynamics:
+    """The law of a step, from ``depth`` and ``rates`` or from ``dynamics``."""
+    if dynamics is None:
+        return Dynamics(depth, rates)
+    if depth is not DEPTH or rates is not RATES:
+        raise MPSimError("give either dynamics, or depth and rates, not both")
+    return read_dynamics(dynamics)
+
+
+def runs_behind(init: Any) -> int | None:
+    """The size of the sample that an ``init`` rests on, if any."""
+    if not isinstance(init, Propensities):
+        return None
+    return init.runs or init._outcome.setting.parameters.get("init_runs")
+
+
+def recorded_speeds(network: Network) -> dict[str, Any]:
+    """What a result's parameters say of the speeds: nothing, if there are none."""
+    speeds = {name: list(pair) for name, pair in network.speeds.items()}
+    return {"speeds": speeds} if speeds else {}
+
+
+def _seed(seed: Any) -> int:
+    """The user's seed, or a fresh one that JSON readers and spreadsheets hold exactly."""
+    return secrets.randbits(48) if seed is None else whole_number(seed, "seed", 0, None)
+
+
+def derived_seed(seed: int, *names: object) -> int:
+    """The seed of one part of a study, which is independent of what other parts it has."""
+    return int.from_bytes(hashlib.sha256(json.dumps([seed, *names]).encode()).digest()[:6])
+
+
+def _executor(executor: Any) -> Executor | None:
+    if executor is not None and (
+        not hasattr(executor, "submit") or hasattr(executor, "get_executor")
+    ):
+        raise MPSimError(
+            f"executor must be a concurrent.futures executor, not {excerpt(executor)}; "
+            "for Dask, pass client.get_executor()"
+        )
+    return executor
