@@ -33,10 +33,10 @@ from colomoto_mpsim.errors import (
     MPSimWarning,
     UnresolvedWarning,
 )
-from colomoto_mpsim.facade.drawing import to_ginsim_state
 from colomoto_mpsim.facade.exports import (
     save,
     to_biolqm,
+    to_ginsim_state,
     to_maboss,
     to_minibn,
     to_mpbn,

@@ -29,6 +29,7 @@ def executed(notebook, folder):
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
 def test_notebook(path, tmp_path):
     outputs = executed(nbformat.read(path, 4), tmp_path)
@@ -37,6 +38,7 @@ def test_notebook(path, tmp_path):
     assert not any("MPSimWarning" in output.get("text", "") for output in outputs)
 
 
+@pytest.mark.slow
 def test_a_kernel_gets_the_menu_and_a_progress_widget(tmp_path):
     code = """
 import colomoto_jupyter
@@ -53,6 +55,7 @@ print(menus[0]["label"])
     assert outputs[-1]["text"] == "MPSim\n"
 
 
+@pytest.mark.slow
 def test_pipeline(tmp_path):
     folder = shutil.copytree(ROOT / "examples" / "pipeline", tmp_path / "pipeline")
     done = subprocess.run(["snakemake", "--cores", "2"], cwd=folder, capture_output=True, text=True)

@@ -31,6 +31,7 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("mpsim ")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "pycon") or commands(p)], ids=lambda page: page.name
 )

@@ -13,7 +13,7 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.parser import parse_rule
 from colomoto_mpsim.model.rule import compile_rule
 from colomoto_mpsim.model.spelling import is_name
-from colomoto_mpsim.model.states import ANY
+from colomoto_mpsim.model.state_laws import ANY
 
 _RANK = re.compile(r"\s*[0-9]+\s*:")
 _TARGET = re.compile(r"([^=*]*+)(\*\s*+)?=")

@@ -7,7 +7,7 @@ from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, warn
 from colomoto_mpsim.model.mutations import regulates
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.states import ANY
+from colomoto_mpsim.model.state_laws import ANY
 
 NO_BOUND = -1
 State = tuple[str, Iterable[tuple[str, Iterable[Any]]]]

@@ -1,19 +1,19 @@
 """Our dynamics beside real asynchronous simulators."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from concurrent.futures import Executor
 
 from colomoto_mpsim.aliases import DynamicsList, Init, Phenotypes, Readouts, Source
-from colomoto_mpsim.analyses.simulate import sample
 from colomoto_mpsim.analyses.simulators import SIMULATORS, run_simulator
+from colomoto_mpsim.analyses.walks import Walks
+from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.common.progress import progress_bar
-from colomoto_mpsim.engine.law.dynamics import known_name, read_dynamics_list
+from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.facade.model import network_of
-from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.comparison import Comparison, comparison
+from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
-from colomoto_mpsim.studies.sampling import Sampling, derived_seed, read_questions
+from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 
 
 def compare(
@@ -27,7 +27,10 @@ def compare(
     runs: int = 10_000,
     seed: int | None = None,
     jobs: int | None = None,
+    executor: Executor | None = None,
     max_steps: int | None = None,
+    max_trials: int | None = None,
+    approximate: bool = False,
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Comparison:
@@ -43,12 +46,11 @@ def compare(
         The rows: the means of read-outs, or the probabilities of phenotypes. With neither, rows
         are attractors.
 
-    The other arguments are those of `simulate`.
+    The other arguments are those of `simulate`. The simulators always run in this process.
     """
-    network, named = network_of(model), read_dynamics_list(dynamics)
-    sampling = Sampling.read(runs, None, seed, jobs=jobs, max_steps=max_steps, init=init)
-    start, runs = read_start(network, init, default), sampling.runs or 0
-    kept, labels = read_questions(network.components, readouts, phenotypes)
+    sampling = Sampling.among(locals())
+    named = read_dynamics_list(dynamics)
+    walks = Walks.read(model, init, default, sampling, readouts, phenotypes)
     listed = [simulators] if isinstance(simulators, str) else simulators or ()
     tools = [known_name(str(name), "simulator", SIMULATORS) for name in listed]
     titles = [*named, *tools]
@@ -56,17 +58,14 @@ def compare(
         raise MPSimError(f"expected some dynamics or simulators, each once, not {titles}")
 
     outcomes = {}
-    with progress_bar(progress, runs * len(titles), "run") as bar:
+    with progress_bar(progress, (sampling.runs or 0) * len(titles), "run") as bar:
         for done, title in enumerate([*tools, *named], 1):  # a missing extra shows before long work
-            own_seed, bar.parts_after = derived_seed(sampling.seed, title), len(titles) - done
+            bar.parts_after = len(titles) - done
             if title in named:
-                outcomes[title] = sample(
-                    network, start, named[title], sampling, own_seed, kept, bar
-                )
-                continue
-            found = run_simulator(title, network, start, runs, own_seed, sampling.max_steps, bar)
-            parameters = {**found.setting.parameters, **sampling.origin(network, start)}
-            setting = replace(found.setting, parameters=parameters)
-            outcomes[title] = replace(found, setting=setting).projected(kept)
-    warn_of_phenotypes(labels, outcomes.values())
-    return comparison({title: outcomes[title] for title in titles}, labels, sampling.seed)
+                outcomes[title] = walks.outcome(named[title], bar, title)
+            else:
+                seed = derived_seed(sampling.seed, title)
+                outcomes[title] = run_simulator(title, walks, seed, bar)
+    grid = Grid.side_by_side({title: outcomes[title] for title in titles})
+    warn_of_phenotypes(grid, walks.phenotypes)
+    return comparison(grid, walks.phenotypes, sampling.seed)

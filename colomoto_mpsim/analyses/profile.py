@@ -1,22 +1,23 @@
 """Propensities as the permissive depth grows."""
 
+from concurrent.futures import Executor
+
 from colomoto_mpsim.aliases import Init, Phenotypes, Rates, Readouts, Source
-from colomoto_mpsim.analyses.simulate import sample
-from colomoto_mpsim.analyses.solve import absorb
+from colomoto_mpsim.analyses.walks import Walks
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.progress import progress_bar
-from colomoto_mpsim.engine.law.dynamics import Dynamics, whole_number
-from colomoto_mpsim.facade.model import network_of
+from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
 from colomoto_mpsim.results.tables.stability import margin_between
-from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed, read_questions
+from colomoto_mpsim.studies.sampling import RUNS, Sampling
 
 _AGREEING_DEPTHS = 3
-_RISK = 0.01
+_CONFIDENCE = 0.99  # of a difference from full depth
 _WIDEST_MARGIN = 0.25
 
 
@@ -33,7 +34,10 @@ def depth_profile(
     precision: float | None = None,
     seed: int | None = None,
     jobs: int | None = None,
+    executor: Executor | None = None,
     max_steps: int | None = None,
+    max_trials: int | None = None,
+    approximate: bool = False,
     default: int | str = 0,
     progress: bool | None = None,
 ) -> DepthProfile:
@@ -43,12 +47,9 @@ def depth_profile(
     cannot be told from full depth. With ``readouts``, only those are kept and compared. ``exact``
     uses `solve`. The rest is as in `simulate`.
     """
-    network = network_of(model)
-    amount = (RUNS, None) if exact else (runs, precision)
-    sampling = Sampling.read(*amount, seed, jobs=jobs, max_steps=max_steps, init=init)
-    start = read_start(network, init, default)
-    kept, labels = read_questions(network.components, readouts, phenotypes)
-    deepest = max(1, int((trap_space_around(network, start.cube()) == FREE).sum()))
+    sampling = Sampling.among(locals())
+    walks = Walks.read(model, init, default, sampling, readouts, phenotypes)
+    deepest = max(1, int((trap_space_around(walks.network, walks.start.cube()) == FREE).sum()))
     last = deepest if max_depth is None else min(deepest, whole_number(max_depth, "max_depth"))
     outcomes, margins = list[Outcome](), list[float]()
 
@@ -56,23 +57,28 @@ def depth_profile(
 
         def at(depth: int | str) -> Outcome:
             ahead = min(last - len(outcomes), _AGREEING_DEPTHS - len(margins))
-            bar.parts_after, dynamics = ahead - (depth != "max"), Dynamics(depth, rates)
-            if exact:
-                return absorb(network, start, dynamics, sampling, kept, bar)
-            own_seed = derived_seed(sampling.seed, depth)
-            return sample(network, start, dynamics, sampling, own_seed, kept, bar)
+            bar.parts_after = ahead if depth == "max" else ahead - 1
+            return walks.outcome(Dynamics(depth, rates), bar, depth)
 
         full = at("max")
         while len(outcomes) < last and len(margins) < _AGREEING_DEPTHS:
             outcomes.append(at(len(outcomes) + 1))
             is_full = len(outcomes) == deepest
-            margin = 0.0 if is_full else margin_between(outcomes[-1], full, labels, _RISK)
+            margin = (
+                0.0
+                if is_full
+                else margin_between(outcomes[-1], full, walks.phenotypes, _CONFIDENCE)
+            )
             margins = [] if margin is None else [*margins, margin]
-    warn_of_phenotypes(labels, [*outcomes, full])
+    warn_of_phenotypes(Grid.of_outcomes(*outcomes, full), walks.phenotypes)
     # Depths that too few runs could not tell from anything are not known to agree.
     firm = [k for k in range(len(margins)) if max(margins[k:]) <= _WIDEST_MARGIN]
     stable_from = len(outcomes) - len(firm) + 1 if firm else None
     margin = max(margins[firm[0] if firm else 0 :], default=None)
     return DepthProfile(
-        [*outcomes, full], labels, stable_from, None if exact else sampling.seed, margin
+        [*outcomes, full],
+        phenotypes=walks.phenotypes,
+        stable_from=stable_from,
+        seed=sampling.recorded_seed,
+        margin=margin,
     )

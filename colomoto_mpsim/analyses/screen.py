@@ -11,12 +11,13 @@ from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.screen import Screen
-from colomoto_mpsim.studies.checkpoint import Checkpoint
+from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
+from colomoto_mpsim.studies.checkpoint import resumed
 from colomoto_mpsim.studies.conditions import read_conditions
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
 from colomoto_mpsim.studies.runner import Study
-from colomoto_mpsim.studies.sampling import RUNS, Sampling
+from colomoto_mpsim.studies.sampling import RUNS
 from colomoto_mpsim.studies.treatments import read_treatments
 
 
@@ -68,24 +69,23 @@ def screen(
 
     The other arguments are those of `simulate`.
     """
+    folder, sampling = resumed(checkpoint, locals())
     source = Ensemble(model) if is_ensemble(model) else network_of(model)  # type: ignore[arg-type]
     if not (laws := read_dynamics_list(dynamics)):
         raise MPSimError("dynamics is empty")
-    folder = None if checkpoint is None else Checkpoint(checkpoint)
-    sampling = Sampling.read(
-        runs,
-        precision,
-        folder.seed if folder and seed is None else seed,
-        jobs=jobs,
-        executor=executor,
-        max_steps=max_steps,
-        max_trials=max_trials,
-        approximate=approximate,
-        progress=progress,
+    design = Design(
+        source=source,
+        init=init,
+        default=default,
+        conditions=read_conditions(conditions),
+        treatments=read_treatments(mutations),
+        dynamics=laws,
+        sampling=sampling,
+        readouts=readouts,
+        phenotypes=phenotypes,
+        clamp=bool(clamp),
     )
-    axes = read_conditions(conditions), read_treatments(mutations), laws
-    design = Design(source, init, default, *axes, sampling, readouts, phenotypes, bool(clamp))
     study = Study(design, folder)
-    result = Screen(study.run(), design.labels, design.metadata, study.parts())
-    result._warn_of(design.labels)
-    return result
+    grid, classes = study.run(), design.phenotype_set
+    warn_of_phenotypes(grid, classes)
+    return Screen(grid, phenotypes=classes, metadata=design.metadata, parts=study.parts())

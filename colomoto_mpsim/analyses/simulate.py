@@ -1,31 +1,22 @@
 """Sampled propensities."""
 
-from collections.abc import Generator
 from concurrent.futures import Executor
-from contextlib import closing
-from functools import partial
 from typing import TypedDict, Unpack, overload
 
 from colomoto_mpsim.aliases import Init, Readouts, Source
-from colomoto_mpsim.common.progress import Progress, progress_bar
+from colomoto_mpsim.analyses.walks import Walks
+from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
-from colomoto_mpsim.engine.running import dispatch
-from colomoto_mpsim.engine.running.batch import add_unseen, compile_kernels
-from colomoto_mpsim.engine.running.tally import Tally
-from colomoto_mpsim.engine.threads import interruptibly
-from colomoto_mpsim.errors import UnresolvedWarning
-from colomoto_mpsim.facade.model import Model, network_of
-from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.readouts import ReadoutSet, read_readouts
-from colomoto_mpsim.model.states import Start, read_start
-from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, from_tally
+from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.facade.model import Model
+from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.studies.checkpoint import resumed
+from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
-from colomoto_mpsim.studies.sampling import DEPTH, RATES, RUNS, Sampling, one_dynamics
-from colomoto_mpsim.studies.simulation import simulate_ensemble
-
-_MANY_RUNS = 10**9
+from colomoto_mpsim.studies.runner import Study
+from colomoto_mpsim.studies.sampling import DEPTH, RATES, RUNS, one_dynamics
 
 
 class _Options(TypedDict, total=False):
@@ -40,6 +31,7 @@ class _Options(TypedDict, total=False):
     seed: int | None
     jobs: int | None
     executor: Executor | None
+    checkpoint: PathLike | None
     max_steps: int | None
     max_trials: int | None
     approximate: bool
@@ -68,6 +60,7 @@ def simulate(
     seed: int | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
+    checkpoint: PathLike | None = None,
     max_steps: int | None = None,
     max_trials: int | None = None,
     approximate: bool = False,
@@ -94,6 +87,8 @@ def simulate(
         It fixes the result, whatever ``jobs`` and ``executor`` are. One is drawn if it is None.
     jobs, executor
         The number of threads (by default, of usable cores); or an executor to use instead.
+    checkpoint
+        For an ensemble, a folder that keeps the finished members. The same call resumes from it.
     max_steps, max_trials
         A run is unresolved after that many steps (by default 10,000, or 10 n if that is more), or
         after that many trials in one step (by default 10,000, down to 1,000 for n = 10,000).
@@ -110,57 +105,20 @@ def simulate(
     >>> result.attractors[0], float(result.probabilities[0])
     ({'a': 1, 'b': 1, 'c': 0}, 1.0)
     """
-    sampling = Sampling.read(
-        runs,
-        precision,
-        seed,
-        jobs=jobs,
-        executor=executor,
-        max_steps=max_steps,
-        max_trials=max_trials,
-        approximate=approximate,
-        progress=progress,
-        init=init,
-    )
+    folder, sampling = resumed(checkpoint, locals())
     law = one_dynamics(depth, rates, dynamics)
     if is_ensemble(model):
-        return simulate_ensemble(model, init, default, law, sampling, readouts)
-    network = network_of(model)
-    start = read_start(network, init, default)
-    kept = None if readouts is None else read_readouts(network.components, readouts)
+        design = Design(
+            source=Ensemble(model),  # type: ignore[arg-type]
+            init=init,
+            default=default,
+            dynamics={law.name: law},
+            sampling=sampling,
+            readouts=readouts,
+        )
+        return EnsemblePropensities(Study(design, folder).run(), design.metadata)
+    if folder is not None:
+        raise MPSimError("a checkpoint keeps the finished members of an ensemble, not of one model")
+    walks = Walks.read(model, init, default, sampling, readouts)
     with progress_bar(progress, sampling.runs, "run") as bar:
-        return Propensities(sample(network, start, law, sampling, sampling.seed, kept, bar))
-
-
-def sample(
-    network: Network,
-    start: Start,
-    dynamics: Dynamics,
-    sampling: Sampling,
-    seed: int,
-    readouts: ReadoutSet | None,
-    bar: Progress,
-) -> Outcome:
-    """`simulate`, once its arguments are read. It warns at the first unresolved run of a kind."""
-    job, setting = sampling.prepare(network, start, dynamics, seed, readouts)
-    if sampling.executor is None:
-        compile_kernels(job)
-
-    def expect(left: int, total: int) -> None:
-        bar.expect(left, total)
-        if sampling.precision and left < total and total > _MANY_RUNS:
-            message = f"precision {sampling.precision:g} needs about {total:.1e} runs"
-            bar.warn_once("precision", f"{message}; ten times that width needs a hundredth of them")
-
-    def watched(numbers: range) -> Generator[Tally]:
-        with closing(dispatch.in_parallel(job, numbers, sampling.jobs, sampling.executor)) as found:
-            for tally in found:
-                for reason in sorted(tally.unresolved):
-                    message = f"some runs are unresolved: they {EXPLANATIONS[reason]}"
-                    bar.warn_once(reason, message, UnresolvedWarning)
-                bar(tally.runs)
-                yield tally
-
-    tally = sampling.collect(watched, expect)
-    interruptibly(partial(add_unseen, job, tally))
-    return from_tally(setting, tally)
+        return Propensities(walks.outcome(law, bar))

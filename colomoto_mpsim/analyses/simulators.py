@@ -13,22 +13,25 @@ from numpy.typing import NDArray
 from colomoto_mpsim.adapters.maboss import maboss_names, to_maboss
 from colomoto_mpsim.adapters.naming import portable_names
 from colomoto_mpsim.adapters.pyboolnet import to_primes
+from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.progress import Advance
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.engine.running.batch import attractors_of, compile_kernels, trace_batch
 from colomoto_mpsim.engine.running.job import Job
-from colomoto_mpsim.engine.running.tally import Tally
+from colomoto_mpsim.engine.running.tally import Counters, Tally
 from colomoto_mpsim.engine.threads import Halt, interruptibly
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, import_extra, warn
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Choice, Start
 from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, from_tally
-from colomoto_mpsim.studies.sampling import Sampling
 
-Endings = Counter[bytes | None]
-_STRIDE = 8
-_MABOSS_BATCH = 100
+Ends = Counter[bytes | None]
+"""The runs by their attractor's key. None stands for those that are in no attractor."""
+
+_STRIDE = 8  # PyBoolNet's steps between two looks for an attractor
+_LEAST_STEPS, _STEPS_A_COMPONENT = 1000, 10
+_MABOSS_BATCH = 100  # runs between two chances to hear Ctrl-C
 
 
 def _attractors(
@@ -37,9 +40,9 @@ def _attractors(
     return interruptibly(partial(attractors_of, job, np.array(states, np.uint8)))
 
 
-def _maboss(network: Network, job: Job, runs: int, advance: Advance) -> Endings:
+def _maboss(network: Network, job: Job, runs: int, advance: Advance) -> Ends:
     names, network = maboss_names(network), replace(network, marked_outputs=())  # hide no node
-    endings: Endings = Counter()
+    ends: Ends = Counter()
     for start, count in _without_coins(job.start, runs, np.random.default_rng(job.seed)):
         simulation = to_maboss(network, start, names)
         for first in range(0, count, _MABOSS_BATCH):
@@ -52,24 +55,24 @@ def _maboss(network: Network, job: Job, runs: int, advance: Advance) -> Endings:
                 max_time=job.max_steps + 1,
                 thread_count=1,
                 use_physrandgen=0,
-                seed_pseudorandom=job.seed % 2**30 + endings.total(),  # run k adds k to its seed
+                seed_pseudorandom=job.seed % 2**30 + ends.total(),  # run k adds k to its seed
             )
-            endings += _last_states(simulation, job, list(names.values()), size)
+            ends += _last_states(simulation, job, list(names.values()), size)
             advance(size)
-    return endings
+    return ends
 
 
-def _last_states(simulation: Any, job: Job, nodes: list[str], runs: int) -> Endings:
+def _last_states(simulation: Any, job: Job, nodes: list[str], runs: int) -> Ends:
     """MaBoSS's table of fixed points would leave out cycles and the runs that have not settled."""
     last = simulation.run(only_final_state=True).get_last_states_probtraj().iloc[-1]
     actives = (set(label.split(" -- ")) for label in last.index)
     states = [[node in active for node in nodes] for active in actives]
-    endings: Endings = Counter()
+    ends: Ends = Counter()
     for key, share in zip(_attractors(job, states), last, strict=True):
-        endings[key] += round(share * runs)
-    if endings.total() != runs:
-        raise RuntimeError(f"MaBoSS accounted for {endings.total()} of {runs} runs")
-    return endings
+        ends[key] += round(share * runs)
+    if ends.total() != runs:
+        raise RuntimeError(f"MaBoSS accounted for {ends.total()} of {runs} runs")
+    return ends
 
 
 def _without_coins(
@@ -107,7 +110,7 @@ def _by_coins(choice: Choice) -> list[tuple[list[Choice], float]]:
     return mixture
 
 
-def _pyboolnet(network: Network, job: Job, runs: int, advance: Advance) -> Endings:
+def _pyboolnet(network: Network, job: Job, runs: int, advance: Advance) -> Ends:
     walks = import_extra("pyboolnet.state_transition_graphs", "pyboolnet")
     names = portable_names(network, "PyBoolNet")
     primes, nodes = to_primes(network, names), list(names.values())
@@ -119,14 +122,14 @@ def _pyboolnet(network: Network, job: Job, runs: int, advance: Advance) -> Endin
         last = walks.random_walk(primes, "asynchronous", origin, steps + 1)[-1]
         return [last[node] for node in nodes]
 
-    endings: Endings = Counter()
+    ends: Ends = Counter()
     states, left = starts[:, 0].tolist(), job.max_steps
     users_state = random.getstate()  # PyBoolNet draws from the global generator
     random.seed(job.seed)
     try:
         while states:
             keys = _attractors(job, states)
-            endings.update(key for key in keys if key is not None)
+            ends.update(key for key in keys if key is not None)
             states = [state for state, key in zip(states, keys, strict=True) if key is None]
             advance(len(keys) - len(states))
             if not (steps := min(left, _STRIDE)):
@@ -135,48 +138,43 @@ def _pyboolnet(network: Network, job: Job, runs: int, advance: Advance) -> Endin
     finally:
         random.setstate(users_state)
     advance(len(states))
-    return endings + Counter({None: len(states)})
+    return ends + Counter({None: len(states)})
 
 
-SIMULATORS: dict[str, Callable[[Network, Job, int, Advance], Endings]] = {
+SIMULATORS: dict[str, Callable[[Network, Job, int, Advance], Ends]] = {
     "maboss": _maboss,
     "pyboolnet": _pyboolnet,
 }
 
 
-def run_simulator(
-    name: str,
-    network: Network,
-    start: Start,
-    runs: int,
-    seed: int,
-    max_steps: int | None,
-    advance: Advance | None = None,
-) -> Outcome:
+def run_simulator(name: str, walks: Walks, seed: int, advance: Advance) -> Outcome:
     """These simulators walk on in a cyclic attractor, so their default number of steps is lower.
 
     ``advance`` is called with each number of runs that end.
     """
+    network, start = walks.network, walks.start
     if network.speeds and name == "pyboolnet":
         raise MPSimError(
             "PyBoolNet's walk has no speeds, and this model has some: compare with maboss, or "
             "drop them with model.with_speeds(None)"
         )
-    advance = advance or (lambda runs: None)
-    steps = max(1000, 10 * len(network)) if max_steps is None else max_steps
-    sampling, dynamics = Sampling.read(runs, max_steps=steps), NAMED["fully-asynchronous"]
+    steps = walks.sampling.max_steps
+    if steps is None:
+        steps = max(_LEAST_STEPS, _STEPS_A_COMPONENT * len(network))
+    sampling = replace(walks.sampling, max_steps=steps, max_trials=None, approximate=False)
+    runs, dynamics = sampling.runs or 0, NAMED["fully-asynchronous"]
     job, setting = sampling.prepare(network, start, dynamics, seed)
     earlier = int(np.random.default_rng([seed, 1]).binomial(runs, min(start.lost, 1)))
     if start.lost:
         job = sampling.job(network, replace(start, lost=0.0), dynamics, seed)
     advance(earlier)
     compile_kernels(job)
-    endings = (
-        SIMULATORS[name](network, job, runs - earlier, advance) if earlier < runs else Counter()
-    )
-    tally = Tally(runs, attractors=Counter({k: n for k, n in endings.items() if k is not None}))
-    tally.unresolved += Counter(earlier=earlier, unsettled=endings[None])
-    for reason, count in tally.unresolved.items():
+    ends = SIMULATORS[name](network, job, runs - earlier, advance) if earlier < runs else Counter()
+    unresolved = +Counter(earlier=earlier, unsettled=ends.pop(None, 0))
+    for reason, count in unresolved.items():
         message = f"{count:,} runs of {name} are unresolved: they {EXPLANATIONS[reason]}"
         warn(message, UnresolvedWarning)
-    return from_tally(replace(setting, parameters={**setting.parameters, "simulator": name}), tally)
+    attractors = Counter({key: count for key, count in ends.items() if key})
+    tally = Tally(runs=runs, attractors=attractors, counters=Counters(unresolved=dict(unresolved)))
+    setting = replace(setting, parameters={**setting.parameters, "simulator": name})
+    return from_tally(setting, tally).projected(walks.readouts)

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 
 from colomoto_mpsim.aliases import Init, Rates, Readouts, Source
-from colomoto_mpsim.analyses.simulate import sample
-from colomoto_mpsim.analyses.solve import absorb
+from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics
 from colomoto_mpsim.errors import MPSimError, located
@@ -13,12 +12,12 @@ from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.readouts import default_readouts, read_readouts, title_of
+from colomoto_mpsim.model.readouts import default_readouts, title_of
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.states import Start, read_start
+from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.timescales import Timescales
-from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed
+from colomoto_mpsim.studies.sampling import RUNS, Sampling
 
 
 def timescales(
@@ -36,6 +35,7 @@ def timescales(
     executor: Executor | None = None,
     max_steps: int | None = None,
     max_trials: int | None = None,
+    approximate: bool = False,
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Timescales:
@@ -58,19 +58,14 @@ def timescales(
     >>> found.to_dataframe().loc[0, ["component", "readout", "change"]].tolist()
     ['a', 'c', np.float64(0.5)]
     """
+    sampling = Sampling.among(locals())
     network = network_of(model)
-    sampling = Sampling.read(
-        *((RUNS, None) if exact else (runs, precision)),
-        seed,
-        jobs=jobs,
-        executor=executor,
-        max_steps=max_steps,
-        max_trials=max_trials,
-        init=init,
+    known, readouts = (
+        network.components,
+        default_readouts(network) if readouts is None else readouts,
     )
-    known, start = network.components, read_start(network, init, default)
-    kept = read_readouts(known, default_readouts(network) if readouts is None else readouts)
-    tried, leaders = _tried(known, components), _leaders(network, start)
+    walks = Walks.read(network, init, default, sampling, readouts)
+    tried, leaders = _tried(known, components), _leaders(network, walks.start)
     slowed = [name for name in tried if not leaders.isdisjoint(known.bits(name))]
 
     with progress_bar(progress, None, "chain" if exact else "run") as bar:
@@ -78,15 +73,12 @@ def timescales(
 
         def at(depth: Depth, *names: object) -> Outcome:
             bar.parts_after -= 1
-            dynamics, own_seed = Dynamics(depth, rates), derived_seed(sampling.seed, *names)
-            if exact:
-                return absorb(network, start, dynamics, sampling, kept, bar)
-            return sample(network, start, dynamics, sampling, own_seed, kept, bar)
+            return walks.outcome(Dynamics(depth, rates), bar, *names)
 
-        ends = at(1, 1), at("max", "max")
+        shallow, full = at(1, 1), at("max", "max")
         found = {name: at({name: len(network)}, "slow", known.bits(name)) for name in slowed}
     slow = {title_of(known, name): found.get(name) for name in tried}
-    return Timescales(*ends, slow, None if exact else sampling.seed)
+    return Timescales(shallow, full, slow, sampling.recorded_seed)
 
 
 def _tried(known: Components, components: str | Iterable[str] | None) -> list[str]:

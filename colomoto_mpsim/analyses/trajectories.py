@@ -6,8 +6,9 @@ from contextlib import closing
 import numpy as np
 
 from colomoto_mpsim.aliases import Init, Source
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.progress import progress_bar
-from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates, whole_number
+from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.engine.law.successors import flip_sets
 from colomoto_mpsim.engine.law.weights import law_of
 from colomoto_mpsim.engine.running.batch import compile_kernels, trace_batch
@@ -65,18 +66,9 @@ def trajectories(
 
     The other arguments are those of `simulate`.
     """
-    network = network_of(model)
     runs, steps = whole_number(runs, "runs"), whole_number(steps, "steps", least=0)
-    sampling = Sampling.read(
-        runs,
-        None,
-        seed,
-        jobs=jobs,
-        max_steps=steps,
-        max_trials=max_trials,
-        approximate=approximate,
-        init=init,
-    )
+    sampling = Sampling.among(locals() | {"max_steps": steps})
+    network = network_of(model)
     start, law = read_start(network, init, default), one_dynamics(depth, rates, dynamics)
     job, setting = sampling.prepare(network, start, law, sampling.seed)
     threads, run_bytes = sampling.jobs, (steps + 1) * len(network)
@@ -100,7 +92,7 @@ def trajectories(
         for _, tally in results:
             total.add(tally)
             advance(tally.runs)
-    if stuck := total.unresolved["max_trials"]:
+    if stuck := total.counters.unresolved.get("max_trials"):
         message = f"{stuck:,} walks stay put too early: they {EXPLANATIONS['max_trials']}"
         warn(message, UnresolvedWarning)
-    return Trajectories(setting, states, total.approximated)
+    return Trajectories(setting, states, total.counters.approximated)

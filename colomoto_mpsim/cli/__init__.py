@@ -21,6 +21,7 @@ from colomoto_mpsim.cli import (
     screen,
     timescales,
 )
+from colomoto_mpsim.cli.spelling import with_flags
 from colomoto_mpsim.errors import MPSimError, MPSimWarning
 
 _COMMANDS = (demo, info, attractors, run, screen, profile, timescales, compare, experiment)
@@ -49,7 +50,7 @@ def parser() -> argparse.ArgumentParser:
 def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
     if str(message) not in shown:
         shown.add(str(message))
-        print(f"mpsim: warning: {message}", file=sys.stderr)
+        print(f"mpsim: warning: {with_flags(str(message))}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             args.execute(args)
         sys.stdout.flush()
     except MPSimError as error:
-        print(f"mpsim: error: {error}", file=sys.stderr)
+        print(f"mpsim: error: {with_flags(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("mpsim: interrupted", file=sys.stderr)

@@ -6,13 +6,14 @@ from argparse import ArgumentParser, Namespace
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.cli import options, output
+from colomoto_mpsim.cli import options, output, sampling
+from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.readouts import Roles
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.results.data import cubes
-from colomoto_mpsim.results.pages import outcomes as overview
-from colomoto_mpsim.results.pages import page as display
+from colomoto_mpsim.results.pages.outcomes import add_attractors
+from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.storage import spreadsheet
 
 _SHOWN = 40
@@ -24,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--where", metavar="RULE", help="keep those on the whole of which the rule holds")
     options.add_start(parser, "keep those that can be reached from this state")
     options.add_mutations(parser, "a mutation of the model")
-    add("--limit", type=options.number, default=0, metavar="N", help="list at most that many")
+    add("--limit", type=sampling.number, default=0, metavar="N", help="list at most that many")
     options.add_levels(parser)
     output.add_arguments(parser, plots=False)
 
@@ -39,16 +40,13 @@ def execute(args: Namespace) -> None:
     rows = np.array(values, np.uint8).reshape(len(found), len(components))
 
     def table() -> str:
-        heading = f"{len(found):,} attractor{'' if len(found) == 1 else 's'}"
+        heading = counted(len(found), "attractor")
         heading += f" where {args.where}" if args.where else ""
         heading += " within reach" if args.init else ""
-        page = display.Page(
-            heading + (", which is the limit" if 0 < args.limit <= len(found) else "")
-        )
+        heading += ", which is the limit" if 0 < args.limit <= len(found) else ""
+        page = Page(heading)
         if found:
-            overview.add_attractors(
-                page, rows[:_SHOWN], components, Roles.of(network_of(model)), {}
-            )
+            add_attractors(page, rows[:_SHOWN], components, Roles.of(network_of(model)), {})
         if len(found) > _SHOWN:
             page.add(f"... and {len(found) - _SHOWN:,} more, which --format csv lists.")
         return page.text()

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from colomoto_mpsim.analyses.compare import compare
-from colomoto_mpsim.cli import options
+from colomoto_mpsim.cli import sampling
 from colomoto_mpsim.io import files
 
 _CREDIT = """\
@@ -32,16 +32,17 @@ FATES = ["Survival", "Apoptosis", "NonACD"]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--runs", type=options.number, default=100_000, metavar="N")
+    parser.add_argument("--runs", type=sampling.number, default=100_000, metavar="N")
     parser.add_argument("--save", metavar="FILE", help="write the model there too, as bnet")
-    options.add_seed(parser)
+    sampling.add_seed(parser)
     parser.set_defaults(seed=1)
 
 
 def execute(args: Namespace) -> None:
     if args.save:
         files.write_text(args.save, f"{_CREDIT}targets, factors{CELL_DEATH}")
-    table = compare(CELL_DEATH, INIT, simulators=(), readouts=FATES, **options.sampling(args))
+    with sampling.arguments(args) as runs:
+        table = compare(CELL_DEATH, INIT, simulators=(), readouts=FATES, **runs)
     shown = table[table.index.isin(FATES) | table.any(axis=1)].rename_axis(None)
     print("Cell fate after TNF (Calzone et al. 2010, doi:10.1371/journal.pcbi.1000702)")
     print(f"14 components, {int(args.runs):,} runs for each dynamics\n")

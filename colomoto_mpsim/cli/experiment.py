@@ -13,13 +13,15 @@ from colomoto.types import Hypercube
 
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.analyses.simulators import run_simulator
-from colomoto_mpsim.cli import options
+from colomoto_mpsim.analyses.walks import Walks
+from colomoto_mpsim.cli.sampling import add_seed
 from colomoto_mpsim.cli.setups import WILD_TYPE, Entry, Setup, read_setup
-from colomoto_mpsim.engine.law.dynamics import whole_number
+from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.errors import MissingExtraError, MPSimError, warn
-from colomoto_mpsim.facade.model import Model, network_of
+from colomoto_mpsim.facade.model import Model
 from colomoto_mpsim.io import files
-from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.results.access import outcome_of
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 
@@ -33,16 +35,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--repeat", type=int, default=1, metavar="N", help="run each experiment that many times")
     add("--save-in", metavar="DIR", help="save the results as JSON in that folder")
     add("--profile", action="store_true", help="print Python's profile of each experiment")
-    options.add_seed(parser)
+    add_seed(parser)
 
 
 def execute(args: Namespace) -> None:
     sampling = Sampling.read(seed=args.seed, jobs=args.nb_jobs or None)
-    repeats, seed, args.nb_jobs = (
-        whole_number(args.repeat, "--repeat"),
-        sampling.seed,
-        sampling.jobs,
-    )
+    repeats = whole_number(args.repeat, "--repeat")
+    seed, args.nb_jobs = sampling.seed, sampling.jobs
     setup = read_setup(args.setup)
     destination = None if args.save_in is None else _destination(args.save_in, args.setup)
     ranks = _list_attractors(setup)
@@ -107,11 +106,9 @@ def _list_attractors(setup: Setup) -> dict[Any, int | str]:
 def _run(args: Namespace, setup: Setup, model: Model, entry: Entry, seed: int) -> Propensities:
     with cProfile.Profile() if args.profile else nullcontext() as profile:
         if entry.dynamics is None:
-            network = network_of(model)
-            start = read_start(network, setup.init)
-            found = Propensities(
-                run_simulator("maboss", network, start, setup.runs, seed, entry.max_steps)
-            )
+            sampling = Sampling.read(setup.runs, max_steps=entry.max_steps)
+            walks = Walks.read(model, setup.init, 0, sampling)
+            found = Propensities(run_simulator("maboss", walks, seed, Progress()))
         else:
             found = simulate(
                 model,
@@ -133,7 +130,7 @@ def _report(
 ) -> dict[str, Any]:
     """Print and return the percentages, by label or by attractor's number."""
     counts = dict.fromkeys(sorted(set(ranks.values())), 0)
-    for attractor, count in zip(found.attractors, found._outcome.weights.tolist(), strict=True):
+    for attractor, count in zip(found.attractors, outcome_of(found).weights.tolist(), strict=True):
         counts[ranks[_key(attractor)]] += count
     percentages = {label: 100 * count / setup.runs for label, count in counts.items()}
     lost = {"unresolved": 100 * found.unresolved} if found.unresolved else {}

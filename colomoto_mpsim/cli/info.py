@@ -37,7 +37,7 @@ def _state(network: Network, name: str) -> str:
         elif level := cubes.levels_of(own)[0]:
             active.append(f"{known.shown(component)}={level}")
     levels = textwrap.shorten(" ".join(active), 200, placeholder=" ...")
-    parts = [levels, f"{random} of {len(known.grouped(True))} components random" * bool(random)]
+    parts = [levels, f"{random} of {len(known.grouped(True))} components random" if random else ""]
     return "; ".join(filter(None, parts)) or "none active"
 
 
@@ -64,9 +64,8 @@ def execute(args: Namespace) -> None:
     _print_list("Speeds that are not 1, as up:down", speeds)
     print(f"Stored states, for --init ({len(network.named_states)}):")
     for name in network.named_states:
-        print(
-            f"  {name}{' (the default)' * (name == network.default_init)}: {_state(network, name)}"
-        )
+        mark = " (the default)" if name == network.default_init else ""
+        print(f"  {name}{mark}: {_state(network, name)}")
     print(f"Stored mutants, for --mutate ({len(network.named_mutations)}):")
     for name, mutation in network.named_mutations.items():
         print(f"  {name}: {describe(mutation) or 'no change'}")

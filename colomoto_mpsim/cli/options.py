@@ -1,31 +1,27 @@
 """The options that commands share, and their reading."""
 
-import logging
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from colomoto_mpsim.cli import questions
+from colomoto_mpsim.cli.sampling import number
 from colomoto_mpsim.engine.law.dynamics import NAMED
-from colomoto_mpsim.errors import MPSimError, excerpt, import_extra, located
+from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.facade.model import Model, load, network_of
 from colomoto_mpsim.io.tables import read_cells, value_of
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.readouts import Score, read_readouts
+from colomoto_mpsim.model.start import randomness
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.loading import load_result
-from colomoto_mpsim.results.pages.outcomes import randomness
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
+from colomoto_mpsim.studies.ensemble import Ensemble, changed, is_ensemble
 
-_CONNECT_SECONDS = 10
 _STATE_FILES = (".csv", ".tsv", ".json")
 
 
@@ -76,7 +72,7 @@ def add_levels(parser: ArgumentParser) -> None:
 def add_study(
     parser: ArgumentParser, mutate_help: str = "a mutation of the model", phenotypes: bool = True
 ) -> None:
-    """The model, where walks start, what is asked of them, and how many there are."""
+    """The model, where walks start, and what is asked of them."""
     add_model(parser)
     add_start(parser, "the initial state")
     add_mutations(parser, mutate_help)
@@ -96,15 +92,6 @@ def add_study(
             metavar="[NAME=]RULE",
             help="a class of attractors; may be repeated, and the first that holds wins",
         )
-    add("--runs", type=number, metavar="N", help="the number of walks (default: 10000)")
-    add("--max-steps", type=number, metavar="N", help="the steps after which a run is unresolved")
-    add_seed(parser)
-    add("--jobs", type=number, metavar="N", help="the number of threads (default: all cores)")
-
-
-def add_seed(parser: ArgumentParser) -> None:
-    parser.add_argument("--seed", type=number, metavar="N", help="fixes the result")
-    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
 
 
 def add_rates(parser: ArgumentParser, default: str | None = "uniform") -> None:
@@ -116,37 +103,12 @@ def add_rates(parser: ArgumentParser, default: str | None = "uniform") -> None:
     parser.add_argument("--exact", action="store_true", help="solve the Markov chain, not sample")
 
 
-def add_precision(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--precision",
-        type=float,
-        metavar="WIDTH",
-        help="in place of --runs: sample until every 95%% interval is that narrow",
-    )
-
-
-def add_scale(parser: ArgumentParser, approximate: bool = True) -> None:
-    add_precision(parser)
-    add = parser.add_argument
-    add("--max-trials", type=number, metavar="N", help="the trials in a step")
-    if approximate:
-        add("--approximate", action="store_true", help="finish steps out of trials inexactly")
-    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
-
-
 def add_dynamics(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--dynamics",
         action="append",
         help=f"{', '.join(NAMED)} (default: all four) or DEPTH/RATES; may be repeated",
     )
-
-
-def number(text: str) -> int | float:
-    try:
-        return int(text)
-    except ValueError:
-        return float(text)
 
 
 def items(texts: list[str]) -> list[str]:
@@ -205,7 +167,7 @@ def model_or_ensemble(args: Namespace) -> Model | Ensemble:
         return model(args)
     if args.config:
         raise MPSimError("--config is for one model: each member takes the .cfg of its own name")
-    return Ensemble(args.model)._changed(partial(with_speeds, args))
+    return changed(Ensemble(args.model), partial(with_speeds, args))
 
 
 def with_speeds(args: Namespace, source: Model) -> Model:
@@ -241,15 +203,15 @@ def mutated(args: Namespace, wild: Model | Ensemble) -> Any:
 
 
 def phenotypes(args: Namespace, source: Model) -> dict[str, Any] | None:
-    """The labels, checked before any long work."""
+    """The phenotypes by name, checked before any long work."""
     if args.phenotype is None:
         return None
     if args.readout is not None:
         raise MPSimError("give either --readout or --phenotype, not both")
     known = network_of(source).components
-    labels = _distinct([questions.phenotype(text, known) for text in args.phenotype], "--phenotype")
-    read_phenotypes(known, labels)
-    return labels
+    named = _distinct([questions.phenotype(text, known) for text in args.phenotype], "--phenotype")
+    read_phenotypes(known, named)
+    return named
 
 
 def readouts(args: Namespace, source: Model) -> dict[str, str | Score] | None:
@@ -296,27 +258,3 @@ def _init(texts: list[str]) -> Any:
     if not isinstance(result := load_result(paths[0]), Propensities | EnsemblePropensities):
         raise MPSimError(f"--init: {paths[0]} is not the result of 'mpsim run'")
     return result
-
-
-def sampling(args: Namespace) -> dict[str, Any]:
-    """The arguments about runs, for the options that the command has and the user gave."""
-    names = ("runs", "precision", "seed", "jobs", "max_steps", "max_trials", "approximate")
-    given = {name: value for name in names if (value := getattr(args, name, None)) is not None}
-    return given | {"progress": False if args.quiet else None}
-
-
-@contextmanager
-def executor(args: Namespace) -> Iterator[Executor | None]:
-    if args.scheduler is None:
-        yield None
-        return
-    distributed = import_extra("distributed", "dask")
-    try:
-        client = distributed.Client(args.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise MPSimError(f"--scheduler: no Dask scheduler at {args.scheduler}: {error}") from None
-    # A lost scheduler gets one line of ours, not pages of Dask's.
-    for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    with client:
-        yield client.get_executor()

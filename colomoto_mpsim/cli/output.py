@@ -4,11 +4,14 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from colomoto_mpsim.cli.spelling import text_of
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files
-from colomoto_mpsim.results.base import check_extension
+from colomoto_mpsim.results import access
+from colomoto_mpsim.results.base import PagedResult, check_extension
 from colomoto_mpsim.results.storage import spreadsheet
 
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
@@ -33,6 +36,7 @@ def _extension(path: str) -> str:
 def check(args: Namespace, tables: tuple[str, ...] = (), pictures: tuple[str, ...] = ()) -> None:
     """Refuse, before the work, outputs that would fail or would replace another file in use."""
     inputs = [args.model, *(args.config or ()), *(args.init or ())]
+    inputs += filter(None, [getattr(args, "conditions", None)])
     used = {files.as_path(path).resolve() for path in inputs if os.path.exists(path)}
     for option in ("output", "plot", *tables, *pictures):
         if (path := getattr(args, option, None)) is None:
@@ -57,10 +61,22 @@ def emit(args: Namespace, **formats: Callable[[], str]) -> None:
         sys.stdout.write(text)
         return
     try:
-        (spreadsheet.write_table if chosen.endswith("sv") else files.write_text)(args.output, text)
+        (spreadsheet.write_table if chosen in ("csv", "tsv") else files.write_text)(
+            args.output, text
+        )
     except MPSimError:
         sys.stdout.write(text)
         raise
+
+
+def emit_result(args: Namespace, result: PagedResult, **formats: Callable[[], str]) -> None:
+    """`emit`, with the result's own page, table and document for any format that is not given."""
+    own: dict[str, Callable[[], str]] = {
+        "table": lambda: text_of(access.page_of(result)),
+        "csv": partial(access.as_csv, result),
+        "json": partial(access.as_json, result),
+    }
+    emit(args, **own | formats)
 
 
 def draw(path: str | None, plot: Callable[[], Any]) -> None:

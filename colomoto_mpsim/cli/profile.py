@@ -3,34 +3,30 @@
 from argparse import ArgumentParser, Namespace
 
 from colomoto_mpsim.analyses.profile import depth_profile
-from colomoto_mpsim.cli import options, output
+from colomoto_mpsim.cli import options, output, sampling
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_study(parser)
     options.add_rates(parser)
-    options.add_precision(parser)
-    parser.add_argument("--max-depth", type=options.number, metavar="N", help="stop at that depth")
+    sampling.add_arguments(parser)
+    parser.add_argument("--max-depth", type=sampling.number, metavar="N", help="stop at that depth")
     output.add_arguments(parser)
 
 
 def execute(args: Namespace) -> None:
     output.check(args)
     model = options.mutant(args)
-    result = depth_profile(
-        model,
-        rates=options.law(args.rates, "--rates"),
-        readouts=options.readouts(args, model),
-        phenotypes=options.phenotypes(args, model),
-        max_depth=args.max_depth,
-        exact=args.exact,
-        **options.start(args, model),
-        **options.sampling(args),
-    )
-    output.emit(
-        args,
-        table=lambda: result._page(in_shell=True).text(),
-        csv=result.to_csv,
-        json=result.to_json,
-    )
+    with sampling.arguments(args) as runs:
+        result = depth_profile(
+            model,
+            rates=options.law(args.rates, "--rates"),
+            readouts=options.readouts(args, model),
+            phenotypes=options.phenotypes(args, model),
+            max_depth=args.max_depth,
+            exact=args.exact,
+            **options.start(args, model),
+            **runs,
+        )
+    output.emit_result(args, result)
     output.draw(args.plot, result.plot)

@@ -2,13 +2,18 @@
 
 import pandas as pd
 
+from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.pages.page import Page
-from colomoto_mpsim.results.pages.study import caveats, counted, cut, heading
-from colomoto_mpsim.results.tables.effects import NO_EFFECT
+from colomoto_mpsim.results.pages.screen import heading
+from colomoto_mpsim.results.pages.shortening import with_short_names
+from colomoto_mpsim.results.pages.study import caveats
+from colomoto_mpsim.results.stats.axes import Axis
+from colomoto_mpsim.results.stats.verdicts import NO_EFFECT
+from colomoto_mpsim.results.tables.effects import under
 from colomoto_mpsim.results.tables.ranking import SYNERGY
 
-_ROWS = 30
+_ROWS, _NAME_WIDTH = 30, 40
 
 
 def _signed(values: pd.Series) -> list[str]:
@@ -18,8 +23,8 @@ def _signed(values: pd.Series) -> list[str]:
 def _page(grid: Grid, seed: int, table: pd.DataFrame, title: str, noun: str) -> Page:
     page, active = Page(heading(grid, seed)), table[table["verdict"] != NO_EFFECT]
     if len(active):
-        names = 1 + ("condition" in table)
-        page.add_table(cut(active[:_ROWS].reset_index(drop=True), names, 40), title)
+        names = len(table.loc[:, :"mutant"].columns)
+        page.add_table(with_short_names(active[:_ROWS], names, _NAME_WIDTH), title)
     counts = table["verdict"].value_counts()
     listed = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items())
     page.add(f"Of {counted(len(table), noun)}: {listed or 'none'}.", *caveats(grid))
@@ -38,18 +43,17 @@ def of_ranking(grid: Grid, seed: int, table: pd.DataFrame, readout: str, goal: s
         }
     )
     shown = shown.join(table.filter(["verdict", "direction", "agreement"]))
-    over = "dynamics" if None in grid.conditions else "dynamics and conditions"
+    over = "dynamics and conditions" if grid.uses(Axis.CONDITION) else "dynamics"
     title = f"Best first at taking {readout} {goal}, by the worst change over the {over}:"
     return _page(grid, seed, shown, title, "mutant")
 
 
 def of_synergy(grid: Grid, seed: int, table: pd.DataFrame, readout: str, goal: str) -> Page:
-    width = len(grid.dynamics)
-    heads = table.iloc[::width]
-    shown = heads.filter(["condition", "mutant"])
-    for k, title in enumerate(grid.dynamics):
-        shown[title] = _signed(table["excess"].iloc[k::width])
-    shown["verdict"] = heads["verdict"]
+    judged = under(table, grid.dynamics[0])  # verdicts are the same under each
+    shown = judged.filter(["condition", "mutant"])
+    for dynamics in grid.dynamics:
+        shown[dynamics] = _signed(under(table, dynamics)["excess"])
+    shown["verdict"] = judged["verdict"]
     side = "below" if goal == "down" else "above"
     title = f"Each pair's excess of {readout} over what is expected; {side} 0 is {SYNERGY}:"
     return _page(grid, seed, shown, title, "pair")

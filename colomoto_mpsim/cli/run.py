@@ -6,17 +6,18 @@ from typing import Any
 
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.analyses.solve import solve
-from colomoto_mpsim.cli import options, output
+from colomoto_mpsim.cli import options, output, sampling
+from colomoto_mpsim.cli.spelling import text_of
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.readouts import read_readouts
+from colomoto_mpsim.results import access
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.pages import outcomes as overview
-from colomoto_mpsim.results.pages import page as display
+from colomoto_mpsim.results.pages import outcomes
+from colomoto_mpsim.results.pages.page import Page, number, ranges, text_table
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.stats.estimates import ESTIMATE
-from colomoto_mpsim.results.storage import documents, spreadsheet
+from colomoto_mpsim.results.storage import spreadsheet
 from colomoto_mpsim.studies.ensemble import first_network
 
 Found = Propensities | EnsemblePropensities
@@ -36,7 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_rates(parser, default=None)
     add("--dynamics", action="append", help=f"in place of those two: {', '.join(NAMED)}")
-    options.add_scale(parser)
+    sampling.add_arguments(parser)
+    add("--checkpoint", metavar="DIR", help="keep finished members there, and resume from it")
     options.add_levels(parser)
     output.add_arguments(parser)
     add("--fates", metavar="FILE", help="write the read-outs' combinations as CSV")
@@ -57,50 +59,37 @@ def execute(args: Namespace) -> None:
     output.check(args, tables=("fates",), pictures=("plot_fates",))
     source = options.mutated(args, options.model_or_ensemble(args))
     model = Model(first_network(source))
-    labels, readouts = options.phenotypes(args, model), options.readouts(args, model)
+    phenotypes, readouts = options.phenotypes(args, model), options.readouts(args, model)
     by = _splitters(args, model)
     study = _law(args) | options.start(args, model)
-    study["readouts"] = readouts and by | readouts
+    study["readouts"] = None if readouts is None else by | readouts
     result: Found
     if not args.exact:
-        with options.executor(args) as executor:
-            result = simulate(source, **study, **options.sampling(args), executor=executor)
+        with sampling.arguments(args) as runs:
+            result = simulate(source, **study, **runs, checkpoint=args.checkpoint)
     elif isinstance(source, Model):
         result = solve(source, **study)
     else:
         raise MPSimError("--exact is for one model; an ensemble is sampled")
-    if labels is not None:
-        _emit_phenotypes(args, result, labels)
+    if phenotypes is not None:
+        _emit_phenotypes(args, result, phenotypes)
     elif by:
         _emit_split(args, result, readouts, list(by))
+    elif isinstance(result, Propensities):
+        output.emit_result(args, result, csv=partial(result.to_csv, levels=args.levels))
     else:
-        output.emit(
-            args,
-            table=lambda: result._page(in_shell=True).text(),
-            csv=partial(_csv, result, args.levels),
-            json=result.to_json,
-        )
+        output.emit_result(args, result)
     if args.fates:
         fates = result.fate_table(readouts).reset_index()
         spreadsheet.write_csv(args.fates, spreadsheet.to_csv(fates))
-    output.draw(args.plot, partial(_plot, result, labels, readouts, list(by)))
-    output.draw(args.plot_fates, lambda: _pooled(result).plot_fates(readouts))
+    output.draw(args.plot, partial(_plot, result, phenotypes, readouts, list(by)))
+    output.draw(args.plot_fates, partial(result.plot_fates, readouts))
 
 
-def _csv(result: Found, levels: bool) -> str:
-    if isinstance(result, Propensities):
-        return spreadsheet.to_csv(result._flat_table(levels))
-    return result.to_csv()
-
-
-def _pooled(result: Found) -> Propensities:
-    return result if isinstance(result, Propensities) else result._pooled(None)
-
-
-def _plot(result: Found, labels: Any, readouts: Any, by: list[str]) -> Any:
+def _plot(result: Found, phenotypes: Any, readouts: Any, by: list[str]) -> Any:
     if not isinstance(result, Propensities):
         return result.plot(readouts)
-    return result.plot_activity(readouts, by) if by else result.plot(labels)
+    return result.plot_activity(readouts, by) if by else result.plot(phenotypes)
 
 
 def _splitters(args: Namespace, model: Model) -> dict[str, Any]:
@@ -117,29 +106,27 @@ def _splitters(args: Namespace, model: Model) -> dict[str, Any]:
 
 
 def _emit_split(args: Namespace, result: Found, readouts: Any, by: list[str]) -> None:
-    table, outcome = result.activity(readouts, by), _pooled(result)._outcome
-    page = display.Page(result._page().heading)
-    page.add_table(overview.shown_activity(table, outcome), f"Activity by {', '.join(by)}:")
-    overview.add_caveats(page, {"": outcome})
-    output.emit(
-        args,
-        table=page.text,
-        csv=lambda: spreadsheet.to_csv(table.reset_index(allow_duplicates=True)),
-        json=result.to_json,
-    )
+    table, outcome = result.activity(readouts, by), access.outcome_of(result)
+    page = Page(access.page_of(result).heading)
+    page.add_table(outcomes.shown_activity(table, outcome), f"Activity by {', '.join(by)}:")
+    outcomes.add_caveats(page, {"": outcome})
+    flat = table.reset_index(allow_duplicates=True)
+    output.emit_result(args, result, table=page.text, csv=partial(spreadsheet.to_csv, flat))
 
 
-def _emit_phenotypes(args: Namespace, result: Found, labels: dict[str, Any]) -> None:
-    table = result.phenotype_table(labels).reset_index()
-    if args.approximate and (inexact := _pooled(result).approximated_runs):
-        table["approximated_runs"] = inexact
-    columns = {"phenotype": list(table["phenotype"])}
-    values, lows, highs = (table[title] for title in ESTIMATE)
-    columns |= display.estimate_columns(values, lows, highs, exact=result.runs is None)
-    shares = dict(zip(table["phenotype"], values, strict=True))
+def _emit_phenotypes(args: Namespace, result: Found, phenotypes: dict[str, Any]) -> None:
+    table, is_exact = result.phenotype_table(phenotypes), result.runs is None
+    if result.approximated_runs:
+        table["approximated_runs"] = result.approximated_runs
+    shown = {
+        "phenotype": list(table.index),
+        "probability": [number(share, is_exact) for share in table["probability"]],
+    }
+    if not is_exact:
+        shown["95% interval"] = ranges(table["ci_low"], table["ci_high"])
     output.emit(
         args,
-        table=lambda: f"{display.text_table(columns)}\n\n{result._page(in_shell=True).text()}",
-        csv=lambda: spreadsheet.to_csv(table),
-        json=lambda: documents.dumps(result._kind, result._content() | {"phenotypes": shares}),
+        table=lambda: f"{text_table(shown)}\n\n{text_of(access.page_of(result))}",
+        csv=partial(spreadsheet.to_csv, table.reset_index()),
+        json=partial(access.as_json, result, phenotypes=table["probability"].to_dict()),
     )

@@ -4,23 +4,27 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
 from colomoto_mpsim.analyses.screen import screen
-from colomoto_mpsim.cli import options, output, questions
-from colomoto_mpsim.cli import ranking_page as ranking_overview
+from colomoto_mpsim.cli import options, output, questions, ranking_page, sampling
+from colomoto_mpsim.cli.spelling import text_of
+from colomoto_mpsim.common.checks import fraction
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.readouts import read_readouts
+from colomoto_mpsim.results import access
 from colomoto_mpsim.results.screen import Screen
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, fraction
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Span
+from colomoto_mpsim.results.stats.verdicts import TOLERANCE
 from colomoto_mpsim.results.storage import spreadsheet
 from colomoto_mpsim.results.tables import ranking
-from colomoto_mpsim.results.tables.effects import TOLERANCE
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network
 from colomoto_mpsim.studies.treatments import DURATIONS, Treatment, read_treatments
 
 _TABLES = ("robustness", "activity", "fates", "by_member", "save")
-_BEST = 12
+_BEST_IN_A_SPREAD = 12
 _PICTURES = ("plot_effects", "plot_members")
 
 
@@ -45,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="one condition, as in 'stress:TNF,FAS=0'; may be repeated",
     )
     options.add_dynamics(parser)
-    options.add_scale(parser)
+    sampling.add_arguments(parser)
     add("--checkpoint", metavar="DIR", help="keep finished work there, and resume from it")
     question = parser.add_mutually_exclusive_group().add_argument
     question("--rank", metavar="READOUT", help="print and plot the mutants, ranked on it")
@@ -95,21 +99,21 @@ def _conditions(args: Namespace) -> Any:
 
 def _questions(args: Namespace, model: Model) -> tuple[dict[str, Any], Any]:
     """``readouts`` and ``phenotypes`` for the screen, and what --rank or --synergy asks about."""
-    labels, readouts = options.phenotypes(args, model), options.readouts(args, model)
+    phenotypes, readouts = options.phenotypes(args, model), options.readouts(args, model)
     asked = args.synergy if args.rank is None else args.rank
-    if asked is not None and asked not in (labels or readouts or ()):
+    if asked is not None and asked not in (phenotypes or readouts or ()):
         components = network_of(model).components
         named = dict(questions.readouts(asked, components))
         if len(named) != 1:
             raise MPSimError(f"--rank and --synergy take one read-out, not {excerpt(asked)}")
         read_readouts(components, named)
-        if labels is None:
+        if phenotypes is None:
             readouts, [asked] = named | (readouts or {}), named
         else:
             asked = named
-    if labels is not None and args.plot_members:
+    if phenotypes is not None and args.plot_members:
         raise MPSimError("--plot-members draws a read-out: use --readout in place of --phenotype")
-    return {"phenotypes": labels, "readouts": readouts}, asked
+    return {"phenotypes": phenotypes, "readouts": readouts}, asked
 
 
 def _check_synergy(args: Namespace, model: Model, mutations: list[Any], readout: Any) -> None:
@@ -118,14 +122,12 @@ def _check_synergy(args: Namespace, model: Model, mutations: list[Any], readout:
     ranking.pairs_among(list(treatments), {k: t.parts(network) for k, t in treatments.items()})
     if args.reference == "bliss" and readout is not None:
         [(name, own)] = read_readouts(network.components, readout).named.items()
-        ranking.check_bliss(name, own.span)
+        ranking.check_bliss(name, Span(*own.span))
 
 
 def execute(args: Namespace) -> None:
-    # For this check, the table of conditions is one more file of initial states.
-    read = [*(args.init or ()), *filter(None, [args.conditions])]
-    output.check(Namespace(**vars(args) | {"init": read}), _TABLES, _PICTURES)
-    levels = {
+    output.check(args, _TABLES, _PICTURES)
+    limits = {
         name: fraction(getattr(args, name), f"--{name}") for name in ("confidence", "tolerance")
     }
     source = options.model_or_ensemble(args)
@@ -136,28 +138,27 @@ def execute(args: Namespace) -> None:
     if args.synergy is not None:
         kept = rows["readouts"]
         _check_synergy(args, model, mutations, kept and {asked: kept[asked]})
-    with options.executor(args) as executor:
+    with sampling.arguments(args) as runs:
         result = screen(
             source,
             mutations=mutations,
             dynamics=options.dynamics(args),
             conditions=_conditions(args),
-            executor=executor,
             checkpoint=args.checkpoint,
             clamp=not args.no_clamp,
             **rows,
             **options.start(args, model),
-            **options.sampling(args),
+            **runs,
         )
     if args.save:
         result.save(args.save)
-    _write_tables(args, result, levels)
-    _answer(args, result, asked, levels)
+    _write_tables(args, result, limits)
+    _answer(args, result, asked, limits)
 
 
-def _write_tables(args: Namespace, result: Screen, levels: dict[str, Any]) -> None:
+def _write_tables(args: Namespace, result: Screen, limits: dict[str, Any]) -> None:
     for path, table in (
-        (args.robustness, partial(result.robustness, **levels)),
+        (args.robustness, partial(result.robustness, **limits)),
         (args.activity, partial(result.activity, confidence=args.confidence)),
         (args.fates, partial(result.fates, confidence=args.confidence)),
         (args.by_member, lambda: result.by_member().reset_index(allow_duplicates=True)),
@@ -166,24 +167,36 @@ def _write_tables(args: Namespace, result: Screen, levels: dict[str, Any]) -> No
             spreadsheet.write_csv(path, spreadsheet.to_csv(table()))
 
 
-def _answer(args: Namespace, result: Screen, asked: Any, levels: dict[str, Any]) -> None:
+def _answer(args: Namespace, result: Screen, asked: Any, limits: dict[str, Any]) -> None:
     """The main table and the plots."""
     top: dict[str, Any] = {"top": None} if args.all else {}
-    followed, spread = asked or result.readouts[0], dict(top)
     if asked is None:
-        page = partial(result._page, True, **levels)
-        csv, plot = result.to_csv, partial(result.plot, **top)
+        page = partial(access.page_of_screen, result, **limits)
+        output.emit_result(args, result, table=lambda: text_of(page()))
+        output.draw(args.plot, partial(result.plot, **top))
+        spread = top
     else:
-        question: tuple[Any, ...] = (asked, args.goal) + (() if args.rank else (args.reference,))
-        table = (result.ranking if args.rank else result.synergy)(*question, **levels)
-        spread = top or {"mutants": table["mutant"].unique()[:_BEST].tolist()}
-        draw: Any = result.plot_ranking if args.rank else result.plot_synergy
-        show = ranking_overview.of_ranking if args.rank else ranking_overview.of_synergy
-        page = partial(
-            show, result._grid, result.seed, table, result._measure(asked).name, args.goal
-        )
-        csv, plot = partial(spreadsheet.to_csv, table), partial(draw, *question, **levels, **top)
-    output.emit(args, table=lambda: page().text(), csv=csv, json=result.to_json)
+        table = _answer_question(args, result, asked, limits, top)
+        spread = top or {"mutants": table["mutant"].unique()[:_BEST_IN_A_SPREAD].tolist()}
+    output.draw(args.plot_effects, partial(result.plot_effects, **limits, **top))
+    followed = asked or result.readouts[0]
+    output.draw(args.plot_members, partial(result.plot_members, followed, **spread))
+
+
+def _answer_question(
+    args: Namespace, result: Screen, asked: Any, limits: dict[str, Any], top: dict[str, Any]
+) -> pd.DataFrame:
+    """Write and draw the ranking, or the pairs. Returns their table."""
+    question = {"readout": asked, "goal": args.goal, **limits}
+    if args.rank:
+        table, show = result.ranking(**question), ranking_page.of_ranking
+        plot = partial(result.plot_ranking, **question, **top)
+    else:
+        question["reference"] = args.reference
+        table, show = result.synergy(**question), ranking_page.of_synergy
+        plot = partial(result.plot_synergy, **question, **top)
+    name = asked if isinstance(asked, str) else next(iter(asked))
+    page = show(access.grid_of(result), result.seed, table, name, args.goal)
+    output.emit_result(args, result, table=page.text, csv=partial(spreadsheet.to_csv, table))
     output.draw(args.plot, plot)
-    output.draw(args.plot_effects, partial(result.plot_effects, **levels, **top))
-    output.draw(args.plot_members, lambda: result.plot_members(followed, **spread))
+    return table

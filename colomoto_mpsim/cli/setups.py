@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from colomoto_mpsim.cli.lambdas import read_condition
+from colomoto_mpsim.common.checks import known_name, whole_number
 from colomoto_mpsim.engine.law import mpbn_names
-from colomoto_mpsim.engine.law.dynamics import Dynamics, known_name, whole_number
+from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.law.weights import law_of
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.facade.model import Model, load, network_of

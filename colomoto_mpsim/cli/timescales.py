@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from colomoto_mpsim.analyses.timescales import timescales
-from colomoto_mpsim.cli import options, output
+from colomoto_mpsim.cli import options, output, sampling
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -12,23 +12,22 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--components", action="append", metavar="NAMES", help="try these only: 'RIP1,ROS'"
     )
     options.add_rates(parser)
-    options.add_scale(parser, approximate=False)
+    sampling.add_arguments(parser)
     output.add_arguments(parser)
 
 
 def execute(args: Namespace) -> None:
     output.check(args)
     model = options.mutant(args)
-    with options.executor(args) as executor:
+    with sampling.arguments(args) as runs:
         result = timescales(
             model,
             readouts=options.readouts(args, model),
             components=options.components(args.components, model),
             rates=options.law(args.rates, "--rates"),
             exact=args.exact,
-            executor=executor,
             **options.start(args, model),
-            **options.sampling(args),
+            **runs,
         )
-    output.emit(args, table=result.__repr__, csv=result.to_csv, json=result.to_json)
+    output.emit_result(args, result)
     output.draw(args.plot, result.plot)

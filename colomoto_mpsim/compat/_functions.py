@@ -5,12 +5,13 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 from colomoto_mpsim.analyses.simulate import simulate
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.compat._network import MPBooleanNetwork
 from colomoto_mpsim.compat._walker import Cube, Depth, Named, State, Walker, cube_of, next_seed
-from colomoto_mpsim.engine.law.dynamics import whole_number
 from colomoto_mpsim.engine.law.mpbn_names import as_dynamics
 from colomoto_mpsim.engine.running.tally import pack
 from colomoto_mpsim.errors import warn
+from colomoto_mpsim.results.access import outcome_of
 
 
 class MPBNSim(MPBooleanNetwork):
@@ -50,7 +51,7 @@ def parallel_estimate_reachable_attractors_probabilities(
         endings = walker.endings(runs)
     else:
         dynamics = as_dynamics(depth, W, len(network))
-        found = simulate(
+        result = simulate(
             network,
             x,
             depth=dynamics.depth,
@@ -58,7 +59,8 @@ def parallel_estimate_reachable_attractors_probabilities(
             runs=runs,
             seed=next_seed(),
             jobs=nb_jobs or None,
-        )._outcome
+        )
+        found = outcome_of(result)
         endings = Counter(dict(zip(found.keys, found.weights.tolist(), strict=True)))
     counts = [0 if cube is None else endings.pop(pack(cube[None])[0], 0) for cube in cubes]
     if endings.total():

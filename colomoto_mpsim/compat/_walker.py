@@ -73,9 +73,8 @@ class Walker:
 
     def traces(self, states: Cube, depth: Any, steps: int) -> Cube:
         traces = np.repeat(states[:, None], steps + 1, axis=1)
-        if trace_batch(self.job(depth), range(len(states)), traces, Halt()).unresolved[
-            "max_trials"
-        ]:
+        tally = trace_batch(self.job(depth), range(len(states)), traces, Halt())
+        if "max_trials" in tally.counters.unresolved:
             raise MPSimError(f"some walks {EXPLANATIONS['max_trials']}; simulate() has both")
         return traces[:, 1:]
 

@@ -22,6 +22,7 @@ from colomoto_mpsim.errors import MPSimError
 T = TypeVar("T")
 R = TypeVar("R")
 
+_POLL_SECONDS = 0.2
 _DASK_LOSSES = ("KilledWorker", "CommClosedError", "FutureCancelledError")
 
 
@@ -101,7 +102,7 @@ def on_executor(
                     raise _lost(error) from error
             if not running:
                 return
-            done = wait(running, 0.2, FIRST_COMPLETED).done
+            done = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
             # A Dask client that loses its scheduler may leave some futures waiting for ever.
             if not done and getattr(getattr(executor, "_client", None), "status", "") == "closed":
                 raise _lost(CancelledError())

@@ -11,8 +11,9 @@ from colomoto.types import Hypercube
 from colomoto_mpsim.adapters import biolqm, maboss, minibn, pyboolnet
 from colomoto_mpsim.adapters.loader import Config, load_network, save_network
 from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.defaults import DefaultName
-from colomoto_mpsim.engine.law.dynamics import whole_number
+from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.engine.trapspaces.listing import list_attractors
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
@@ -23,8 +24,8 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import BOTH_SIGNS, compile_rule, written_out
 from colomoto_mpsim.model.speeds import with_speeds
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.data.cubes import hypercubes, shortened
-from colomoto_mpsim.results.pages import page as display
+from colomoto_mpsim.results.data.cubes import hypercubes
+from colomoto_mpsim.results.pages.page import MAX_ROWS, Page
 
 if TYPE_CHECKING:
     import networkx
@@ -70,9 +71,11 @@ class Model:
     def _repr_html_(self) -> str:
         shown, rules = self._network.components.shown, self._network.by_name
         table = pd.DataFrame({"component": map(shown, rules), "rule": ""})
-        for row, rule in enumerate(self._network.rules[: display.MAX_ROWS]):
+        for row, rule in enumerate(self._network.rules[:MAX_ROWS]):
             table.loc[row, "rule"] = shortened(to_text(written_out(rule), shown), 200)
-        return display.html(f"Model of {len(self)} components", table, align="left")
+        page = Page(f"Model of {len(self)} components")
+        page.add_table(table)
+        return page.html()
 
     @property
     def components(self) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import NDArray
 
+from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, excerpt, suggestion, warn
 from colomoto_mpsim.model.booleanize import bit_names, level_among, level_bits
 from colomoto_mpsim.model.formula import Formula
@@ -188,7 +189,7 @@ class Components:
             if values != level_bits(level, len(bits)) and not any(bit in named for bit in bits):
                 moved.append(f"{self.shown(name)} at {level}")
         if moved:
-            listed = ", ".join(moved[:8]) + (f" and {len(moved) - 8} more" if moved[8:] else "")
+            listed = first_few(moved, 8)
             warn(
                 f"the file holds {listed} constant (initialLevel), but this start does not. "
                 "Start from 'initial', or give each a level by name"

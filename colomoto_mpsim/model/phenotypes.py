@@ -20,7 +20,7 @@ UNRESOLVED = "unresolved"
 
 
 @dataclass(frozen=True)
-class Phenotypes:
+class PhenotypeSet:
     """Each holds where its rule does throughout, and its ``oscillating`` components all move."""
 
     components: Components
@@ -58,16 +58,16 @@ class Phenotypes:
         return np.column_stack([self.matches(probed), np.ones(len(probed), bool)]).argmax(axis=1)
 
 
-def read_phenotypes(components: Components, labels: Any) -> Phenotypes:
+def read_phenotypes(components: Components, given: Any) -> PhenotypeSet:
     """Read a dict from name to rule or partial state, or rules that name themselves."""
-    if isinstance(labels, str):
-        labels = [labels]
-    if isinstance(labels, list | tuple) and all(isinstance(rule, str) for rule in labels):
-        labels = {rule: rule for rule in labels}
-    if not isinstance(labels, Mapping):
-        raise MPSimError(f"phenotypes must be a dict from name to rule, not {excerpt(labels)}")
+    if isinstance(given, str):
+        given = [given]
+    if isinstance(given, list | tuple) and all(isinstance(rule, str) for rule in given):
+        given = {rule: rule for rule in given}
+    if not isinstance(given, Mapping):
+        raise MPSimError(f"phenotypes must be a dict from name to rule, not {excerpt(given)}")
     rules, oscillating = {}, {}
-    for name, condition in labels.items():
+    for name, condition in given.items():
         with located(f"phenotype {excerpt(name)}"):
             if not isinstance(name, str):
                 raise MPSimError("the name must be a string")
@@ -77,7 +77,7 @@ def read_phenotypes(components: Components, labels: Any) -> Phenotypes:
             rules[name] = compile_rule(formula)
             if moving:
                 oscillating[name] = moving
-    return Phenotypes(components, rules, oscillating)
+    return PhenotypeSet(components, rules, oscillating)
 
 
 def _condition(components: Components, condition: Any) -> tuple[Formula, tuple[str, ...]]:

@@ -6,7 +6,7 @@ of probes, where `FREE` counts for one half. So runs need to keep only the probe
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -105,6 +105,10 @@ class ReadoutSet:
             name: [place[rule.signature] for rule, _ in readout.terms]
             for name, readout in self.named.items()
         }
+
+    def only(self, names: Container[str]) -> "ReadoutSet":
+        """Those that have one of the names, in this set's order."""
+        return ReadoutSet({name: each for name, each in self.named.items() if name in names})
 
     def values(self, probed: NDArray[np.uint8]) -> NDArray[np.float64]:
         """From a column for each probe, a column of values for each read-out."""

@@ -103,6 +103,20 @@ class Start:
         return description | {"unresolved": self.lost} if self.lost else description
 
 
+def randomness(description: Mapping[str, Any], components: Components) -> str:
+    """Words for how random a start is, from `Start.describe`. A single state gets none."""
+    bits = set()
+    for choice in description["random"]:
+        if "law" not in choice:
+            return f"drawn from a table of {choice['states']:,} states"
+        for bit, values in zip(choice["components"], zip(*choice["law"], strict=True), strict=True):
+            if set(values) not in ({"0"}, {"1"}):
+                bits.add(bit)
+    groups = components.grouped(True).values()
+    count = sum(not bits.isdisjoint(own) for own in groups)
+    return f"random in {count:,} of the {len(groups):,} components" if count else ""
+
+
 def start_of(
     components: Components, laws: Mapping[tuple[str, ...], Law], lost: float = 0.0
 ) -> Start:

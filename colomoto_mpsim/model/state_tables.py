@@ -1,7 +1,7 @@
-"""Initial states that tie components together: joint laws, tables and earlier results."""
+"""Initial states that tie components together: joint laws, tables and populations."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,22 @@ from colomoto_mpsim.model.state_laws import ROUNDING, Laws, level_law, probabili
 MAX_VALUES = 50_000_000
 _WEIGHTS = "probability"
 _OF_A_RESULT = (_WEIGHTS, "ci_low", "ci_high", "kind")
+
+
+class Population(NamedTuple):
+    """Sub-hypercubes with their weights. The share ``lost`` of the population is in none."""
+
+    components: Components
+    cubes: NDArray[np.uint8]
+    weights: NDArray[Any]
+    lost: float
+
+
+@runtime_checkable
+class SupportsPopulation(Protocol):
+    """Anything that runs can go on from. It may refuse, with an `MPSimError`."""
+
+    def __mpsim_population__(self) -> Population: ...
 
 
 class _Column(NamedTuple):
@@ -72,32 +88,22 @@ def table_laws(components: Components, table: pd.DataFrame) -> tuple[Laws, float
     return _laws(components, columns, chances), lost
 
 
-def is_result(init: Any) -> bool:
-    return hasattr(getattr(init, "_outcome", None), "cubes")
-
-
-def result_laws(components: Components, result: Any) -> tuple[Laws, float]:
-    """The laws of a `Propensities`' attractors, and its unresolved share."""
-    outcome = result._outcome
-    if outcome.setting.readouts is not None:
-        raise MPSimError(
-            "this result keeps only its read-outs, not its attractors: "
-            "to go on from it, run it again without readouts"
-        )
-    theirs: Components = outcome.setting.components
+def population_laws(components: Components, population: Population) -> tuple[Laws, float]:
+    """The laws of a population's sub-hypercubes, and its unresolved share."""
+    theirs = population.components
     for name in theirs.names:
         if name not in components.index:
             raise MPSimError(f"this result is of another model: {name} is no component here")
-    found = outcome.weights > 0
+    found = population.weights > 0
     if not found.any():
         return {}, 1.0
-    cubes, weights = outcome.cubes[found], outcome.weights[found]
+    cubes, weights = population.cubes[found], population.weights[found]
     columns = []
     for bits in theirs.grouped(True).values():
         values = np.ascontiguousarray(cubes[:, [theirs.index[bit] for bit in bits]])
         spans, codes = np.unique(values.view(f"V{len(bits)}").ravel(), return_inverse=True)
         columns.append(_Column(bits, codes, [_vertices(span.tobytes()) for span in spans]))
-    return _laws(components, columns, weights / weights.sum()), outcome.lost / outcome.total
+    return _laws(components, columns, weights / weights.sum()), population.lost
 
 
 def _vertices(span: bytes) -> Law:

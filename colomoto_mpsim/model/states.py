@@ -11,11 +11,14 @@ import pandas as pd
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.start import Choice, Start, merged, start_of
+from colomoto_mpsim.model.start import Start, merged, start_of
 from colomoto_mpsim.model.state_laws import ANY, Laws, level_law
-from colomoto_mpsim.model.state_tables import is_result, joint_laws, result_laws, table_laws
-
-__all__ = ["ANY", "Choice", "Start", "read_start"]
+from colomoto_mpsim.model.state_tables import (
+    SupportsPopulation,
+    joint_laws,
+    population_laws,
+    table_laws,
+)
 
 _Entries = list[tuple[Any, Any]]
 _KEYWORDS = ("random", "inputs")
@@ -71,13 +74,8 @@ def _read(network: Network, init: Any) -> _Reading:
     components = network.components
     if isinstance(init, pd.DataFrame):
         return _Reading(*table_laws(components, init))
-    if is_result(init):
-        return _Reading(*result_laws(components, init))
-    if hasattr(init, "by_member"):
-        raise MPSimError(
-            "this result holds several simulations: go on from one of them, as in "
-            "result[member] or study[mutant, dynamics]"
-        )
+    if isinstance(init, SupportsPopulation):
+        return _Reading(*population_laws(components, init.__mpsim_population__()))
     if isinstance(init, str):
         return _read_text(network, unicodedata.normalize("NFC", init.strip()))
     if isinstance(init, Mapping | pd.Series):

@@ -1,13 +1,15 @@
-"""What the results that can be saved have in common."""
+"""What all results have in common."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files
+from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.storage import documents, spreadsheet
 
@@ -28,17 +30,22 @@ def check_extension(path: files.PathLike) -> None:
         )
 
 
-def save(path: files.PathLike, table: Callable[[], str], whole: Callable[[], str]) -> None:
-    """Write the CSV text of ``table`` or the JSON text of ``whole``, by the path's extension."""
-    check_extension(path)
-    if files.as_path(path).suffix.lower() in (".csv", *spreadsheet.TABBED):
-        spreadsheet.write_csv(path, table())
-    else:
-        files.write_text(path, whole())
+def metadata_of(setting: Setting, **own: Any) -> dict[str, Any]:
+    """What `Result.metadata` says of a setting. A result adds its ``own`` entries."""
+    return {
+        "model_hash": setting.fingerprint,
+        **copy.deepcopy({**setting.parameters, "seed": setting.seed, **own}),
+        "version": setting.version,
+    }
 
 
 class Result(ABC):
     _kind: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def metadata(self) -> dict[str, Any]:
+        """How this was made: the model's hash, the parameters, the seed and the version."""
 
     @abstractmethod
     def _content(self) -> documents.Document: ...
@@ -47,12 +54,10 @@ class Result(ABC):
     def _flat_table(self) -> pd.DataFrame:
         """The table that accounts for every run, with no index."""
 
-    def to_json(self) -> str:
-        """The text that `save` writes and `load_result` reads."""
-        return documents.dumps(self._kind, self._content())
+    def _json(self, extra: Mapping[str, Any] | None = None) -> str:
+        return documents.dumps(self._kind, {**self._content(), **(extra or {})})
 
-    def to_csv(self) -> str:
-        """The table as CSV, in which a spreadsheet takes names for text."""
+    def _csv(self) -> str:
         return spreadsheet.to_csv(self._flat_table())
 
     def save(self, path: files.PathLike) -> None:
@@ -60,14 +65,30 @@ class Result(ABC):
 
         An existing file is replaced only once the new one is complete.
         """
-        save(path, self.to_csv, self.to_json)
+        check_extension(path)
+        if files.as_path(path).suffix.lower() in (".csv", *spreadsheet.TABBED):
+            spreadsheet.write_csv(path, self._csv())
+        else:
+            files.write_text(path, self._json())
+
+
+class TextResult(Result):
+    """A result that gives its files' text too. A pandas table has other methods of these names."""
+
+    def to_json(self) -> str:
+        """The text that `save` writes and `load_result` reads."""
+        return self._json()
+
+    def to_csv(self) -> str:
+        """The table as CSV, in which a spreadsheet takes names for text."""
+        return self._csv()
 
 
 class PagedResult(Result):
-    """A result that shows the same page in a terminal and in a notebook."""
+    """A result that shows a page, in a terminal and in a notebook."""
 
     @abstractmethod
-    def _page(self, in_shell: bool = False) -> Page: ...
+    def _page(self) -> Page: ...
 
     def __repr__(self) -> str:
         return self._page().text()

@@ -1,7 +1,7 @@
 """`EnsemblePropensities`: what the members of an ensemble do, pooled and one by one."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -11,15 +11,16 @@ from colomoto_mpsim.errors import located
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.data.endings import Endings, reader
-from colomoto_mpsim.results.data.grid import WILD_TYPE, Key
-from colomoto_mpsim.results.pages import study as study_overview
+from colomoto_mpsim.results.data.grid import Key
+from colomoto_mpsim.results.pages import study as study_page
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
-from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.storage import grids as grid_documents
+from colomoto_mpsim.results.storage import documents, grids
 from colomoto_mpsim.results.study import StudyResult
-from colomoto_mpsim.results.tables import fates as study_tables
+from colomoto_mpsim.results.tables.activity import ReadoutRows
+from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,8 +39,8 @@ class EnsemblePropensities(StudyResult):
         return len(self._grid.members)
 
     def __getitem__(self, member: str) -> Propensities:
-        self._grid.position("member", member)
-        return Propensities(self._grid.rows[Key(member, None, WILD_TYPE)].whole()[0])
+        self._grid.position(Axis.MEMBER, member)
+        return Propensities(self._grid.cases[Key(member=member)].whole()[0])
 
     @property
     def dynamics(self) -> Dynamics:
@@ -55,8 +56,13 @@ class EnsemblePropensities(StudyResult):
         """The pooled probability of reaching no attractor."""
         return float((self._grid.lost / self._grid.runs).mean())
 
+    @property
+    def approximated_runs(self) -> int:
+        """The runs with an inexact step, in all. Only ``approximate=True`` allows any."""
+        return int(self._grid.approximated.sum())
+
     def _pooled(self, readouts: Readouts | None) -> Propensities:
-        return Propensities(Endings.of_readouts(self._grid, readouts).outcome())
+        return Propensities(Endings.of(self._grid, readouts).outcome())
 
     def activity(
         self,
@@ -70,13 +76,13 @@ class EnsemblePropensities(StudyResult):
             return self._pooled(readouts).activity(confidence=confidence)
         read, split = reader(self._grid, readouts), reader(self._grid, by)
         with located("by"):
-            groups = {name: name for name in split(self._grid.first).named}
+            groups: Any = {name: name for name in split(self._grid.first).named}
         chosen = {name: name for name in read(self._grid.first).named}
-        both = Endings(
+        both = Endings.read(
             self._grid, lambda each: ReadoutSet({**read(each).named, **split(each).named})
         )
         pooled = Propensities(both.outcome())
-        return pooled.activity(readouts and chosen, groups, confidence=confidence)  # type: ignore[arg-type]
+        return pooled.activity(None if readouts is None else chosen, groups, confidence=confidence)
 
     def fates(self, readouts: Readouts | None = None) -> pd.Series:
         """`Propensities.fates`, pooled."""
@@ -97,20 +103,18 @@ class EnsemblePropensities(StudyResult):
     ) -> pd.DataFrame:
         """`phenotypes`, with confidence bounds."""
         phenotypes = read_phenotypes(self._grid.first.components, labels)
-        pooled = Propensities(Endings.of_phenotypes(self._grid, phenotypes).outcome())
-        return pooled.phenotype_table(labels, confidence=confidence)
+        return PhenotypeRows(self._grid, phenotypes).with_warnings().of_one_cell(confidence)
 
     def by_member(self, readouts: Readouts | None = None) -> pd.DataFrame:
         """A row for each member, and a column of means for each read-out."""
-        return study_tables.member_means(Endings.of_readouts(self._grid, readouts), ["member"])
+        return ReadoutRows.of(self._grid, readouts).by_member([Axis.MEMBER])
 
     def to_dataframe(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
         """Each member's activity, a row for each read-out. One that failed has its ``error``."""
-        endings = Endings.of_readouts(self._grid, readouts)
-        table = study_tables.activity_table(endings, confidence, pooled=False)
-        return self._with_failures(table.drop(columns=["mutant", "dynamics"]), "readout")
+        table = self._each_cell(ReadoutRows.of(self._grid, readouts), confidence)
+        return table.drop(columns=["mutant", "dynamics"])
 
     def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """The spread between members: a dot for each one's mean, and a mark for the pooled mean."""
@@ -118,18 +122,25 @@ class EnsemblePropensities(StudyResult):
 
         means = self.by_member(readouts)
         if readouts is None:
-            means = study_overview.most_spread(means)
+            means = study_page.most_spread(means)
         return spread.by_readout(means, f"{len(self):,} members, {self.dynamics.name}", ax)
 
-    def _page(self, in_shell: bool = False) -> Page:
-        return study_overview.of_ensemble(self._grid, self.seed, in_shell)
+    def plot_fates(
+        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
+    ) -> "Axes":
+        """`Propensities.plot_fates`, pooled."""
+        pooled = self._pooled(readouts)
+        return pooled.plot_fates(None if readouts is None else pooled.readouts, ax=ax, top=top)
+
+    def _page(self) -> Page:
+        return study_page.of_ensemble(self._grid, self.seed)
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()
 
     def _content(self) -> documents.Document:
-        return {"metadata": dict(self._metadata)} | grid_documents.encode_grid(self._grid)
+        return {"metadata": dict(self._metadata)} | grids.encode_grid(self._grid)
 
     @classmethod
     def _from_content(cls, document: documents.Document) -> "EnsemblePropensities":
-        return cls(grid_documents.decode_grid(document), document["metadata"])
+        return cls(grids.decode_grid(document), document["metadata"])

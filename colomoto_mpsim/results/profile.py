@@ -1,34 +1,42 @@
 """`DepthProfile`: the propensities at depth 1, 2, … and at full depth."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.aliases import Readouts
+from colomoto_mpsim.common.wording import first_few, shortened
 from colomoto_mpsim.errors import MPSimError, excerpt
-from colomoto_mpsim.model.phenotypes import Phenotypes
-from colomoto_mpsim.results.base import PagedResult
-from colomoto_mpsim.results.data import cubes
-from colomoto_mpsim.results.data.outcome import Outcome
-from colomoto_mpsim.results.pages import outcomes as overview
-from colomoto_mpsim.results.pages import page as display
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.model.phenotypes import PhenotypeSet
+from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
+from colomoto_mpsim.results.data.grid import Grid
+from colomoto_mpsim.results.data.outcome import Outcome, reached
+from colomoto_mpsim.results.pages import outcomes as page_parts
+from colomoto_mpsim.results.pages import selection, shortening
+from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ESTIMATE
+from colomoto_mpsim.results.stats.axes import side_by_side
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
+from colomoto_mpsim.results.stats.verdicts import only_deep
 from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.tables import activity
-from colomoto_mpsim.results.tables.alignment import align, align_fates, row_kind
-from colomoto_mpsim.results.tables.stability import mean_change
+from colomoto_mpsim.results.tables.activity import (
+    ReadoutRows,
+    activity_side_by_side,
+    changes_from,
+    oscillating_shares,
+)
+from colomoto_mpsim.results.tables.choice import rows_of
+from colomoto_mpsim.results.tables.rows import ATTRACTOR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_COLUMNS, _LINES, _NAMED = 8, 8, 4
+_DEPTHS_SHOWN, _LINES_PLOTTED, _CHANGES_NAMED = 8, 8, 4
 
 
-class DepthProfile(PagedResult):
+class DepthProfile(PagedResult, TextResult):
     """What `depth_profile` found. ``profile[depth]`` is that depth's `Propensities`."""
 
     _kind = "depth profile"
@@ -36,13 +44,15 @@ class DepthProfile(PagedResult):
     def __init__(
         self,
         outcomes: Sequence[Outcome],
-        phenotypes: Phenotypes | None,
+        *,
+        phenotypes: PhenotypeSet | None,
         stable_from: int | None,
         seed: int | None,
         margin: float | None,
     ) -> None:
         self._margin = margin
         self._outcomes = outcomes
+        self._grid = Grid.side_by_side({each.setting.dynamics.depth: each for each in outcomes})
         self._phenotypes = phenotypes
         self._stable_from = stable_from
         self._seed = seed
@@ -51,6 +61,14 @@ class DepthProfile(PagedResult):
     def seed(self) -> int | None:
         """The seed that was given or drawn; None for an exact profile."""
         return self._seed
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """The parameters are those of full depth. ``profile[depth]`` has its own."""
+        full = self._outcomes[-1]
+        rates = documents.encode_dynamics(full.setting.dynamics)["rates"]
+        own = {"depths": self.depths, "rates": rates, "runs": full.runs, "seed": self._seed}
+        return metadata_of(full.setting, **own)
 
     @property
     def depths(self) -> list[int | str]:
@@ -77,38 +95,31 @@ class DepthProfile(PagedResult):
 
         A profile of read-outs gives `activity`, without an index.
         """
-        if self._outcomes[0].setting.readouts:
-            return self.activity(confidence=confidence).reset_index()
-        aligned = align(self._outcomes, self._phenotypes)
-        table = pd.DataFrame(
-            [(depth, name) for depth in self.depths for name in aligned.names],
-            columns=["depth", row_kind(self._phenotypes)],
-        )
-        for title, values in zip(ESTIMATE, aligned.estimate(confidence), strict=True):
-            table[title] = values.T.ravel()
-        return table
+        table = rows_of(self._grid, self._phenotypes).by_dynamics(confidence)
+        return table.rename(columns={"dynamics": "depth"})
 
     def activity(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
         """`Propensities.activity` at each depth, which is the index's first level."""
-        outcomes = dict(zip(self.depths, self._outcomes, strict=True))
-        return activity.stacked_activity(outcomes, "depth", readouts, confidence)
+        return activity_side_by_side(self._grid, "depth", readouts, confidence)
 
     def least_depths(self) -> pd.Series:
         """For each attractor (or fate, with read-outs), the least depth at which it was seen.
 
         It is None if it never was, or so rarely that the lower depths may have missed it by chance.
         """
-        kept = self._outcomes[0].setting.readouts
-        aligned = align_fates(self._outcomes, kept) if kept else align(self._outcomes, None)
-        seen, places = aligned.weights[:-1] > 0, np.arange(len(self._outcomes))
-        depths, first = np.full(len(seen), None, object), seen.argmax(axis=1)
-        depths[seen[:, 0]] = self.depths[0]
+        rows = rows_of(self._grid).as_classes(lambda endings: endings)
+        measure, places = rows.measure, np.arange(len(self.depths))
+        is_seen = measure.means > 0
+        depths, first = np.full(len(measure.names), None, object), is_seen.argmax(axis=0)
+        depths[is_seen[0]] = self.depths[0]
+        # Each depth after the first is a table of its own, in which the lower ones are shallow.
+        level = corrected(CONFIDENCE, measure.comparisons(self._grid.axes) * (len(places) - 1))
         for place in set(first.tolist()) - {0}:
-            is_firm = aligned.only_beyond(places < place, (1 - CONFIDENCE) / (len(places) - 1))
+            is_firm = only_deep(measure.sample, places >= place, level).ravel()
             depths[is_firm & (first == place)] = self.depths[place]
-        index = pd.Index(aligned.names[:-1], name="fate" if kept else "attractor")
+        index = pd.Index(measure.names, name=rows.kind.column)
         return pd.Series(depths, index, dtype=object, name="least depth")
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -118,43 +129,49 @@ class DepthProfile(PagedResult):
         """
         from colomoto_mpsim.results.plots import lines
 
-        outcomes, setting = self._outcomes, self._outcomes[0].setting
-        if overview.is_by_readout(outcomes, self._phenotypes):
-            every = activity.chosen_readouts(setting)
-            shown = setting.readouts or overview.foremost(outcomes, every, _LINES)
-            names, quantity = labels.distinct(shown.named, 48), "mean"
-            figures = np.stack([outcome.means(shown, CONFIDENCE) for outcome in outcomes], axis=1)
-            moving = sum(activity.shares(outcome, shown)[:, 1] for outcome in outcomes)
-            dashed = [names[k] for k in np.flatnonzero(moving)]
-        else:
-            aligned, rows, names = overview.listed(outcomes, self._phenotypes)
-            figures = np.array([each[rows].T for each in aligned.estimate(CONFIDENCE)])
-            quantity, dashed = "propensity", []
-        values, low, high = (pd.DataFrame(x, list(map(str, self.depths)), names) for x in figures)
-        return lines.depth_profile((values, low, high), quantity, ax, dashed)
+        outcomes, setting = self._outcomes, self._grid.first
+        rows = selection.first_look(rows_of(self._grid, self._phenotypes))
+        if rows.kind.is_class:
+            listed = selection.listed(rows)
+            return lines.depth_profile(
+                listed.shares, self.depths, listed.short_names, "propensity", ax
+            )
+        every = setting.chosen_readouts()
+        shown = setting.readouts or selection.foremost(outcomes, every, _LINES_PLOTTED)
+        names = shortening.distinct(shown.named, 48)
+        means = ReadoutRows.of(self._grid, shown).measure.sample.estimate(CONFIDENCE)
+        dashed = [names[k] for k in np.flatnonzero(oscillating_shares(outcomes, shown).any(axis=0))]
+        return lines.depth_profile(
+            means.apply(side_by_side), self.depths, names, "mean", ax, dashed
+        )
 
-    def _page(self, in_shell: bool = False) -> display.Page:
-        outcomes = dict(zip(map(str, self.depths), self._outcomes, strict=True))
-        page, titles = display.Page(f"Propensities by depth ({self._verdict()})"), list(outcomes)
-        places = list(range(len(titles)))
-        if len(places) > _COLUMNS:  # low depths differ most, so they are kept more densely
-            gaps = np.geomspace(1, len(titles) - _COLUMNS + 1, _COLUMNS)
-            places = [k + round(gap) - 1 for k, gap in enumerate(gaps)]
-        columns = {titles[k]: self._outcomes[k] for k in places}
-        notes = {}
-        if self._phenotypes is None and not overview.is_by_readout(self._outcomes):
+    def _page(self) -> Page:
+        page, columns = Page(f"Propensities by depth ({self._verdict()})"), self._shown_depths()
+        rows = rows_of(self._grid, self._phenotypes)
+        stands_in, notes = selection.first_look(rows) is not rows, {}
+        if rows.kind is ATTRACTOR and not stands_in:
             least = self.least_depths().dropna()
             notes = {name: f"first seen at depth {d}" for name, d in least.items() if d != 1}
-        stands_in = overview.add_side_by_side(page, columns, self._phenotypes, notes)
-        if len(columns) < len(titles):
-            page.add(f"Shown: {len(columns)} of {len(titles)} depths.")
+        shown = ReadoutRows.of(columns) if stands_in else rows_of(columns, self._phenotypes)
+        page_parts.add_side_by_side(page, shown, notes)
+        if len(columns.dynamics) < len(self.depths):
+            page.add(f"Shown: {len(columns.dynamics)} of {len(self.depths)} depths.")
         if stands_in:
-            page.add(f"The runs ended in {overview.reached(self._outcomes):,} attractors.")
-            page.add(*self._most_changed())
-        overview.add_caveats(page, {f"depth {title}": each for title, each in outcomes.items()})
-        if stands_in:
-            overview.add_next_step(page, self._outcomes[0].setting, in_shell)
+            page.add(f"The runs ended in {reached(self._outcomes):,} attractors.")
+            if changes := self._most_changed():
+                page.add(f"Means that change from depth 1 to full depth: {changes}.")
+            page_parts.add_hints(page, self._grid.first)
+        by_depth = self._grid.by_dynamics().items()
+        page_parts.add_caveats(page, {f"depth {depth}": each for depth, each in by_depth})
         return page
+
+    def _shown_depths(self) -> Grid:
+        """As many depths as fit on a page. Low ones differ most, so they are kept more densely."""
+        if len(self.depths) <= _DEPTHS_SHOWN:
+            return self._grid
+        skipped = np.geomspace(1, len(self.depths) - _DEPTHS_SHOWN + 1, _DEPTHS_SHOWN) - 1
+        places = [rank + round(gap) for rank, gap in enumerate(skipped)]
+        return Grid.side_by_side({self.depths[k]: self._outcomes[k] for k in places})
 
     def _verdict(self) -> str:
         if self.stable_from:
@@ -162,21 +179,16 @@ class DepthProfile(PagedResult):
             return f"as at full depth from depth {self.stable_from}{within}"
         return "too few resolved runs to tell where they settle" if self._margin else "changing"
 
-    def _most_changed(self) -> list[str]:
-        """A sentence on the components that differ between depth 1 and full depth, if any does."""
+    def _most_changed(self) -> str:
+        """The components whose means differ between depth 1 and full depth, if any does."""
         first, full = self._outcomes[0], self._outcomes[-1]
-        every = activity.every_component(first.setting)
-        change, low, high = mean_change(full, first, every, 1 - (1 - CONFIDENCE) / len(every.named))
-        moved = [k for k in np.argsort(-abs(change)) if low[k] > 1e-8 or high[k] < -1e-8]
-        names, before = list(every.named), first.mean_values(every)
-        parts = [
-            f"{cubes.shortened(names[k], 30)} {before[k]:.3f} -> {before[k] + change[k]:.3f}"
-            for k in moved[:_NAMED]
-        ]
-        more = f", and {len(moved) - _NAMED:,} more" if len(moved) > _NAMED else ""
-        return [f"Means that change from depth 1 to full depth: {', '.join(parts)}{more}."] * bool(
-            moved
-        )
+        every = first.setting.every_component()
+        level = corrected(CONFIDENCE, len(every.named))
+        change = changes_from(first, [full], every, level).apply(np.ravel)
+        names, before, after = list(every.named), first.mean_values(every), full.mean_values(every)
+        moved = [k for k in np.argsort(-abs(change.mean)) if change.is_significant[k]]
+        parts = [f"{shortened(names[k], 30)} {before[k]:.3f} -> {after[k]:.3f}" for k in moved]
+        return first_few(parts, _CHANGES_NAMED)
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()
@@ -193,7 +205,11 @@ class DepthProfile(PagedResult):
     @classmethod
     def _from_content(cls, document: documents.Document) -> "DepthProfile":
         outcomes = documents.decode_outcomes(document, document["results"])
-        rules = documents.decode_phenotypes(document["phenotypes"], outcomes[0].setting.components)
+        components = outcomes[0].setting.components
         return cls(
-            outcomes, rules, document["stable_from"], document["seed"], document.get("margin")
+            outcomes,
+            phenotypes=documents.decode_phenotypes(document["phenotypes"], components),
+            stable_from=document["stable_from"],
+            seed=document["seed"],
+            margin=document.get("margin"),  # format 1 has none
         )

@@ -1,6 +1,5 @@
 """`Propensities`: how likely each attractor is."""
 
-import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,21 +10,25 @@ from colomoto.types import Hypercube
 from numpy.typing import NDArray
 
 from colomoto_mpsim.aliases import Phenotypes, Readouts
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.defaults import DefaultNumber
-from colomoto_mpsim.engine.law.dynamics import Dynamics, whole_number
-from colomoto_mpsim.errors import MPSimError, excerpt, located
+from colomoto_mpsim.engine.law.dynamics import Dynamics
+from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, read_phenotypes
-from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results.base import Result
+from colomoto_mpsim.model.state_tables import Population
+from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
 from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.data.endings import Endings
+from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome
-from colomoto_mpsim.results.pages import outcomes as overview
-from colomoto_mpsim.results.pages import page as display
 from colomoto_mpsim.results.pages import summary
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ESTIMATE
-from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.tables import activity
-from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
+from colomoto_mpsim.results.pages.page import Page
+from colomoto_mpsim.results.pages.selection import has_few_attractors
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.storage import documents, spreadsheet
+from colomoto_mpsim.results.tables.activity import activity_by, activity_table
+from colomoto_mpsim.results.tables.fates import FateRows
+from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +36,7 @@ if TYPE_CHECKING:
 _TOP: int = DefaultNumber(12)
 
 
-class Propensities(Result):
+class Propensities(PagedResult, TextResult):
     """The probability that the walk enters each attractor. `simulate` and `solve` make these.
 
     They describe a random walk on the Boolean dynamics, not the biological system.
@@ -44,6 +47,7 @@ class Propensities(Result):
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
         self._components = outcome.setting.components
+        self._grid = Grid.of_outcomes(outcome)
 
     def __len__(self) -> int:
         return len(self._whole.cubes)
@@ -54,17 +58,27 @@ class Propensities(Result):
     @property
     def _whole(self) -> Outcome:
         """The outcome, for what needs its attractors."""
-        if kept := self._outcome.setting.readouts:
-            raise MPSimError(
-                f"this result keeps only the read-outs {excerpt(list(kept.named), 200)}, and no "
-                "attractors: use activity() or fates(), or run it again without readouts"
-            )
+        self._outcome.setting.require_attractors()
         return self._outcome
+
+    def __mpsim_population__(self) -> Population:
+        outcome = self._outcome
+        if outcome.setting.readouts:
+            raise MPSimError(
+                "this result keeps only its read-outs, not its attractors: "
+                "to go on from it, run it again without readouts"
+            )
+        return Population(
+            components=self._components,
+            cubes=outcome.cubes,
+            weights=outcome.weights,
+            lost=self.unresolved,
+        )
 
     @property
     def readouts(self) -> list[str]:
         """The names of the default read-outs: those that it was run with, or else the outputs."""
-        return list(activity.chosen_readouts(self._outcome.setting).named)
+        return list(self._outcome.setting.chosen_readouts().named)
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -88,7 +102,8 @@ class Propensities(Result):
     @property
     def unresolved_reasons(self) -> dict[str, float]:
         """`unresolved`, by reason."""
-        return {why: part / self._outcome.total for why, part in self._outcome.unresolved.items()}
+        reasons = self._outcome.counters.unresolved
+        return {why: weight / self._outcome.total for why, weight in reasons.items()}
 
     @property
     def runs(self) -> int | None:
@@ -103,12 +118,12 @@ class Propensities(Result):
     @property
     def steps(self) -> int:
         """The steps that all the runs took."""
-        return self._outcome.steps
+        return self._outcome.counters.steps
 
     @property
     def approximated_runs(self) -> int:
         """The runs with an inexact step. Only ``approximate=True`` allows any."""
-        return self._outcome.approximated
+        return self._outcome.counters.approximated
 
     @property
     def seed(self) -> int | None:
@@ -121,20 +136,13 @@ class Propensities(Result):
 
     @property
     def metadata(self) -> dict[str, Any]:
-        """The model's hash, the parameters, the seed, and the version that computed this."""
-        setting = self._outcome.setting
-        return {
-            "model_hash": setting.fingerprint,
-            **documents.encode_dynamics(setting.dynamics),
-            **copy.deepcopy(dict(setting.parameters)),
-            "runs": self.runs,
-            "seed": setting.seed,
-            "version": setting.version,
-        }
+        law = documents.encode_dynamics(self.dynamics)
+        return metadata_of(self._outcome.setting, **law, runs=self.runs)
 
     def confidence_intervals(self, confidence: float = CONFIDENCE) -> NDArray[np.float64]:
         """A row (low, high) for each attractor, by Clopper and Pearson's method."""
-        return np.column_stack(self._outcome.estimate(self._whole.weights, confidence)[1:])
+        shares = self._outcome.sample_of(self._whole.weights).estimate(confidence)
+        return np.column_stack([shares.low, shares.high])
 
     def to_dataframe(self, *, levels: bool = False, confidence: float = CONFIDENCE) -> pd.DataFrame:
         """A row for each attractor: ``probability``, ``ci_low``, ``ci_high``, ``kind``, components.
@@ -144,13 +152,9 @@ class Propensities(Result):
         """
         if self._outcome.setting.readouts:
             return self.activity(confidence=confidence)
-        shown, estimate = (
-            self._outcome.cubes,
-            self._outcome.estimate(self._outcome.weights, confidence),
-        )
-        head = pd.DataFrame(
-            dict(zip(ESTIMATE, estimate, strict=True)) | {"kind": cubes.kinds(shown)}
-        )
+        shown = self._outcome.cubes
+        shares = self._outcome.sample_of(self._outcome.weights).estimate(confidence)
+        head = pd.DataFrame(shares.columns("probability") | {"kind": cubes.kinds(shown)})
         table = pd.concat([head, cubes.columns(shown, self._components, levels, head)], axis=1)
         table.attrs = {UNRESOLVED: self.unresolved, "approximated_runs": self.approximated_runs}
         return table
@@ -184,15 +188,14 @@ class Propensities(Result):
         x        0.0          0.5  0.5  0.25    0.25     0.25
         """
         setting = self._outcome.setting
-        chosen = activity.chosen_readouts(setting, readouts)
+        chosen = setting.chosen_readouts(readouts)
         if by is None or (isinstance(by, list | tuple) and not by):
-            return activity.activity_table(self._outcome, chosen, confidence)
+            return activity_table(self._outcome, chosen, confidence)
         with located("by"):
-            groups = activity.chosen_readouts(setting, by)
-        others = {name: each for name, each in chosen.named.items() if name not in groups.named}
-        if readouts is None and others:
-            chosen = ReadoutSet(others)
-        return activity.activity_by(self._outcome, chosen, groups, confidence)
+            groups = setting.chosen_readouts(by)
+        if readouts is None and (others := chosen.named.keys() - groups.named.keys()):
+            chosen = chosen.only(others)
+        return activity_by(self._outcome, chosen, groups, confidence)
 
     def fates(self, readouts: Readouts | None = None) -> pd.Series:
         """The probability of each combination of the read-outs' values. They sum to 1.
@@ -200,17 +203,13 @@ class Propensities(Result):
         A fate names the read-outs that are not off, as in ``"EMT* Invasion E2F1=2"``, where ``*``
         marks an oscillation. The likeliest come first, and last ``"none"`` and ``"unresolved"``.
         """
-        return (self._by_fate(readouts) / self._outcome.total).rename("probability")
+        return self.fate_table(readouts)["probability"]
 
     def fate_table(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
         """`fates`, with confidence bounds."""
-        return self._outcome.estimate_table(self._by_fate(readouts), confidence)
-
-    def _by_fate(self, readouts: Readouts | None) -> pd.Series:
-        chosen = activity.chosen_readouts(self._outcome.setting, readouts)
-        return activity.fate_weights(self._outcome, chosen)
+        return FateRows(Endings.of(self._grid, readouts)).of_one_cell(confidence)
 
     def phenotypes(self, labels: Phenotypes) -> pd.Series:
         """The probability of each phenotype, then of ``"other"`` and ``"unresolved"``.
@@ -218,19 +217,14 @@ class Propensities(Result):
         ``labels`` maps a name to a rule or a partial state. An attractor goes to the first that
         holds on the whole of it. For questions that overlap or oscillate, use `activity`.
         """
-        return (self._by_phenotype(labels) / self._outcome.total).rename("probability")
+        return self.phenotype_table(labels)["probability"]
 
     def phenotype_table(
         self, labels: Phenotypes, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
         """`phenotypes`, with confidence bounds."""
-        return self._outcome.estimate_table(self._by_phenotype(labels), confidence)
-
-    def _by_phenotype(self, labels: Phenotypes) -> pd.Series:
-        phenotypes = read_phenotypes(self._components, labels)
-        warn_of_phenotypes(phenotypes, [self._outcome])
-        weights = np.append(self._outcome.weights_by(phenotypes), self._outcome.lost)
-        return pd.Series(weights, pd.Index([*phenotypes.names, UNRESOLVED], name="phenotype"))
+        rows = PhenotypeRows(self._grid, read_phenotypes(self._components, labels))
+        return rows.with_warnings().of_one_cell(confidence)
 
     def plot(
         self, phenotypes: Phenotypes | None = None, *, ax: "Axes | None" = None, top: int = _TOP
@@ -243,8 +237,8 @@ class Propensities(Result):
 
         if phenotypes is not None:
             table = self.phenotype_table(phenotypes)
-            return bars.estimates(table, summary.title(self._outcome), ax, True)
-        if top is _TOP and overview.is_by_readout([self._outcome]):
+            return bars.estimates(table, summary.title(self._outcome), ax, coloured=True)
+        if top is _TOP and not has_few_attractors(self._grid):
             return self.plot_activity(ax=ax)
         return outcome.attractors(self._whole, whole_number(top, "top", least=0), ax)
 
@@ -268,26 +262,28 @@ class Propensities(Result):
 
         return outcome.fates(self._outcome, readouts, whole_number(top, "top"), ax)
 
-    def _page(self, in_shell: bool = False, in_notebook: bool = False) -> display.Page:
-        return summary.page_of(self._outcome, in_shell, in_notebook)
+    def to_csv(self, *, levels: bool = False) -> str:
+        """`to_dataframe` as CSV, with a row for any unresolved runs. Names stay text."""
+        return spreadsheet.to_csv(self._flat_table(levels))
 
-    def __repr__(self) -> str:
-        return self._page().text()
+    def _page(self) -> Page:
+        return summary.page_of(self._outcome, in_notebook=False)
 
     def _repr_html_(self) -> str:
-        return self._page(in_notebook=True).html()
+        return summary.page_of(self._outcome, in_notebook=True).html()
 
     def _flat_table(self, levels: bool = False) -> pd.DataFrame:
         table = self.to_dataframe(levels=levels)
         if self._outcome.setting.readouts:
             table = table.reset_index()
         elif self.unresolved:
-            row = self._outcome.estimate_table(pd.Series([self._outcome.lost])).assign(
-                kind=UNRESOLVED
-            )
-            table = pd.concat([table.astype(dict.fromkeys(table.columns[3:], object)), row])
+            lost = self._outcome.sample_of(np.empty(0)).with_unresolved().estimate(CONFIDENCE)
+            row = pd.DataFrame(lost.columns("probability") | {"kind": UNRESOLVED})
+            words = dict.fromkeys(table.loc[:, "kind":], object)
+            table = pd.concat([table.astype(words), row])
         if self.approximated_runs:
-            table.insert(4, "approximated_runs", self.approximated_runs, allow_duplicates=True)
+            place = table.columns.get_loc("off" if self._outcome.setting.readouts else "kind") + 1
+            table.insert(place, "approximated_runs", self.approximated_runs, allow_duplicates=True)
         return table
 
     def _content(self) -> documents.Document:

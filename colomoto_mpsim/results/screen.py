@@ -1,52 +1,42 @@
 """`Screen`: what every mutant does under every dynamics, in each member and condition."""
 
-import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from colomoto_mpsim import aliases
-from colomoto_mpsim.aliases import Readouts
+from colomoto_mpsim.aliases import Phenotypes, Readouts
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
-from colomoto_mpsim.model.phenotypes import Phenotypes, read_phenotypes
-from colomoto_mpsim.model.readouts import ReadoutSet, Score
-from colomoto_mpsim.results.data.endings import Endings, Measure
-from colomoto_mpsim.results.data.grid import WILD_TYPE, Grid, Key
+from colomoto_mpsim.model.phenotypes import PhenotypeSet, read_phenotypes
+from colomoto_mpsim.model.readouts import Score
+from colomoto_mpsim.results.data.endings import Endings
+from colomoto_mpsim.results.data.grid import KEY_AXES, Grid, Key
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.pages import outcomes as overview
-from colomoto_mpsim.results.pages import shortening as labels
-from colomoto_mpsim.results.pages import study as study_overview
+from colomoto_mpsim.results.pages import screen as screen_page
+from colomoto_mpsim.results.pages import selection
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
-from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.storage import grids as grid_documents
+from colomoto_mpsim.results.stats.verdicts import TOLERANCE
+from colomoto_mpsim.results.storage import documents, grids, legacy
 from colomoto_mpsim.results.study import StudyResult
-from colomoto_mpsim.results.tables import effects as robustness
-from colomoto_mpsim.results.tables import fates as study_tables
 from colomoto_mpsim.results.tables import ranking
-from colomoto_mpsim.results.tables.attractors import AttractorTables
-from colomoto_mpsim.results.tables.effects import TOLERANCE
-from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
+from colomoto_mpsim.results.tables.activity import ReadoutRows
+from colomoto_mpsim.results.tables.attractors import AttractorRows
+from colomoto_mpsim.results.tables.choice import rows_of
+from colomoto_mpsim.results.tables.effects import effects_of
+from colomoto_mpsim.results.tables.fates import FateRows
+from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
+from colomoto_mpsim.results.tables.rows import Measure, Rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["WILD_TYPE", "Screen"]
-
-Labels = aliases.Phenotypes | bool | None
+PhenotypesOrAttractors = Phenotypes | bool | None
 _TOP = 40
-
-
-def _brief(readouts: ReadoutSet) -> ReadoutSet:
-    """The read-outs, under names short enough for a legend of their fates."""
-    names = labels.distinct(readouts.named, max(20, 44 // len(readouts.named) - 1))
-    return ReadoutSet(dict(zip(names, readouts.named.values(), strict=True)))
 
 
 class Screen(StudyResult):
@@ -64,7 +54,8 @@ class Screen(StudyResult):
     def __init__(
         self,
         grid: Grid,
-        phenotypes: Phenotypes | None,
+        *,
+        phenotypes: PhenotypeSet | None,
         metadata: Mapping[str, Any],
         parts: Mapping[str, Sequence[Any]],
     ) -> None:
@@ -83,49 +74,44 @@ class Screen(StudyResult):
 
     @property
     def dynamics(self) -> dict[str, Dynamics]:
-        laws = (each.setting.dynamics for each in next(iter(self._grid.rows.values())).outcomes)
-        return dict(zip(self._grid.dynamics, laws, strict=True))
+        return dict(zip(self._grid.dynamics, self._grid.laws, strict=True))
+
+    @property
+    def _used_axes(self) -> list[Axis]:
+        return [axis for axis in self._grid.axes if self._grid.uses(axis)]
 
     def __getitem__(self, key: tuple[str, ...]) -> Propensities | EnsemblePropensities:
-        grid = self._grid
-        used = [axis for axis, names in grid.axes.items() if names[0] is not None]
-        if not isinstance(key, tuple) or len(used) - len(key) not in (0, grid.is_ensemble):
-            raise MPSimError(f"expected screen[{', '.join(used)}], not screen[{excerpt(key)}]")
-        names = dict(zip(used[len(used) - len(key) :], key, strict=True))
-        *_, column = (grid.position(axis, name) for axis, name in names.items())
-        place = Key(names.get("member"), names.get("condition"), names["mutant"])
-        if grid.is_ensemble and place.member is None:
-            return EnsemblePropensities(grid.of_cell(*place[1:], column), self._metadata)
-        if place not in grid.rows:
+        grid, used = self._grid, self._used_axes
+        pools = isinstance(key, tuple) and grid.is_ensemble and len(key) == len(used) - 1
+        given = [axis for axis in used if not (pools and axis is Axis.MEMBER)]
+        if not isinstance(key, tuple) or len(key) != len(given):
+            expected = ", ".join(axis.column for axis in used)
+            raise MPSimError(f"expected screen[{expected}], not screen[{excerpt(key)}]")
+        names = dict(zip(given, key, strict=True))
+        positions = {axis: grid.position(axis, name) for axis, name in names.items()}
+        place = Key._make(map(names.get, KEY_AXES))
+        if pools:
+            members = grid.across_members(place, names[Axis.DYNAMICS])
+            return EnsemblePropensities(members, self._metadata)
+        if place not in grid.cases:
             title = f"{place.mutant} in {place.member}"
             raise MPSimError(f"{title} failed: {self.failures[title]}")
-        return Propensities(grid.rows[place].whole()[column])
+        return Propensities(grid.cases[place].whole()[positions[Axis.DYNAMICS]])
 
     def member(self, name: str) -> "Screen":
         """The screen of one member of an ensemble."""
         grid = self._grid.of_member(name)
         metadata = {key: value for key, value in self._metadata.items() if key != "members"}
-        own = {"member": name, "model_hash": grid.first.fingerprint}
-        shared = {} if self.conditions else grid.first.parameters
-        return Screen(grid, self._phenotypes, {**metadata, **shared, **own}, self._parts)
+        metadata |= {} if self.conditions else grid.first.parameters
+        metadata |= {"member": name, "model_hash": grid.first.fingerprint}
+        return Screen(grid, phenotypes=self._phenotypes, metadata=metadata, parts=self._parts)
 
     @cached_property
-    def _deep(self) -> NDArray[np.bool_]:
-        return np.array([not dynamics.is_asynchronous for dynamics in self.dynamics.values()])
+    def _attractors(self) -> AttractorRows:
+        return AttractorRows(self._grid)
 
-    @cached_property
-    def _attractors(self) -> AttractorTables:
-        return AttractorTables(self._grid, self._deep)
-
-    def _warn_of(self, phenotypes: Phenotypes | None) -> None:
-        if phenotypes is not None:
-            endings = Endings.of_phenotypes(self._grid, phenotypes)
-            warn_of_phenotypes(phenotypes, [endings.outcome()])
-
-    def _rows(
-        self, phenotypes: Any, readouts: Any, or_outputs: bool = False
-    ) -> Phenotypes | Endings | AttractorTables:
-        """What the rows of a table are. By default they are attractors, unless ``or_outputs``."""
+    def _rows(self, phenotypes: Any, readouts: Any, or_outputs: bool = False) -> Rows:
+        """The rows that a call asks for. ``or_outputs`` takes the outputs for want of others."""
         grid, kept = self._grid, self._grid.first.readouts
         if phenotypes is not None and readouts is not None:
             raise MPSimError("give either readouts or phenotypes, not both")
@@ -133,19 +119,17 @@ class Screen(StudyResult):
             return self._attractors
         names = [phenotypes] if isinstance(phenotypes, str) else phenotypes
         if kept and isinstance(names, list) and all(str(name) in kept.named for name in names):
-            return Endings.of_readouts(grid, names)
+            return ReadoutRows.of(grid, names)
         if phenotypes is not None:
-            self._warn_of(given := read_phenotypes(grid.first.components, phenotypes))
-            return given
-        if readouts is None and self._phenotypes is not None:
-            return self._phenotypes
-        if readouts is not None or kept or grid.is_ensemble or or_outputs:
-            return Endings.of_readouts(grid, readouts)
-        return self._attractors
+            given = read_phenotypes(grid.first.components, phenotypes)
+            return PhenotypeRows(grid, given).with_warnings()
+        if readouts is not None or (or_outputs and self._phenotypes is None):
+            return ReadoutRows.of(grid, readouts)
+        return rows_of(grid, self._phenotypes)
 
     def to_dataframe(
         self,
-        phenotypes: Labels = None,
+        phenotypes: PhenotypesOrAttractors = None,
         *,
         readouts: Readouts | None = None,
         confidence: float = CONFIDENCE,
@@ -155,35 +139,25 @@ class Screen(StudyResult):
         Phenotypes and attractors end with ``"unresolved"``. A mutant lists its own attractors and
         the wild type's. What failed has a row for each dynamics, with the reason in ``error``.
         """
-        rows = self._rows(phenotypes, readouts)
-        if isinstance(rows, Endings):
-            table = study_tables.activity_table(rows, confidence, pooled=False)
-            return self._with_failures(table, "readout")
-        if isinstance(rows, Phenotypes):
-            table = study_tables.phenotype_table(self._grid, rows, confidence, pooled=False)
-            return self._with_failures(table, "phenotype")
-        table = rows.propensities(confidence, self._metadata["approximate"])
-        return self._with_failures(table, "attractor")
+        return self._each_cell(self._rows(phenotypes, readouts), confidence)
 
     def activity(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
         """`Propensities.activity` of each mutant and dynamics, pooled over any members."""
-        endings = Endings.of_readouts(self._grid, readouts)
-        return study_tables.activity_table(endings, confidence, pooled=True)
+        return ReadoutRows.of(self._grid, readouts).figures(confidence, pooled=True)
 
     def fates(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
         """A row for each mutant, dynamics and ``fate`` that it came to, pooled over any members."""
-        return study_tables.fate_table(Endings.of_readouts(self._grid, readouts), confidence)
+        return FateRows(Endings.of(self._grid, readouts)).figures(confidence)
 
     def by_member(self, readouts: Readouts | None = None) -> pd.DataFrame:
         """A column of means for each read-out, indexed by member, mutant and dynamics."""
         if not self._grid.is_ensemble:
             raise MPSimError("this is the screen of one model, not of an ensemble")
-        index = [axis for axis, names in self._grid.axes.items() if names[0] is not None]
-        return study_tables.member_means(Endings.of_readouts(self._grid, readouts), index)
+        return ReadoutRows.of(self._grid, readouts).by_member(self._used_axes)
 
     def attractor_table(self, *, levels: bool = False) -> pd.DataFrame:
         """The components of each attractor, by the name that the other tables give it."""
@@ -191,7 +165,7 @@ class Screen(StudyResult):
 
     def robustness(
         self,
-        phenotypes: Labels = None,
+        phenotypes: PhenotypesOrAttractors = None,
         *,
         readouts: Readouts | None = None,
         confidence: float = CONFIDENCE,
@@ -204,14 +178,7 @@ class Screen(StudyResult):
         ``"undecided"``. ``permissive_only`` marks what the mutant reaches only beyond depth 1.
         ``agreement`` is the share of an ensemble's members whose change has the pooled sign.
         """
-        return self._effects(self._rows(phenotypes, readouts), confidence, tolerance)
-
-    def _effects(
-        self, rows: Phenotypes | Endings | AttractorTables, confidence: float, tolerance: float
-    ) -> pd.DataFrame:
-        if isinstance(rows, AttractorTables):
-            return rows.effects(confidence, tolerance)
-        return robustness.effects_table(self._grid, rows, self._deep, confidence, tolerance)
+        return effects_of(self._rows(phenotypes, readouts), confidence, tolerance).table
 
     def permissive_only(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
         """The attractors of each mutant that no run reached at depth 1, and significantly more did.
@@ -224,12 +191,11 @@ class Screen(StudyResult):
         """One read-out, or one of the screen's phenotypes."""
         own = self._phenotypes
         if own is not None and isinstance(readout, str) and readout in own.names:
-            classes = Endings.of_phenotypes(self._grid, own).classes(own)
-            return next(each for each in classes if each.name == readout)
-        endings = Endings.of_readouts(self._grid, readout)
-        if len(names := list(endings.readouts.named)) > 1:
-            raise MPSimError(f"name one read-out, such as {names[0]!r}")
-        return next(endings.measures())
+            return PhenotypeRows(self._grid, own).only(readout)
+        measure = ReadoutRows.of(self._grid, readout).measure
+        if len(measure.names) > 1:
+            raise MPSimError(f"name one read-out, such as {measure.names[0]!r}")
+        return measure
 
     def ranking(
         self,
@@ -246,7 +212,7 @@ class Screen(StudyResult):
         The verdict is that of `robustness`, or ``"condition-sensitive"`` where only the conditions
         disagree.
         """
-        return ranking.ranking(self._grid, self._measure(readout), goal, confidence, tolerance)
+        return ranking.ranking(self._measure(readout), goal, confidence, tolerance)
 
     def synergy(
         self,
@@ -263,12 +229,18 @@ class Screen(StudyResult):
         mutant's, and for ``"bliss"`` a·b / wild type. ``verdict`` is ``"synergy"`` or
         ``"antagonism"`` where that holds under every dynamics, and else as in `robustness`.
         """
-        question = self._measure(readout), self._parts, goal, reference
-        return ranking.synergy(self._grid, *question, confidence, tolerance)
+        return ranking.synergy(
+            self._measure(readout),
+            self._parts,
+            goal=goal,
+            reference=reference,
+            confidence=confidence,
+            tolerance=tolerance,
+        )
 
     def plot(
         self,
-        phenotypes: Labels = None,
+        phenotypes: PhenotypesOrAttractors = None,
         *,
         readouts: Readouts | None = None,
         mutants: Sequence[str] | None = None,
@@ -283,28 +255,16 @@ class Screen(StudyResult):
         from colomoto_mpsim.results.plots import effects
 
         judged = self._rows(phenotypes, readouts, or_outputs=True)
-        is_open = phenotypes is None and readouts is None and isinstance(judged, Endings)
-        if isinstance(judged, Phenotypes):
-            table = study_tables.phenotype_table(self._grid, judged, CONFIDENCE, pooled=True)
-        elif isinstance(judged, AttractorTables) or (is_open and self._has_few_attractors()):
-            table = self._attractors.propensities(CONFIDENCE, approximate=False)
-        else:
-            if is_open:
-                judged = judged.only(overview.fateful([judged.outcome()], judged.readouts))
-            table = study_tables.fate_table(judged.only(_brief(judged.readouts)), CONFIDENCE)
-        changes = self._effects(judged, CONFIDENCE, TOLERANCE)
-        return effects.stacked(table, changes, self._named(mutants), top, ax)
-
-    def _has_few_attractors(self) -> bool:
-        if self._grid.is_ensemble or self._grid.first.readouts:
-            return False
-        outcomes = list(self._grid.outcomes())
-        few = all(np.count_nonzero(outcome.weights) <= overview.FEW for outcome in outcomes)
-        return few and overview.reached(outcomes) <= overview.FEW
+        is_open = phenotypes is None and readouts is None and not judged.kind.is_class
+        changes = effects_of(judged, CONFIDENCE, TOLERANCE)
+        if is_open and selection.has_few_attractors(self._grid):
+            return effects.stacked(self._attractors, changes, self._named(mutants), top, ax)
+        classes = judged.as_classes(partial(selection.for_a_legend, may_leave_out=is_open))
+        return effects.stacked(classes, changes, self._named(mutants), top, ax)
 
     def plot_effects(
         self,
-        phenotypes: Labels = None,
+        phenotypes: PhenotypesOrAttractors = None,
         *,
         readouts: Readouts | None = None,
         mutants: Sequence[str] | None = None,
@@ -319,7 +279,8 @@ class Screen(StudyResult):
         """
         from colomoto_mpsim.results.plots import effects
 
-        table = self._effects(self._rows(phenotypes, readouts, True), confidence, tolerance)
+        rows = self._rows(phenotypes, readouts, or_outputs=True)
+        table = effects_of(rows, confidence, tolerance)
         every_column = phenotypes not in (None, False) or readouts is not None
         return effects.heat_map(table, self._named(mutants), top, every_column, ax)
 
@@ -337,8 +298,8 @@ class Screen(StudyResult):
         from colomoto_mpsim.results.plots import rankings
 
         measure = self._measure(readout)
-        table = ranking.ranking(self._grid, measure, goal, confidence, tolerance)
-        return rankings.ranked(table, measure.name, top, ax)
+        table = ranking.ranking(measure, goal, confidence, tolerance)
+        return rankings.ranked(table, measure.names[0], top, ax)
 
     def plot_synergy(
         self,
@@ -354,10 +315,8 @@ class Screen(StudyResult):
         """The ``top`` pairs of `synergy`, with their excess under each dynamics."""
         from colomoto_mpsim.results.plots import rankings
 
-        measure = self._measure(readout)
-        question = measure, self._parts, goal, reference
-        table = ranking.synergy(self._grid, *question, confidence, tolerance)
-        return rankings.excesses(table, measure.name, reference, top, ax)
+        table = self.synergy(readout, goal, reference, confidence=confidence, tolerance=tolerance)
+        return rankings.excesses(table, self._measure(readout).names[0], reference, top, ax)
 
     def plot_members(
         self,
@@ -370,42 +329,40 @@ class Screen(StudyResult):
         """The spread of a read-out between an ensemble's members, with rows as in `plot`."""
         from colomoto_mpsim.results.plots import spread
 
-        means, changes = self.by_member(readout), self.robustness(readouts=readout)
+        means = self.by_member(readout)
         if means.shape[1] > 1:
             raise MPSimError(f"name one read-out, such as {means.columns[0]!r}")
+        changes = effects_of(ReadoutRows.of(self._grid, readout), CONFIDENCE, TOLERANCE)
         return spread.by_mutant(means.iloc[:, 0], changes, self._named(mutants), top, ax)
 
     def _named(self, mutants: Sequence[str] | None) -> list[str] | None:
         if mutants is None:
             return None
         names = [mutants] if isinstance(mutants, str) else list(mutants)
-        return [self._grid.mutants[self._grid.position("mutant", name)] for name in names]
+        return [self._grid.mutants[self._grid.position(Axis.MUTANT, name)] for name in names]
 
-    def _page(
-        self, in_shell: bool = False, confidence: float = CONFIDENCE, tolerance: float = TOLERANCE
-    ) -> Page:
-        rows = self._rows(None, None, or_outputs=True)
-        assert not isinstance(rows, AttractorTables)
-        return study_overview.of_screen(
-            self._grid, self.seed, rows, self._deep, confidence, tolerance, in_shell
-        )
+    def _page(self, confidence: float = CONFIDENCE, tolerance: float = TOLERANCE) -> Page:
+        return screen_page.page_of(self._grid, self._phenotypes, self.seed, confidence, tolerance)
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()
 
     def _content(self) -> documents.Document:
-        plain = grid_documents.is_plain(self._grid)
+        encode = legacy.encode_plain if legacy.is_plain(self._grid) else grids.encode_grid
         return {
             "metadata": dict(self._metadata),
             "phenotypes": documents.encode_phenotypes(self._phenotypes),
             "parts": {name: list(parts) for name, parts in self._parts.items()},
-        } | (grid_documents.encode_plain if plain else grid_documents.encode_grid)(self._grid)
+            **encode(self._grid),
+        }
 
     @classmethod
     def _from_content(cls, document: documents.Document) -> "Screen":
-        plain, metadata = "frames" not in document, document["metadata"]
-        grid = (grid_documents.decode_plain if plain else grid_documents.decode_grid)(document)
-        phenotypes = documents.decode_phenotypes(document["phenotypes"], grid.first.components)
-        # Format 1 has only the mutations' texts to tell what each is made of.
-        spelt = {name: re.findall(r"\S.*?%\S+|\S.*", text) for name, text in metadata["mutations"]}
-        return cls(grid, phenotypes, metadata, document.get("parts", spelt))
+        decode = legacy.decode_plain if legacy.holds_a_plain_screen(document) else grids.decode_grid
+        grid, metadata = decode(document), document["metadata"]
+        return cls(
+            grid,
+            phenotypes=documents.decode_phenotypes(document["phenotypes"], grid.first.components),
+            metadata=metadata,
+            parts=document.get("parts") or legacy.parts_of_mutants(metadata),
+        )

@@ -2,18 +2,26 @@
 
 import copy
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 
-from colomoto_mpsim.results.base import PagedResult
+from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.results.base import PagedResult, TextResult
 from colomoto_mpsim.results.data.endings import reader
 from colomoto_mpsim.results.data.grid import Grid
+from colomoto_mpsim.results.tables.rows import Rows
 
 
-class StudyResult(PagedResult):
+class StudyResult(PagedResult, TextResult):
     def __init__(self, grid: Grid, metadata: Mapping[str, Any]) -> None:
         self._grid, self._metadata = grid, metadata
+
+    def __mpsim_population__(self) -> NoReturn:
+        raise MPSimError(
+            "this result holds several simulations: go on from one of them, as in "
+            "result[member] or study[mutant, dynamics]"
+        )
 
     @property
     def members(self) -> list[str]:
@@ -39,16 +47,17 @@ class StudyResult(PagedResult):
         """The model's hash or the members, the parameters, the seed, and the version."""
         return copy.deepcopy(dict(self._metadata))
 
-    def _with_failures(self, table: pd.DataFrame, kind: str) -> pd.DataFrame:
-        """A table with ``error``, and a row for each failure and dynamics."""
-        rows = [
-            {"member": member, "mutant": mutant, "dynamics": dynamics, kind: "failed"}
-            | {"count": 0, "runs": 0, "error": error}
-            for member, mutant, error in self._grid.failures
+    def _each_cell(self, rows: Rows, confidence: float) -> pd.DataFrame:
+        """The rows in each cell, with ``error``, and a row for each failure and dynamics."""
+        table = rows.figures(confidence, pooled=False).assign(error="")
+        failed = [
+            failure._asdict()
+            | {"dynamics": dynamics, rows.kind.column: "failed", "count": 0, "runs": 0}
+            for failure in self._grid.failures
             for dynamics in self._grid.dynamics
         ]
-        table = table.assign(error="")
-        if not rows:
+        if not failed:
             return table
-        failed = pd.DataFrame(rows).fillna("").filter(table.columns)
-        return pd.concat([table, failed], ignore_index=True)
+        return pd.concat(
+            [table, pd.DataFrame(failed).fillna("").filter(table.columns)], ignore_index=True
+        )

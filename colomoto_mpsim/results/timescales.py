@@ -1,36 +1,34 @@
 """`Timescales`: how the read-outs change when one component alone is slow."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.aliases import Readouts
-from colomoto_mpsim.engine.law.dynamics import whole_number
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results.base import PagedResult
+from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
+from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome
-from colomoto_mpsim.results.pages import outcomes as overview
-from colomoto_mpsim.results.pages import page as display
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import outcomes as page_parts
+from colomoto_mpsim.results.pages.page import Page, number, ranges
+from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, distinct
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, fraction
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ROUNDING, corrected
 from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.tables import activity
-from colomoto_mpsim.results.tables.stability import mean_change
+from colomoto_mpsim.results.tables.activity import changes_from, oscillating_shares
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_CHANGE = ["change", "ci_low", "ci_high"]
-_ROUNDING = 1e-8
-_SHOWN, _READOUTS, _PANELS = 24, 12, 4
+_CHANGES_SHOWN, _READOUTS_SHOWN, _PANELS = 24, 12, 4
 
 
-class Timescales(PagedResult):
+class Timescales(PagedResult, TextResult):
     """What `timescales` found. ``result[component]`` is the `Propensities` with that one slow."""
 
     _kind = "timescales"
@@ -40,7 +38,7 @@ class Timescales(PagedResult):
     ) -> None:
         self._shallow, self._full, self._seed = shallow, full, seed
         self._slow = slow  # None for a component that can start no cascade
-        self._readouts = activity.chosen_readouts(shallow.setting)
+        self._readouts = shallow.setting.chosen_readouts()
 
     @property
     def components(self) -> list[str]:
@@ -62,6 +60,15 @@ class Timescales(PagedResult):
         """The seed that was given or drawn; None for an exact result."""
         return self._seed
 
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """The parameters are those of `depth_one`. ``result[component]`` has its own."""
+        setting, runs = self._shallow.setting, self._shallow.runs
+        rates = documents.encode_dynamics(setting.dynamics)["rates"]
+        return metadata_of(
+            setting, components=self.components, rates=rates, runs=runs, seed=self._seed
+        )
+
     def __getitem__(self, component: str) -> Propensities:
         bits = self._shallow.setting.components.bits
         wanted = bits(component)
@@ -78,27 +85,26 @@ class Timescales(PagedResult):
         ``change`` is that of the ``mean`` from depth 1. Its bounds hold all together at
         ``confidence``, and ``significant`` says that they leave out 0.
         """
-        return self._changes(activity.chosen_readouts(self._shallow.setting, readouts), confidence)
+        return self._changes(self._shallow.setting.chosen_readouts(readouts), confidence)
 
     def _changes(self, readouts: ReadoutSet, confidence: float = CONFIDENCE) -> pd.DataFrame:
-        width = len(readouts.named)
-        comparisons = width * max(1, sum(each is not None for each in self._slow.values()))
-        level = 1 - (1 - fraction(confidence, "confidence")) / comparisons
-        parts = []
-        for own in self._slow.values():
-            outcome, change = own or self._shallow, np.zeros((3, width))
-            if own is not None:
-                change[:] = mean_change(own, self._shallow, readouts, level)
-            means, moving = outcome.mean_values(readouts), activity.shares(outcome, readouts)[:, 1]
-            lost = np.full(width, outcome.lost / outcome.total)
-            parts.append(np.column_stack([means, moving, *change, lost]))
+        outcomes = [each or self._shallow for each in self._slow.values()]
+        is_simulated = np.array([[each is not None] for each in self._slow.values()])
+        level = corrected(confidence, len(readouts.named) * int(is_simulated.sum()))
+        change = changes_from(self._shallow, outcomes, readouts, level)
+        change = change.apply(lambda values: np.where(is_simulated, values, 0.0))
+        columns: dict[str, Any] = {
+            "mean": [outcome.mean_values(readouts) for outcome in outcomes],
+            "oscillating": oscillating_shares(outcomes, readouts),
+            **change.columns("change"),
+            "significant": change.is_significant,
+        }
+        if any(lost := [outcome.lost / outcome.total for outcome in outcomes]):
+            columns[UNRESOLVED] = np.repeat(lost, len(readouts.named))
         index = pd.MultiIndex.from_product(
             [self.components, list(readouts.named)], names=["component", "readout"]
         )
-        table = pd.DataFrame(np.vstack(parts), index, ["mean", "oscillating", *_CHANGE, UNRESOLVED])
-        table.insert(5, "significant", (table.ci_low > _ROUNDING) | (table.ci_high < -_ROUNDING))
-        if not table[UNRESOLVED].any():
-            del table[UNRESOLVED]
+        table = pd.DataFrame({title: np.ravel(each) for title, each in columns.items()}, index)
         order = np.argsort(-table["change"].abs().round(9).to_numpy(), kind="stable")
         return table.iloc[order].reset_index()
 
@@ -108,7 +114,7 @@ class Timescales(PagedResult):
         alone = table["change"].abs().groupby(table["readout"]).max()[list(readouts.named)]
         together = abs(self._full.mean_values(readouts) - self._shallow.mean_values(readouts))
         names = ((alone + together) / np.ptp(readouts.spans, axis=1)).nlargest(most).index
-        return ReadoutSet({name: each for name, each in readouts.named.items() if name in names})
+        return readouts.only(names)
 
     def plot(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 15
@@ -120,52 +126,46 @@ class Timescales(PagedResult):
         from colomoto_mpsim.results.plots import slowness
 
         table = self.to_dataframe(readouts)
-        chosen = activity.chosen_readouts(self._shallow.setting, readouts)
+        chosen = self._shallow.setting.chosen_readouts(readouts)
         chosen = self._telling(table, _PANELS) if readouts is None else chosen
         table = table[table["readout"].isin(chosen.named)]
-        if (moved := table["change"].abs() > _ROUNDING).any():
+        if (moved := table["change"].abs() > ROUNDING).any():
             table = table[table["component"].isin(table.loc[moved, "component"])]
         ranked = table.sort_values("significant", ascending=False, kind="stable")["component"]
         table = table[table["component"].isin(ranked.unique()[: whole_number(top, "top")])]
-        full = np.column_stack(mean_change(self._full, self._shallow, chosen, CONFIDENCE))
-        return slowness.changes(table, pd.DataFrame(full, list(chosen.named), _CHANGE), ax)
+        full = changes_from(self._shallow, [self._full], chosen, CONFIDENCE).apply(np.ravel)
+        return slowness.changes(table, pd.DataFrame(full.columns("change"), list(chosen.named)), ax)
 
-    def _page(self, in_shell: bool = False) -> display.Page:
+    def _page(self) -> Page:
         exact, table = self._shallow.runs is None, self.to_dataframe()
         how = "exact" if exact else f"{self._shallow.runs:,} runs each, seed {self.seed}"
-        page = display.Page(f"Time scales: {len(self._slow):,} components, each slow alone ({how})")
-        ends, shown = (
-            {"depth 1": self._shallow, "full depth": self._full},
-            self._telling(table, _READOUTS),
-        )
-        page.add_table(*overview.means_table(ends, shown))
+        page = Page(f"Time scales: {len(self._slow):,} components, each slow alone ({how})")
+        ends = {"depth 1": self._shallow, "full depth": self._full}
+        shown = self._telling(table, _READOUTS_SHOWN)
+        page.add_table(*page_parts.means_table(Grid.side_by_side(ends), shown))
         found = table[table["significant"]]
-        rows = found[:_SHOWN]
+        rows = found[:_CHANGES_SHOWN]
         columns = {
-            "slow component": labels.distinct(rows["component"], 28),
-            "readout": labels.distinct(rows["readout"], 28),
-            "mean": [display.number(mean, exact) for mean in rows["mean"]],
-            "oscillating": list(map(display.number, rows["oscillating"])),
+            "slow component": distinct(rows["component"], NAME_WIDTH),
+            "readout": distinct(rows["readout"], NAME_WIDTH),
+            "mean": [number(mean, exact) for mean in rows["mean"]],
+            "oscillating": list(map(number, rows["oscillating"])),
             "change": [f"{change:+.{9 if exact else 4}f}" for change in rows["change"]],
         }
         if not exact or UNRESOLVED in table:
-            columns["bounds" if exact else "95% interval"] = display.ranges(
-                rows["ci_low"], rows["ci_high"]
-            )
-        if len(found):
-            which = (
-                f"The {_SHOWN} largest of {len(found):,} changes"
-                if len(found) > _SHOWN
-                else "Changes"
-            )
-            page.add_table(pd.DataFrame(columns), f"{which} from depth 1:")
+            columns["bounds" if exact else "95% interval"] = ranges(rows["ci_low"], rows["ci_high"])
+        if len(found) > _CHANGES_SHOWN:
+            title = f"The {_CHANGES_SHOWN} largest of {len(found):,} changes from depth 1:"
+            page.add_table(pd.DataFrame(columns), title)
+        elif len(found):
+            page.add_table(pd.DataFrame(columns), "Changes from depth 1:")
         if idle := len(self._slow) - found["component"].nunique():
             bounds = table.loc[~table["component"].isin(found["component"]), ["ci_low", "ci_high"]]
             hidden = bounds.abs().max(axis=None)
-            doubt = f", but one of up to {hidden:.2g} could hide" if hidden > _ROUNDING else ""
+            doubt = f", but one of up to {hidden:.2g} could hide" if hidden > ROUNDING else ""
             page.add(f"{idle:,} of the {len(self._slow):,} show no change when slow alone{doubt}.")
         slow = {f"{name} slow": each for name, each in self._slow.items() if each is not None}
-        overview.add_caveats(page, ends | slow)
+        page_parts.add_caveats(page, ends | slow)
         return page
 
     def _flat_table(self) -> pd.DataFrame:

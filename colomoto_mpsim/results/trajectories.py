@@ -2,29 +2,31 @@
 
 import base64
 from collections import Counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from colomoto_mpsim.aliases import Readouts
-from colomoto_mpsim.engine.law.dynamics import Dynamics, whole_number
+from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet, probe
-from colomoto_mpsim.results.base import Result
+from colomoto_mpsim.results.base import TextResult, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.outcome import Setting
+from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE
 from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.tables import activity
+from colomoto_mpsim.results.tables.fates import fates_of, in_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PLOTTED, _FATE_PARTS = 10, 4
+_PLOTTED = 10
 
 
-class Trajectories(Result):
+class Trajectories(TextResult):
     """Walks of equal length. `trajectories` makes these.
 
     Attributes
@@ -54,6 +56,12 @@ class Trajectories(Result):
     def dynamics(self) -> Dynamics:
         return self._setting.dynamics
 
+    @property
+    def metadata(self) -> dict[str, Any]:
+        runs, times, _ = self.states.shape
+        law = documents.encode_dynamics(self.dynamics)
+        return metadata_of(self._setting, **law, runs=runs, steps=times - 1)
+
     def __repr__(self) -> str:
         runs, times, n = self.states.shape
         inexact = ", approximate" if self.approximated_runs else ""
@@ -80,13 +88,11 @@ class Trajectories(Result):
         if components is None or (isinstance(components, list | tuple) and not components):
             table = pd.DataFrame(self.states.mean(axis=0), columns=map(known.shown, known.names))
             return table.rename_axis("step")
-        return self._means(activity.chosen_readouts(self._setting, components))
+        return self._means(self._setting.chosen_readouts(components))
 
     def _means(self, readouts: ReadoutSet) -> pd.DataFrame:
-        states, index = (
-            self.states.reshape(-1, self.states.shape[2]),
-            self._setting.components.index,
-        )
+        index = self._setting.components.index
+        states = self.states.reshape(-1, len(self.components))
         table = {
             name: sum(
                 weight * rule.holds_on(states, index).reshape(len(self.states), -1).mean(axis=0)
@@ -102,16 +108,16 @@ class Trajectories(Result):
         The columns are named as in `Propensities.fates`. A configuration is never oscillating or
         unresolved. The read-outs are by default the outputs.
         """
-        return self._fates(activity.chosen_readouts(self._setting, readouts))
+        return self._fates(self._setting.chosen_readouts(readouts))
 
     def _fates(self, readouts: ReadoutSet) -> pd.DataFrame:
         steps, totals = [], Counter[str]()
         for states in self.states.swapaxes(0, 1):
             probed = probe(readouts.probes, states, self._setting.components.index)
-            fates, names = activity.fates_of(readouts, probed)
+            fates, names = fates_of(readouts, probed)
             steps.append(dict(zip(names, np.bincount(fates).tolist(), strict=True)))
             totals.update(steps[-1])
-        order = activity.in_order(list(totals), np.array(list(totals.values())))
+        order = in_order(list(totals), np.array(list(totals.values())))
         columns = pd.Index([*order, UNRESOLVED], name="fate")
         counts = np.zeros((len(steps), len(columns)))
         for row, found in zip(counts, steps, strict=True):
@@ -120,8 +126,7 @@ class Trajectories(Result):
 
     def _most_changing(self, readouts: ReadoutSet, most: int) -> ReadoutSet:
         means = self._means(readouts)
-        moving = (means.max() - means.min()).nlargest(most).index
-        return ReadoutSet({name: each for name, each in readouts.named.items() if name in moving})
+        return readouts.only((means.max() - means.min()).nlargest(most).index)
 
     def _title(self) -> str:
         return f"{self.dynamics.name}, {len(self.states):,} runs"
@@ -132,7 +137,7 @@ class Trajectories(Result):
 
         if components is not None:
             return lines.activity(self.mean_activity(components), self._title(), ax)
-        every = activity.every_component(self._setting)
+        every = self._setting.every_component()
         return lines.activity(self._means(self._most_changing(every, _PLOTTED)), self._title(), ax)
 
     def plot_fates(
@@ -141,9 +146,9 @@ class Trajectories(Result):
         """The ``top`` `fates`, stacked along time; by default, of the outputs that change most."""
         from colomoto_mpsim.results.plots import lines
 
-        chosen = activity.chosen_readouts(self._setting, readouts)
+        chosen = self._setting.chosen_readouts(readouts)
         table = self._fates(
-            self._most_changing(chosen, _FATE_PARTS) if readouts is None else chosen
+            self._most_changing(chosen, READOUTS_IN_A_FATE) if readouts is None else chosen
         )
         kept = table.columns.isin(table.max().nlargest(whole_number(top, "top")).index)
         shown = table.loc[:, kept & table.any()].assign(**{OTHER: table.loc[:, ~kept].sum(axis=1)})
@@ -165,9 +170,8 @@ class Trajectories(Result):
 
     @classmethod
     def _from_content(cls, document: documents.Document) -> "Trajectories":
-        components, roles = documents.decode_components(document), documents.decode_roles(document)
-        shape = document["runs"], document["steps"] + 1, len(components)
+        setting = documents.decode_setting(document, documents.decode_shared(document))
+        shape = document["runs"], document["steps"] + 1, len(setting.components)
         bits = np.unpackbits(np.frombuffer(base64.b64decode(document["states"]), np.uint8))
-        states = bits[: shape[0] * shape[1] * shape[2]].reshape(shape)
-        setting = documents.decode_setting(document, components, None, roles)
+        states = bits[: np.prod(shape)].reshape(shape)
         return cls(setting, states, document["approximated_runs"])

@@ -1,7 +1,5 @@
-"""A folder that keeps a screen's finished work: a manifest, and a file for each task."""
+"""A folder that keeps a study's finished work: a manifest, and a file for each task."""
 
-import hashlib
-import json
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -10,16 +8,23 @@ from typing import Any
 from colomoto_mpsim._version import __version__
 from colomoto_mpsim.errors import MPSimError, located, warn
 from colomoto_mpsim.io import files
-from colomoto_mpsim.results.data.grid import Key, Name, Row
-from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.data.grid import Case, Key, Name
+from colomoto_mpsim.results.storage import documents, legacy
 from colomoto_mpsim.results.storage.documents import Document
-from colomoto_mpsim.results.storage.grids import Settings, decode_rows, encode_frame, encode_rows
+from colomoto_mpsim.results.storage.grids import Settings, decode_cases, encode_cases, frame_hash
+from colomoto_mpsim.studies.sampling import Sampling
 
 _REMEDY = "remove that file to compute its mutants again"
-_OLD_RANDOM = (
-    ". It drew the bits of levels one by one, as 'random' did in release 1.0.0: to go on with "
-    "that start, pass init=dict.fromkeys(model.components, '*')"
-)
+
+
+def resumed(
+    folder: files.PathLike | None, arguments: Mapping[str, Any]
+) -> tuple["Checkpoint | None", Sampling]:
+    """A study's checkpoint, if it has one, and `Sampling.among`. The folder may give the seed."""
+    checkpoint = None if folder is None else Checkpoint(folder)
+    if checkpoint and arguments["seed"] is None:
+        arguments = {**arguments, "seed": checkpoint.seed}
+    return checkpoint, Sampling.among(arguments)
 
 
 class Checkpoint:
@@ -42,11 +47,10 @@ class Checkpoint:
         if self._inputs is not None:
             theirs = self._inputs
             if changed := [key for key in inputs | theirs if inputs.get(key) != theirs.get(key)]:
+                advice = legacy.advice_on_start(theirs["init"]) if changed == ["init"] else ""
                 raise MPSimError(
                     f"{self._folder}: this checkpoint was made with other inputs "
-                    f"({', '.join(changed)}); use the same ones, or another folder"
-                    + _OLD_RANDOM
-                    * (changed == ["init"] and _draws_bits(theirs["init"]))
+                    f"({', '.join(changed)}); use the same ones, or another folder{advice}"
                 )
             self._read_entries()
             return
@@ -71,52 +75,34 @@ class Checkpoint:
                 raise MPSimError(f"{error}; {_REMEDY}") from None
 
     def find(
-        self, member: Name, settings: Settings, is_current: Callable[[Key, Row], bool]
-    ) -> dict[Key, Row]:
-        """A member's finished rows. ``is_current`` checks the mutant that a row was made from."""
-        rows: dict[Key, Row] = {}
+        self, member: Name, settings: Settings, is_current: Callable[[Key, Case], bool]
+    ) -> dict[Key, Case]:
+        """A member's finished cases. ``is_current`` checks the mutant that a case was made from."""
+        cases: dict[Key, Case] = {}
         outdated = []
         for path, document in self._entries.pop(member, []):
             if document["format_version"] == 1:
-                key, row = _row_of_format_1(document, settings)
-                if is_current(key, row):
-                    rows[key] = row
+                key, case = legacy.decode_checkpoint_entry(document, settings)
+                if is_current(key, case):
+                    cases[key] = case
                 else:
                     outdated.append(key)
                 continue
             with located(str(path)):
-                same = document["frame_hash"] == _digest(settings)
-                found = decode_rows(document, member, settings) if same else {}
+                same = document["frame_hash"] == frame_hash(settings)
+                found = decode_cases(document, member, settings) if same else {}
                 if not same or not all(is_current(*each) for each in found.items()):
                     raise MPSimError(f"made with other inputs; {_REMEDY}")
-            rows |= found
-        if names := [key.mutant for key in outdated if key not in rows]:
+            cases |= found
+        if names := [key.mutant for key in outdated if key not in cases]:
             warn(
                 f"{self._folder}: these mutants had other rules when they were kept, and are "
                 f"computed again: {', '.join(names)}"
             )
-        return rows
+        return cases
 
-    def keep(self, number: int, rows: Mapping[Key, Row], settings: Settings) -> None:
-        """Keep rows of one member. ``number`` is the place of the first in the whole study."""
-        head = {"member": next(iter(rows)).member, "frame_hash": _digest(settings)}
-        text = documents.dumps("checkpoint entry", head | encode_rows(rows))
+    def keep(self, number: int, cases: Mapping[Key, Case], settings: Settings) -> None:
+        """Keep cases of one member. ``number`` is the place of the first in the whole study."""
+        head = {"member": next(iter(cases)).member, "frame_hash": frame_hash(settings)}
+        text = documents.dumps("checkpoint entry", head | encode_cases(cases))
         files.write_text(self._folder / f"mutant-{number:06}.json", text)
-
-
-def _draws_bits(init: Document) -> bool:
-    return any(law["components"][0].endswith("_b2") for law in init["random"])
-
-
-def _digest(settings: Settings) -> str:
-    frame = encode_frame(each[0] for each in settings.values())
-    return hashlib.sha256(json.dumps(frame, sort_keys=True).encode()).hexdigest()
-
-
-def _row_of_format_1(document: Document, settings: Settings) -> tuple[Key, Row]:
-    wild = settings[None][0]
-    outcomes = [
-        documents.decode_outcome(cell, wild.components, roles=wild.roles)
-        for cell in document["results"]
-    ]
-    return Key(None, None, document["name"]), Row(outcomes)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.io import tables
-from colomoto_mpsim.model.states import ANY
+from colomoto_mpsim.model.state_laws import ANY
 from colomoto_mpsim.results.data.grid import Name
 
 _NAME_TITLES = ("", "condition", "conditions", "name", "unnamed: 0")

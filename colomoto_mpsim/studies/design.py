@@ -1,7 +1,8 @@
 """`Design`: what a study is to compute, and the reading of each member."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -9,15 +10,16 @@ from colomoto_mpsim._version import __version__
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.phenotypes import Phenotypes
+from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data.endings import check_shared
-from colomoto_mpsim.results.data.grid import Failure, Key, Name
+from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Axes, Failure, Key, Name
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
+from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.grids import Settings
-from colomoto_mpsim.studies.ensemble import Ensemble
+from colomoto_mpsim.studies.ensemble import Ensemble, member_network
 from colomoto_mpsim.studies.sampling import Sampling, read_questions, runs_behind
 from colomoto_mpsim.studies.tasks import Subject, reason
 from colomoto_mpsim.studies.treatments import Treatment
@@ -33,17 +35,17 @@ def _of_member(init: Any, name: Name) -> Any:
         return init[name]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Design:
     """``init``, ``readouts`` and ``phenotypes`` are as the user gave them, for each member."""
 
     source: Ensemble | Network
     init: Any
     default: Any
-    conditions: Mapping[Name, Any]
-    treatments: Mapping[str, Treatment]
     dynamics: Mapping[str, Dynamics]
     sampling: Sampling
+    conditions: Mapping[Name, Any] = field(default_factory=lambda: {None: None})
+    treatments: Mapping[str, Treatment] = field(default_factory=lambda: {WILD_TYPE: Treatment()})
     readouts: Any = None
     phenotypes: Any = None
     clamp: bool = True
@@ -58,17 +60,25 @@ class Design:
     def members(self) -> list[Name]:
         return [*self.source.names] if isinstance(self.source, Ensemble) else [None]
 
-    @property
-    def row_count(self) -> int:
-        return len(self.members) * len(self.conditions) * len(self.treatments)
+    @cached_property
+    def axes(self) -> Axes:
+        return {
+            Axis.MEMBER: self.members,
+            Axis.CONDITION: list(self.conditions),
+            Axis.MUTANT: list(self.treatments),
+            Axis.DYNAMICS: list(self.dynamics),
+        }
+
+    @cached_property
+    def case_count(self) -> int:
+        return math.prod(len(self.axes[axis]) for axis in KEY_AXES)
 
     @cached_property
     def _places(self) -> list[dict[Name, int]]:
-        axes = self.members, self.conditions, self.treatments
-        return [{name: place for place, name in enumerate(axis)} for axis in axes]
+        return [{name: place for place, name in enumerate(self.axes[axis])} for axis in KEY_AXES]
 
     def number(self, key: Key) -> int:
-        """A row's place in the whole study."""
+        """A case's place in the whole study."""
         number = 0
         for name, places in zip(key, self._places, strict=True):
             number = number * len(places) + places[name]
@@ -77,24 +87,22 @@ class Design:
     def _read(self, name: Name, shared: ReadoutSet | None = None) -> Member:
         """A member with its wild type's settings. Whatever does not fit it shows here."""
         source = self.source
-        network = source._network(str(name)) if isinstance(source, Ensemble) else source
+        network = member_network(source, str(name)) if isinstance(source, Ensemble) else source
         kept, _ = read_questions(network.components, self.readouts, self.phenotypes)
         if kept and shared:
             check_shared(kept, shared)
         read = partial(read_start, network, default=self.default, clamp=False)
         init = _of_member(self.init, name)
         start, starts, settings = read(init), {}, {}
-        for c, given in self.conditions.items():
-            own = _of_member(given, name)
-            starts[c] = (
-                start if c is None else read(own, place=f"condition {excerpt(c)}", over=init)
-            )
+        for condition, given in self.conditions.items():
+            own, place = _of_member(given, name), f"condition {excerpt(condition)}"
+            starts[condition] = start if condition is None else read(own, place=place, over=init)
             sampling = replace(self.sampling, init_runs=runs_behind(own) or runs_behind(init))
-            settings[c] = [
-                sampling.prepare(network, starts[c], dynamics, 0, kept)[1]
+            settings[condition] = [
+                sampling.prepare(network, starts[condition], dynamics, 0, kept)[1]
                 for dynamics in self.dynamics.values()
             ]
-        return Subject(name, network, starts, kept), settings
+        return Subject(name=name, network=network, starts=starts, readouts=kept), settings
 
     @cached_property
     def _opening(self) -> tuple[list[Failure], Member]:
@@ -106,7 +114,7 @@ class Design:
             except Exception as error:
                 if name is None:
                     raise
-                failures.append(Failure(name, None, reason(error)))
+                failures.append(Failure(member=name, mutant=None, error=reason(error)))
         first = failures[0]
         raise MPSimError(f"every member failed; the first, {excerpt(first.member)}: {first.error}")
 
@@ -123,10 +131,10 @@ class Design:
             try:
                 yield self._read(name, self.first.readouts)
             except Exception as error:
-                yield Failure(name, None, reason(error))
+                yield Failure(member=name, mutant=None, error=reason(error))
 
     @property
-    def labels(self) -> Phenotypes | None:
+    def phenotype_set(self) -> PhenotypeSet | None:
         components = self.first.network.components
         return read_questions(components, None, self.phenotypes)[1]
 

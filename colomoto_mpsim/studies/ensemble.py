@@ -12,7 +12,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.studies import member_files as collection
+from colomoto_mpsim.studies import member_files
 from colomoto_mpsim.studies.member_files import MEMBERS, Entry
 
 
@@ -60,13 +60,7 @@ class Ensemble:
             hint = suggestion(name, self._entries)
             raise MPSimError(f"the ensemble has no member {excerpt(name)}{hint}")
         with located(f"member {excerpt(name)}"):
-            return Model(self._network(name))
-
-    def _network(self, name: str) -> Network:
-        entry = self._entries[name]
-        if isinstance(entry, MPSimError):
-            raise entry.with_traceback(None)
-        return entry if isinstance(entry, Network) else entry()
+            return Model(member_network(self, name))
 
     def items(self) -> Iterator[tuple[str, Model]]:
         """Each name with its model. One that cannot be read is left out, with a warning."""
@@ -83,30 +77,41 @@ class Ensemble:
 
     def mutate(self, mutation: Mutation, clamp: bool = True) -> "Ensemble":
         """The ensemble of each member's `Model.mutate`."""
-        return self._changed(partial(Model.mutate, mutation=mutation, clamp=clamp))
+        return changed(self, partial(Model.mutate, mutation=mutation, clamp=clamp))
 
     def with_speeds(self, speeds: Speeds | None) -> "Ensemble":
         """The ensemble of each member's `Model.with_speeds`."""
-        return self._changed(partial(Model.with_speeds, speeds=speeds))
-
-    def _changed(self, change: Callable[[Model], Model]) -> "Ensemble":
-        changed = Ensemble(self)
-        changed._entries = {name: partial(self._after, change, name) for name in self._entries}
-        return changed
-
-    def _after(self, change: Callable[[Model], Model], name: str) -> Network:
-        return network_of(change(Model(self._network(name))))
+        return changed(self, partial(Model.with_speeds, speeds=speeds))
 
     def __repr__(self) -> str:
         names = ", ".join(islice(self._entries, 4)) + (", ..." if len(self) > 4 else "")
         return f"<Ensemble of {len(self):,} models: {names}>"
 
 
+def member_network(ensemble: Ensemble, name: str) -> Network:
+    """Read one member."""
+    entry = ensemble._entries[name]
+    if isinstance(entry, MPSimError):
+        raise entry.with_traceback(None)
+    return entry if isinstance(entry, Network) else entry()
+
+
+def changed(ensemble: Ensemble, change: Callable[[Model], Model]) -> Ensemble:
+    """The ensemble whose members are changed as they are read."""
+    result = Ensemble(ensemble)
+    result._entries = {name: partial(_after, change, ensemble, name) for name in ensemble.names}
+    return result
+
+
+def _after(change: Callable[[Model], Model], ensemble: Ensemble, name: str) -> Network:
+    return network_of(change(Model(member_network(ensemble, name))))
+
+
 def _entries(source: Any) -> dict[str, Entry]:
     if isinstance(source, Ensemble):
         return source._entries
     if isinstance(source, str | os.PathLike):
-        return collection.entries(source)
+        return member_files.entries(source)
     if isinstance(source, Mapping):
         named = {str(name): _entry(member) for name, member in source.items()}
         if len(named) < len(source):
@@ -120,7 +125,7 @@ def _entries(source: Any) -> dict[str, Entry]:
     for position, member in enumerate(islice(source, MEMBERS + 1)):
         titles.append(files.as_path(member).as_posix() if _is_file(member) else str(position))
         found.append(_entry(member))
-    names = collection.stems(titles)
+    names = member_files.stems(titles)
     if len(set(names)) < len(names):
         raise MPSimError("a file is given more than once; use a dict, to name each member")
     return dict(zip(names, found, strict=True))
@@ -143,7 +148,7 @@ def _entry(source: Any) -> Entry:
 def is_ensemble(source: Any) -> bool:
     """Whether this stands for several models: an `Ensemble`, a folder, or a zip of models."""
     if isinstance(source, str | os.PathLike):
-        return bool(str(source)) and "\0" not in str(source) and collection.is_collection(source)
+        return bool(str(source)) and "\0" not in str(source) and member_files.is_collection(source)
     return isinstance(source, Ensemble)
 
 

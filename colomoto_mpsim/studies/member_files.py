@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 
 from colomoto_mpsim.adapters.loader import has_model_suffix, network_from_bytes
 from colomoto_mpsim.common import limits
+from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, NotAModelError, located, warn
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
@@ -114,8 +115,7 @@ def entries(path: files.PathLike) -> dict[str, Entry]:
             raise MPSimError("there is no model in it")
     if passed := [name for name in names if name not in found and name not in configs]:
         tops = list(dict.fromkeys(re.sub(r"(__MACOSX/).*", r"\1", name) for name in passed))
-        more = f" and {len(tops) - 5:,} more" if tops[5:] else ""
-        warn(f"{path}: passed over, as no models of the ensemble: {', '.join(tops[:5])}{more}")
+        warn(f"{path}: passed over, as no models of the ensemble: {first_few(tops, 5)}")
     return dict(zip(stems(list(found)), found.values(), strict=True))
 
 

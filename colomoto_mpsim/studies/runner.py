@@ -1,25 +1,28 @@
 """The one mechanism behind screens and ensembles: members x conditions x mutants x dynamics."""
 
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 
 from colomoto_mpsim.common.progress import Progress, progress_bar
+from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.engine.running.batch import compile_kernels
 from colomoto_mpsim.engine.threads import on_executor, on_threads
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
-from colomoto_mpsim.results.data.grid import WILD_TYPE, Failure, Grid, Key, Name, Row
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Case, Failure, Grid, Key, Name, keys_along
 from colomoto_mpsim.results.data.outcome import EXPLANATIONS, from_tally
+from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage.grids import Settings
 from colomoto_mpsim.studies.checkpoint import Checkpoint
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.tasks import Done, Item, Subject, Task, perform, seed_of
 
-_SUBMITTED = 512
+_SUBMITTED = 512  # tasks that wait on an executor
+_TASKS_A_WORKER = 4  # at least, so that none idles long at the end
 _REMOTE_WORKERS = 64  # an executor does not tell how many it has
 _TASK_WORK = 4_000_000  # runs x components: a few tenths of a second at most, on most models
-_TASK_ROWS = 256
-_WARNED = 5
+_TASK_CASES = 256
+_WARNED = 5  # the mutants or members that warnings name
 _MUCH_MEMORY = 2 * 10**9
 
 Results = Generator[tuple[Task, list[Done | str]]]
@@ -32,7 +35,7 @@ class Study:
     design: Design
     checkpoint: Checkpoint | None = None
     _parts: dict[str, list[str]] = field(default_factory=dict)
-    _rows: dict[Key, Row] = field(default_factory=dict)
+    _cases: dict[Key, Case] = field(default_factory=dict)
     _partial: dict[Key, Done] = field(default_factory=dict)
     _settings: dict[Name, Settings] = field(default_factory=dict)
     _failures: dict[tuple[Name, Name], str] = field(default_factory=dict)
@@ -46,7 +49,7 @@ class Study:
         if design.sampling.executor is None:
             start, law = next(iter(first.starts.values())), next(iter(design.dynamics.values()))
             compile_kernels(design.sampling.job(first.network, start, law, 0, first.readouts))
-        total = design.row_count * len(design.dynamics)
+        total = design.case_count * len(design.dynamics)
         with (
             progress_bar(design.sampling.progress, total, "simulation") as advance,
             closing(self._results(self._tasks(advance))) as results,
@@ -70,28 +73,27 @@ class Study:
         """The tasks left to do. A member is read only as its turn comes."""
         design = self.design
         workers = design.sampling.jobs if design.sampling.executor is None else _REMOTE_WORKERS
-        share = design.row_count // (4 * workers)
-        # With too few rows to keep the workers busy, each dynamics is a task of its own.
+        share = design.case_count // (_TASKS_A_WORKER * workers)
+        # With too few cases to keep the workers busy, each dynamics is a task of its own.
         groups = [design.dynamics] if share else [{t: d} for t, d in design.dynamics.items()]
         for member in design.subjects():
             if isinstance(member, Failure):
-                self._fail(*member)
-                advance(design.row_count // len(design.members) * len(design.dynamics))
+                self._fail(member.member, member.mutant, member.error)
+                advance(design.case_count // len(design.members) * len(design.dynamics))
                 continue
             subject, settings = member
             self._settings[subject.name] = settings
             self._learn_parts(subject)
             advance(self._resume(subject) * len(design.dynamics))
             items = [
-                Item(key, treatment, dynamics)
+                Item(key, design.treatments[key.mutant], dynamics)
                 for dynamics in groups
-                for condition in design.conditions
-                for mutant, treatment in design.treatments.items()
-                if (key := Key(subject.name, condition, mutant)) not in self._rows
+                for key in keys_along({**design.axes, Axis.MEMBER: [subject.name]})
+                if key not in self._cases
             ]
             runs = design.sampling.runs or int(4 / (design.sampling.precision or 1) ** 2)
             cheap = _TASK_WORK // (runs * len(subject.network) * len(design.dynamics))
-            size = max(1, min(cheap, share, _TASK_ROWS))
+            size = max(1, min(cheap, share, _TASK_CASES))
             for first in range(0, len(items), size):
                 yield Task(subject, items[first : first + size], design.sampling, design.clamp)
 
@@ -102,19 +104,19 @@ class Study:
                     self._parts[name] = treatment.parts(subject.network)
 
     def _resume(self, subject: Subject) -> int:
-        """Take the member's rows from the checkpoint, and count them."""
+        """Take the member's cases from the checkpoint, and count them."""
         design = self.design
 
-        def is_current(key: Key, row: Row) -> bool:
+        def is_current(key: Key, case: Case) -> bool:
             mutant = design.treatments[key.mutant].applied(subject.network, design.clamp).final
             seeds = (seed_of(design.sampling.seed, key, title) for title in design.dynamics)
-            made_from = [(each.setting.fingerprint, each.setting.seed) for each in row.outcomes]
+            made_from = [(each.setting.fingerprint, each.setting.seed) for each in case.outcomes]
             return made_from == [(mutant.fingerprint, seed) for seed in seeds]
 
         if self.checkpoint is None:
             return 0
         kept = self.checkpoint.find(subject.name, self._settings[subject.name], is_current)
-        self._rows |= kept
+        self._cases |= kept
         return len(kept)
 
     def _results(self, tasks: Iterator[Task]) -> Results:
@@ -150,19 +152,21 @@ class Study:
                 seed, tally = done.tallies[title]
                 setting = replace(wild, fingerprint=done.fingerprint, seed=seed)
                 outcomes.append(from_tally(setting, tally))
-            finished[key] = Row(outcomes, done.forced, done.redrawn, treatment.held)
-        self._rows |= finished
-        self._bytes += sum(o.cubes.nbytes for row in finished.values() for o in row.outcomes)
+            finished[key] = Case(
+                outcomes, forced=done.forced, redrawn=done.redrawn, held=treatment.held
+            )
+        self._cases |= finished
+        self._bytes += sum(o.cubes.nbytes for case in finished.values() for o in case.outcomes)
         if self.checkpoint and finished:
             self.checkpoint.keep(self.design.number(next(iter(finished))), finished, settings)
 
     def _warn_of_memory(self, progress: Progress) -> None:
-        expected = self._bytes * self.design.row_count / max(len(self._rows), 1)
+        expected = self._bytes * self.design.case_count / max(len(self._cases), 1)
         if expected > _MUCH_MEMORY:
             progress.warn_once(
                 "memory",
                 f"runs end in so many ways that this study will keep about {expected / 1e9:,.0f} GB"
-                ": name a few readouts (on the command line, --readout), and it will keep little",
+                ": name a few readouts, and it will keep little",
             )
 
     def _fail(self, member: Name, mutant: Name, error: str) -> None:
@@ -180,33 +184,40 @@ class Study:
         members = [member for member in design.members if (member, None) not in failed]
         if not members:
             raise MPSimError(f"every member failed: {next(iter(failed.values()))}")
-        failures = [
-            Failure(m, None, failed[m, None]) for m in design.members if (m, None) in failed
-        ]
+        failures = self._failures_among(design.members, None)
         mutants = []
         for mutant in design.treatments:
-            own = [Failure(m, mutant, failed[m, mutant]) for m in members if (m, mutant) in failed]
-            everywhere = len(own) == len(members)
-            failures += [own[0]._replace(member=None)] if everywhere else own
-            mutants += [] if everywhere else [mutant]
-        keys = (Key(m, c, mutant) for m in members for c in design.conditions for mutant in mutants)
-        rows = {key: self._rows[key] for key in keys if (key.member, key.mutant) not in failed}
+            own = self._failures_among(members, mutant)
+            if len(own) == len(members):
+                failures.append(own[0]._replace(member=None))
+            else:
+                failures += own
+                mutants.append(mutant)
+        axes = {**design.axes, Axis.MEMBER: members, Axis.MUTANT: mutants}
+        keys = (key for key in keys_along(axes) if (key.member, key.mutant) not in failed)
+        cases = {key: self._cases[key] for key in keys}
         if len(failures) > len(self._warned):
             warn(f"there were {len(failures):,} failures in all: the result's failures lists them")
-        _warn_of_unresolved(rows, len(mutants) > 1)
-        return Grid(
-            members, list(design.conditions), mutants, list(design.dynamics), rows, failures
+        _warn_of_unresolved(cases, by_mutant=len(mutants) > 1)
+        return Grid(axes, cases, failures)
+
+    def _failures_among(self, members: Sequence[Name], mutant: Name) -> list[Failure]:
+        return [
+            Failure(member=member, mutant=mutant, error=self._failures[member, mutant])
+            for member in members
+            if (member, mutant) in self._failures
+        ]
+
+
+def _warn_of_unresolved(cases: Mapping[Key, Case], by_mutant: bool) -> None:
+    names_by_reason: dict[str, list[str]] = {}
+    for key, case in cases.items():
+        name = key.mutant if by_mutant or key.member is None else key.member
+        for outcome in case.outcomes:
+            for reason in outcome.counters.unresolved:
+                names_by_reason.setdefault(reason, []).append(name)
+    for reason, names in sorted(names_by_reason.items()):
+        listed = first_few(list(dict.fromkeys(names)), _WARNED)
+        warn(
+            f"some runs of {listed} are unresolved: they {EXPLANATIONS[reason]}", UnresolvedWarning
         )
-
-
-def _warn_of_unresolved(rows: Mapping[Key, Row], by_mutant: bool) -> None:
-    found: dict[str, dict[str, None]] = {}
-    for key, row in rows.items():
-        for reason in (reason for outcome in row.outcomes for reason in outcome.unresolved):
-            found.setdefault(reason, {})[key.mutant if by_mutant else key.member or WILD_TYPE] = (
-                None
-            )
-    for reason in sorted(found):
-        names, explanation = list(found[reason]), EXPLANATIONS[reason]
-        listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
-        warn(f"some runs of {listed} are unresolved: they {explanation}", UnresolvedWarning)

@@ -1,38 +1,43 @@
 """How many runs to take, within what budgets and from what seed."""
 
 import hashlib
+import inspect
 import json
 import math
 import secrets
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
+from colomoto_mpsim.common.checks import fraction, whole_number
 from colomoto_mpsim.common.defaults import DefaultName, DefaultNumber
-from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics, whole_number
+from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics
 from colomoto_mpsim.engine.running.job import Budget, Job, job_of
 from colomoto_mpsim.engine.running.tally import Tally
 from colomoto_mpsim.engine.threads import usable_cores
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.phenotypes import Phenotypes, read_phenotypes
+from colomoto_mpsim.model.phenotypes import PhenotypeSet, read_phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles, read_readouts
-from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.model.start import Start
+from colomoto_mpsim.results.access import outcome_of
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, bounds, fraction
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Sample
 
 RUNS: int = DefaultNumber(10_000)
 DEPTH: str = DefaultName("exponential")
 RATES: str = DefaultName("uniform")
 _LEAST_PRECISION = 1e-6
-_MOST_TRIALS = 10**8
+_MOST_TRIALS, _MOST_JOBS = 10**8, 4096
+_ROUND_GROWTH = 8  # rounds grow at most so fast, since early shares are rough
+_SPARE_RUNS = 1.02  # a round aims a little past the precision, so that it is the last
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Sampling:
     """The options that all sampling analyses share. Either ``runs`` or ``precision`` is None.
 
@@ -48,8 +53,15 @@ class Sampling:
     jobs: int
     executor: Executor | None
     progress: bool | None
+    exact: bool  # solve, and take no run
     init_runs: int | None = None  # of the sampled result that walks start from
     pooled: int = 1  # so many samples share an interval, each weighed as the smallest is
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Sampling":
+        """From an analysis's ``locals()``: those that `read` takes, and no others."""
+        known = inspect.signature(cls.read).parameters
+        return cls.read(**{name: value for name, value in arguments.items() if name in known})
 
     @classmethod
     def read(
@@ -64,8 +76,11 @@ class Sampling:
         max_trials: Any = None,
         approximate: Any = False,
         progress: bool | None = None,
+        exact: Any = False,
         init: Any = None,
     ) -> "Sampling":
+        if exact:
+            runs, precision = RUNS, None
         if precision is None:
             runs = whole_number(RUNS if runs is None else runs, "runs")
         elif runs is not RUNS and runs is not None:
@@ -78,10 +93,23 @@ class Sampling:
             max_steps = whole_number(max_steps, "max_steps", least=0)
         if max_trials is not None:
             max_trials = whole_number(max_trials, "max_trials", most=_MOST_TRIALS)
-        jobs = usable_cores() if jobs is None else whole_number(jobs, "jobs", most=4096)
-        budgets = max_steps, max_trials, bool(approximate)
-        means = jobs, _executor(executor), progress
-        return cls(runs, precision, _seed(seed), *budgets, *means, runs_behind(init))
+        return cls(
+            runs=runs,
+            precision=precision,
+            seed=_seed(seed),
+            max_steps=max_steps,
+            max_trials=max_trials,
+            approximate=bool(approximate),
+            jobs=usable_cores() if jobs is None else whole_number(jobs, "jobs", most=_MOST_JOBS),
+            executor=_executor(executor),
+            progress=progress,
+            exact=bool(exact),
+            init_runs=runs_behind(init),
+        )
+
+    @property
+    def recorded_seed(self) -> int | None:
+        return None if self.exact else self.seed
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"executor": None}
@@ -118,10 +146,16 @@ class Sampling:
         readouts: ReadoutSet | None = None,
     ) -> tuple[Job, Setting]:
         """The job for the engine, and what its result will say of it."""
-        job = self.job(network, start, dynamics, seed, readouts)
-        parameters, roles = self.parameters(network, start), None if readouts else Roles.of(network)
-        model = network.components, network.fingerprint
-        return job, Setting(*model, dynamics, parameters, seed, readouts=readouts, roles=roles)
+        setting = Setting(
+            components=network.components,
+            fingerprint=network.fingerprint,
+            dynamics=dynamics,
+            parameters=self.parameters(network, start),
+            seed=seed,
+            readouts=readouts,
+            roles=None if readouts else Roles.of(network),
+        )
+        return self.job(network, start, dynamics, seed, readouts), setting
 
     def collect(
         self,
@@ -135,9 +169,10 @@ class Sampling:
         total = Tally()
         while (needed := self._needed(total)) > total.runs:
             expect(needed - total.runs, needed)
-            if self.precision is not None:  # rounds grow, since early shares are rough
-                # The first is about what an outcome that never occurs needs.
-                needed = min(needed, 8 * total.runs) or math.ceil(4 / self.precision)
+            if self.precision is not None and total.runs:
+                needed = min(needed, _ROUND_GROWTH * total.runs)
+            elif self.precision is not None:
+                needed = math.ceil(4 / self.precision)  # what an outcome that never occurs needs
             with closing(batches(range(total.runs, needed))) as tallies:
                 for tally in tallies:
                     total.add(tally)
@@ -149,10 +184,10 @@ class Sampling:
         if tally.runs == 0:
             return math.ceil((2 / self.precision) ** 2)  # about what even odds need
         # The widest interval, for any phenotype, is that of the count nearest to half the runs.
-        largest = max([sum(tally.unresolved.values()), *tally.attractors.values()])
-        low, high = bounds(max(largest, tally.runs // 2), tally.runs, CONFIDENCE)
-        excess = float(high - low) / self.precision
-        own = tally.runs if excess <= 1 else math.ceil(tally.runs * (1.02 * excess**2))
+        largest = max([tally.counters.lost, tally.runs // 2, *tally.attractors.values()])
+        widest = Sample.of_counts([largest], runs=tally.runs).estimate(CONFIDENCE)
+        excess = (widest.high - widest.low).item() / self.precision
+        own = tally.runs if excess <= 1 else math.ceil(tally.runs * (_SPARE_RUNS * excess**2))
         if self.pooled == 1:
             return own
         # Samples that are each sure of their outcome may still pool to even odds.
@@ -162,7 +197,7 @@ class Sampling:
 
 def read_questions(
     components: Components, readouts: Any, phenotypes: Any
-) -> tuple[ReadoutSet | None, Phenotypes | None]:
+) -> tuple[ReadoutSet | None, PhenotypeSet | None]:
     """What the rows of an analysis are to be, if not attractors."""
     if readouts is not None and phenotypes is not None:
         raise MPSimError("give either readouts or phenotypes, not both")
@@ -183,7 +218,7 @@ def runs_behind(init: Any) -> int | None:
     """The size of the sample that an ``init`` rests on, if any."""
     if not isinstance(init, Propensities):
         return None
-    return init.runs or init._outcome.setting.parameters.get("init_runs")
+    return init.runs or outcome_of(init).setting.parameters.get("init_runs")
 
 
 def recorded_speeds(network: Network) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from colomoto_mpsim.engine.threads import Halt, HaltedError
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Key, Name
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 from colomoto_mpsim.studies.treatments import Treatment
@@ -49,7 +49,7 @@ class Task(NamedTuple):
 class Done(NamedTuple):
     """What an item came to: for each of its dynamics, the seed and the tally.
 
-    ``forced`` and ``redrawn`` are as in a `Row`.
+    ``forced`` and ``redrawn`` are as in a `Case`.
     """
 
     fingerprint: str
@@ -59,8 +59,11 @@ class Done(NamedTuple):
 
 
 def seed_of(seed: int, key: Key, dynamics: str) -> int:
-    """A cell's seed depends on its names alone. A plain screen's are those of its checkpoints."""
-    others = () if key.member is None and key.condition is None else (key.member, key.condition)
+    """A cell's seed depends on its names alone.
+
+    Checkpoints hold these seeds, so they must not change: an unused axis adds nothing to them.
+    """
+    others = [] if key == Key(mutant=key.mutant) else [key.member, key.condition]
     return derived_seed(seed, key.mutant, dynamics, *others)
 
 
@@ -83,21 +86,22 @@ def perform(task: Task, halt: Halt | None = None) -> list[Done | str]:
 
 
 def _done(task: Task, item: Item, halt: Halt) -> Done:
-    (_, network, starts, readouts), sampling = task.subject, task.sampling
-    final, held, starting = item.treatment.applied(network, task.clamp)
-    wild = starts[item.key.condition]
+    subject, sampling = task.subject, task.sampling
+    final, held, starting = item.treatment.applied(subject.network, task.clamp)
+    wild = subject.starts[item.key.condition]
     start, tallies = wild.clamped(starting), {}
     for title, dynamics in item.dynamics.items():
         seed = seed_of(sampling.seed, item.key, title)
-        job = sampling.job(final, start, dynamics, seed, readouts)
+        job = sampling.job(final, start, dynamics, seed, subject.readouts)
         if held is not None:
             job = sampling.job(held, start, dynamics, derived_seed(seed, "held")).followed_by(job)
         tally = sampling.collect(partial(dispatch.here, job, halt=halt))
-        is_dear = item.key.member is None and tally.runs >= LISTING_RUNS
-        if held is None and (item.key.mutant == WILD_TYPE or is_dear):
+        is_worth_listing = item.key.member is None and tally.runs >= LISTING_RUNS
+        if held is None and (item.key.mutant == WILD_TYPE or is_worth_listing):
             add_unseen(job, tally, halt)
         tallies[title] = seed, tally
-    return Done(final.fingerprint, *_differences(wild, start, starting), tallies)
+    forced, redrawn = _differences(wild, start, starting)
+    return Done(fingerprint=final.fingerprint, forced=forced, redrawn=redrawn, tallies=tallies)
 
 
 def _differences(wild: Start, own: Start, mutant: Network) -> tuple[dict[str, int], dict[str, Any]]:

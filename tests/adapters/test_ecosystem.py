@@ -32,6 +32,7 @@ def out_and_back(model, way, folder):
     return mpsim.load(getattr(mpsim, f"to_{way}")(model))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 @settings(max_examples=40)
 @given(situation=situations())
@@ -46,6 +47,7 @@ def test_mutations_survive(way, tmp_path):
     assert functions(out_and_back(mutant, way, tmp_path)) == functions(mutant)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 @pytest.mark.parametrize("path", shared_files("models/ginsim/201[0-6]*.zginml"))
 def test_published_models_go_out_and_back(path, tmp_path):
@@ -113,6 +115,7 @@ def test_mpbn_gets_the_fewest_terms_of_a_rule_that_is_no_sum_of_products(situati
         assert cover == primes if rule.is_monotone else all(each in primes for each in cover)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("export", [mpsim.to_mpbn, mpsim.to_pyboolnet])
 @pytest.mark.parametrize(
     "rule",
@@ -162,6 +165,7 @@ def test_bad_primes(primes, message):
         mpsim.load(primes)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 @pytest.mark.parametrize("name", repository.get_all_names())
 def test_pyboolnets_repository(name):

@@ -67,6 +67,7 @@ TEXTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TEXTS)
 @fuzz
 @given(data=st.data())
@@ -74,6 +75,7 @@ def test_model_text(kind, data):
     loads_or_refuses(data.draw(damaged(TEXTS[kind])))
 
 
+@pytest.mark.slow
 @fuzz
 @given(data=st.data())
 def test_archives(data, tmp_path):
@@ -90,6 +92,7 @@ def test_archives(data, tmp_path):
     loads_or_refuses(tmp_path / "model")
 
 
+@pytest.mark.slow
 @fuzz
 @given(damaged("S%0, X%0:1 X:Y%1"), damaged("S,X=2,Y=0.5"), damaged("X >= 1 & !(Y | S = 0)"))
 def test_mutations_states_and_phenotypes(mutation, init, rule):
@@ -101,6 +104,7 @@ def test_mutations_states_and_phenotypes(mutation, init, rule):
         assert read_phenotypes(MODEL._network.components, {"p": rule}).names == ["p", "other"]
 
 
+@pytest.mark.slow
 @fuzz
 @given(text=damaged(json.dumps(SETUP)))
 def test_setup_files(text, tmp_path):

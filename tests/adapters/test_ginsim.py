@@ -135,6 +135,7 @@ def test_bad_archives(load, data, message):
         load(data)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*conditions in the stored mutants")
 @pytest.mark.parametrize("path", shared_files("models/ginsim/*.zginml"))
 def test_published_file(path):
@@ -149,6 +150,7 @@ def test_published_file(path):
         assert (by_name.states == by_value.states).all()
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize(
     ("setup", "file"), [("bladder", "*Bladder_Model"), ("tumour_invasion", "*Model_Master_Model")]

@@ -52,6 +52,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 @pytest.mark.parametrize("message", CASES)
 def test_input_past_a_limit_is_refused(message, tmp_path):

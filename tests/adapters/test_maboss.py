@@ -234,6 +234,7 @@ def test_other_text_is_not_taken_for_maboss(text):
     assert not maboss.is_cfg(text)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 @fuzz
 @given(st.tuples(damaged(BND), st.just(CFG)) | st.tuples(st.just(BND), damaged(CFG)))

@@ -71,6 +71,7 @@ def test_a_rate_that_pymaboss_fills_in_without_a_logic_is_zero(tmp_path, monkeyp
     assert mpsim.load(maboss.load(str(path))).rules == {"A": "A", "B": "A | B"}
 
 
+@pytest.mark.slow
 def test_maboss_takes_a_rule_of_thousands_of_clauses():
     model = mpsim.load({"a": " | ".join(["(a & b)"] * 6000 + ["c"])})
     assert mpsim.load(model.to_maboss()) == model
@@ -144,6 +145,7 @@ def real_maboss(model, init, runs, **options):
     return result.results["maboss"]
 
 
+@pytest.mark.slow
 def test_maboss_runs_with_the_speeds_and_the_initial_law(model):
     race = mpsim.load({"x": "!y", "y": "!x"}).with_speeds({"x": (2, 1)})
     assert_follows(counts(real_maboss(race, [], 5000)), {"10": 2 / 3, "01": 1 / 3})
@@ -151,6 +153,7 @@ def test_maboss_runs_with_the_speeds_and_the_initial_law(model):
     assert_follows(counts(real_maboss(model, "initial", 10_000)), law)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
 @pytest.mark.parametrize("name", ["maboss", "pyboolnet"])
 def test_simulators_go_on_from_a_result(name):
@@ -194,6 +197,7 @@ def test_a_model_without_an_initial_state_is_saved_to_start_from_random_levels(t
     assert law_of(mpsim.load(tmp_path / "m.bnd"), "initial") == law_of(model, "random").expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", shared_files("models/maboss/*.bnd"))
 def test_published_models_go_out_and_come_back(path, tmp_path):
     model = mpsim.load(path)
@@ -209,6 +213,7 @@ def test_published_models_go_out_and_come_back(path, tmp_path):
 UNSETTLED = {("lncap", "random"): (1000, 4000), ("sizek", "initial"): (100, 30_000)}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
 @pytest.mark.parametrize("path", shared_files("models/maboss/*.bnd"))
 def test_published_models_give_maboss_results(path):

@@ -250,6 +250,7 @@ def test_saved_inputs_are_flagged(tmp_path):
         assert mpsim.load(text).rules == rules
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", shared_files("models/sbml/*.sbml"))
 def test_published_file(path):
     assert functions(mpsim.load(path)) == functions(mpsim.load(path.with_suffix(".bnet")))

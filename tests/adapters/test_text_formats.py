@@ -254,6 +254,7 @@ def test_a_fault_is_named_with_its_place(text, message):
         mpsim.load(text + "\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["x *= {}", "x = {}", "x:1 <- {}", "a -? x\n$x: {}"])
 def test_deep_nesting_in_every_format(line):
     rule = "!(a & " * 12_000 + "!a" + ")" * 12_000
@@ -270,6 +271,7 @@ def test_published_text(path):
     assert functions(mpsim.load(path)) == functions(mpsim.load(path.with_suffix(".bnet")))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 @pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet"))
 def test_published_model_as_aeon_writes_it(path):

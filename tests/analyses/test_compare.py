@@ -13,6 +13,7 @@ from tests.shared_data import needs_shared, paper_setup
 BOTH = ("maboss", "pyboolnet")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "init"),
     [
@@ -69,6 +70,7 @@ def test_an_unknown_simulator():
         mpsim.compare(TOY_A, [], simulators=["mabos"])
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("mutated", [False, True])
 @pytest.mark.parametrize("setup", ["bladder.json", "tumour_invasion_11.json"])

@@ -40,6 +40,7 @@ def test_chance_alone_gives_no_least_depth_and_no_change():
     assert wrong <= 1
 
 
+@pytest.mark.slow
 def test_a_profile_of_readouts():
     profile = mpsim.depth_profile(CELL_DEATH, CELL_INIT, readouts=FATES, exact=True, max_depth=2)
     table = profile.to_dataframe()

@@ -28,6 +28,7 @@ def expected():
     return study(jobs=1).to_json()
 
 
+@pytest.mark.slow
 def test_threads_and_pools_give_the_same_result(expected):
     assert study(jobs=2).to_json() == expected
     spawned = ProcessPoolExecutor(2, get_context("spawn"))
@@ -55,6 +56,7 @@ class Saboteur:
             os.kill(self.victim, signal.SIGKILL)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_dask_cluster_gives_the_same_result_even_when_a_worker_dies(expected, mpsim_command):
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
@@ -74,6 +76,7 @@ def test_a_dask_cluster_gives_the_same_result_even_when_a_worker_dies(expected, 
         assert saboteur.victim not in client.run(os.getpid).values()
 
 
+@pytest.mark.slow
 def test_a_screen_killed_half_way_resumes_to_the_same_result(expected, tmp_path):
     program = f"""
 import os, colomoto_mpsim as mpsim

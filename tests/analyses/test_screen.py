@@ -63,6 +63,7 @@ def test_opposite_effects_are_depth_sensitive():
     assert verdicts(result, "c") == {"other way": ("depth-sensitive", "mixed")}
 
 
+@pytest.mark.slow
 def test_mutants_that_affect_nothing_rarely_get_a_verdict_of_effect():
     model, alarms, seeds = mpsim.load(TOY_B | {"idle": "idle"}), 0, 300
     options = {

@@ -34,6 +34,7 @@ def test_the_papers_toys(rules, init, depth, rates, law):
     assert_follows(counts(result), {key: chance for key, chance in law.items() if chance})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("depth", "rates", "survival"),
     [(1, "single", 0.295384393), (1, "uniform", 0.267024254), ("max", "uniform", 0.024390244)],
@@ -87,6 +88,7 @@ def test_a_seed_fixes_the_result_for_any_number_of_jobs(model, init):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"runs": 200}, {"precision": 0.1}], ids=str)
 def test_intervals_cover_the_truth(options):
     model, covered = mpsim.load(TOY_A), 0
@@ -120,6 +122,7 @@ def test_unresolved_runs_are_announced_long_before_the_end():
         mpsim.simulate(TRAP, [], depth=1, rates="single", runs=10**12)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(
     "call",
@@ -141,6 +144,7 @@ threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
     assert done.returncode == -signal.SIGINT, done.stderr
 
 
+@pytest.mark.slow
 def test_trajectories_follow_transitions_and_stay_put_at_the_end():
     walks = mpsim.trajectories(TOY_A, [], depth=1, steps=4, runs=3, seed=1)
     assert walks.states.dtype == np.uint8
@@ -162,6 +166,7 @@ def test_trajectories_warn_of_a_step_out_of_trials_and_refuse_to_fill_the_memory
         mpsim.trajectories(TOY_A, [], runs=10**9, steps=1000)
 
 
+@pytest.mark.slow
 def test_successors_are_lazy_and_need_one_configuration():
     assert sum(next(mpsim.successors(readers(300, 300), [])).values()) >= 1
     with pytest.raises(mpsim.MPSimError, match="one configuration"):

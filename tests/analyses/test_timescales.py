@@ -11,6 +11,7 @@ def exact():
     return mpsim.timescales(CELL_DEATH, CELL_INIT, exact=True)
 
 
+@pytest.mark.slow
 def test_which_slowness_favours_necrosis(exact):
     table = exact.to_dataframe()
     assert table["change"].abs().is_monotonic_decreasing

@@ -39,6 +39,7 @@ def experiment(mpsim_command, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_saved_file_is_mpbn_sims(experiment):
     status, _, saved = experiment(SETUP)
     assert (status, saved["setup"]) == (0, SETUP)
@@ -63,6 +64,7 @@ def test_without_mutants_or_labels_and_with_every_flag(experiment):
     assert "function calls" in out
 
 
+@pytest.mark.slow
 def test_set_ups_as_people_save_them(experiment):
     expected = experiment(SETUP)[2]["results"]
     for encode in (
@@ -114,6 +116,7 @@ def test_bad_set_ups(experiment, change, message, tmp_path, monkeypatch):
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", shared_files("models/paper/experiments/*.json"))
 def test_the_papers_set_ups_run(mpsim_command, path, tmp_path):
     assert mpsim_command("experiment", path, "--save-in", tmp_path, "--nb-jobs", 0)[0] == 0

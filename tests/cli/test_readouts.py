@@ -51,6 +51,7 @@ def test_run_by_input(table, readouts):
     assert list(found["mean"]) == pytest.approx([0, 0.5, 1, 1])
 
 
+@pytest.mark.slow
 def test_a_phenotype_may_test_a_level(table):
     tests = "--phenotype", "Survival=1", "--phenotype", "Apoptosis=1"
     found = table("run", "death.bnet", "--init", "TNF,ATP,cIAP", "--exact", *tests)
@@ -166,6 +167,7 @@ def test_bad_options(mpsim_command, options, message):
     assert message in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet"))
 def test_a_run_of_any_published_model_fits_on_a_page(mpsim_command, path):
     status, out, err = mpsim_command("run", path, "--init", "random", "--runs", 100, "--seed", 1)

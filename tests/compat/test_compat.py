@@ -31,6 +31,7 @@ def script(sim, depth, rates, runs):
     return Counter({index: round(percent * runs / 100) for index, percent in found.items()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("depth", "rates"),
     [

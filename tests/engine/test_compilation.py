@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import colomoto_mpsim as mpsim
 from tests.networks import CELL_DEATH, CELL_INIT
 
@@ -41,6 +43,7 @@ def unwritable_install(folder):
     return package / "__init__.py"
 
 
+@pytest.mark.slow
 def test_a_read_only_install_caches_for_the_user_and_any_processor_gives_the_same_runs(tmp_path):
     origin = unwritable_install(tmp_path)
     variables = {
@@ -52,6 +55,7 @@ def test_a_read_only_install_caches_for_the_user_and_any_processor_gives_the_sam
     assert run(PROGRAM, tmp_path, **variables) == [*expected(), f"1 {origin}"]
 
 
+@pytest.mark.slow
 def test_kernels_work_with_no_cache_at_all_and_stay_within_their_arrays(tmp_path):
     origin = unwritable_install(tmp_path)
     nowhere = {"HOME": str(origin), "XDG_CACHE_HOME": str(origin)}
@@ -84,6 +88,7 @@ print([len(list(mpsim.successors(toy, [], depth=depth))) for depth in (1, 2, 3)]
 """
 
 
+@pytest.mark.slow
 def test_a_damaged_or_unwritable_cache_only_misses(tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert run(TOY, tmp_path, **cache) == ["[1, 2, 4]"]
@@ -97,6 +102,7 @@ def test_a_damaged_or_unwritable_cache_only_misses(tmp_path):
     assert run(full_disk + TOY, tmp_path, **cache) == ["[1, 2, 4]"]
 
 
+@pytest.mark.slow
 def test_kernels_compile_without_the_hooks_for_compact_code(tmp_path):
     missing = "import numba.core.compiler_machinery as m, numba\ndel m.register_pass\n"
     assert run(missing + TOY, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) == ["[1, 2, 4]"]

@@ -13,6 +13,7 @@ from tests.shared_data import paper_setup, reference_rows, study_counts
 pytestmark = pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", reference_rows("small-networks.json"))
 def test_small_network(case):
     model = mpsim.load(case["rules"])

@@ -38,6 +38,7 @@ def ask_at_once(patch):
     patch.setattr(questions, "STEPS_A_CALL", 1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["few steps", "usual", "by the solver"])
 @settings(max_examples=80)
 @given(situations(largest=5), DEPTHS, RATES, st.one_of(st.just({}), SPEEDS))
@@ -165,6 +166,7 @@ def test_several_plateaus_in_a_row_fit_in_a_small_budget_of_steps():
     assert (result.unresolved, len(result)) == (0, 16)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(situations(largest=5))
 def test_jumping_at_once_changes_no_propensity(situation):
@@ -267,6 +269,7 @@ def test_a_mutants_runs_do_not_depend_on_what_was_simulated_before(rates):
         assert patched.to_json() == afresh.to_json()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_mutants_that_share_the_solvers_answers_keep_their_own_propensities(seed, monkeypatch):
     ask_at_once(monkeypatch)

@@ -80,6 +80,7 @@ def hard_situation(seed):
     return network, x, depth, rng.choice(["uniform", "exponential"]), speeds if seed % 2 else {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(48))
 def test_each_sampler_has_the_law_of_the_definition(seed):
     network, x, depth, rates, speeds = hard_situation(seed)
@@ -93,6 +94,7 @@ def test_each_sampler_has_the_law_of_the_definition(seed):
         assert_follows(tallied(states[:, :8]), law)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [2, 3, 6, "max"])
 @pytest.mark.parametrize(
     "rules", [layered_network(75), random_network(90, 0.1)], ids=["layered", "random"]

@@ -78,6 +78,7 @@ def test_full_depth_successors_are_what_mpbn_finds_reachable(situation):
     assert {tuple(y.values()) for y in mpsim.successors(model, start)} == reachable - {x}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fast_paths", [True, False])
 @settings(max_examples=200)
 @given(situations(largest=7), DEPTHS, RATES)
@@ -88,6 +89,7 @@ def test_one_step_has_the_law_of_the_definition(fast_paths, situation, depth, ra
     assert_follows(tallied(states), law)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fast_paths", [True, False])
 @settings(max_examples=200)
 @given(situations(largest=7), DEPTHS, RATES, SPEEDS)
@@ -114,6 +116,7 @@ def readers(sources, count):
     return rules | {f"t{k}": " & ".join(f"s{j}" for j in range(sources)) for k in range(count)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fast_paths", [True, False])
 @pytest.mark.parametrize("rates", ["uniform", "exponential", "reciprocal"])
 def test_steps_that_need_a_deep_tree_keep_their_law(fast_paths, rates):
@@ -137,6 +140,7 @@ def test_the_depth_survives_the_handover_from_the_lanes():
     assert_follows(Counter(states[:, sources:].any(axis=1).tolist()), {True: deep, False: 1 - deep})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rates", "ratio"), [("uniform", 1), ("exponential", 0.5)])
 @pytest.mark.parametrize("max_trials", [None, 5], ids=["forest", "tree"])
 def test_more_irreversible_components_than_one_word_holds(rates, ratio, max_trials):
@@ -150,6 +154,7 @@ def test_more_irreversible_components_than_one_word_holds(rates, ratio, max_tria
         assert_follows(tallied(both.reshape(-1, 2)), law)
 
 
+@pytest.mark.slow
 def test_many_groups_under_weights_by_size():
     pairs = 300
     rules = {f"s{k}": "1" for k in range(pairs)} | {f"t{k}": f"s{k}" for k in range(pairs)}
@@ -170,6 +175,7 @@ def test_weights_by_size_do_not_overflow_on_a_large_network(depth):
     assert_follows(Counter(states.sum(axis=1).tolist()), {1: 0.25, n - 1: 0.75})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [31, 33, 63, 64, 65])
 @pytest.mark.parametrize("dynamics", [(1, "single"), (3, "exponential"), ("max", "uniform")])
 def test_fast_paths_agree_with_the_plain_one_on_wider_networks(n, dynamics):

@@ -78,6 +78,7 @@ def test_bad_rules_name_the_component_and_the_place(rule, message):
         mpsim.load({"x": rule})
 
 
+@pytest.mark.slow
 def test_deep_nesting_loads_pickles_and_saves():
     depth = 15_000
     model = mpsim.load({"x": "!(a & (b | " * depth + "c" + "))" * depth})
@@ -94,6 +95,7 @@ def test_a_model_is_immutable_and_its_hash_follows_the_functions():
     assert model != mpsim.load(TOY_A | {"c": "c | b"})
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 @pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet"))
 def test_published_model_agrees_with_a_plain_reading_of_its_text(path):

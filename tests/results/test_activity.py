@@ -9,7 +9,7 @@ from scipy import stats
 import colomoto_mpsim as mpsim
 from colomoto_mpsim import Score
 from colomoto_mpsim.engine.law.dynamics import NAMED
-from colomoto_mpsim.results.stats.estimates import mean_estimate
+from colomoto_mpsim.results.stats.estimates import Sample, Span
 from tests.networks import CELL_DEATH, RACE, TOY_A, TRAP, padded
 from tests.results.swing import SWING, SWING_INIT
 from tests.sampling_checks import assert_same_law
@@ -83,6 +83,7 @@ def direct(attractors, names, holds):
         yield {holds(dict(zip(names, x, strict=True))) for x in vertices}, chance
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
 @pytest.mark.parametrize(
     "row", reference_rows("small-networks.json"), ids=lambda r: r and r["name"]
@@ -127,6 +128,7 @@ def test_runs_that_keep_only_readouts_follow_the_same_law(model, readouts, dynam
     assert_same_law(fate_counts(whole, readouts), fate_counts(kept))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 @pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet")[:24])
 def test_kept_readouts_agree_with_whole_runs_on_published_models(path):
@@ -184,6 +186,7 @@ def test_bad_readouts(readouts, message):
         mpsim.simulate(TOY_A, [], readouts=readouts)
 
 
+@pytest.mark.slow
 def test_intervals_on_means_cover_the_truth():
     readouts = ["y", "X", "X = 1", Score({"X": 2, "s": -5})]
     model, init = mpsim.load(SWING), {"s": 0.03, "t": 0.25}
@@ -199,9 +202,20 @@ def test_intervals_on_means_cover_the_truth():
 @pytest.mark.parametrize("runs", [5, 100, 10_000])
 @pytest.mark.parametrize("law", [[0.5, 0, 0.5], [0.01, 0.98, 0.01], [0.9, 0.099, 0.001]], ids=str)
 def test_bounds_hold_for_skewed_scores_and_are_not_slack(law, runs):
-    values, spans = np.array([[-1.0], [0.0], [20.0]]), np.array([[-1.0, 20.0]])
+    values = np.array([[-1.0], [0.0], [20.0]])
     samples = np.random.default_rng(1).multinomial(runs, law, 1000)
-    _, low, high = np.hstack([mean_estimate(values, c, 0, runs, spans, 0.95) for c in samples])
+    seen = np.where(samples > 0, values.T, np.nan)
+    sample = Sample(
+        runs=np.array(runs),
+        lost=np.array(0),
+        total=samples @ values[:, 0],
+        squares=samples @ values[:, 0] ** 2,
+        lowest=np.nanmin(seen, axis=1),
+        highest=np.nanmax(seen, axis=1),
+        span=Span(-1, 20),
+        is_exact=False,
+    )
+    *_, low, high = sample.estimate(0.95)
     truth = np.dot(law, values[:, 0])
     assert np.mean((low <= truth) & (truth <= high)) >= 0.93
     if runs == 10_000:

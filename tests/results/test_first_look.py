@@ -12,6 +12,7 @@ WIDE = padded({f"a_very_long_name_that_many_outputs_share_{k}": f"idle{k}" for k
 SAMPLED = {"runs": 300, "seed": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "analyse",
     [

@@ -46,6 +46,7 @@ def test_a_plain_screen_and_its_files(screen, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["models", "models.zip"])
 def test_from_a_folder_to_a_ranked_table_and_a_plot(screen, source, tmp_path):
     files = "--plot r.png --plot-members m.png --by-member m.csv --activity a.csv --fates f.csv"

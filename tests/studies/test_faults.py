@@ -46,6 +46,7 @@ def study(models, mutants=MUTANTS, **options):
     return mpsim.screen(models, "random", mutants, **OPTIONS | options)
 
 
+@pytest.mark.slow
 def test_killed_half_way_and_resumed_under_a_cap_on_address_space(models, tmp_path):
     program = f"""
 import os, resource, sys
@@ -70,6 +71,7 @@ mpsim.load_result("all.json")
     assert 4 == len(finished) < len(list(tmp_path.glob("kept/mutant-*.json")))
 
 
+@pytest.mark.slow
 def test_on_dask_a_mutant_that_kills_its_workers_fails_alone(models):
     expected = study(models)
     with (
@@ -87,6 +89,7 @@ def test_on_dask_a_mutant_that_kills_its_workers_fails_alone(models):
     assert found.activity().equals(study(one, **options).activity())
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_one_line_and_leaves_the_checkpoint_whole(
     models, tmp_path, mpsim_command
 ):

@@ -75,6 +75,7 @@ def test_the_spread_has_a_dot_for_each_member():
         assert (dots, pooled) == (list(means), [means.mean()])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rows", [{}, {"phenotypes": {r"$\bad{$": "out"}}], ids=["outputs", "labels"]
 )

@@ -11,6 +11,7 @@ from colomoto_mpsim.adapters.maboss.rates import RATES, Kinetics, kinetics, nomi
 from colomoto_mpsim.adapters.maboss.syntax import Token, error_at
 from colomoto_mpsim.adapters.maboss.values import is_truth
 from colomoto_mpsim.adapters.rules import INITIAL_STATE
+from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, suggestion, warn
 from colomoto_mpsim.model.network import Network, boolean_network
 
@@ -85,14 +86,9 @@ def _check_parameters(
     message = f"the parameter {first.text} has no value"
     message += f" in {', '.join(sources)}" if sources else ""
     if others:
-        message += f", nor have {_some([f'{t.text} (line {t.line})' for t in others])}"
+        message += f", nor have {first_few([f'{t.text} (line {t.line})' for t in others], 10)}"
     hint = ". Put the model's .cfg beside it under the same name, or give it as config (--config)"
     raise error_at(first, message + (suggestion(first.text, parameters, 0.9) if sources else hint))
-
-
-def _some(items: Sequence[str], most: int = 10) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
 
 
 def _switched_off(node: Node, parameters: Mapping[str, float]) -> dict[str, float]:
@@ -113,7 +109,7 @@ def _speeds(
     nodes: Mapping[str, Node], rates: _Rates, parameters: Mapping[str, float]
 ) -> dict[str, tuple[float, float]]:
     varying = [
-        f"{RATES[value]} of {name} ({each[0]:g}, not {_some([f'{r:g}' for r in each[1:]], 3)})"
+        f"{RATES[value]} of {name} ({each[0]:g}, not {first_few([f'{r:g}' for r in each[1:]], 3)})"
         for name, pair in rates.items()
         for value, each in enumerate(pair)
         if len(each) > 1
@@ -121,7 +117,7 @@ def _speeds(
     if varying:
         warn(
             "some rates depend on the state, but a component has one speed up and one down. "
-            f"The rules are kept, with the rate that holds in most states: {_some(varying)}"
+            f"The rules are kept, with the rate that holds in most states: {first_few(varying, 10)}"
         )
     positive = [each[0] for pair in rates.values() for each in pair if each]
     unit = parameters.get(UNIT) or (_median(positive) if positive else 1.0)

@@ -33,6 +33,11 @@ PACE = record(
 )
 # The classes of a deep step: by its depth, then these.
 _RETRYING, _LEAPING, _CLASSES = 8, 9, 10
+# The most lanes that one run may fill, with draws of its own in each.
+_FIRST_COPIES, _RETRYING_COPIES, _LEAPING_COPIES = 2, 16, 64
+# An attempt ends once one lane in so many is still without a proposal.
+_SPARED_AT_FIRST, _SPARED_ON_RETRYING = 6, 12
+_GAP_GROWTH = 4  # the gap between looks grows by one for so many steps taken
 
 
 class Queues(NamedTuple):
@@ -155,12 +160,10 @@ def _step_deeply(
     fresh = queues.classes[_RETRYING - 1] if end > LANES else 0
     while first < end and not lanes.halt[0]:
         until = fresh if first < fresh else end
-        copies, begun = (
-            _copies(until - first, 16 if batch.walks[rows[until - 1]].effort else 2),
-            first,
-        )
+        most = _RETRYING_COPIES if batch.walks[rows[until - 1]].effort else _FIRST_COPIES
+        copies, begun = _copies(until - first, most), first
         first = _fill(lanes, rows, first, until, copies)
-        spared = lanes.count.lanes // (6 if begun < fresh else 12)
+        spared = lanes.count.lanes // (_SPARED_AT_FIRST if begun < fresh else _SPARED_ON_RETRYING)
         try_step(wiring, law, lanes, step, batch, copies, spared)
         for k in range(begun, first):
             if batch.walks[rows[k]].effort >= pace.effort:
@@ -197,7 +200,7 @@ def advance(
             walk = batch.walks[queues.active[k]]
             least, most = min(least, walk.steps), max(most, walk.steps)
             leaping |= walk.leaps
-        gap = min(pace.gap + least // 4, pace.max_gap)
+        gap = min(pace.gap + least // _GAP_GROWTH, pace.max_gap)
 
         if pace.path == PLAIN or (active <= pace.few and gap >= pace.worthwhile and not leaping):
             for k in range(active):
@@ -217,7 +220,7 @@ def advance(
             _step_deeply(wiring, law, pace, lanes, step, batch, queues)
             first, end = queues.classes[_RETRYING], queues.classes[_LEAPING]
             while first < end:
-                copies = _copies(end - first, 64)
+                copies = _copies(end - first, _LEAPING_COPIES)
                 first = _fill(lanes, queues.chosen, first, end, copies)
                 leap(wiring, lanes, look.possible, batch, copies)
         handed_over += active

@@ -8,33 +8,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from colomoto_mpsim.errors import MPSimError, excerpt, suggestion
+from colomoto_mpsim.common.checks import known_name, whole_number
+from colomoto_mpsim.errors import MPSimError, excerpt
 
 DEPTH_NAMES = ("max", "exponential", "reciprocal", "polynomial")
 RATE_NAMES = ("uniform", "single", "exponential", "reciprocal")
 
 Depth = int | str | Iterable[float] | Mapping[str, int]
 Rates = str | Iterable[float]
-
-
-def whole_number(value: Any, what: str, least: int = 1, most: int | None = 10**15) -> int:
-    """Check a count that a user gave. ``1e6`` will do, and ``True`` will not."""
-    is_whole = isinstance(value, numbers.Integral) or (
-        isinstance(value, float) and value.is_integer()
-    )
-    if isinstance(value, bool) or not is_whole or value < least:
-        raise MPSimError(f"{what} must be a whole number of at least {least}, not {excerpt(value)}")
-    if most is not None and value > most:
-        raise MPSimError(f"{what} must be at most {most:,}, not {excerpt(value)}")
-    return int(value)
-
-
-def known_name(value: str, what: str, names: Iterable[str]) -> str:
-    name = value.strip().lower()
-    if name not in names:
-        hint = suggestion(name, names) or f"; choose from {', '.join(names)}"
-        raise MPSimError(f"unknown {what} {excerpt(value)}{hint}")
-    return name
 
 
 def _weights(values: Any, what: str) -> tuple[float, ...]:

@@ -20,7 +20,7 @@ from colomoto_mpsim.errors import LimitError, MPSimError
 from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.model.start import Start
 
 MAX_CHANGING = 62
 MAX_ATTRACTORS = 4096
@@ -28,7 +28,8 @@ MAX_STATES = 200_000
 MAX_TRANSITIONS = 20_000_000
 MAX_LISTINGS = 60_000_000
 MAX_ERROR = 1e-9
-_FACTORED_STATES = 2000
+_FACTORED_STATES = 2000  # a larger system is solved by iteration
+_ITERATIONS = 200
 _Law = tuple[tuple[tuple[int, ...], float], ...]
 
 
@@ -43,7 +44,7 @@ def _refuse_past(amount: float, limit: int, what: str) -> None:
     if amount > limit:
         raise LimitError(
             f"too large to solve exactly: more than {limit:,} {what}. "
-            "Sample it with simulate() instead (on the command line, leave out --exact)"
+            "Sample it with simulate() instead"
         )
 
 
@@ -186,7 +187,7 @@ def _iterate(system: Any, entering: Array, halt: Halt) -> Array:
         entering,
         rtol=0,
         atol=MAX_ERROR / 10 / np.sqrt(len(entering)),
-        maxiter=200,
+        maxiter=_ITERATIONS,
         M=linalg.LinearOperator(system.shape, sweep.solve),
         callback=lambda _: halt.check(),
     )

@@ -19,13 +19,13 @@ from colomoto_mpsim.engine.kernels.starts import begin
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.running.origins import origin_of
 from colomoto_mpsim.engine.running.questions import answer_questions
-from colomoto_mpsim.engine.running.tally import Tally, pack
+from colomoto_mpsim.engine.running.tally import Counters, Tally, pack
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.errors import MPSimError
 
-MAX_LISTED = 64
-_WORTH_LISTING = 4096
-_KEPT_SIZE = 2000
+MAX_LISTED = 64  # reachable attractors that are listed although no run found them
+_WORTH_LISTING = 4096  # runs that cost more than asking whether they have a choice
+_KEPT_SIZE = 2000  # the `Job.size` up to which a thread keeps its scratch space
 _last = threading.local()
 REASONS = {
     statuses.OUT_OF_STEPS: "max_steps",
@@ -46,7 +46,7 @@ def compile_kernels(job: Job) -> None:
 def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
     """Take the runs with these numbers to their end. They share their random streams."""
     if len(runs) >= _WORTH_LISTING and (only := _only_attractor(job, halt)):
-        return Tally(len(runs), attractors=Counter({only: len(runs)}))
+        return Tally(runs=len(runs), attractors=Counter({only: len(runs)}))
     batch = _finished(job, runs, halt)
     tally, firsts = _tally(batch.walks, "status"), batch.counts.nonzero()[0]
     counts = batch.counts[firsts].tolist()
@@ -158,9 +158,9 @@ def _keys(job: Job, batch: Batch, rows: Array | slice) -> list[bytes]:
 
 def _tally(walks: Array, field: str) -> Tally:
     ends = np.bincount(walks[field], minlength=statuses.HALTED).tolist()
-    return Tally(
-        runs=len(walks),
+    counters = Counters(
         steps=int(walks["steps"].sum()),
         approximated=int(np.count_nonzero(walks["approximated"])),
-        unresolved=Counter({why: ends[status] for status, why in REASONS.items() if ends[status]}),
+        unresolved={why: ends[status] for status, why in REASONS.items() if ends[status]},
     )
+    return Tally(runs=len(walks), counters=counters)

@@ -4,6 +4,7 @@ A batch shares its random streams, so the cut depends on the job and the runs al
 """
 
 import copy
+import math
 from collections.abc import Generator, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
@@ -17,14 +18,18 @@ from colomoto_mpsim.engine.running.tally import Tally
 from colomoto_mpsim.engine.threads import Halt, on_executor, on_threads
 
 _EXECUTOR_TASKS = 256
+# The most runs in a batch, for a `Job.size` below each bound. The benchmark ``cores`` tests them.
+_MOST_RUNS = {2000: 32 * LANES, 4000: 8 * LANES, math.inf: LANES}
+_PLAIN_BATCHES, _LEAST_PLAIN_RUNS, _MOST_PLAIN_RUNS = 16, LANES // 8, 4 * LANES
 
 
 def _batch_size(job: Job, runs: range) -> int:
     """Large batches keep the lanes full, and small ones keep all the cores busy."""
     if job.path == PLAIN:
-        return min(4 * LANES, max(LANES // 8, len(runs) // 16))
-    most = LANES * (32 if job.size < 2000 else 8 if job.size < 4000 else 1)
-    return -(-len(runs) // -(-len(runs) // most)) if runs else 1
+        return min(_MOST_PLAIN_RUNS, max(_LEAST_PLAIN_RUNS, len(runs) // _PLAIN_BATCHES))
+    most = next(count for bound, count in _MOST_RUNS.items() if job.size < bound)
+    batches = math.ceil(len(runs) / most)
+    return math.ceil(len(runs) / batches) if runs else 1
 
 
 def _cut(runs: range, size: int) -> Iterator[range]:
@@ -43,7 +48,7 @@ def in_parallel(job: Job, runs: range, jobs: int, executor: Executor | None) -> 
     if executor is None:
         results = on_threads(partial(run_batch, job), _cut(runs, size), jobs, ahead=jobs)
     else:
-        tasks = _cut(runs, size * -(-len(runs) // (size * _EXECUTOR_TASKS)))
+        tasks = _cut(runs, size * math.ceil(len(runs) / (size * _EXECUTOR_TASKS)))
         results = on_executor(executor, partial(_run_task, job, size), tasks, _EXECUTOR_TASKS)
     with closing(results):
         for _, tally in results:

@@ -1,29 +1,24 @@
-"""`Job`: all that fixes the outcome of some runs, with the pace at which the kernels take them."""
+"""`Job`: all that fixes the outcome of some runs."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
-from colomoto_mpsim.engine.kernels.advance import DEEP, PACE, PLAIN, SHALLOW
-from colomoto_mpsim.engine.kernels.lanes import leap
-from colomoto_mpsim.engine.kernels.lanes.look import ENDING
+from colomoto_mpsim.engine.kernels.advance import DEEP, PLAIN, SHALLOW
 from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS
-from colomoto_mpsim.engine.kernels.law import GEOMETRIC, SINGLE, STEP, Law
+from colomoto_mpsim.engine.kernels.law import GEOMETRIC, SINGLE, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.step import LEAST_BUDGET
-from colomoto_mpsim.engine.kernels.records import Record, blank
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.law.weights import law_of
+from colomoto_mpsim.engine.running.plan import Plan, Traits, plan_for
 from colomoto_mpsim.engine.trapspaces.answers import Answers, answers_for
 from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import Rule
-from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.model.start import Start
 
-EFFORT = 600
-"""Trials in the lanes before a step goes to the plain path."""
+_LEAST_STEPS, _STEPS_A_COMPONENT = 10_000, 10
+_LEAST_TRIALS, _MOST_TRIALS, _TRIAL_WORK = 1000, 10_000, 10**7  # the last is trials x components
 
 
 class Budget(NamedTuple):
@@ -37,14 +32,15 @@ class Budget(NamedTuple):
     def of(cls, n: int, steps: int | None, trials: int | None, approximate: bool) -> "Budget":
         """The budget for n components. Trials on a very large network are slow."""
         steps = _usual_steps(n) if steps is None else steps
-        return cls(steps, trials or min(10_000, max(1000, 10**7 // n)), approximate)
+        trials = trials or min(_MOST_TRIALS, max(_LEAST_TRIALS, _TRIAL_WORK // n))
+        return cls(max_steps=steps, max_trials=trials, approximate=approximate)
 
 
 def _usual_steps(n: int) -> int:
-    return max(10_000, 10 * n)
+    return max(_LEAST_STEPS, _STEPS_A_COMPONENT * n)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """Runs of one network, from one start, under one law. It is light to pickle."""
 
@@ -88,33 +84,23 @@ class Job:
         one_by_one = step["weighing"] == SINGLE and step["deepest"] == 1
         return SHALLOW if one_by_one and not step["with_speeds"] else PLAIN
 
-    def plan(self) -> tuple[Record, Record]:
-        """The pace and the ending. A look costs some steps, so cheap steps get rarer looks."""
-        return _plan(self.law.step.tobytes(), self.components, self.size, self.max_steps, self.path)
-
-
-@lru_cache(maxsize=64)
-def _plan(law: bytes, n: int, size: int, max_steps: int, path: int) -> tuple[Record, Record]:
-    step = np.frombuffer(law, STEP)[0]
-    pace, ending = blank(PACE), blank(ENDING)
-    jumps = step["full_depth"] and step["coin"] == 0.5 and not step["with_speeds"]
-    if step["weighing"] == SINGLE:
-        gap = 12 + n // 4
-    else:
-        gap = 1 if step["full_depth"] else 4 if step["deepest"] > 1 else 8
-    pace["path"], pace["gap"] = path, gap if path != PLAIN else 2 * gap + 4
-    pace["max_gap"] = 1 if jumps else 2**14
-    pace["effort"] = EFFORT
-    pace["few"], pace["worthwhile"] = 16, (50_000 if path == SHALLOW else 20_000) // size
-    ending["max_steps"], ending["jumps"] = max_steps, jumps
-    ending["permissive"] = step["permissive"]
-    # A lower budget asks where the walks are by then, not where they are bound to go.
-    is_patient = max_steps >= _usual_steps(n)
-    ending["percolates"] = step["permissive"] or (step["smallest"] == 1 and is_patient)
-    ending["patience"] = 2 * leap.STEPS if jumps else 64 + 4 * gap
-    ending["lingering"] = 12 if path == DEEP and not step["full_depth"] and size < 500 else 1
-    ending["least_refuting"] = n * size // 10**7
-    return pace, ending
+    def plan(self) -> Plan:
+        step = self.law.step
+        return plan_for(
+            path=self.path,
+            components=self.components,
+            size=self.size,
+            max_steps=self.max_steps,
+            is_patient=self.max_steps >= _usual_steps(self.components),
+            law=Traits(
+                is_single=bool(step["weighing"] == SINGLE),
+                is_deep=bool(step["deepest"] > 1),
+                is_permissive=bool(step["permissive"]),
+                is_full_depth=bool(step["full_depth"]),
+                is_uniform=bool(step["coin"] == 0.5 and not step["with_speeds"]),
+                has_single_flips=bool(step["smallest"] == 1),
+            ),
+        )
 
 
 def job_of(
@@ -129,4 +115,11 @@ def job_of(
     law = law_of(
         dynamics, network.components, budget.max_trials, budget.approximate, network.speeds
     )
-    return Job(network.fingerprint, wiring_of(network, probes), law, start, seed, budget.max_steps)
+    return Job(
+        fingerprint=network.fingerprint,
+        wiring=wiring_of(network, probes),
+        law=law,
+        start=start,
+        seed=seed,
+        max_steps=budget.max_steps,
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from colomoto_mpsim.engine.kernels.batch import to_words
 from colomoto_mpsim.engine.kernels.starts import PATCH, Origin
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.model.start import Start
 
 _FAIR = (((0,), 0.5), ((1,), 0.5))
 _Patch = tuple[int, int, int]

@@ -28,10 +28,12 @@ STEPS_A_CALL = 20_000
 """About what a call to the solver costs, in steps of one run among full lanes."""
 
 MAX_EXITS = 4096
-_LEAP_COST = 3
-_SMALL_PLATEAU = 400
-_LEAST_EXITS = 32
-_SHARE_OF_BUDGET = 16
+_LEAST_EXITS = 32  # a listing may have so many, and twice more as its runs' work doubles
+_LEAP_COST = 3  # in steps
+_SMALL_PLATEAU = 400  # undecided components, up to which exits are listed before attractors
+_SHARE_OF_BUDGET = 16  # a question is put at the latest after max_steps over this
+_SHARES_BEFORE_THE_LAST_LISTING = 4
+_PARTS_OF_A_QUESTION = 3  # see `look`
 
 
 def answer_questions(job: Job, batch: Batch, answered: set[bytes], halt: Halt) -> None:
@@ -40,7 +42,8 @@ def answer_questions(job: Job, batch: Batch, answered: set[bytes], halt: Halt) -
     ``answered`` holds the keys of the spaces that this batch has paid for already.
     """
     walks = batch.walks
-    status, size = walks["status"], 24 * batch.shape["words"]
+    status = walks["status"]
+    size = _PARTS_OF_A_QUESTION * batch.shape["words"] * batch.questions.itemsize
     asking = np.flatnonzero(status == ASKING)
     leaping = (walks["leaps"] & (walks["trouble"] == WALKING))[asking].tolist()
     keys = batch.questions.view(f"V{size}")[asking].tolist()
@@ -68,7 +71,8 @@ def answer_questions(job: Job, batch: Batch, answered: set[bytes], halt: Halt) -
         is_small = question.undecided.sum() <= _SMALL_PLATEAU
         if leaping[first] and (is_small or walks["counted"][rows].all()):
             # Each exit costs part of a call, so a listing is cut off where walking on is cheaper.
-            is_last = waited[members].max() * _SHARE_OF_BUDGET >= 4 * job.max_steps
+            shares = waited[members].max() * _SHARE_OF_BUDGET
+            is_last = shares >= _SHARES_BEFORE_THE_LAST_LISTING * job.max_steps
             most = min(_LEAST_EXITS << int(calls[group]).bit_length(), MAX_EXITS)
             if _leave(job, batch, rows, question, MAX_EXITS if is_last else most, halt):
                 continue
@@ -79,7 +83,9 @@ def answer_questions(job: Job, batch: Batch, answered: set[bytes], halt: Halt) -
 def _question(job: Job, batch: Batch, row: int, key: bytes, is_percolated: bool) -> Question:
     words, n = batch.shape["words"], job.components
     ones, free = to_flags(batch.spaces.reshape(-1, 2, words)[row], n)
-    undecided = to_flags(batch.questions.reshape(-1, 3, words)[row, 2], n).astype(bool)
+    undecided = to_flags(
+        batch.questions.reshape(-1, _PARTS_OF_A_QUESTION, words)[row, 2], n
+    ).astype(bool)
     return Question(ones + FREE * free, undecided, key, is_percolated)
 
 

@@ -1,7 +1,8 @@
 """What a set of runs came to."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,22 +12,49 @@ from colomoto_mpsim.model.rule import FREE
 _KEYS_AT_ONCE = 4096
 
 
-@dataclass
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Counters:
+    """What is counted of some runs, beside where they end. They add up."""
+
+    steps: int = 0
+    approximated: int = 0  # the runs with an inexact step
+    unresolved: Mapping[str, float] = field(default_factory=dict)  # a weight for each reason
+
+    @property
+    def lost(self) -> float:
+        """The unresolved weight, for whatever reason."""
+        return sum(self.unresolved.values())
+
+    def __add__(self, other: "Counters") -> "Counters":
+        ours, theirs = self.unresolved, other.unresolved
+        return Counters(
+            steps=self.steps + other.steps,
+            approximated=self.approximated + other.approximated,
+            unresolved={
+                reason: ours.get(reason, 0) + theirs.get(reason, 0)
+                for reason in sorted({*ours, *theirs})
+            },
+        )
+
+    def with_unresolved_scaled(self, factor: float) -> "Counters":
+        if factor == 1:
+            return self
+        scaled = {reason: factor * weight for reason, weight in self.unresolved.items()}
+        return replace(self, unresolved=scaled)
+
+
+@dataclass(kw_only=True)
 class Tally:
-    """``attractors`` counts runs by `pack` key, and ``unresolved`` counts them by reason."""
+    """``attractors`` counts the resolved runs by `pack` key."""
 
     runs: int = 0
-    steps: int = 0
-    approximated: int = 0
     attractors: Counter[bytes] = field(default_factory=Counter)
-    unresolved: Counter[str] = field(default_factory=Counter)
+    counters: Counters = field(default_factory=Counters)
 
     def add(self, other: "Tally") -> None:
         self.runs += other.runs
-        self.steps += other.steps
-        self.approximated += other.approximated
         self.attractors.update(other.attractors)
-        self.unresolved.update(other.unresolved)
+        self.counters += other.counters
 
 
 def pack(cubes: NDArray[np.uint8]) -> list[bytes]:

@@ -14,13 +14,14 @@ from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces.solver import Cube, GaveUpError, Solver
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.model.start import Start
 
 T = TypeVar("T")
 
 CONFLICTS = 500_000
 LISTING_CONFLICTS = 5_000
-_WORK = 2 * 10**9
+_WORK = 2 * 10**9  # conflicts x nodes
+_BYTES_AN_ANSWER = 300  # beside its key and its array
 _KEPT_BYTES = 32 * 2**20
 _KEPT_NETWORKS = 4
 
@@ -121,7 +122,7 @@ class _Store:
             if self._bytes > _KEPT_BYTES:
                 self.answers, self._bytes = {}, 0
             self.answers[key] = answer
-            self._bytes += 300 + len(key[-1]) + getattr(answer, "nbytes", 0)
+            self._bytes += _BYTES_AN_ANSWER + len(key[-1]) + getattr(answer, "nbytes", 0)
         return answer
 
 

@@ -11,7 +11,7 @@ from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.errors import LimitError
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE, Rule
-from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.model.start import Start
 
 MAX_ATTRACTORS = 2**18
 _FEW = 256

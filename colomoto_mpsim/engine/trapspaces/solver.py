@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.states import Start
+from colomoto_mpsim.model.start import Start
 
 Cube = NDArray[np.uint8]
 _COST_BITS = 24

@@ -1,6 +1,6 @@
 """Sub-hypercubes as users see them: dicts, table columns and short names."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from typing import Any
 
 import numpy as np
@@ -98,5 +98,6 @@ def word(name: str) -> str:
     return name if plain else repr(name)
 
 
-def shortened(label: str, width: int) -> str:
-    return label if len(label) <= width else label[: width - 3] + "..."
+def words(components: Components, names: Iterable[str]) -> set[str]:
+    """Those components, as attractors' names spell them."""
+    return {word(components.shown(name)) for name in names}

@@ -1,29 +1,20 @@
 """`Outcome`: the data behind one set of propensities."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from colomoto_mpsim._version import __version__
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.engine.running.tally import Tally, pack, unpack
+from colomoto_mpsim.engine.running.tally import Counters, Tally, pack, unpack
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.phenotypes import Phenotypes
-from colomoto_mpsim.model.readouts import ReadoutSet, Roles, probe
-from colomoto_mpsim.results.stats.estimates import (
-    CONFIDENCE,
-    ESTIMATE,
-    Floats,
-    estimate,
-    estimate_with_unresolved,
-    mean_estimate,
-)
+from colomoto_mpsim.model.readouts import ReadoutSet, Roles, probe, read_readouts
+from colomoto_mpsim.results.stats.estimates import Floats, Sample
 
 EXPLANATIONS = {
     "max_steps": "were in no attractor after max_steps steps. These dynamics may have a cycle that "
@@ -39,7 +30,7 @@ EXPLANATIONS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Setting:
     """What a result was computed from. ``parameters`` is JSON data."""
 
@@ -57,8 +48,33 @@ class Setting:
         """The number of values that tell where a run ended."""
         return len(self.readouts.probes if self.readouts else self.components)
 
+    def chosen_readouts(self, readouts: Any = None) -> ReadoutSet:
+        """What a user asks of a result: by default, the read-outs that it kept, or the outputs.
 
-@dataclass(frozen=True, eq=False)
+        A result that does not record its model's outputs has every component for a read-out.
+        """
+        if isinstance(readouts, ReadoutSet):
+            return readouts
+        if readouts is not None:
+            return read_readouts(self.components, readouts, self.readouts)
+        if self.readouts:
+            return self.readouts
+        if self.roles:
+            return read_readouts(self.components, self.roles.readouts(self.components))
+        return self.every_component()
+
+    def every_component(self) -> ReadoutSet:
+        return read_readouts(self.components, list(self.components.grouped(True)))
+
+    def require_attractors(self) -> None:
+        if self.readouts:
+            raise MPSimError(
+                f"this result keeps only the read-outs {excerpt(list(self.readouts.named), 200)}, "
+                "and no attractors: use activity() or fates(), or run it again without readouts"
+            )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome:
     """Attractors, heaviest first. Weights count ``runs``, or are probabilities if that is None.
 
@@ -68,10 +84,8 @@ class Outcome:
     setting: Setting
     cubes: NDArray[np.uint8]
     weights: NDArray[Any]
-    unresolved: Mapping[str, float] = field(default_factory=dict)
     runs: int | None = None
-    steps: int = 0
-    approximated: int = 0
+    counters: Counters = field(default_factory=Counters)
 
     @property
     def total(self) -> int:
@@ -80,7 +94,7 @@ class Outcome:
     @property
     def lost(self) -> float:
         """The unresolved weight."""
-        return sum(self.unresolved.values())
+        return self.counters.lost
 
     @cached_property
     def keys(self) -> list[bytes]:
@@ -90,12 +104,6 @@ class Outcome:
         """The weights of those attractors, 0 for any that it lacks."""
         known = dict(zip(self.keys, self.weights.tolist(), strict=True))
         return np.array([known.get(key, 0) for key in keys], self.weights.dtype)
-
-    def weights_by(self, phenotypes: Phenotypes) -> NDArray[Any]:
-        """The weight of each of the phenotypes' names."""
-        weights = np.zeros(len(phenotypes.names), self.weights.dtype)
-        np.add.at(weights, phenotypes.classify(self.probed(phenotypes.readouts)), self.weights)
-        return weights
 
     def probed(self, readouts: ReadoutSet) -> NDArray[np.uint8]:
         """For each row, the values of the probes of those read-outs."""
@@ -124,20 +132,11 @@ class Outcome:
         """The mean of each read-out, to which unresolved runs add nothing."""
         return self.weights @ readouts.values(self.probed(readouts)) / self.total
 
-    def means(self, readouts: ReadoutSet, confidence: float) -> tuple[Floats, Floats, Floats]:
-        """The mean of each read-out, with its low and high bounds."""
-        values = readouts.values(self.probed(readouts))
-        spans = readouts.spans
-        return mean_estimate(values, self.weights, self.lost, self.runs, spans, confidence)
-
-    def estimate(self, weights: NDArray[Any], confidence: float) -> tuple[Floats, Floats, Floats]:
-        """The probabilities of some resolved weights, with bounds that allow for the unresolved."""
-        return estimate(weights, self.runs, confidence, self.lost)
-
-    def estimate_table(self, weights: pd.Series, confidence: float = CONFIDENCE) -> pd.DataFrame:
-        """`estimate` as a table, from weights of which the last is the unresolved one."""
-        figures = estimate_with_unresolved(weights.to_numpy(), self.runs, confidence)
-        return pd.DataFrame(dict(zip(ESTIMATE, figures, strict=True)), weights.index)
+    def sample_of(self, weights: NDArray[Any]) -> Sample:
+        """The sample of some classes of runs, a row each, that have those weights."""
+        return Sample.of_counts(
+            weights, runs=[self.total], lost=[self.lost], is_exact=self.runs is None
+        )
 
     def projected(self, readouts: ReadoutSet | None) -> "Outcome":
         """This outcome with only the joint values of those read-outs, if there are any."""
@@ -157,13 +156,11 @@ def from_tally(setting: Setting, tally: Tally) -> Outcome:
     keys = sorted(counts)
     keys.sort(key=counts.__getitem__, reverse=True)
     return Outcome(
-        setting,
+        setting=setting,
         cubes=unpack(keys, setting.width),
         weights=np.fromiter(map(counts.__getitem__, keys), np.int64, len(keys)),
-        unresolved=dict(sorted(tally.unresolved.items())),
         runs=tally.runs,
-        steps=tally.steps,
-        approximated=tally.approximated,
+        counters=tally.counters,
     )
 
 
@@ -174,3 +171,8 @@ def all_attractors(outcomes: Sequence[Outcome]) -> list[bytes]:
         for key, weight in zip(outcome.keys, outcome.weights.tolist(), strict=True):
             sums[key] = sums.get(key, 0) + weight / outcome.total
     return sorted(sums, key=lambda key: (-sums[key], key))
+
+
+def reached(outcomes: Iterable[Outcome]) -> int:
+    """The number of attractors in which some walk ended."""
+    return len({k for o in outcomes for k, weight in zip(o.keys, o.weights, strict=True) if weight})

@@ -4,9 +4,12 @@ import html as markup
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 import pandas as pd
+
+from colomoto_mpsim.results.stats.estimates import Estimate
 
 MAX_ROWS, MAX_COLUMNS = 60, 120
 _TEXT_ROWS, _LINE = 40, 100
@@ -20,17 +23,10 @@ def number(value: float, exact: bool = False) -> str:
     return f"{value:.1e}" if 0 < abs(value) < 10**-digits else f"{value:.{digits}f}"
 
 
-def percent(share: float) -> str:
-    """A share for a sentence. Only the whole is 100 %."""
-    return "over 99.99 %" if 0.9999 < share < 1 - 1e-12 else f"{100 * share:.4g} %"
-
-
-def estimate_columns(
-    values: Iterable[float], lows: Iterable[float], highs: Iterable[float], exact: bool
-) -> dict[str, list[str]]:
-    table = {"probability": [number(value, exact) for value in values]}
+def estimate_columns(shares: Estimate, exact: bool) -> dict[str, list[str]]:
+    table = {"probability": [number(value, exact) for value in shares.mean]}
     if not exact:
-        table["95% interval"] = ranges(lows, highs)
+        table["95% interval"] = ranges(shares.low, shares.high)
     return table
 
 
@@ -56,44 +52,37 @@ def text_table(columns: Mapping[str, Sequence[Any]] | pd.DataFrame) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
-def abridged(table: pd.DataFrame, last_rows: int = 0) -> str:
-    """`text_table` of a long table's first rows and ``last_rows``, with a count of the rest."""
+def _abridged(table: pd.DataFrame) -> str:
+    """`text_table` of a long table's first rows, with a count of the rest."""
     if len(table) <= _TEXT_ROWS:
         return text_table(table)
-    shown = table.iloc[[*range(_TEXT_ROWS - last_rows), *range(-last_rows, 0)]]
-    return f"{text_table(shown)}\n... and {len(table) - _TEXT_ROWS:,} more rows"
+    return f"{text_table(table[:_TEXT_ROWS])}\n... and {len(table) - _TEXT_ROWS:,} more rows"
 
 
-def html(
-    heading: str,
-    table: pd.DataFrame,
-    notes: Sequence[str] = (),
-    states_from: int | None = None,
-    align: str = "right",
-) -> str:
-    """A `Page` with one table."""
-    page = Page(heading)
-    page.add_table(table, states_from=states_from, align=align)
-    page.add(*notes)
-    return page.html()
+class _Table(NamedTuple):
+    """Columns from ``states_from`` on hold levels and ``*``, which a notebook colours."""
+
+    cells: pd.DataFrame
+    title: str
+    states_from: int | None
 
 
-def _html_table(table: pd.DataFrame, states_from: int | None, align: str) -> str:
+def _html_table(table: pd.DataFrame, states_from: int | None) -> str:
     shown, notes = table.iloc[:MAX_ROWS, :MAX_COLUMNS], []
     if shown.shape != table.shape:
-        notes.append("Shown: {} of {} rows, {} of {} columns.".format(
-            *(size for pair in zip(shown.shape, table.shape, strict=True) for size in pair)
-        ))  # fmt: skip
+        notes.append(
+            f"Shown: {len(shown)} of {len(table)} rows, "
+            f"{len(shown.columns)} of {len(table.columns)} columns."
+        )
 
     def cell(position: int, value: Any) -> str:
         is_state = states_from is not None and position >= states_from
         colour = _STATE_COLOURS[str(value).isdecimal()] if is_state and value != 0 else None
-        style = f"text-align:{align}" + (f";background:{colour}" if colour else "")
+        style = "text-align:left" + (f";background:{colour}" if colour else "")
         return f'<td style="{style}">{markup.escape(_cell(value))}</td>'
 
     head = "".join(
-        f'<th style="text-align:{align}">{markup.escape(str(title))}</th>'
-        for title in shown.columns
+        f'<th style="text-align:left">{markup.escape(str(title))}</th>' for title in shown.columns
     )
     body = "".join(
         f"<tr>{''.join(cell(position, value) for position, value in enumerate(row))}</tr>"
@@ -107,46 +96,66 @@ def _html_table(table: pd.DataFrame, states_from: int | None, align: str) -> str
     )
 
 
+class Topic(Enum):
+    """What a hint leads to. The command line has a spelling of its own for each."""
+
+    READOUTS = auto()
+    SPLIT = auto()
+    TABLE = auto()
+    PLOT = auto()
+    RANKING = auto()
+    EFFECTS = auto()
+    PLOT_EFFECTS = auto()
+
+
+class Hint(NamedTuple):
+    """A next step: a ``call`` in Python, and what it does. ``subject`` is a name that it takes."""
+
+    topic: Topic
+    call: str
+    purpose: str
+    subject: str = ""
+
+
 class Page:
-    """A heading, then tables and sentences, for a terminal or a notebook. All of it stays text."""
+    """A heading, tables and sentences, then hints, as text or HTML. All of it stays text."""
 
     def __init__(self, heading: str) -> None:
         self.heading = heading
-        self._parts: list[str | tuple[pd.DataFrame, str, int | None, str]] = []
+        self.hints: list[Hint] = []
+        self._parts: list[str | _Table] = []
 
     def add(self, *sentences: str) -> None:
         self._parts += sentences
 
     def add_table(
-        self,
-        table: pd.DataFrame,
-        title: str = "",
-        *,
-        states_from: int | None = None,
-        align: str = "left",
+        self, table: pd.DataFrame, title: str = "", *, states_from: int | None = None
     ) -> None:
-        """Columns from ``states_from`` on hold levels and ``*``, which a notebook colours."""
-        self._parts.append((table, title, states_from, align))
+        self._parts.append(_Table(table, title, states_from))
+
+    def _body(self) -> list[str | _Table]:
+        steps = "; ".join(f"{hint.call} {hint.purpose}" for hint in self.hints)
+        return [*self._parts, f"Next: {steps}."] if steps else self._parts
 
     def text(self) -> str:
-        lines, after_title = [self.heading], False
-        for part in self._parts:
+        lines, follows_a_title = [self.heading], False
+        for part in self._body():
             if isinstance(part, str):
-                lines += [""] * after_title + _wrapped(part)
-                after_title = False
+                lines += ["", *_wrapped(part)] if follows_a_title else _wrapped(part)
+                follows_a_title = False
             else:
-                table, title = part[:2]
-                lines += [*([""] if title else []), *_wrapped(title), abridged(table)]
-                after_title = bool(title)
+                lines += ["", *_wrapped(part.title)] if part.title else []
+                lines.append(_abridged(part.cells))
+                follows_a_title = bool(part.title)
         return "\n".join(lines)
 
     def html(self) -> str:
         body = [f"<p><b>{markup.escape(self.heading)}</b></p>"]
-        for part in self._parts:
-            if sentence := part if isinstance(part, str) else part[1]:
+        for part in self._body():
+            if sentence := part if isinstance(part, str) else part.title:
                 body.append(f"<p>{markup.escape(sentence)}</p>")
             if not isinstance(part, str):
-                body.append(_html_table(part[0], *part[2:]))
+                body.append(_html_table(part.cells, part.states_from))
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(body)}</div>'
 
 

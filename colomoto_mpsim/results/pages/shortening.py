@@ -5,12 +5,17 @@ from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from itertools import zip_longest
 
+import numpy as np
+import pandas as pd
+
+from colomoto_mpsim.common.wording import first_few, shortened
 from colomoto_mpsim.model.parser import QUOTED
-from colomoto_mpsim.results.data.cubes import shortened
 
 CUT = "..."
+NAME_WIDTH = 28
+_LIST_WIDTH = 130  # a line or two
 _WORD = re.compile(rf"({QUOTED}|\S+?)(\*|=[-+\d.:e]+\*?)?(?=\s|$)")
-_WHOLE = ("(none)", "none", "other", "unresolved")
+_EMPTY, _REMAINDERS = ("(none)", "none"), ("other", "unresolved")
 
 
 def distinct(texts: Iterable[str], width: int) -> list[str]:
@@ -18,7 +23,7 @@ def distinct(texts: Iterable[str], width: int) -> list[str]:
     texts = list(texts)
     cut = {text: shortened(text, width) for text in texts}
     clashes = Counter(cut.values())
-    for start in [label for label, count in clashes.items() if count > 1]:
+    for start in [each for each, count in clashes.items() if count > 1]:
         alike = [text for text in cut if cut[text] == start]
         kept, columns = width // 3, enumerate(zip_longest(*alike))
         shared = next(place for place, letters in columns if len(set(letters)) > 1)
@@ -26,9 +31,9 @@ def distinct(texts: Iterable[str], width: int) -> list[str]:
             tail = text[max(kept, min(shared, len(text) - (width - kept - len(CUT)))) :]
             cut[text] = text if len(text) <= width else shortened(text[:kept] + CUT + tail, width)
     clashes = Counter(cut.values())
-    for rank, (text, label) in enumerate(cut.items(), 1):
-        if clashes[label] > 1:
-            cut[text] = f"{shortened(label, width - len(str(rank)) - 2)} #{rank}"
+    for rank, (text, each) in enumerate(cut.items(), 1):
+        if clashes[each] > 1:
+            cut[text] = f"{shortened(each, width - len(str(rank)) - 2)} #{rank}"
     return [cut[text] for text in texts]
 
 
@@ -40,13 +45,13 @@ def apart(names: Sequence[str], width: int, first: Container[str] = ()) -> list[
     """
     if all(len(name) <= width for name in names):
         return list(names)
-    states = [{} if name in _WHOLE else dict(_WORD.findall(name)) for name in names]
-    others = [state for name, state in zip(names, states, strict=True) if name not in _WHOLE[2:]]
-    labels = [
+    states = [{} if name in _EMPTY + _REMAINDERS else dict(_WORD.findall(name)) for name in names]
+    others = [state for name, state in zip(names, states, strict=True) if name not in _REMAINDERS]
+    short = [
         name if len(name) <= width else _telling(state, others, width, first)
         for name, state in zip(names, states, strict=True)
     ]
-    return distinct(labels, width)
+    return distinct(short, width)
 
 
 def _telling(
@@ -77,4 +82,20 @@ def _telling(
 
 def numbered(names: Sequence[str], width: int, first: Container[str] = ()) -> list[str]:
     """`apart`, after each name's rank."""
-    return [f"{rank}: {label}" for rank, label in enumerate(apart(names, width, first))]
+    return [f"{rank}: {each}" for rank, each in enumerate(apart(names, width, first))]
+
+
+def with_short_names(table: pd.DataFrame, columns: int, width: int = NAME_WIDTH) -> pd.DataFrame:
+    """A table whose first ``columns`` hold names, with those cut to a width."""
+    table = table.copy()
+    for position in range(columns):
+        table.isetitem(position, distinct(table.iloc[:, position], width))
+    return table
+
+
+def as_many_as_fit(names: Sequence[str], width: int = NAME_WIDTH) -> str:
+    """The names that fit in a line or two, and the number of the rest."""
+    short = distinct(names[:_LIST_WIDTH], width)
+    fitting = int((np.cumsum([len(name) + len(", ") for name in short]) <= _LIST_WIDTH).sum())
+    separator = "; " if "," in "".join(short[:fitting]) else ", "
+    return first_few(short, fitting, total=len(names), separator=separator)

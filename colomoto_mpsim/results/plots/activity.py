@@ -10,7 +10,7 @@ from matplotlib.container import Container
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 
 _COLOURS = {"on": "#56B4E9", "oscillating": "#E69F00", "off": "#E4E4E4", UNRESOLVED: "#777777"}
@@ -25,11 +25,11 @@ def bars(
         raise MPSimError(
             f"a plot takes 1 to {_MOST_GROUPS} groups of resolved runs, not {len(groups):,}"
         )
-    names, is_split = labels.distinct(readouts.named, 60), list(groups) != [""]
+    names, is_split = shortening.distinct(readouts.named, 60), list(groups) != [""]
     table = pd.concat(groups).swaplevel().loc[list(readouts.named)]
     stride = len(groups) + 1.3 * is_split  # with room for the read-out's name
     rows = np.add.outer(np.arange(len(names)) * stride, range(len(groups))).ravel()
-    ticks = labels.distinct(groups, 60) * len(names) if is_split else names
+    ticks = shortening.distinct(groups, 60) * len(names) if is_split else names
     ax = style.axes(ax, 6 + 0.075 * max(map(len, ticks)), 1.7 + 0.26 * stride * len(names))
 
     left, handles = np.zeros(len(table)), dict[str, Container]()

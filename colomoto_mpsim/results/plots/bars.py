@@ -9,10 +9,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from colomoto_mpsim.model.parser import QUOTED
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
+from colomoto_mpsim.results.tables.rows import RowKind
 
-_PANEL = 1.12
+_PANEL = 1.12  # from one panel's 0 to the next
 
 
 def _folded(name: str) -> str:
@@ -21,11 +22,11 @@ def _folded(name: str) -> str:
     return textwrap.fill(glued, 62, break_on_hyphens=False).replace("\0", " ")
 
 
-def estimates(table: pd.DataFrame, title: str, ax: Axes | None, coloured: bool) -> Axes:
+def estimates(table: pd.DataFrame, title: str, ax: Axes | None, *, coloured: bool) -> Axes:
     """A bar for each row, with its interval."""
     colours = style.colours(table.index)
     table = table.loc[style.worth_showing(table[["probability"]].T)]
-    names = [_folded(name) for name in labels.distinct(table.index, 180)]
+    names = [_folded(name) for name in shortening.distinct(table.index, 180)]
     lines = max(2, *(name.count("\n") + 1 for name in names))
     ax = style.axes(ax, 5 + style.inches(names), 1.3 + 0.19 * lines * len(table))
     shares, first = table["probability"], next(iter(colours.values()))
@@ -53,11 +54,11 @@ def _stack(ax: Axes, shares: pd.DataFrame, rows: Sequence[int], starts: Sequence
     ax.set(ylim=(max(rows) + 0.6, -0.6), xlabel="propensity")
 
 
-def stacked(table: pd.DataFrame, kind: str, ax: Axes | None) -> Axes:
+def stacked(table: pd.DataFrame, kind: RowKind, ax: Axes | None) -> Axes:
     """A screen's tidy table: a row of bars for each mutant, and a panel for each dynamics."""
-    shares = style.by_row(table, kind, ["mutant", "dynamics"], "probability")
+    shares = style.by_row(table, kind, ["mutant", "dynamics"])
     mutants, dynamics = (pd.Index(table[key].unique()) for key in ("mutant", "dynamics"))
-    width = (3 if kind == "phenotype" else 6) + 1.75 * len(dynamics)
+    width = (6 if kind.is_spelt else 3) + 1.75 * len(dynamics)
     ax = style.axes(ax, width, max(1.4 + 0.2 * len(mutants), 1 + 0.25 * shares.shape[1]))
     rows = mutants.get_indexer(shares.index.get_level_values("mutant"))
     panels = dynamics.get_indexer(shares.index.get_level_values("dynamics"))
@@ -66,7 +67,7 @@ def stacked(table: pd.DataFrame, kind: str, ax: Axes | None) -> Axes:
     starts = np.arange(len(dynamics)) * _PANEL
     ax.set_xticks(np.add.outer(starts, [0, 0.5, 1]).ravel(), ["0", "0.5", "1"] * len(dynamics))
     ax.set_xlim(0, starts[-1] + 1)
-    ax.set_yticks(range(len(mutants)), map(style.plain, labels.distinct(mutants, 36)))
+    ax.set_yticks(range(len(mutants)), map(style.plain, shortening.distinct(mutants, 36)))
     style.panel_titles(ax, starts + 0.5, [name.replace(", ", "\n") for name in dynamics])
     return ax
 

@@ -10,17 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from colomoto_mpsim.engine.law.dynamics import whole_number
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.data.grid import WILD_TYPE
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import bars, style
-from colomoto_mpsim.results.tables.effects import (
-    DEPTH_SENSITIVE,
-    SAME_DIRECTION,
-    effect_sizes,
-    row_kind,
-)
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.stats.verdicts import DEPTH_SENSITIVE, SAME_DIRECTION
+from colomoto_mpsim.results.tables.effects import Effects
+from colomoto_mpsim.results.tables.rows import Rows
 
 REVERSED = "reversed by depth"
 MARKS: dict[str, dict[str, Any]] = {
@@ -43,10 +41,10 @@ def most_shown(top: int | None) -> int | None:
 
 
 def chosen(
-    effects: pd.DataFrame, mutants: Sequence[str] | None, top: int | None
+    effects: Effects, mutants: Sequence[str] | None, top: int | None
 ) -> tuple[list[str], str]:
     """The mutants to draw, largest effect first, and what to say of the others."""
-    sizes = effect_sizes(effects).groupby(effects["mutant"], sort=False).sum()
+    sizes = effects.sizes.groupby(effects.table["mutant"], sort=False).sum()
     sizes = sizes.sort_values(ascending=False, kind="stable")
     if mutants is not None or top is None:
         return [mutant for mutant in sizes.index if mutants is None or mutant in mutants], ""
@@ -59,7 +57,7 @@ def chosen(
         "with none found": len(sizes) - len(active),
     }
     left_out = ", ".join(f"{count:,} {why}" for why, count in rest.items() if count)
-    return shown, left_out and f"mutants left out: {left_out}"
+    return shown, f"mutants left out: {left_out}" if left_out else ""
 
 
 def in_rows(table: pd.DataFrame, mutants: Sequence[str]) -> pd.DataFrame:
@@ -73,49 +71,48 @@ def in_rows(table: pd.DataFrame, mutants: Sequence[str]) -> pd.DataFrame:
 
 
 def stacked(
-    table: pd.DataFrame,
-    effects: pd.DataFrame,
+    classes: Rows,
+    effects: Effects,
     mutants: Sequence[str] | None,
     top: int | None,
     ax: Axes | None,
 ) -> Axes:
     """A row of bars for the wild type and each chosen mutant, and a panel for each dynamics."""
     shown, note = chosen(effects, mutants, top)
-    # Fates are named and lumped as attractors are.
-    table = in_rows(table, [WILD_TYPE, *shown]).rename(columns={"fate": "attractor"})
-    ax = bars.stacked(table, row_kind(table), ax)
+    table = in_rows(classes.figures(CONFIDENCE, pooled=True), [WILD_TYPE, *shown])
+    ax = bars.stacked(table, classes.kind, ax)
     ax.set_xlabel("\n".join(filter(None, ["propensity", note])))
     return ax
 
 
 def heat_map(
-    table: pd.DataFrame,
+    effects: Effects,
     mutants: Sequence[str] | None,
     top: int | None,
     every_column: bool,
     ax: Axes | None,
 ) -> Axes:
     """A row for each mutant, and for each read-out a group of columns, one for each dynamics."""
-    kind = row_kind(table)
-    moved = effect_sizes(table).groupby(table[kind], sort=False).sum()
+    table, kind = effects
+    moved = effects.sizes.groupby(table[kind.column], sort=False).sum()
     if not every_column:
         moved = (moved[moved > 0] if moved.any() else moved).nlargest(_MOST_GROUPS)
-    hidden, groups = table[kind].nunique() - len(moved), moved.index
-    table = table[table[kind].isin(groups)]
-    shown, note = chosen(table, mutants, top)
+    hidden, groups = table[kind.column].nunique() - len(moved), moved.index
+    table = table[table[kind.column].isin(groups)]
+    shown, note = chosen(Effects(table, kind), mutants, top)
     if not shown:
         raise MPSimError("there is no mutant whose effects could be plotted")
     table = in_rows(table, shown)
     names, dynamics = (pd.Index(table[key].unique()) for key in ("mutant", "dynamics"))
     stride = len(dynamics) + 1  # a blank column parts the groups
     rows, within = names.get_indexer(table["mutant"]), dynamics.get_indexer(table["dynamics"])
-    columns = groups.get_indexer(table[kind]) * stride + within
+    columns = groups.get_indexer(table[kind.column]) * stride + within
     changes = np.full((len(names), len(groups) * stride - 1), np.nan)
     changes[rows, columns] = table["change"]
 
-    cut = labels.apart if kind == "attractor" else labels.distinct
+    cut = shortening.apart if kind.is_spelt else shortening.distinct
     titles = [_folded(title) for title in cut(groups.tolist(), 44)]
-    ticks = labels.distinct(names, 40)
+    ticks = shortening.distinct(names, 40)
     width = max(len(groups) * max(1.35, 0.27 * stride), 3.6) + style.inches(ticks) + 1.1
     ax = style.axes(ax, width, 3.4 + 0.24 * len(names))
     reach = max(np.nanmax(np.abs(changes)), _LEAST_REACH)
@@ -134,8 +131,8 @@ def heat_map(
     places = np.add.outer(starts, range(len(dynamics))).ravel()
     ax.set_xticks(places, [style.plain(name) for name in dynamics] * len(groups), rotation=90)
     ax.set_yticks(range(len(names)), map(style.plain, ticks))
-    fewer = f"{kind.replace('readout', 'read-out')}s left out, which moved less: {hidden:,}"
-    ax.set_xlabel("\n".join(filter(None, [note, hidden and fewer])), size="small")
+    fewer = f"{kind.noun}s left out, which moved less: {hidden:,}" if hidden else ""
+    ax.set_xlabel("\n".join(filter(None, [note, fewer])), size="small")
     above = ax.secondary_xaxis("top")
     above.set_xticks(starts + (len(dynamics) - 1) / 2, map(style.plain, titles))
     for part in (ax, above):

@@ -1,24 +1,30 @@
 """Propensities along depth, and activity and fates along time."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
-from colomoto_mpsim.results.tables.activity import NONE
+from colomoto_mpsim.results.stats.estimates import Estimate
+from colomoto_mpsim.results.tables.fates import NONE
 
 
 def depth_profile(
-    figures: tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame],
+    found: Estimate,
+    depths: Sequence[int | str],
+    lines: Sequence[str],
     quantity: str,
     ax: Axes | None,
     dashed: Container[str] = (),
 ) -> Axes:
-    """From values and their bounds, each with a row for each depth and a column for each line."""
-    shares, low, high = figures
+    """From figures by depth and then by line."""
+    shares, low, high = (
+        pd.DataFrame(each, list(map(str, depths)), lines)
+        for each in (found.mean, found.low, found.high)
+    )
     colours, names, handles = style.colours(shares.columns), style.worth_showing(shares), []
     texts = [f"{name} (some oscillate)" if name in dashed else name for name in names]
     ax = style.axes(ax, 5.8 + style.inches(texts), 3.6)
@@ -43,7 +49,7 @@ def _along_steps(ax: Axes, quantity: str, title: str) -> None:
 
 
 def activity(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
-    names, colours = labels.distinct(table.columns, 48), style.colours(table.columns)
+    names, colours = shortening.distinct(table.columns, 48), style.colours(table.columns)
     ax = style.axes(ax, 6 + style.inches(names), 3.6)
     handles = [ax.plot(table[name], color=colours[name], clip_on=False)[0] for name in table]
     _along_steps(ax, "mean activity", title)
@@ -55,7 +61,7 @@ def activity(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
 def fates(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     """The share of each fate at each step, stacked."""
     names, colours = style.worth_showing(table), style.colours(table.columns) | {NONE: "#E4E4E4"}
-    texts = labels.apart(names, 60)
+    texts = shortening.apart(names, 60)
     ax = style.axes(ax, 6 + style.inches(texts), 3.8)
     layers = ax.stackplot(table.index, table[names].T, colors=[colours[n] for n in names], lw=0)
     _along_steps(ax, "share of the runs", title)

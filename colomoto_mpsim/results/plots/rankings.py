@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.results.data.cubes import shortened
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import MARKS, REVERSED, in_rows, marks, most_shown
-from colomoto_mpsim.results.tables.effects import (
+from colomoto_mpsim.results.stats.verdicts import (
     DEPTH_SENSITIVE,
     NO_EFFECT,
     SAME_DIRECTION,
@@ -43,11 +43,11 @@ def _leading(table: pd.DataFrame, top: int | None, noun: str) -> tuple[list[str]
     shown = active[: most_shown(top)]
     rest = {"ranked lower": len(active) - len(shown), "with no effect": len(every) - len(active)}
     left_out = ", ".join(f"{count:,} {why}" for why, count in rest.items() if count)
-    return shown, left_out and f"\n{noun} left out: {left_out}"
+    return shown, f"\n{noun} left out: {left_out}" if left_out else ""
 
 
 def _frame(ax: Axes | None, names: list[str], pitch: float, width: float) -> Axes:
-    ticks = labels.distinct(names, 44)
+    ticks = shortening.distinct(names, 44)
     ax = style.axes(ax, width + style.inches(ticks), max(1.4 + pitch * len(names), 2.4))
     ax.axvline(0, color="#444444", linewidth=0.8, zorder=1)
     ax.set_yticks(range(len(names)), map(style.plain, ticks))

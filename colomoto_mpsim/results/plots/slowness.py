@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 
 _UP, _DOWN, _FAINT = "#D55E00", "#0072B2", "#BBBBBB"
@@ -18,7 +18,7 @@ _PANEL = 2.5  # from one panel's 0 to the next, in units of the longest bar
 def changes(table: pd.DataFrame, full: pd.DataFrame, ax: Axes | None) -> Axes:
     """A panel for each row of ``full``, with a bar for each component of the tidy ``table``."""
     components = pd.Index(table["component"].unique())
-    names = labels.distinct(components, 40)
+    names = shortening.distinct(components, 40)
     ax = style.axes(ax, max(5, 2.4 * len(full)) + style.inches(names), 2 + 0.25 * len(names))
     longest = pd.concat([table, full])[["ci_low", "ci_high"]].abs().max(axis=None)
     reach = max(0.05, np.ceil(longest * 20) / 20)
@@ -43,7 +43,9 @@ def changes(table: pd.DataFrame, full: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.set_yticks(range(len(names)), map(style.plain, names))
     ax.set(xlim=(-1.1 * reach, zeros[-1] + 1.1 * reach), ylim=(len(names) - 0.4, -0.6))
     ax.set(xlabel="change in the mean from depth 1", ylabel="slow component")
-    style.panel_titles(ax, zeros, [textwrap.fill(n, 24) for n in labels.distinct(full.index, 72)])
+    style.panel_titles(
+        ax, zeros, [textwrap.fill(n, 24) for n in shortening.distinct(full.index, 72)]
+    )
     keys = {
         "up": Patch(color=_UP),
         "down": Patch(color=_DOWN),

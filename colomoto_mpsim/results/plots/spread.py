@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from colomoto_mpsim.results.data.cubes import shortened
+from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.results.data.grid import WILD_TYPE
-from colomoto_mpsim.results.pages import shortening as labels
+from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import chosen, in_rows
+from colomoto_mpsim.results.tables.effects import Effects
 
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples scatter evenly, with no random generator
 _POOLED = "pooled mean"
@@ -29,7 +30,7 @@ def _strip(ax: Axes, means: pd.Series, row: float, height: float, colour: Any) -
 
 
 def _frame(ax: Axes | None, names: Sequence[str], pitch: float) -> Axes:
-    ticks = labels.distinct(names, 44)
+    ticks = shortening.distinct(names, 44)
     ax = style.axes(ax, 6.5 + style.inches(ticks), 1.4 + pitch * len(names))
     ax.set_yticks(range(len(names)), map(style.plain, ticks))
     ax.set_ylim(len(names) - 0.5, -0.5)
@@ -54,7 +55,7 @@ def by_readout(means: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
 
 def by_mutant(
     means: pd.Series,
-    effects: pd.DataFrame,
+    effects: Effects,
     mutants: Sequence[str] | None,
     top: int | None,
     ax: Axes | None,

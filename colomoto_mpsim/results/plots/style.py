@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.results.pages.shortening import numbered
+from colomoto_mpsim.results.tables.rows import RowKind
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then some of Paul Tol's.
 _PALETTE = (
@@ -30,9 +31,9 @@ def plain(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def inches(labels: Iterable[str]) -> float:
-    """About the width of the longest of some labels."""
-    return 0.4 + 0.08 * max((len(line) for text in labels for line in text.split("\n")), default=0)
+def inches(texts: Iterable[str]) -> float:
+    """About the width of the longest of some texts."""
+    return 0.4 + 0.08 * max((len(line) for text in texts for line in text.split("\n")), default=0)
 
 
 def colours(names: Iterable[str]) -> dict[str, Any]:
@@ -53,26 +54,26 @@ def panel_titles(ax: Axes, places: Iterable[float], titles: Iterable[str]) -> No
     top.spines["top"].set_visible(False)
 
 
-def legend(ax: Axes, handles: Sequence[Any], labels: Iterable[str]) -> None:
-    texts = [plain(label) for label in labels]
+def legend(ax: Axes, handles: Sequence[Any], names: Iterable[str]) -> None:
+    texts = [plain(name) for name in names]
     ax.legend(handles, texts, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
 
 
-def by_row(table: pd.DataFrame, kind: str, keys: list[str], value: str) -> pd.DataFrame:
-    """A tidy table's ``value`` with a column for each phenotype, in their first order.
+def by_row(table: pd.DataFrame, kind: RowKind, keys: list[str]) -> pd.DataFrame:
+    """A tidy table's shares with a column for each class, in their first order.
 
-    Of attractors, the most likely keep a column and the rest add up in "other".
+    Of attractors and fates, the most likely keep a column and the rest add up in "other".
     """
-    names = table[kind]
+    names = table[kind.column]
     order = list(dict.fromkeys(names))
-    if kind == "attractor":
-        likely = table[names != UNRESOLVED].groupby(kind, sort=False)["probability"].sum()
+    if kind.is_spelt:
+        likely = table[names != UNRESOLVED].groupby(kind.column, sort=False)[kind.value].sum()
         kept = list(likely.nlargest(len(_PALETTE)).index)
         titles = dict(zip(kept, numbered(kept, 44), strict=True)) | {UNRESOLVED: UNRESOLVED}
         names, order = names.map(titles).fillna(OTHER), list(titles.values())
     order = [name for name in order if name not in _RESERVED] + list(_RESERVED)
     # Not unstack(sort=False): in pandas 2.2 that puts values in the wrong cells.
-    sums = table.groupby([*keys, names])[value].sum().unstack(fill_value=0)
+    sums = table.groupby([*keys, names])[kind.value].sum().unstack(fill_value=0)
     rows = table[keys].drop_duplicates().set_index(keys).index
     return sums.reindex(index=rows, columns=order, fill_value=0)
 

@@ -1,118 +1,234 @@
-"""Confidence intervals for proportions and for their differences."""
+"""Means with their bounds, and their differences. ``docs/readouts.md`` has the method.
 
-import numbers
-from typing import Any
+A probability is the mean of a value that is 0 or 1, so every interval of the package is made here.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.common.checks import fraction
+from colomoto_mpsim.results.stats import axes
+from colomoto_mpsim.results.stats.axes import Array, Axis, Places
 
 CONFIDENCE = 0.95
-ESTIMATE = ["probability", "ci_low", "ci_high"]
+ROUNDING = 1e-8
+"""Exact results are right to 1e-9, so two that differ by less than this may be equal."""
+
 Floats = NDArray[np.float64]
+Columns = dict[str, Array]
+"""Arrays along the axes, by the titles that they have in a table."""
 
 
-def fraction(value: Any, what: str) -> float:
-    """Check a number that must lie strictly between 0 and 1."""
-    if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
-        raise MPSimError(f"{what} must be a number between 0 and 1, not {excerpt(value)}")
-    return float(value)
+def corrected(confidence: float, comparisons: int) -> float:
+    """The level at which so many intervals hold all together at ``confidence`` (Bonferroni)."""
+    return 1 - (1 - fraction(confidence, "confidence")) / max(comparisons, 1)
 
 
-def bounds(counts: ArrayLike, runs: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
-    """Clopper-Pearson bounds, which cover at least as often as they claim, even near 0 and 1."""
+class Span(NamedTuple):
+    """The least and the greatest value that each row can have."""
+
+    bottom: Floats | float = 0.0
+    top: Floats | float = 1.0
+
+
+class Estimate(NamedTuple):
+    """Means, to which unresolved runs add nothing.
+
+    ``least`` and ``most`` put those runs at either end of the span. ``low`` and ``high`` allow for
+    sampling error too.
+    """
+
+    mean: Floats
+    least: Floats
+    most: Floats
+    low: Floats
+    high: Floats
+
+    def apply(self, function: Callable[[Floats], Floats]) -> "Estimate":
+        return Estimate(*map(function, self))
+
+    def at(self, axis: Axis, places: Places) -> "Estimate":
+        return self.apply(lambda values: values.take(places, axis))
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        """The difference of independent samples.
+
+        Sampling errors add as squares (Newcombe). Where the unresolved runs would have ended is
+        no independent error, so it counts in full.
+        """
+        least, most = self.least - other.most, self.most - other.least
+        low = least - np.hypot(self.least - self.low, other.high - other.most)
+        high = most + np.hypot(self.high - self.most, other.least - other.low)
+        return Estimate(mean=self.mean - other.mean, least=least, most=most, low=low, high=high)
+
+    @property
+    def is_significant(self) -> NDArray[np.bool_]:
+        """Where the bounds leave out 0."""
+        return (self.low > ROUNDING) | (self.high < -ROUNDING)
+
+    def columns(self, title: str) -> Columns:
+        return {title: self.mean, "ci_low": self.low, "ci_high": self.high}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sample:
+    """What the runs of some cells say of a value.
+
+    ``total`` and ``squares`` sum the value and its square over the resolved runs, whose extremes
+    are ``lowest`` and ``highest``. A cell with no ``runs`` failed. An exact cell has one run, of
+    which its weights are shares.
+    """
+
+    runs: Array
+    lost: Array
+    total: Floats
+    squares: Floats
+    lowest: Floats
+    highest: Floats
+    span: Span
+    is_exact: bool
+
+    @classmethod
+    def of_counts(
+        cls, counts: ArrayLike, *, runs: ArrayLike, lost: ArrayLike = 0, is_exact: bool = False
+    ) -> "Sample":
+        """The sample of a value that is 1 in so many runs, and 0 in the other resolved ones."""
+        hits = np.asarray(counts, float)
+        return cls(
+            runs=np.asarray(runs),
+            lost=np.asarray(lost),
+            total=hits,
+            squares=hits,
+            lowest=np.zeros(hits.shape),
+            highest=(hits > 0).astype(float),
+            span=Span(),
+            is_exact=is_exact,
+        )
+
+    @classmethod
+    def stacked(cls, rows: Sequence["Sample"]) -> "Sample":
+        """Samples of the same runs, a row each, as one."""
+        sums: dict[str, Any] = {
+            name: np.concatenate([getattr(row, name) for row in rows], Axis.ROW)
+            for name in ("total", "squares", "lowest", "highest")
+        }
+        return replace(rows[0], span=Span(*np.array([row.span for row in rows], float).T), **sums)
+
+    def apply(self, function: Callable[[Array], Array]) -> "Sample":
+        """The sample of other cells, which ``function`` selects from an array of these."""
+        return replace(
+            self,
+            runs=function(self.runs),
+            lost=function(self.lost),
+            total=function(self.total),
+            squares=function(self.squares),
+            lowest=function(self.lowest),
+            highest=function(self.highest),
+        )
+
+    def at(self, axis: Axis, places: Places) -> "Sample":
+        return self.apply(lambda values: values.take(places, axis))
+
+    @property
+    def mean(self) -> Floats:
+        return self.total / self.runs.clip(1)
+
+    @property
+    def unresolved(self) -> Floats:
+        return self.lost / self.runs.clip(1)
+
+    @property
+    def is_present(self) -> NDArray[np.bool_]:
+        return self.runs > 0
+
+    def only(self, kept: NDArray[np.bool_]) -> "Sample":
+        """This sample, as if the other cells had failed."""
+        return replace(self, runs=np.where(kept, self.runs, 0))
+
+    def mutants(self) -> "Sample":
+        return self.apply(axes.mutants)
+
+    def baseline(self) -> "Sample":
+        """In each mutant's place, the wild type of the members that have that mutant."""
+        wild = self.apply(lambda values: np.broadcast_to(axes.wild_type(values), values.shape))
+        return wild.only(self.is_present).mutants()
+
+    def with_unresolved(self) -> "Sample":
+        """A sample of counts, with one more row: the unresolved runs."""
+        counts = np.concatenate([self.total, self.lost], Axis.ROW)
+        is_resolved = np.arange(counts.shape[Axis.ROW]) < self.total.shape[Axis.ROW]
+        return Sample.of_counts(
+            counts, runs=self.runs, lost=self.lost * is_resolved, is_exact=self.is_exact
+        )
+
+    def pooled(self) -> "Sample":
+        """The sum over the members, each weighed by `member_weights`.
+
+        Their runs count as if each had drawn its member at random, which can only widen an
+        interval: a fixed number from each member varies less.
+        """
+        weights, present = member_weights(self.runs), self.is_present
+
+        def summed(values: Array) -> Floats:
+            return (values * weights).sum(Axis.MEMBER, keepdims=True)
+
+        return replace(
+            self,
+            runs=summed(self.runs).round().astype(np.int64),
+            lost=summed(self.lost),
+            total=summed(self.total),
+            squares=summed(self.squares),
+            lowest=self.lowest.min(Axis.MEMBER, keepdims=True, where=present, initial=np.inf),
+            highest=self.highest.max(Axis.MEMBER, keepdims=True, where=present, initial=-np.inf),
+        )
+
+    def estimate(self, level: float) -> Estimate:
+        """The means, each with an interval at that level."""
+        tail, (bottom, top) = (1 - fraction(level, "confidence")) / 2, self.span
+        mean = self.mean
+        least, most = mean + self.unresolved * bottom, mean + self.unresolved * top
+        if self.is_exact:
+            low, high = least, np.minimum(most, np.maximum(mean, top))
+        else:
+            mirrored = replace(self, total=-self.total, lowest=-self.highest)
+            low = 0.0 - mirrored._upper_bound(-bottom, tail)  # a plain minus would give -0.0
+            high = self._upper_bound(top, tail)
+        return Estimate(mean=mean, least=least, most=most, low=low, high=high)
+
+    def _upper_bound(self, top: Floats | float, tail: float) -> Floats:
+        """Gaffke's bound, through a beta law with the same two moments.
+
+        It is a quantile of the mean under flat Dirichlet weights, with the unresolved runs and one
+        more at the ``top``. For a value that is 0 or 1, that is Clopper and Pearson's bound.
+        """
+        resolved, size = self.runs - self.lost, self.runs + 1
+        has_gaps = top - self.lowest > 1e-9 * abs(top)
+        widest = np.where(has_gaps, top - self.lowest, 1)
+        # The moments of the gaps between the values and the top, as shares of the widest.
+        gap = (resolved * top - self.total) / widest / size
+        square = (resolved * top**2 - 2 * top * self.total + self.squares) / widest**2 / size
+        variance = (square - gap**2) / (size + 1)
+        has_gaps &= (gap > 0) & (variance > 0)
+        gap, least_gap = gap[has_gaps], np.zeros(np.shape(has_gaps))
+        scale: Floats = gap * (1 - gap) / variance[has_gaps] - 1
+        least_gap[has_gaps] = _beta_quantile(gap * scale, (1 - gap) * scale, tail)
+        return top - widest * least_gap
+
+
+def member_weights(runs: Array) -> Floats:
+    """What scales each member's runs to the fewest that any has, so that all weigh the same."""
+    present = runs > 0
+    fewest = runs.min(Axis.MEMBER, keepdims=True, where=present, initial=np.iinfo(np.int64).max)
+    return present * fewest / runs.clip(1)
+
+
+def _beta_quantile(a: Floats, b: Floats, tail: float) -> Floats:
     from scipy.special import betaincinv
 
-    tail = (1 - fraction(confidence, "confidence")) / 2
-    hits, misses = np.broadcast_arrays(np.asarray(counts, float), np.subtract(runs, counts))
-    # Large tables hold few distinct counts.
-    distinct, where = np.unique(hits + 1j * misses, return_inverse=True)
-    yes, no = distinct.real, distinct.imag
-    low = np.where(yes > 0, betaincinv(yes.clip(1), no + 1, tail), 0.0)
-    high = np.where(no > 0, 1 - betaincinv(no.clip(1), yes + 1, tail), 1.0)
-    return low[where].reshape(hits.shape), high[where].reshape(hits.shape)
-
-
-def estimate(
-    weights: NDArray[Any], runs: ArrayLike | None, confidence: float, lost: ArrayLike = 0
-) -> tuple[Floats, Floats, Floats]:
-    """Probabilities, with their low and high bounds. With no ``runs``, the weights are exact.
-
-    The ``lost`` weight might have gone anywhere, so it counts toward each high bound.
-    """
-    if runs is None:
-        exact = weights.astype(np.float64)
-        return exact, exact, np.minimum(np.add(exact, lost), np.maximum(exact, 1))
-    low, high = bounds(weights, runs, confidence)
-    if np.any(lost):
-        high = bounds(weights + lost, runs, confidence)[1]
-    return np.divide(weights, runs), low, high
-
-
-def estimate_with_unresolved(
-    weights: NDArray[Any], runs: ArrayLike | None, confidence: float
-) -> tuple[Floats, Floats, Floats]:
-    """`estimate`, for weights whose last row is the unresolved one."""
-    lost = np.broadcast_to(weights[-1], weights.shape).copy()
-    lost[-1] = 0
-    return estimate(weights, runs, confidence, lost)
-
-
-def mean_estimate(
-    values: Floats,
-    weights: NDArray[Any],
-    lost: float,
-    runs: int | None,
-    spans: Floats,
-    confidence: float,
-) -> tuple[Floats, Floats, Floats]:
-    """The mean of each column of ``values`` over weighted rows, with its low and high bounds.
-
-    ``spans`` has each column's least and greatest possible value. The ``lost`` weight adds nothing
-    to the mean, and might have had any value in the bounds. With no ``runs``, weights are exact.
-    """
-    tail = (1 - fraction(confidence, "confidence")) / 2
-    sums, (least, most) = weights @ values, spans.T
-    if runs is None:
-        return sums, sums + lost * least, sums + lost * most
-    seen, counts = values[weights > 0], weights[weights > 0]
-    low = -_upper_bound(-seen, counts, lost, -least, tail)
-    return sums / runs, low + 0.0, _upper_bound(seen, counts, lost, most, tail)
-
-
-def _upper_bound(
-    values: Floats, counts: NDArray[Any], lost: float, top: Floats, tail: float
-) -> Floats:
-    """Gaffke's bound on the mean of a bounded quantity, through a beta law of the same moments.
-
-    It is a quantile of the mean under flat Dirichlet weights, with one more run at the ``top``.
-    For a quantity with two values, that is exactly Clopper and Pearson's bound.
-    """
-    from scipy.special import betaincinv
-
-    if not len(values):
-        return top
-    bottom, size = values.min(axis=0), counts.sum() + lost + 1
-    width = (top - bottom).clip(0)
-    gaps = (top - values) / np.where(width > 0, width, 1)
-    gap = counts @ gaps / size
-    variance = (counts @ (gaps - gap) ** 2 + (lost + 1) * gap**2) / size / (size + 1)
-    scale = gap * (1 - gap) / np.where(variance > 0, variance, 1) - 1
-    return np.where(gap > 0, top - width * betaincinv(gap * scale, (1 - gap) * scale, tail), top)
-
-
-def difference(
-    after: tuple[Floats, Floats, Floats], before: tuple[Floats, Floats, Floats]
-) -> tuple[Floats, Floats, Floats]:
-    """The difference of two independent estimates, by Newcombe's square-and-add method.
-
-    Each estimate, like the result, is a triple (value, low bound, high bound).
-    """
-    (new, new_low, new_high), (old, old_low, old_high) = after, before
-    change = new - old
-    return (
-        change,
-        change - np.hypot(new - new_low, old_high - old),
-        change + np.hypot(new_high - new, old - old_low),
-    )
+    # A quantile is slow, and large tables hold few distinct counts.
+    distinct, where = np.unique(a + 1j * b, return_inverse=True)
+    return betaincinv(distinct.real, distinct.imag, tail)[where]

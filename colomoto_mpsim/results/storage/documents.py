@@ -2,17 +2,19 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.law.dynamics import Dynamics
+from colomoto_mpsim.engine.running.tally import Counters
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.phenotypes import Phenotypes
+from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.readouts import Readout, ReadoutSet, Roles
 from colomoto_mpsim.model.rule import Rule, rule_from_diagram
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
@@ -69,11 +71,6 @@ def encode_components(components: Components) -> Document:
     }
 
 
-def decode_components(document: Document) -> Components:
-    multivalued = {name: tuple(bits) for name, bits in document["multivalued"].items()}
-    return Components(tuple(document["components"]), multivalued, dict(document["labels"]))
-
-
 def encode_roles(roles: Roles | None) -> Document:
     return {"inputs": list(roles.inputs), "outputs": list(roles.outputs)} if roles else {}
 
@@ -90,11 +87,21 @@ def encode_shared(setting: Setting) -> Document:
     return encode_components(setting.components) | encode_roles(setting.roles) | kept
 
 
+def decode_shared(document: Document) -> dict[str, Any]:
+    """The fields of a `Setting` that `encode_shared` wrote."""
+    multivalued = {name: tuple(bits) for name, bits in document["multivalued"].items()}
+    components = Components(tuple(document["components"]), multivalued, dict(document["labels"]))
+    return {
+        "components": components,
+        "roles": decode_roles(document),
+        "readouts": decode_readouts(document.get("readouts")),
+    }
+
+
 def decode_outcomes(document: Document, cells: Iterable[Document]) -> list[Outcome]:
     """The outcomes of a document that holds `encode_shared`."""
-    components, roles = decode_components(document), decode_roles(document)
-    readouts = decode_readouts(document.get("readouts"))
-    return [decode_outcome(cell, components, readouts, roles) for cell in cells]
+    shared = decode_shared(document)
+    return [decode_outcome(cell, shared) for cell in cells]
 
 
 def encode_dynamics(dynamics: Dynamics) -> Document:
@@ -116,58 +123,73 @@ def encode_setting(setting: Setting) -> Document:
     }
 
 
-def decode_setting(
-    document: Document, components: Components, readouts: ReadoutSet | None, roles: Roles | None
-) -> Setting:
+def decode_setting(document: Document, shared: Mapping[str, Any]) -> Setting:
     return Setting(
-        components,
-        document["model_hash"],
-        Dynamics(document["depth"], document["rates"]),
-        document["parameters"],
-        document["seed"],
-        document["version"],
-        readouts,
-        roles,
+        fingerprint=document["model_hash"],
+        dynamics=Dynamics(depth=document["depth"], rates=document["rates"]),
+        parameters=document["parameters"],
+        seed=document["seed"],
+        version=document["version"],
+        **shared,
     )
+
+
+def encode_counters(counters: Counters) -> Document:
+    return {
+        "steps": counters.steps,
+        "approximated_runs": counters.approximated,
+        "unresolved_reasons": dict(counters.unresolved),
+    }
+
+
+def decode_counters(document: Mapping[str, Any]) -> Counters:
+    return Counters(
+        steps=document["steps"],
+        approximated=document["approximated_runs"],
+        unresolved=dict(document["unresolved_reasons"]),
+    )
+
+
+def encode_states(cubes: NDArray[np.uint8]) -> list[str]:
+    return [cube.tobytes().translate(_SPELL).decode() for cube in cubes]
+
+
+def decode_states(states: Sequence[str], width: int) -> NDArray[np.uint8]:
+    values = "".join(states).encode().translate(_READ)
+    return np.frombuffer(values, np.uint8).reshape(len(states), width)
 
 
 def encode_outcome(outcome: Outcome) -> Document:
     """An outcome, without its components and read-outs."""
-    setting = outcome.setting
-    attractors = [
-        {"state": cube.tobytes().translate(_SPELL).decode(), "probability": weight / outcome.total}
+    rows = [
+        {"state": state, "probability": weight / outcome.total}
         | ({} if outcome.runs is None else {"count": weight})
-        for cube, weight in zip(outcome.cubes, outcome.weights.tolist(), strict=True)
+        for state, weight in zip(
+            encode_states(outcome.cubes), outcome.weights.tolist(), strict=True
+        )
     ]
+    counters = encode_counters(outcome.counters)
+    reasons = counters.pop("unresolved_reasons")
     return {
-        **encode_setting(setting),
+        **encode_setting(outcome.setting),
         "runs": outcome.runs,
-        "steps": outcome.steps,
-        "approximated_runs": outcome.approximated,
+        **counters,
         "unresolved": outcome.lost / outcome.total,
-        "unresolved_reasons": dict(outcome.unresolved),
-        _rows_key(setting): attractors,
+        "unresolved_reasons": reasons,
+        _rows_key(outcome.setting): rows,
     }
 
 
-def decode_outcome(
-    document: Document,
-    components: Components,
-    readouts: ReadoutSet | None = None,
-    roles: Roles | None = None,
-) -> Outcome:
-    setting = decode_setting(document, components, readouts, roles)
+def decode_outcome(document: Document, shared: Mapping[str, Any]) -> Outcome:
+    setting = decode_setting(document, shared)
     rows, runs = document[_rows_key(setting)], document["runs"]
-    states = "".join(row["state"] for row in rows).encode().translate(_READ)
     key, dtype = ("probability", np.float64) if runs is None else ("count", np.int64)
     return Outcome(
-        setting,
-        cubes=np.frombuffer(states, np.uint8).reshape(len(rows), setting.width),
+        setting=setting,
+        cubes=decode_states([row["state"] for row in rows], setting.width),
         weights=np.array([row[key] for row in rows], dtype),
-        unresolved=dict(document["unresolved_reasons"]),
         runs=runs,
-        steps=document["steps"],
-        approximated=document["approximated_runs"],
+        counters=decode_counters(document),
     )
 
 
@@ -181,7 +203,7 @@ def _decode_rule(row: Mapping[str, Any]) -> Rule:
     return rule_from_diagram(row["regulators"], row["nodes"], row["root"])
 
 
-def encode_phenotypes(phenotypes: Phenotypes | None) -> list[Document] | None:
+def encode_phenotypes(phenotypes: PhenotypeSet | None) -> list[Document] | None:
     if phenotypes is None:
         return None
     moving = {name: {"oscillating": list(each)} for name, each in phenotypes.oscillating.items()}
@@ -193,11 +215,11 @@ def encode_phenotypes(phenotypes: Phenotypes | None) -> list[Document] | None:
 
 def decode_phenotypes(
     rows: list[Mapping[str, Any]] | None, components: Components
-) -> Phenotypes | None:
+) -> PhenotypeSet | None:
     if rows is None:
         return None
     moving = {row["name"]: tuple(row["oscillating"]) for row in rows if "oscillating" in row}
-    return Phenotypes(components, {row["name"]: _decode_rule(row) for row in rows}, moving)
+    return PhenotypeSet(components, {row["name"]: _decode_rule(row) for row in rows}, moving)
 
 
 def encode_readouts(readouts: ReadoutSet | None) -> list[Document] | None:

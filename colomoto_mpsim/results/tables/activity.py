@@ -1,79 +1,122 @@
-"""An outcome by read-out: the activity of each, and the fates that they make together."""
+"""Rows that are read-outs: how likely each is to end on, oscillating or off, and its mean."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from colomoto_mpsim.engine.running.tally import pack
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
-from colomoto_mpsim.model.readouts import ReadoutSet, read_readouts
-from colomoto_mpsim.model.rule import FREE
+from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.data import cubes
-from colomoto_mpsim.results.data.outcome import Outcome, Setting
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Floats, mean_estimate
+from colomoto_mpsim.results.data.endings import Endings, oscillates
+from colomoto_mpsim.results.data.grid import Grid, tidy
+from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.results.stats.axes import Array, Axis, side_by_side
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Columns, Estimate, Floats, Sample
+from colomoto_mpsim.results.stats.verdicts import unresolved_in_effect
+from colomoto_mpsim.results.tables.fates import FateRows
+from colomoto_mpsim.results.tables.rows import READOUT, Measure, Rows, run_columns
 
-NONE = "none"
 SHARES = ["on", "oscillating", "off"]
-MEAN = ["mean", "ci_low", "ci_high"]
 
 
-def chosen_readouts(setting: Setting, readouts: Any = None) -> ReadoutSet:
-    """What a user asks of a result: by default, the read-outs that it kept, or the outputs.
-
-    A result that does not record its model's outputs has every component for a read-out.
-    """
-    components, kept = setting.components, setting.readouts
-    if readouts is not None:
-        return read_readouts(components, readouts, kept)
-    if kept or not setting.roles:
-        return kept or every_component(setting)
-    return read_readouts(components, setting.roles.readouts(components))
+def _is_on(probes: NDArray[np.uint8]) -> Array:
+    return ~oscillates(probes) & (probes[:, 0] == 1)
 
 
-def every_component(setting: Setting) -> ReadoutSet:
-    return read_readouts(setting.components, list(setting.components.grouped(True)))
+def _is_off(probes: NDArray[np.uint8]) -> Array:
+    return probes[:, 0] == 0
 
 
-def shares(outcome: Outcome, readouts: ReadoutSet) -> Floats:
-    """A row for each read-out: on, oscillating and off. A score is neither on nor off."""
-    return _shares(readouts, outcome.probed(readouts), outcome.weights) / outcome.total
+class ReadoutRows(Rows):
+    kind = READOUT
+
+    def __init__(self, endings: Endings) -> None:
+        super().__init__(endings.grid)
+        self.endings = endings
+
+    @classmethod
+    def of(cls, grid: Grid, readouts: Any = None) -> "ReadoutRows":
+        """For the read-outs that a user gave, or the default ones."""
+        return cls(Endings.of(grid, readouts))
+
+    def _measure(self) -> Measure:
+        return Measure(self.grid, list(self.endings.readouts.named), self.endings.means())
+
+    def figures(self, confidence: float, *, pooled: bool) -> pd.DataFrame:
+        """The activity table. A score is neither on nor off."""
+        grid, endings = self.grid, self.endings
+
+        def together(sample: Sample) -> Sample:
+            return sample.pooled() if pooled else sample
+
+        is_score = [readout.kind == "score" for readout in endings.readouts.named.values()]
+        sample = together(self.measure.sample)
+        columns = {
+            "on": np.where(is_score, np.nan, together(endings.shares(_is_on)).mean),
+            "oscillating": together(endings.oscillating()).mean,
+            "off": np.where(is_score, np.nan, together(endings.shares(_is_off)).mean),
+            **sample.estimate(confidence).columns("mean"),
+        }
+        if grid.lost.any() or not pooled:
+            columns[UNRESOLVED] = sample.unresolved
+        if not pooled:
+            columns |= run_columns(grid)
+        elif grid.is_ensemble:
+            columns["members"] = self.measure.sample.is_present.sum(Axis.MEMBER, keepdims=True)
+        axes = {**(grid.pooled_axes if pooled else grid.axes), Axis.ROW: self.measure.names}
+        return tidy(axes, columns, sample.is_present, self.kind.column)
+
+    def effect_columns(self) -> Columns:
+        moving = self.endings.oscillating()
+        columns = {
+            "wild_type_oscillating": moving.baseline().pooled().mean,
+            "oscillating": moving.mutants().pooled().mean,
+        }
+        if self.grid.lost.any():
+            columns[UNRESOLVED] = unresolved_in_effect(moving)
+        return columns
+
+    def as_classes(self, narrowed: Callable[[Endings], Endings]) -> Rows:
+        return FateRows(narrowed(self.endings))
+
+    def by_member(self, index: Sequence[Axis]) -> pd.DataFrame:
+        """A row for each cell, indexed by those axes, and a column of means for each read-out."""
+        names, sample = self.measure.names, self.measure.sample
+        cells = tidy(self.grid.axes, {}, sample.is_present)
+        means = sample.mean.reshape(-1, len(names))[sample.is_present.ravel()]
+        return pd.DataFrame(means, cells.set_index([axis.column for axis in index]).index, names)
 
 
-def _shares(readouts: ReadoutSet, probed: NDArray[np.uint8], weights: NDArray[Any]) -> Floats:
-    table = np.full((len(readouts.named), len(SHARES)), np.nan)
-    for row, (name, readout) in zip(table, readouts.named.items(), strict=True):
-        own = probed[:, readouts.columns[name]]
-        moving = (own == FREE).any(axis=1)
-        row[1] = weights @ moving
-        if readout.kind != "score":
-            row[0], row[2] = weights @ (~moving & (own[:, 0] == 1)), weights @ (own[:, 0] == 0)
-    return table
+def activity_table(outcome: Outcome, readouts: Any, confidence: float = CONFIDENCE) -> pd.DataFrame:
+    """The activity of one outcome, indexed by read-out."""
+    return ReadoutRows.of(Grid.of_outcomes(outcome), readouts).of_one_cell(confidence)
 
 
-def activity_table(
-    outcome: Outcome, readouts: ReadoutSet, confidence: float = CONFIDENCE
+def activity_side_by_side(
+    grid: Grid, title: str, readouts: Any, confidence: float = CONFIDENCE
 ) -> pd.DataFrame:
-    """A row for each read-out. There is a column ``unresolved`` only if some runs are."""
-    figures = np.column_stack([shares(outcome, readouts), *outcome.means(readouts, confidence)])
-    table = pd.DataFrame(figures, pd.Index(readouts.named, name="readout"), [*SHARES, *MEAN])
-    return _with_unresolved(table, outcome)
+    """The activity of outcomes side by side, indexed by their names under ``title`` too."""
+    table = ReadoutRows.of(grid, readouts).by_dynamics(confidence)
+    return table.rename(columns={Axis.DYNAMICS.column: title}).set_index([title, READOUT.column])
 
 
-def stacked_activity(
-    outcomes: Mapping[Any, Outcome], axis: str, readouts: Any, confidence: float
-) -> pd.DataFrame:
-    """The `activity_table` of several outcomes of one model, indexed by their keys too."""
-    chosen = chosen_readouts(next(iter(outcomes.values())).setting, readouts)
-    tables = {key: activity_table(outcome, chosen, confidence) for key, outcome in outcomes.items()}
-    return pd.concat(tables, names=[axis]).fillna({UNRESOLVED: 0.0})
+def oscillating_shares(outcomes: Sequence[Outcome], readouts: ReadoutSet) -> Floats:
+    """By outcome and then by read-out, the share of the runs in which it oscillates."""
+    return side_by_side(Endings.of(Grid.of_outcomes(*outcomes), readouts).oscillating().mean)
 
 
-def _with_unresolved(table: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
-    return table.assign(**{UNRESOLVED: outcome.lost / outcome.total}) if outcome.lost else table
+def changes_from(
+    baseline: Outcome, others: Sequence[Outcome], readouts: ReadoutSet, level: float
+) -> Estimate:
+    """By outcome and then by read-out, the change of the mean from the baseline."""
+    found = Endings.of(Grid.of_outcomes(baseline, *others), readouts).means().estimate(level)
+    after = found.at(Axis.DYNAMICS, 1 + np.arange(len(others)))
+    return (after - found.at(Axis.DYNAMICS, [0])).apply(side_by_side)
 
 
 def activity_by(
@@ -81,79 +124,38 @@ def activity_by(
 ) -> pd.DataFrame:
     """`activity_table` within each group of runs that end with the same values of ``by``.
 
-    ``share`` is the group's probability. Every unresolved run might belong to it.
+    ``share`` is the group's probability. The figures are those of its resolved runs, and the
+    bounds allow for every unresolved run being in it.
     """
     with located("by"):
         if any(readout.kind == "score" for readout in by.named.values()):
             raise MPSimError("a Score cannot split the runs; name components")
         splitters = outcome.probed(by)
-    probed, lost, spans = outcome.probed(readouts), outcome.lost, readouts.spans
     reached = np.flatnonzero(outcome.weights)
-    keys, groups = np.unique(splitters[reached], axis=0, return_inverse=True)
-    figures = np.empty((len(keys), len(readouts.named), len(SHARES) + len(MEAN) + 1))
-    for group, members in pd.Series(reached).groupby(groups.ravel()):
-        own, weights = probed[members], outcome.weights[members]
-        size, values = weights.sum(), readouts.values(own)
-        if outcome.runs is None:
-            whole = size + lost
-            found = mean_estimate(values, weights / whole, lost / whole, None, spans, confidence)
-        else:
-            found = mean_estimate(values, weights, lost, size + lost, spans, confidence)
-        means = weights @ values / size if lost else found[0]
-        share = np.full(len(spans), size / outcome.total)
-        figures[group] = np.column_stack(
-            [_shares(readouts, own, weights) / size, means, *found[1:], share]
-        )
+    keys, group_of = np.unique(splitters[reached], axis=0, return_inverse=True)
+    groups = [rows.to_numpy() for _, rows in pd.Series(reached).groupby(group_of.ravel())]
     levels = [cubes.levels_of(keys[:, columns]).tolist() for columns in by.columns.values()]
+    width = len(readouts.named)
     index = pd.MultiIndex.from_arrays(
-        [
-            *(pd.Index(column).repeat(len(spans)) for column in levels),
-            list(readouts.named) * len(keys),
-        ],
-        names=[*by.named, "readout"],
+        [*(pd.Index(level).repeat(width) for level in levels), list(readouts.named) * len(keys)],
+        names=[*by.named, READOUT.column],
     )
-    table = pd.DataFrame(figures.reshape(-1, figures.shape[2]), index, [*SHARES, *MEAN, "share"])
-    return _with_unresolved(table, outcome)
+    titles = [*SHARES, "mean", "ci_low", "ci_high"]
+    table = pd.DataFrame(np.nan, index, titles)
+    sizes = np.repeat([outcome.weights[rows].sum() for rows in groups], width)
+    if groups:
+        grid = Grid.of_outcomes(*(_with_all_unresolved(outcome, rows) for rows in groups))
+        table[titles] = ReadoutRows.of(grid, readouts).by_dynamics(confidence)[titles].to_numpy()
+    table[[*SHARES, "mean"]] *= ((sizes + outcome.lost) / sizes)[:, None]
+    table["share"] = sizes / outcome.total
+    return table.assign(**{UNRESOLVED: outcome.lost / outcome.total}) if outcome.lost else table
 
 
-def fate_names(readouts: ReadoutSet, probed: NDArray[np.uint8]) -> list[str]:
-    """Name each row of probes' values by the read-outs that are not 0: ``EMT* Invasion E2F1=2``."""
-    valued = {name for name, readout in readouts.named.items() if readout.kind != "rule"}
-    words = np.empty((len(probed), len(readouts.named)), object)
-    for k, (name, readout) in enumerate(readouts.named.items()):
-        own = probed[:, readouts.columns[name]]
-        mistakable = name == NONE or ("=" in name and name.partition("=")[0] in valued)
-        title = repr(name) if mistakable else cubes.word(name)
-        if readout.kind != "score":
-            words[:, k] = cubes.level_words(title, own)
-            continue
-        pairs = zip(readout.values(own).round(9) + 0.0, (own == FREE).any(axis=1), strict=True)
-        words[:, k] = [
-            f"{title}={v:.9g}{'*' * int(free)}" if v or free else "" for v, free in pairs
-        ]
-    return [" ".join(filter(None, row)) or NONE for row in words.tolist()]
-
-
-def fates_of(readouts: ReadoutSet, probed: NDArray[np.uint8]) -> tuple[NDArray[np.intp], list[str]]:
-    """For each row of probes' values, the position of its fate among the names that follow."""
-    rows, _ = pd.factorize(np.array(pack(probed), object))
-    _, firsts = np.unique(rows, return_index=True)
-    # Different values of a score's components may give the same score.
-    fates, names = pd.factorize(np.array(fate_names(readouts, probed[firsts]), object))
-    return fates[rows], names.tolist()
-
-
-def in_order(names: Sequence[str], weights: NDArray[Any]) -> list[str]:
-    """The fates that have some weight, heaviest first, and then `NONE` in any case."""
-    ranked = sorted(zip((-weights).tolist(), names, strict=True))
-    return [*(name for weight, name in ranked if weight and name != NONE), NONE]
-
-
-def fate_weights(outcome: Outcome, readouts: ReadoutSet) -> pd.Series:
-    """The weight of each fate, heaviest first, then of `NONE`, and last the unresolved weight."""
-    fates, names = fates_of(readouts, outcome.probed(readouts))
-    weights = np.zeros(len(names), outcome.weights.dtype)
-    np.add.at(weights, fates, outcome.weights)
-    found = pd.Series(weights, names).reindex(in_order(names, weights), fill_value=0)
-    index = pd.Index([*found.index, UNRESOLVED], name="fate")
-    return pd.Series(np.append(found, outcome.lost), index)
+def _with_all_unresolved(outcome: Outcome, rows: NDArray[np.intp]) -> Outcome:
+    """The outcome of only those attractors' runs, and of every unresolved one."""
+    group = replace(outcome, cubes=outcome.cubes[rows], weights=outcome.weights[rows])
+    whole = group.weights.sum() + outcome.lost
+    if outcome.runs is None:
+        counters = outcome.counters.with_unresolved_scaled(1 / whole)
+        return replace(group, weights=group.weights / whole, counters=counters)
+    return replace(group, runs=whole)

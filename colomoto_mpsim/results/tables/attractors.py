@@ -1,117 +1,110 @@
-"""The tables of a screen of one model whose rows are attractors."""
+"""Rows that are the attractors of one model."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.running.tally import unpack
-from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.data import cubes
-from colomoto_mpsim.results.data.endings import Estimate
-from colomoto_mpsim.results.data.grid import WILD_TYPE, Grid, Key, tidy
-from colomoto_mpsim.results.data.outcome import Outcome
-from colomoto_mpsim.results.propensities import ESTIMATE
-from colomoto_mpsim.results.stats.estimates import estimate
-from colomoto_mpsim.results.tables import effects as robustness
-from colomoto_mpsim.results.tables.alignment import Aligned, align, attractor_names
-
-_FEWEST_FOR_A_MARK = 4  # fewer runs than that never differ significantly from none
+from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Grid, Key
+from colomoto_mpsim.results.data.outcome import all_attractors
+from colomoto_mpsim.results.stats.axes import side_by_side
+from colomoto_mpsim.results.stats.estimates import Sample, corrected
+from colomoto_mpsim.results.stats.verdicts import only_deep
+from colomoto_mpsim.results.tables.rows import ATTRACTOR, Measure, Rows, class_table
 
 
-class AttractorTables:
-    def __init__(self, grid: Grid, deep: NDArray[np.bool_]) -> None:
-        if kept := grid.first.readouts:
-            raise MPSimError(
-                f"this screen keeps only the read-outs {excerpt(list(kept.named), 200)}, and no "
-                "attractors: use activity() or fates(), or run it again without readouts"
-            )
+class AttractorRows(Rows):
+    """A mutant has the rows of its own attractors and of its wild type's, likeliest first."""
+
+    kind = ATTRACTOR
+
+    def __init__(self, grid: Grid) -> None:
+        grid.first.require_attractors()
         if grid.is_ensemble:
             raise MPSimError("each member has attractors of its own: ask member(name) for them")
-        self._grid, self._deep, self._width = grid, deep, len(grid.dynamics)
+        super().__init__(grid)
+        self._components = grid.first.components
 
     @cached_property
-    def _names(self) -> dict[bytes, str]:
-        return attractor_names(list(self._grid.outcomes()))
+    def _keys(self) -> list[bytes]:
+        return all_attractors(list(self.grid.outcomes()))
 
-    def _pairs(self) -> Iterator[tuple[Key, Aligned]]:
-        """Each mutant's outcomes, after its wild type's."""
-        for _, key, row in self._grid.rows_of(None):
-            wild = self._grid.rows[key._replace(mutant=WILD_TYPE)]
-            yield key, align([*wild.outcomes, *row.outcomes], None, self._names)
+    @cached_property
+    def cubes(self) -> cubes.Cubes:
+        """Every attractor of the grid, in the order of `names`."""
+        return unpack(self._keys, len(self._components))
+
+    @cached_property
+    def names(self) -> dict[bytes, str]:
+        return dict(zip(self._keys, cubes.names(self.cubes, self._components), strict=True))
+
+    def _measured(self, grid: Grid, keys: Sequence[bytes]) -> Measure:
+        """Those attractors in a part of the grid, which lacks no cell."""
+        return Measure(grid, [self.names[key] for key in keys], _sample(grid, keys))
+
+    def _measure(self) -> Measure:
+        return self._measured(self.grid, self._keys)
+
+    def _alone(self, key: Key) -> Grid:
+        return Grid.of_case(key, self.grid.cases[key], self.grid.dynamics)
+
+    def _keys_around(self, key: Key) -> list[bytes]:
+        own, wild = self.grid.cases[key], self.grid.cases[key._replace(mutant=WILD_TYPE)]
+        return all_attractors([*wild.outcomes, *own.outcomes])
+
+    def parts(self) -> Iterator[Measure]:
+        for _, key, _ in self.grid.cases_of(None):
+            yield self._measured(self.grid.around(key), self._keys_around(key))
+
+    def figures(self, confidence: float, *, pooled: bool) -> pd.DataFrame:
+        measures = (
+            self._measured(self._alone(key), self._keys_around(key))
+            for _, key, _ in self.grid.cases_of(None)
+        )
+        tables = [class_table(each, self.kind, confidence, pooled=pooled) for each in measures]
+        return pd.concat(tables, ignore_index=True)
+
+    def described(self) -> dict[str, str]:
+        """Those in which some walk ended, by levels and display names."""
+        total = self.measure.sample.total
+        reached = np.flatnonzero(total.any(axis=tuple(self.grid.axes)))
+        names = [self.measure.names[row] for row in reached.tolist()]
+        return dict(zip(names, cubes.described(self.cubes[reached], self._components), strict=True))
 
     def components(self, levels: bool) -> pd.DataFrame:
-        components = self._grid.first.components
-        found = unpack(list(self._names), len(components))
-        table = cubes.columns(found, components, levels, ["kind"])
-        table.insert(0, "kind", cubes.kinds(found))
-        return table.set_axis(pd.Index(self._names.values(), name="attractor"))
-
-    def propensities(self, confidence: float, approximate: bool) -> pd.DataFrame:
-        parts, own = [], slice(self._width, None)
-        for key, pair in self._pairs():
-            figures = zip(
-                [*ESTIMATE, "count"], [*pair.estimate(confidence), pair.weights], strict=True
-            )
-            columns = {title: values[:, own].T for title, values in figures}
-            columns["runs"] = pair.totals[own, None]
-            if approximate:
-                inexact = [[outcome.approximated] for outcome in pair.outcomes[own]]
-                columns["approximated_runs"] = np.array(inexact)
-            axes = _place(key) | {"dynamics": self._grid.dynamics, "attractor": pair.names}
-            parts.append(tidy(axes, columns))
-        return pd.concat(parts, ignore_index=True)
-
-    def effects(self, confidence: float, tolerance: float) -> pd.DataFrame:
-        pairs = [(key, pair) for key, pair in self._pairs() if key.mutant != WILD_TYPE]
-        rows = sum(len(pair.names) - 1 for _, pair in pairs)
-        level, parts = robustness.corrected(confidence, [rows, self._width]), []
-        for key, pair in pairs or [next(self._pairs())]:
-            both = _estimate(pair.weights[:-1], pair.outcomes, level)
-            wild = both.apply(lambda each: each[:, : self._width])
-            mutant = both.apply(lambda each: each[:, self._width :])
-            effect = robustness.Effect(wild, mutant - wild, (0, 1))
-            columns = robustness.effect_columns(
-                "probability", mutant, effect, self._deep, tolerance
-            )
-            axes = _place(key) | {"attractor": pair.names[:-1], "dynamics": self._grid.dynamics}
-            parts.append(tidy(axes, columns, key.mutant != WILD_TYPE))
-        return pd.concat(parts, ignore_index=True)
+        table = cubes.columns(self.cubes, self._components, levels, ["kind"])
+        table.insert(0, "kind", cubes.kinds(self.cubes))
+        return table.set_axis(pd.Index(self.names.values(), name=self.kind.column))
 
     def only_deep(self, confidence: float) -> pd.DataFrame:
-        grid, deep, found = self._grid, self._deep, []
-        if deep.all():
+        """Each case's attractors that are reached only beyond depth 1, with their shares there."""
+        is_deep, dynamics = self.grid.is_deep, np.array(self.grid.dynamics, object)
+        if is_deep.all():
             raise MPSimError("the screen has no dynamics of depth 1 to compare with")
-        seen = sum(
-            np.count_nonzero(outcome.weights)
-            for row in grid.rows.values()
-            for outcome in row.outcomes
-        )
-        level = robustness.corrected(confidence, [int(seen)])
-        for _, key, (outcomes, *_) in grid.rows_of(None):
-            common = [
-                outcome.keys[k]
-                for outcome, is_deep in zip(outcomes, deep, strict=True)
-                for k in np.flatnonzero(is_deep & (outcome.weights >= _FEWEST_FOR_A_MARK))
-            ]
-            if keys := list(dict.fromkeys(common)):
-                counts = np.column_stack([outcome.weights_of(keys) for outcome in outcomes])
-                shares = _estimate(counts, outcomes, level)
-                for k in np.flatnonzero(robustness.only_deep(shares, 0, deep)):
-                    found.append((*key[1:], self._names[keys[k]], *shares.mean[k, deep]))
-        titles = ["condition", "mutant", "attractor", *np.array(grid.dynamics, object)[deep]]
-        table = pd.DataFrame(found, columns=titles)
-        return table.iloc[:, 1:] if None in grid.conditions else table
+        cases = [self._alone(key) for _, key, _ in self.grid.cases_of(None)]
+        rows = sum(len({key for each in case.outcomes() for key in each.keys}) for case in cases)
+        level, found = corrected(confidence, rows * len(dynamics)), []
+        places = [axis for axis in KEY_AXES if self.grid.uses(axis)]
+        for case in cases:
+            keys = _repeated_beyond_depth_1(case)
+            sample, place = _sample(case, keys), [case.axes[axis][0] for axis in places]
+            shares = side_by_side(sample.mean)[is_deep]
+            for row in np.flatnonzero(only_deep(sample, is_deep, level)):
+                found.append((*place, self.names[keys[row]], *shares[:, row]))
+        titles = [*(axis.column for axis in places), self.kind.column, *dynamics[is_deep]]
+        return pd.DataFrame(found, columns=titles)
 
 
-def _place(key: Key) -> dict[str, Sequence[str | None]]:
-    return {"condition": [key.condition], "mutant": [key.mutant]}
+def _sample(grid: Grid, keys: Sequence[bytes]) -> Sample:
+    return grid.sample_of(np.array([outcome.weights_of(keys) for outcome in grid.outcomes()]))
 
 
-def _estimate(counts: NDArray[np.int64], outcomes: Sequence[Outcome], level: float) -> Estimate:
-    """From a column of counts for each outcome."""
-    runs, lost = np.array([(outcome.total, outcome.lost) for outcome in outcomes]).T
-    shares, low, high = estimate(counts, runs, level, lost)
-    return Estimate(shares, shares, shares + lost / runs, low, high)
+def _repeated_beyond_depth_1(case: Grid) -> list[bytes]:
+    """The attractors that a deep dynamics reached twice or more. One run is never significant."""
+    deep = (each for each, is_deep in zip(case.outcomes(), case.is_deep, strict=True) if is_deep)
+    keys = (each.keys[row] for each in deep for row in np.flatnonzero(each.weights > 1))
+    return list(dict.fromkeys(keys))

@@ -1,100 +1,110 @@
-"""A study's figures by read-out, fate or phenotype, as tidy tables."""
+"""Rows that are fates: the combinations of some read-outs' values."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from colomoto_mpsim.model.phenotypes import UNRESOLVED, Phenotypes
-from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.results.data.endings import Endings, Sample
-from colomoto_mpsim.results.data.grid import Grid, tidy
-from colomoto_mpsim.results.propensities import ESTIMATE
-from colomoto_mpsim.results.stats.estimates import estimate, estimate_with_unresolved
-from colomoto_mpsim.results.tables import activity
-from colomoto_mpsim.results.tables.effects import Columns, stacked
+from colomoto_mpsim.engine.running.tally import pack
+from colomoto_mpsim.model.phenotypes import UNRESOLVED
+from colomoto_mpsim.model.readouts import ReadoutSet
+from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.data.endings import Endings, oscillates
+from colomoto_mpsim.results.data.grid import tidy
+from colomoto_mpsim.results.stats.axes import Array
+from colomoto_mpsim.results.stats.estimates import Sample, member_weights
+from colomoto_mpsim.results.tables.rows import FATE, Measure, Rows
 
-
-def activity_table(endings: Endings, confidence: float, pooled: bool) -> pd.DataFrame:
-    """A row for each cell and read-out. Unless ``pooled``, each member has rows of its own."""
-    grid, parts = endings.grid, []
-
-    def together(sample: Sample) -> Sample:
-        return sample.pooled() if pooled else sample
-
-    for name, span, sample in endings.measures():
-        own = endings.own(name)
-        moving = (own == FREE).any(axis=1)
-        shares = ~moving & (own[:, 0] == 1), moving, own[:, 0] == 0
-        columns = {
-            title: together(sample._replace(total=endings.total(flags))).mean
-            for title, flags in zip(activity.SHARES, shares, strict=True)
-        }
-        if endings.readouts.named[name].kind == "score":
-            columns["on"] = columns["off"] = np.full_like(columns["on"], np.nan)
-        sample = together(sample)
-        found = sample.estimate(span, confidence)
-        columns |= {"mean": found.mean, "ci_low": found.low, "ci_high": found.high}
-        if grid.lost.any() or not pooled:
-            columns[UNRESOLVED] = sample.unresolved
-        parts.append(columns)
-    axes = grid.axes | {"readout": list(endings.readouts.named)}
-    if not pooled:
-        return tidy(axes, stacked(parts, -1) | _runs(grid), grid.runs[..., None] > 0)
-    del axes["member"]
-    members = {"members": (grid.runs > 0).sum(axis=0)[..., None]} if grid.is_ensemble else {}
-    return tidy(axes, stacked(parts, -1) | members)
+NONE = "none"
 
 
-def _runs(grid: Grid) -> Columns:
-    inexact = grid.first.parameters["approximate"]
-    counted = {"runs": grid.runs} | ({"approximated_runs": grid.approximated} if inexact else {})
-    return {title: values[..., None] for title, values in counted.items()}
+def fate_names(readouts: ReadoutSet, probed: NDArray[np.uint8]) -> list[str]:
+    """Name each row of probes' values by the read-outs that are not 0: ``EMT* Invasion E2F1=2``."""
+    valued = {name for name, readout in readouts.named.items() if readout.kind != "rule"}
+    words = np.empty((len(probed), len(readouts.named)), object)
+    for k, (name, readout) in enumerate(readouts.named.items()):
+        own = probed[:, readouts.columns[name]]
+        mistakable = name == NONE or ("=" in name and name.partition("=")[0] in valued)
+        title = repr(name) if mistakable else cubes.word(name)
+        if readout.kind == "score":
+            values = readout.values(own).round(9) + 0.0  # which turns -0.0 into 0.0
+            pairs = zip(values, oscillates(own), strict=True)
+            words[:, k] = [_score_word(title, value, moves) for value, moves in pairs]
+        else:
+            words[:, k] = cubes.level_words(title, own)
+    return [" ".join(filter(None, row)) or NONE for row in words.tolist()]
 
 
-def phenotype_table(
-    grid: Grid, phenotypes: Phenotypes, confidence: float, pooled: bool
-) -> pd.DataFrame:
-    """A row for each cell and phenotype, then for the cell's unresolved runs."""
-    classes = Endings.of_phenotypes(grid, phenotypes).classes(phenotypes)
-    samples = [each.sample.pooled() if pooled else each.sample for each in classes]
-    counts = np.stack([*(sample.total for sample in samples), samples[0].lost])
-    figures = estimate_with_unresolved(counts, samples[0].runs.clip(1), confidence)
-    columns = {t: np.moveaxis(each, 0, -1) for t, each in zip(ESTIMATE, figures, strict=True)}
-    axes = grid.axes | {"phenotype": [*phenotypes.names, UNRESOLVED]}
-    if pooled:
-        return tidy(axes | {"member": [None]}, columns)
-    columns["count"] = np.moveaxis(counts, 0, -1).astype(np.int64)
-    return tidy(axes, columns | _runs(grid), grid.runs[..., None] > 0)
+def _score_word(title: str, value: float, moves: bool) -> str:
+    if moves:
+        return f"{title}={value:.9g}*"
+    return f"{title}={value:.9g}" if value else ""
 
 
-def fate_table(endings: Endings, confidence: float) -> pd.DataFrame:
-    """The fates that each cell's runs came to, likeliest first, then none and unresolved."""
-    grid = endings.grid
-    axes = grid.axes | {"member": [None]}
-    pooled = endings.sample(endings.weights > 0).pooled()
-    runs, lost, size = pooled.runs.ravel(), pooled.lost.ravel(), pooled.runs.size
-    fates, names = activity.fates_of(endings.readouts, endings.probed)
-    # Ranks order the fates by name, with the two that every cell lists last.
-    order = pd.Index([*sorted(set(names) - {activity.NONE}), activity.NONE, UNRESOLVED])
-    ranks, cells, last = order.get_indexer(names)[fates], np.arange(size), len(order) - 1
-    found = pd.DataFrame(
-        {
-            "cell": np.concatenate([endings.cells % size, cells, cells]),
-            "rank": np.concatenate([ranks, np.full(size, last - 1), np.full(size, last)]),
-            "weight": np.concatenate([endings.pooled_weights(), np.zeros(size), lost]),
-        }
-    )
-    sums = found.groupby(["cell", "rank"], as_index=False).sum()
-    cell, rank, weight = (sums[title].to_numpy() for title in found)
-    at = np.lexsort([rank, np.where(rank < last - 1, -weight, 0), cell])
-    cell, rank, weight = cell[at], rank[at], weight[at]
-    figures = estimate(weight, runs[cell], confidence, np.where(rank < last, lost[cell], 0))
-    table = tidy(axes, {}).iloc[cell].reset_index(drop=True)
-    return table.assign(fate=order[rank], **dict(zip(ESTIMATE, figures, strict=True)))
+def fates_of(readouts: ReadoutSet, probed: NDArray[np.uint8]) -> tuple[NDArray[np.intp], list[str]]:
+    """For each row of probes' values, the position of its fate among the names that follow."""
+    rows, _ = pd.factorize(np.array(pack(probed), object))
+    _, firsts = np.unique(rows, return_index=True)
+    # Different values of a score's components may give the same score.
+    fates, names = pd.factorize(np.array(fate_names(readouts, probed[firsts]), object))
+    return fates[rows], names.tolist()
 
 
-def member_means(endings: Endings, index: list[str]) -> pd.DataFrame:
-    """A row for each cell, under those axes, and a column of means for each read-out."""
-    grid = endings.grid
-    present = grid.runs > 0
-    means = {name: sample.mean[present] for name, _, sample in endings.measures()}
-    return pd.DataFrame(means, tidy(grid.axes, {}, present).set_index(index).index)
+def in_order(names: Sequence[str], weights: Array) -> list[str]:
+    """The fates that have some weight, heaviest first, and then `NONE` in any case."""
+    ranked = sorted(zip((-weights).tolist(), names, strict=True))
+    return [*(name for weight, name in ranked if weight and name != NONE), NONE]
+
+
+class FateRows(Rows):
+    kind = FATE
+
+    def __init__(self, endings: Endings) -> None:
+        super().__init__(endings.grid)
+        self._endings = endings
+        self._fates, self._names = fates_of(endings.readouts, endings.probed)
+
+    def _ranks(self, order: Sequence[str]) -> NDArray[np.intp]:
+        """For each ending, the position of its fate in that order."""
+        return pd.Index(order, object).get_indexer(self._names)[self._fates]
+
+    def _measure(self) -> Measure:
+        """The likeliest overall come first."""
+        endings = self._endings
+        shares = endings.weights / self.grid.runs.ravel()[endings.cells]
+        order = in_order(self._names, np.bincount(self._fates, shares, len(self._names)))
+        return Measure(self.grid, order, endings.classes(self._ranks(order), len(order)))
+
+    def figures(self, confidence: float, *, pooled: bool = True) -> pd.DataFrame:
+        """Each cell lists its own fates, likeliest first, then `NONE` and the unresolved runs.
+
+        Fates are many and a cell has few of them, so members are always pooled.
+        """
+        grid, endings = self.grid, self._endings
+        weights = member_weights(grid.runs)
+        runs = (grid.runs * weights).reshape(len(grid.members), -1).sum(axis=0).round()
+        lost = (grid.lost * weights).reshape(len(grid.members), -1).sum(axis=0)
+        order = pd.Index([*sorted(set(self._names) - {NONE}), NONE, UNRESOLVED])
+        none, unresolved, every_cell = len(order) - 2, len(order) - 1, np.arange(len(runs))
+        parts = [
+            {
+                "cell": endings.cells % len(runs),
+                "rank": self._ranks(list(order)),
+                "weight": endings.pooled_weights(),
+            },
+            {"cell": every_cell, "rank": none, "weight": 0.0},
+            {"cell": every_cell, "rank": unresolved, "weight": lost},
+        ]
+        sums = pd.concat(map(pd.DataFrame, parts)).groupby(["cell", "rank"], as_index=False).sum()
+        sums["lightness"] = np.where(sums["rank"] < none, -sums["weight"], 0)
+        sums = sums.sort_values(["cell", "lightness", "rank"])
+        cell, rank = sums["cell"].to_numpy(), sums["rank"].to_numpy()
+        sample = Sample.of_counts(
+            sums["weight"],
+            runs=runs[cell],
+            lost=np.where(rank == unresolved, 0, lost[cell]),
+            is_exact=grid.is_exact,
+        )
+        table = tidy(grid.pooled_axes, {}).iloc[cell].reset_index(drop=True)
+        return table.assign(fate=order[rank], **sample.estimate(confidence).columns(FATE.value))

@@ -2,63 +2,67 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.engine.law.dynamics import known_name
+from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
-from colomoto_mpsim.results.data.endings import Estimate, Measure, Sample
-from colomoto_mpsim.results.data.grid import Grid, tidy
-from colomoto_mpsim.results.tables import effects as robustness
-from colomoto_mpsim.results.tables.effects import DEPTH_SENSITIVE, SAME_DIRECTION, Effect
+from colomoto_mpsim.results.data.grid import WILD_TYPE, shape_of, tidy
+from colomoto_mpsim.results.stats.axes import Array, Axis
+from colomoto_mpsim.results.stats.estimates import Estimate, Span, corrected
+from colomoto_mpsim.results.stats.verdicts import (
+    DEPTH_SENSITIVE,
+    SAME_DIRECTION,
+    Effect,
+    agreement,
+    effect_of,
+    unresolved_in_effect,
+)
+from colomoto_mpsim.results.tables.rows import Measure
 
 CONDITION_SENSITIVE = "condition-sensitive"
 SYNERGY, ANTAGONISM = "synergy", "antagonism"
 GOALS, REFERENCES = ("down", "up"), ("hsa", "bliss")
 
-_MOST_PARTS = 12
+_MOST_PARTS_TO_SPLIT = 12  # a mutant with more changes has too many halves to try them all
+_SETTINGS = (Axis.CONDITION, Axis.DYNAMICS)  # a ranking judges a mutant along both
 
 
-def ranking(
-    grid: Grid, measure: Measure, goal: str, confidence: float, tolerance: float
-) -> pd.DataFrame:
+def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) -> pd.DataFrame:
+    """The mutants, best first. ``measure`` has one row."""
+    grid, sample = measure.grid, measure.sample
     worst, best = (np.max, np.min) if _is_down(goal) else (np.min, np.max)
-    conditions, mutants, dynamics = len(grid.conditions), len(grid.mutants) - 1, len(grid.dynamics)
-    level = robustness.corrected(confidence, [conditions, mutants, dynamics])
-    _, effect = robustness.effect_of(measure, level)
+    _, effect = effect_of(sample, corrected(confidence, measure.comparisons(grid.effect_axes)))
 
-    def by_mutant(values: np.ndarray) -> np.ndarray:
-        return values.swapaxes(0, 1).reshape(mutants, conditions * dynamics)
+    def overall(reduce: Any, values: Array) -> Array:
+        return reduce(values, _SETTINGS, keepdims=True)
 
-    overall = Effect(effect.baseline.apply(by_mutant), effect.change.apply(by_mutant), effect.span)
-    change, judged = overall.change, overall.verdicts(tolerance)
-    verdict = judged["verdict"][:, 0]
-    by_depth = (effect.verdicts(tolerance)["verdict"] == DEPTH_SENSITIVE).any(axis=(0, 2))
-    verdict[(verdict == DEPTH_SENSITIVE) & ~by_depth] = CONDITION_SENSITIVE
+    change, judged = effect.change, effect.verdicts(tolerance, _SETTINGS)
+    is_by_depth = overall(np.any, effect.verdicts(tolerance)["verdict"] == DEPTH_SENSITIVE)
+    judged["verdict"][(judged["verdict"] == DEPTH_SENSITIVE) & ~is_by_depth] = CONDITION_SENSITIVE
     columns = {
-        "worst_change": worst(_least_helpful(change, goal), axis=1),
-        "ci_low": worst(change.low, axis=1),
-        "ci_high": worst(change.high, axis=1),
-        "mean_change": change.mean.mean(axis=1),
-        "best_change": best(change.mean, axis=1),
-        "verdict": verdict,
-        "direction": judged["direction"][:, 0],
+        "worst_change": overall(worst, _least_helpful(change, goal)),
+        "ci_low": overall(worst, change.low),
+        "ci_high": overall(worst, change.high),
+        "mean_change": overall(np.mean, change.mean),
+        "best_change": overall(best, change.mean),
+        **judged,
     }
     if grid.is_ensemble:
-        shares = robustness.agreement(measure, effect.change.mean)
-        columns["agreement"] = by_mutant(shares).min(axis=1)
-        columns["members"] = (grid.runs[:, 0, 1:, 0] > 0).sum(axis=0)
+        members = sample.mutants().is_present.sum(Axis.MEMBER, keepdims=True)
+        columns["agreement"] = overall(np.min, agreement(sample, change.mean))
+        columns["members"] = overall(np.min, members)
     if grid.lost.any():
-        columns[UNRESOLVED] = by_mutant(robustness.unresolved(measure)).max(axis=1)
-    table = tidy({"mutant": grid.mutants[1:]}, columns)
+        columns[UNRESOLVED] = overall(np.max, unresolved_in_effect(sample))
+    table = tidy({Axis.MUTANT: grid.effect_axes[Axis.MUTANT]}, columns)
     keys = ["worst_change", "mean_change"]
     return table.sort_values(keys, ascending=_is_down(goal), key=_rounded, ignore_index=True)
 
 
-def _least_helpful(change: Estimate, goal: str) -> np.ndarray:
+def _least_helpful(change: Estimate, goal: str) -> Array:
     """A mean counts an unresolved run as 0, which must not pass for a move toward the goal."""
     return change.most if _is_down(goal) else change.least
 
@@ -71,96 +75,116 @@ def _is_down(goal: str) -> bool:
     return known_name(str(goal), "goal", GOALS) == "down"
 
 
-def _pairs(mutants: Sequence[str], parts: Mapping[str, Sequence[Any]]) -> Iterator[list[int]]:
+class Pair(NamedTuple):
+    """The positions of a mutant that is made of two others, and of those two."""
+
+    both: int
+    first: int
+    second: int
+
+
+def _pairs(mutants: Sequence[str], parts: Mapping[str, Sequence[Any]]) -> Iterator[Pair]:
     made_of = [frozenset(parts.get(name, ())) for name in mutants]
     place = {each: k for k, each in reversed(list(enumerate(made_of))) if each}
-    for k, whole in enumerate(made_of):
+    for position, whole in enumerate(made_of):
         halves = (
             frozenset(half)
             for size in range(1, len(whole) // 2 + 1)
             for half in combinations(sorted(whole), size)
         )
-        if len(whole) > _MOST_PARTS:
+        if len(whole) > _MOST_PARTS_TO_SPLIT:
             halves = (half for half in place if half < whole)
         for half in halves:
             if half in place and whole - half in place:
-                yield [k, *sorted([place[half], place[whole - half]])]
+                first, second = sorted([place[half], place[whole - half]])
+                yield Pair(both=position, first=first, second=second)
                 break
 
 
-def pairs_among(mutants: Sequence[str], parts: Mapping[str, Sequence[Any]]) -> list[list[int]]:
-    """The positions of each mutant that is made of two others, and of those two."""
+def pairs_among(mutants: Sequence[str], parts: Mapping[str, Sequence[Any]]) -> list[Pair]:
     if not (found := list(_pairs(mutants, parts))):
         raise MPSimError("the screen has no double mutant whose two single mutants it has too")
     return found
 
 
-def check_bliss(name: str, span: tuple[float, float]) -> None:
-    if span[0] < 0 or span[1] > 1:
+def check_bliss(name: str, span: Span) -> None:
+    bottom, top = np.min(span.bottom), np.max(span.top)
+    if bottom < 0 or top > 1:
         raise MPSimError(
             f"Bliss independence needs a read-out from 0 to 1, and {name!r} goes from "
-            f"{span[0]:g} to {span[1]:g}: use the reference 'hsa'"
+            f"{bottom:g} to {top:g}: use the reference 'hsa'"
         )
 
 
 def synergy(
-    grid: Grid,
     measure: Measure,
     parts: Mapping[str, Sequence[int]],
+    *,
     goal: str,
     reference: str,
     confidence: float,
     tolerance: float,
 ) -> pd.DataFrame:
-    down = _is_down(goal)
-    bliss = known_name(str(reference), "reference", REFERENCES) == "bliss"
-    if bliss:
-        check_bliss(measure.name, measure.span)
-    places = np.array([[*each, 0] for each in pairs_among(grid.mutants, parts)]).T
-    size = [len(grid.conditions), places.shape[1], len(grid.dynamics), 4 if bliss else 2]
-    level = robustness.corrected(confidence, size)
-    samples = [Sample(*(each[:, :, at] for each in measure.sample)) for at in places]
-    shared = np.all([sample.runs > 0 for sample in samples], axis=0)
-    pooled = [sample._replace(runs=sample.runs * shared).pooled() for sample in samples]
-    pair, first, second, wild = (sample.estimate(measure.span, level) for sample in pooled)
-    if bliss:
-        expected = _independent(first, second, wild)
-        excess = pair - expected
+    """The pairs, best first. ``measure`` has one row."""
+    grid, is_down = measure.grid, _is_down(goal)
+    is_bliss = known_name(str(reference), "reference", REFERENCES) == "bliss"
+    if is_bliss:
+        check_bliss(measure.names[0], measure.sample.span)
+    pairs = pairs_among(grid.mutants, parts)
+    places = {role: [getattr(pair, role) for pair in pairs] for role in Pair._fields}
+    if is_bliss:
+        places["wild"] = [grid.mutants.index(WILD_TYPE)] * len(pairs)
+    names = {role: [grid.mutants[place] for place in own] for role, own in places.items()}
+    axes = {**grid.pooled_axes, Axis.MUTANT: names["both"]}
+
+    samples = {role: measure.sample.at(Axis.MUTANT, own) for role, own in places.items()}
+    has_all = np.all([sample.is_present for sample in samples.values()], axis=0)
+    pooled = {role: sample.only(has_all).pooled() for role, sample in samples.items()}
+    # Bliss's excess rests on four intervals, and the other on two differences.
+    level = corrected(confidence, measure.comparisons(axes) * (4 if is_bliss else 2))
+    found = {role: sample.estimate(level) for role, sample in pooled.items()}
+    both, first, second = found["both"], found["first"], found["second"]
+    if is_bliss:
+        expected = _independent(first, second, found["wild"])
+        excess = both - expected
     else:
-        better, worse = (np.minimum, np.maximum) if down else (np.maximum, np.minimum)
+        better, worse = (np.minimum, np.maximum) if is_down else (np.maximum, np.minimum)
         expected = Estimate(*map(better, first, second))
-        excess = Estimate(*map(worse, pair - first, pair - second))
-    judged = Effect(expected, excess, measure.span).verdicts(tolerance)
-    steady = judged["verdict"] == SAME_DIRECTION
-    wanted = judged["direction"] == ("down" if down else "up")
-    judged["verdict"][steady] = np.where(wanted[steady], SYNERGY, ANTAGONISM)
-    names = np.array(grid.mutants, object)
+        excess = Estimate(*map(worse, both - first, both - second))
+
+    judged = Effect(baseline=expected, change=excess, span=measure.sample.span).verdicts(tolerance)
+    is_steady = judged["verdict"] == SAME_DIRECTION
+    is_wanted = judged["direction"] == ("down" if is_down else "up")
+    judged["verdict"][is_steady] = np.where(is_wanted[is_steady], SYNERGY, ANTAGONISM)
     columns = {
-        "first": names[places[1], None],
-        "second": names[places[2], None],
-        "mean": pair.mean,
+        "first": _along_mutants(names["first"]),
+        "second": _along_mutants(names["second"]),
+        "mean": both.mean,
         "expected": expected.mean,
-        "excess": excess.mean,
-        "ci_low": excess.low,
-        "ci_high": excess.high,
+        **excess.columns("excess"),
         **judged,
     }
+    members = has_all.sum(Axis.MEMBER, keepdims=True)
     if grid.is_ensemble:
-        columns["members"] = shared.sum(axis=0)
+        columns["members"] = members
     if grid.lost.any():
-        compared = pooled if bliss else pooled[:-1]
-        columns[UNRESOLVED] = np.max([sample.unresolved for sample in compared], axis=0)
-    columns["loss"] = _least_helpful(excess, goal) * (1 if down else -1)
-    axes = {"condition": grid.conditions, "mutant": names[places[0]].tolist()}
-    table = tidy(axes | {"dynamics": grid.dynamics}, columns, shared.any(axis=0))
+        columns[UNRESOLVED] = np.max([sample.unresolved for sample in pooled.values()], axis=0)
+    columns["loss"] = _least_helpful(excess, goal) * (1 if is_down else -1)
+    table = tidy(axes, columns, members > 0)
     loss = _rounded(table.pop("loss")).groupby(table["mutant"], sort=False)
     order = np.lexsort([loss.ngroup(), loss.transform("mean"), loss.transform("max")])
     return table.iloc[order].reset_index(drop=True)
 
 
+def _along_mutants(names: Sequence[str]) -> Array:
+    return np.array(names, object).reshape(shape_of({Axis.MUTANT: names}))
+
+
 def _independent(first: Estimate, second: Estimate, wild: Estimate) -> Estimate:
     """a·b / wild type, which is not a number where no run of the wild type is above 0."""
-    divisors = wild.mean, wild.most, wild.least, wild.high, wild.low
+    divisors = Estimate(
+        mean=wild.mean, least=wild.most, most=wild.least, low=wild.high, high=wild.low
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = [a * b / w for a, b, w in zip(first, second, divisors, strict=True)]
     return Estimate(*(np.where(wild.mean > 0, each, np.nan) for each in ratios))

@@ -1,76 +1,66 @@
-"""Whether two outcomes of one model differ, and by how much."""
+"""Whether two outcomes of one model differ, and by how much they might."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.running.tally import pack
-from colomoto_mpsim.model.phenotypes import Phenotypes
-from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results.data.outcome import Outcome
-from colomoto_mpsim.results.stats.estimates import Floats, difference, estimate_with_unresolved
-from colomoto_mpsim.results.tables.alignment import align
-
-_ROUNDING = 1e-8
-
-
-def mean_change(
-    after: Outcome, before: Outcome, readouts: ReadoutSet, confidence: float
-) -> tuple[Floats, Floats, Floats]:
-    """The change in the mean of each read-out, with its low and high bounds."""
-    new, old = after.means(readouts, confidence), before.means(readouts, confidence)
-    if after.lost or before.lost:  # where those runs would have ended is no independent error
-        return new[0] - old[0], new[1] - old[2], new[2] - old[1]
-    return difference(new, old)
+from colomoto_mpsim.model.phenotypes import PhenotypeSet
+from colomoto_mpsim.model.rule import FREE
+from colomoto_mpsim.results.data.endings import Endings
+from colomoto_mpsim.results.data.grid import Grid
+from colomoto_mpsim.results.data.outcome import Outcome, Setting
+from colomoto_mpsim.results.stats.axes import Axis
+from colomoto_mpsim.results.stats.estimates import ROUNDING, Sample, corrected
+from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
 
 
 def margin_between(
-    one: Outcome, other: Outcome, phenotypes: Phenotypes | None, risk: float
+    one: Outcome, other: Outcome, phenotypes: PhenotypeSet | None, confidence: float
 ) -> float | None:
     """None if the outcomes differ significantly; else the greatest difference that could hide.
 
     Where each attractor is seen once, they tell nothing, so coarser views are tested too. The
-    ``risk`` of a false difference is shared among the views, and in each among its rows.
+    risk of a false difference is shared among the views, and in each among its rows.
     """
-    views, kept = list(_views(one, other, phenotypes)), one.setting.readouts
-    if one.runs is None:
-        return 0.0 if max(np.ptp(view, axis=1).max() for view in views) <= _ROUNDING else None
-    risk, spreads = risk / (len(views) + bool(kept)), []
+    views, margin = list(_views(Grid.of_outcomes(one, other), phenotypes)), 0.0
     for view in views:
-        figures = estimate_with_unresolved(view, [one.total, other.total], 1 - risk / len(view))
-        share, low, high = (figure.T for figure in figures)
-        spreads.append(difference((share[0], low[0], high[0]), (share[1], low[1], high[1]))[1:])
-    if kept:
-        _, low, high = mean_change(one, other, kept, 1 - risk / len(kept.named))
-        spreads.append((low / np.ptp(kept.spans, axis=1), high / np.ptp(kept.spans, axis=1)))
-    least, most = np.hstack(spreads)
-    if (least > _ROUNDING).any() or (most < -_ROUNDING).any():
-        return None
-    return float(max(-least.min(), most.max()))
+        found = view.estimate(corrected(confidence, len(views) * view.total.shape[Axis.ROW]))
+        change = found.at(Axis.DYNAMICS, [0]) - found.at(Axis.DYNAMICS, [1])
+        differs = abs(change.mean) > ROUNDING if view.is_exact else change.is_significant
+        if differs.any():
+            return None
+        if not view.is_exact:
+            hidden = np.maximum(-change.low, change.high) / (view.span.top - view.span.bottom)
+            margin = max(margin, float(hidden.max()))
+    return margin
 
 
-def _views(one: Outcome, other: Outcome, phenotypes: Phenotypes | None) -> Iterator[NDArray[Any]]:
-    """Tables of weights, with a column for each outcome and the unresolved in the last row."""
-    pair, setting = (one, other), one.setting
-    lost = [one.lost, other.lost]
-    singly = [np.hstack([o.weights @ (o.cubes == value) for value in range(3)]) for o in pair]
-    yield np.vstack([np.column_stack(singly), lost])
-
-    subsets = [list(range(setting.width))]
-    if setting.roles:
-        known = setting.components
-        inputs, outputs = (
-            {known.index[b] for n in ns for b in known.bits(n)} for ns in setting.roles
-        )
-        subsets += [sorted(set(subsets[0]) - inputs), sorted(outputs)]
-    for columns in filter(None, dict.fromkeys(map(tuple, subsets))):
+def _views(pair: Grid, phenotypes: PhenotypeSet | None) -> Iterator[Sample]:
+    outcomes = list(pair.outcomes())
+    by_value = [[o.weights @ (o.cubes == value) for value in (0, 1, FREE)] for o in outcomes]
+    yield pair.sample_of(np.array(by_value)).with_unresolved()
+    for columns in _telling_columns(pair.first):
         sums = [
             pd.Series(o.weights).groupby(np.array(pack(o.cubes[:, columns]), object)).sum()
-            for o in pair
+            for o in outcomes
         ]
-        yield np.vstack([pd.concat(sums, axis=1).fillna(0), lost])
+        yield pair.sample_of(pd.concat(sums, axis=1).fillna(0).to_numpy().T).with_unresolved()
     if phenotypes is not None:
-        yield align(pair, phenotypes).weights
+        yield PhenotypeRows(pair, phenotypes).measure.sample.with_unresolved()
+    if pair.first.readouts:
+        yield Endings.of(pair).means()
+
+
+def _telling_columns(setting: Setting) -> list[tuple[int, ...]]:
+    """The sets of components whose joint values make a view: all, all but inputs, and outputs."""
+    everything, known = set(range(setting.width)), setting.components
+
+    def positions(names: tuple[str, ...]) -> set[int]:
+        return {known.index[bit] for name in names for bit in known.bits(name)}
+
+    subsets = [everything]
+    if setting.roles:
+        subsets += [everything - positions(setting.roles.inputs), positions(setting.roles.outputs)]
+    return list(dict.fromkeys(tuple(sorted(subset)) for subset in subsets if subset))

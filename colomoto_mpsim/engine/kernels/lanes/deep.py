@@ -28,7 +28,7 @@ from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.vectors import Vector, lane_count, repeat, set_word
 
-_TRIALS = 48
+_TRIALS = 48  # in one attempt
 _VERIFYING = 16  # what the rest of an attempt costs, in trials
 
 

@@ -15,7 +15,7 @@ from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.vectors import Vector, repeat
 
-_SWEEPS = 48
+_SWEEPS = 48  # in which a leap begins new draws
 STEPS = 8
 """What a leap counts for in a run's budget. It makes more draws than that, as a rule."""
 

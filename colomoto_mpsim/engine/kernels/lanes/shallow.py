@@ -25,12 +25,13 @@ from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.vectors import Vector, get_word, lane_count, repeat
 
 MAX_TURNS = 2**10
+_SPARED = 4  # halving ends once one lane in so many still has several components
 
 
 @inlined
 def _knock_out(lanes: Lanes, listed: int, left: Array, moving: Vector) -> Vector:
     """Halve each lane's components, until one is ``left`` in most lanes. Returns those."""
-    noise, enough = lanes.noise, lane_count(moving) // 4
+    noise, enough = lanes.noise, lane_count(moving) // _SPARED
     while True:
         make_noise(lanes.stream, noise, listed)
         some = repeat(0)

@@ -37,7 +37,9 @@ _LOW, _HIGH = uint64(0x0000FFFF0000FFFF), uint64(0xFFFF0000FFFF0000)
 _FLIPPING = uint64(0xFFFFFFFF00000000)
 _FIRSTS, _HALF = uint64(0x0001000100010001), uint64(32)
 _PILOT_SWEEPS = 32
-_DRAWS = 32
+_DRAWS = 32  # samples that the test of membership may reject
+_SPARE_SWEEPS = 2  # a coupling starts so much further back than its pilot needed
+_SWEEPS_A_TRIAL = 16  # how far back it may start, for each of ``max_trials``
 
 
 @inlined
@@ -185,10 +187,10 @@ def draw_by_coupling(wiring: Wiring, law: Law, work: Work, stream: Record, depth
     _prepare(wiring, law, work, depth)
     usual = _run_bounds(wiring, law, work, depth, random_word(stream), _PILOT_SWEEPS, True)
     for _ in range(_DRAWS if usual else 0):
-        key, sweeps = random_word(stream), usual + 2
+        key, sweeps = random_word(stream), usual + _SPARE_SWEEPS
         while not _run_bounds(wiring, law, work, depth, key, sweeps, False):
             sweeps *= 2
-            if work.halt[0] or sweeps > 16 * law.step.max_trials:
+            if work.halt[0] or sweeps > _SWEEPS_A_TRIAL * law.step.max_trials:
                 return OUT_OF_TRIALS
         for i in range(work.count.components):
             cell = work.cells[i]

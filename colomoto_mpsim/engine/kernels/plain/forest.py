@@ -23,7 +23,7 @@ from colomoto_mpsim.engine.kernels.plain.work import Work
 from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word
 
-_PASSES, _TESTS = 32, 8
+_PASSES, _TESTS = 32, 8  # of 64 proposals, and of membership, before the forest gives up
 
 
 @inlined

@@ -1,0 +1,121 @@
+"""`Walks`: what an analysis of one model reads once, and then samples or solves."""
+
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from colomoto_mpsim.common.progress import Progress
+from colomoto_mpsim.common.wording import percent
+from colomoto_mpsim.engine.law.dynamics import Dynamics
+from colomoto_mpsim.engine.law.markov import Problem
+from colomoto_mpsim.engine.running import dispatch
+from colomoto_mpsim.engine.running.batch import add_unseen, compile_kernels
+from colomoto_mpsim.engine.running.tally import Counters, Tally
+from colomoto_mpsim.engine.threads import interruptibly
+from colomoto_mpsim.errors import UnresolvedWarning
+from colomoto_mpsim.facade.model import network_of
+from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.phenotypes import PhenotypeSet
+from colomoto_mpsim.model.readouts import ReadoutSet, Roles
+from colomoto_mpsim.model.start import Start
+from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, Setting, from_tally
+from colomoto_mpsim.studies.sampling import Sampling, derived_seed, read_questions
+
+_MANY_RUNS = 10**9  # a precision that needs more gets a warning
+
+
+@dataclass(frozen=True, kw_only=True)
+class Walks:
+    """The walks of one network from one start, under any dynamics."""
+
+    network: Network
+    start: Start
+    sampling: Sampling
+    readouts: ReadoutSet | None = None  # if only those are kept
+    phenotypes: PhenotypeSet | None = None
+
+    @classmethod
+    def read(
+        cls,
+        model: Any,
+        init: Any,
+        default: Any,
+        sampling: Sampling,
+        readouts: Any = None,
+        phenotypes: Any = None,
+    ) -> "Walks":
+        network = network_of(model)
+        start = read_start(network, init, default)
+        kept, classes = read_questions(network.components, readouts, phenotypes)
+        return cls(
+            network=network, start=start, sampling=sampling, readouts=kept, phenotypes=classes
+        )
+
+    def outcome(self, dynamics: Dynamics, bar: Progress, *names: object) -> Outcome:
+        """Where they end. ``names`` give one part of an analysis a seed of its own."""
+        if self.sampling.exact:
+            return self._solved(dynamics, bar)
+        seed = derived_seed(self.sampling.seed, *names) if names else self.sampling.seed
+        return self._sampled(dynamics, seed, bar)
+
+    def _sampled(self, dynamics: Dynamics, seed: int, bar: Progress) -> Outcome:
+        """It warns at the first unresolved run of each kind."""
+        sampling = self.sampling
+        job, setting = sampling.prepare(self.network, self.start, dynamics, seed, self.readouts)
+        if sampling.executor is None:
+            compile_kernels(job)
+
+        def expect(left: int, total: int) -> None:
+            bar.expect(left, total)
+            if sampling.precision and left < total and total > _MANY_RUNS:
+                bar.warn_once(
+                    "precision",
+                    f"precision {sampling.precision:g} needs about {total:.1e} runs; "
+                    "ten times that width needs a hundredth of them",
+                )
+
+        def watched(numbers: range) -> Generator[Tally]:
+            tallies = dispatch.in_parallel(job, numbers, sampling.jobs, sampling.executor)
+            with closing(tallies):
+                for tally in tallies:
+                    for reason in sorted(tally.counters.unresolved):
+                        message = f"some runs are unresolved: they {EXPLANATIONS[reason]}"
+                        bar.warn_once(reason, message, UnresolvedWarning)
+                    bar(tally.runs)
+                    yield tally
+
+        tally = sampling.collect(watched, expect)
+        interruptibly(partial(add_unseen, job, tally))
+        return from_tally(setting, tally)
+
+    def _solved(self, dynamics: Dynamics, bar: Progress) -> Outcome:
+        network, start = self.network, self.start
+        bar.expect(1, 1)
+        found = interruptibly(Problem(network, dynamics, start).solve)
+        bar(1)
+        started = 1 - start.lost  # the chain has only the walks that do start
+        lost = {"earlier": start.lost, "trapped": started * found.unresolved}
+        unresolved = {reason: share for reason, share in lost.items() if share}
+        for reason, share in unresolved.items():
+            message = f"{percent(share)} of the walks are unresolved: they {EXPLANATIONS[reason]}"
+            bar.warn_once(reason, message, UnresolvedWarning)
+        setting = Setting(
+            components=network.components,
+            fingerprint=network.fingerprint,
+            dynamics=dynamics,
+            parameters=self.sampling.origin(network, start) | {"states": found.states},
+            roles=Roles.of(network),
+        )
+        order = np.argsort(-found.probabilities, kind="stable")
+        whole = Outcome(
+            setting=setting,
+            cubes=found.attractors[order],
+            weights=started * found.probabilities[order],
+            counters=Counters(unresolved=unresolved),
+        )
+        return whole.projected(self.readouts)

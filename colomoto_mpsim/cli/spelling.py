@@ -1,0 +1,38 @@
+"""The advice that results and messages give, in the command line's words."""
+
+import re
+import shlex
+
+from colomoto_mpsim.results.pages.page import Page, Topic
+
+_HINTS = {
+    Topic.READOUTS: "--readout A,B",
+    Topic.SPLIT: "--by {}",
+    Topic.TABLE: "--format csv",
+    Topic.PLOT: "--plot FILE",
+    Topic.RANKING: "--rank {}",
+    Topic.EFFECTS: "--robustness FILE",
+    Topic.PLOT_EFFECTS: "--plot-effects FILE",
+}
+_ADVICE = {
+    r"(use|a few) readouts": "--readout",
+    r"raise max_steps": "--max-steps",
+    r"raise max_trials": "--max-trials",
+    r"approximate=True": "--approximate",
+    r"with simulate\(\) instead": "leave out --exact",
+}
+
+
+def text_of(page: Page) -> str:
+    """The page, with flags for its next steps."""
+    page.hints = [
+        hint._replace(call=_HINTS[hint.topic].format(shlex.quote(hint.subject)))
+        for hint in page.hints
+    ]
+    return page.text()
+
+
+def with_flags(message: str) -> str:
+    """An error or a warning, with the flags for any arguments that it advises."""
+    flags = [flag for advice, flag in _ADVICE.items() if re.search(advice, message)]
+    return f"{message} (on the command line: {', '.join(flags)})" if flags else message

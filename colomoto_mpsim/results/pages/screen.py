@@ -1,0 +1,199 @@
+"""The first look at a screen: a page, whatever its size."""
+
+import copy
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from colomoto_mpsim.common.wording import counted, shortened
+from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Grid, Key, tidy
+from colomoto_mpsim.results.data.outcome import reached
+from colomoto_mpsim.results.pages import outcomes, selection, study
+from colomoto_mpsim.results.pages.page import Hint, Page, Topic
+from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, as_many_as_fit, with_short_names
+from colomoto_mpsim.results.stats.axes import Axis, wild_type
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
+from colomoto_mpsim.results.stats.verdicts import (
+    DEPTH_SENSITIVE,
+    NO_EFFECT,
+    SAME_DIRECTION,
+    UNDECIDED,
+    effect_of,
+)
+from colomoto_mpsim.results.tables.activity import ReadoutRows
+from colomoto_mpsim.results.tables.attractors import AttractorRows
+from colomoto_mpsim.results.tables.choice import rows_of
+from colomoto_mpsim.results.tables.effects import Effects, effects_of, under
+from colomoto_mpsim.results.tables.rows import Rows
+
+_PAGE_LINES, _FEWEST_CHANGES, _MOST_CHANGES = 56, 6, 30
+_STOPPED_SHOWN = 2  # read-outs that get a sentence on the mutants that stop them oscillating
+_LISTED_ATTRACTORS = 64  # in a cell, for the page to speak of attractors that need depth
+_LONG_NAME_WIDTH = 60
+_TIE_BREAK = 1e-3  # what an effect's mean size counts for, beside its greatest
+_STAR = " (* oscillates in some runs)"
+
+
+def heading(grid: Grid, seed: int) -> str:
+    what = f"Screen of {counted(len(grid.mutants) - 1, 'mutant')} and the wild type"
+    if grid.is_ensemble:
+        what += f" in {counted(len(grid.members), 'member')}"
+    if grid.uses(Axis.CONDITION):
+        what += f" under {counted(len(grid.conditions), 'condition')}"
+    return f"{what} ({study.runs_each(grid)}, seed {seed})"
+
+
+def page_of(
+    grid: Grid, phenotypes: PhenotypeSet | None, seed: int, confidence: float, tolerance: float
+) -> Page:
+    """Effects are on the phenotypes, or else on the default read-outs."""
+    opening = Page(heading(grid, seed))
+    rows: Rows
+    if phenotypes is None:
+        rows = readouts = ReadoutRows.of(grid)
+        stopped = list(_stopped_oscillations(readouts, confidence))
+    else:
+        rows, stopped = rows_of(grid, phenotypes), []
+    if grid.is_ensemble or grid.uses(Axis.CONDITION) or grid.first.readouts:
+        _add_pooled_wild_type(opening, rows)
+    else:
+        _add_wild_type(opening, rows_of(grid.around(Key()), phenotypes))
+    effects = effects_of(rows, confidence, tolerance)
+    judged = effects.under(grid.dynamics[0])  # verdicts are the same under each
+    ending = [*_verdicts(judged), *stopped, *_only_deep(grid, judged, confidence)]
+    ending += study.caveats(grid)
+    opening.hints += _hints(rows, judged)
+
+    def with_room_for(changes: int) -> Page:
+        page = copy.deepcopy(opening)
+        _add_changes(page, effects, grid.dynamics, changes)
+        page.add(*ending)
+        return page
+
+    spare = _PAGE_LINES - len(with_room_for(_FEWEST_CHANGES).text().splitlines())
+    return with_room_for(min(_FEWEST_CHANGES + max(spare, 0), _MOST_CHANGES))
+
+
+def _add_wild_type(page: Page, rows: Rows) -> None:
+    shown = selection.first_look(rows)
+    if shown is rows:
+        page.add("The wild type:")
+    else:
+        page.add(f"The wild type reached {reached(rows.grid.outcomes()):,} attractors.")
+    outcomes.add_side_by_side(page, shown, {})
+
+
+def _add_pooled_wild_type(page: Page, rows: Rows) -> None:
+    grid, kind = rows.grid, rows.kind
+    table = rows.figures(CONFIDENCE, pooled=True)
+    table = table[table["mutant"] == WILD_TYPE]
+    if kind.is_class and not grid.lost.any():
+        table = table[table[kind.column] != UNRESOLVED]
+    keys = ["condition", kind.column] if grid.uses(Axis.CONDITION) else [kind.column]
+    cells = _figures(table[kind.value], None if kind.is_class else table["oscillating"], digits=4)
+    wide = table.assign(cell=cells).pivot(index=keys, columns="dynamics", values="cell")
+    order = table.drop_duplicates(keys).set_index(keys).index
+    wide = wide.reindex(index=order, columns=grid.dynamics)
+    title = "The wild type" if kind.is_class else "The wild type, mean"
+    if len(wide) > study.ROWS_SHOWN:
+        title += f" (the first {study.ROWS_SHOWN} of {len(wide):,} rows)"
+    if "*" in "".join(cells):
+        title += _STAR
+    shown = wide[: study.ROWS_SHOWN].reset_index(allow_duplicates=True)
+    page.add_table(with_short_names(shown, len(keys)), f"{title}:")
+
+
+def _figures(values: pd.Series, oscillating: pd.Series | None, digits: int = 2) -> list[str]:
+    texts = [f"{value:.{digits}f}" for value in values]
+    if oscillating is None:
+        return texts
+    return [f"{text}*" if share else text for text, share in zip(texts, oscillating, strict=True)]
+
+
+def _add_changes(page: Page, effects: Effects, dynamics: Sequence[str], room: int) -> None:
+    """The largest effects, with a third of the room kept for those that depend on the depth.
+
+    In the rest, no mutant has a second row before each has had its first.
+    """
+    kind, judged = effects.kind, under(effects.table, dynamics[0])
+    sizes = np.array([effects.under(title).sizes for title in dynamics])
+    size = pd.Series(sizes.max(axis=0) + _TIE_BREAK * sizes.mean(axis=0))
+    found = judged.loc[size[size > 0].sort_values(ascending=False, kind="stable").index]
+    if found.empty:
+        if len(judged):
+            page.add("No effect was found.")
+        return
+    is_sensitive = found["verdict"] == DEPTH_SENSITIVE
+    has_kept_room = is_sensitive & (is_sensitive.cumsum() <= room // 3)
+    turn = found.groupby("mutant").cumcount().mask(has_kept_room, -1)
+    shown = found[turn.rank(method="first") <= room]
+
+    names = shown.loc[:, : kind.column]
+    table, has_stars = with_short_names(names, names.shape[1]).reset_index(drop=True), False
+    for title in dynamics:
+        own = under(effects.table, title).loc[shown.index]
+        before = _figures(own["wild_type"], None if kind.is_class else own["wild_type_oscillating"])
+        after = _figures(own[kind.value], None if kind.is_class else own["oscillating"])
+        cells = [f"{old} -> {new}" for old, new in zip(before, after, strict=True)]
+        table.insert(table.shape[1], title, cells, allow_duplicates=True)
+        has_stars |= "*" in "".join(cells)
+    is_reversed = (shown["verdict"] == DEPTH_SENSITIVE) & (shown["direction"] == "mixed")
+    verdicts = shown["verdict"].mask(is_reversed, f"{DEPTH_SENSITIVE}, reversed")
+    table.insert(table.shape[1], "verdict", verdicts.tolist(), allow_duplicates=True)
+    which = "Effects" if len(shown) == len(found) else f"{len(shown)} of {len(found):,} effects"
+    page.add_table(table, f"{which}, from the wild type to the mutant{_STAR if has_stars else ''}:")
+
+
+def _verdicts(judged: Effects) -> Iterator[str]:
+    verdicts = judged.table["verdict"]
+    counts, order = verdicts.value_counts(), (SAME_DIRECTION, DEPTH_SENSITIVE, NO_EFFECT, UNDECIDED)
+    if listed := ", ".join(f"{counts[each]:,} {each}" for each in order if each in counts):
+        yield f"Verdicts: {listed}{' (take more runs)' if UNDECIDED in counts else ''}."
+    is_idle = (verdicts == NO_EFFECT).groupby(judged.table["mutant"], sort=False).all()
+    if is_idle.any():
+        yield f"No effect on any {judged.kind.noun}: {as_many_as_fit(is_idle.index[is_idle])}."
+
+
+def _hints(rows: Rows, judged: Effects) -> Iterator[Hint]:
+    moved = judged.table.loc[judged.table["verdict"] != NO_EFFECT, rows.kind.column]
+    name = shortened(moved.mode()[0] if len(moved) else rows.measure.names[0], _LONG_NAME_WIDTH)
+    if not rows.kind.is_class and not rows.grid.first.readouts:
+        yield Hint(Topic.READOUTS, "readouts=[...]", "chooses the read-outs")
+    yield Hint(Topic.RANKING, f"ranking({name!r})", "ranks the mutants", subject=name)
+    yield Hint(Topic.EFFECTS, "robustness()", "has every effect")
+    yield Hint(Topic.PLOT_EFFECTS, "plot_effects()", "draws them")
+
+
+def _stopped_oscillations(rows: ReadoutRows, confidence: float) -> Iterator[str]:
+    """The mutants in which a read-out no longer oscillates. Its mean may not show that."""
+    grid, moving = rows.grid, rows.endings.oscillating()
+    if not wild_type(moving.total).any():
+        return
+    level = corrected(confidence, rows.measure.comparisons(grid.pooled_axes))
+    mutant, effect = effect_of(moving, level)
+    has_stopped = ((mutant.most == 0) & (effect.change.high < 0)).all(Axis.DYNAMICS, keepdims=True)
+    axes = {axis: grid.effect_axes[axis] for axis in (Axis.MUTANT, Axis.CONDITION)}
+    found = tidy({Axis.ROW: rows.measure.names, **axes}, {}, has_stopped, rows.kind.column)
+    by_readout = list(found.set_index(rows.kind.column).groupby(level=0, sort=False))
+    for name, places in by_readout[:_STOPPED_SHOWN]:
+        who = as_many_as_fit([" under ".join(place) for place in places.to_numpy()])
+        yield f"{shortened(name, NAME_WIDTH)} stops oscillating in: {who}."
+    if rest := len(by_readout[_STOPPED_SHOWN:]):
+        yield f"Some mutants stop {rest:,} more: see the column 'oscillating' of the effects."
+
+
+def _only_deep(grid: Grid, judged: Effects, confidence: float) -> Iterator[str]:
+    if grid.is_deep.all() or not grid.is_deep.any():
+        return
+    has_attractors = not grid.is_ensemble and not grid.first.readouts
+    if has_attractors and all(len(each.weights) <= _LISTED_ATTRACTORS for each in grid.outcomes()):
+        marks = AttractorRows(grid).only_deep(confidence)["mutant"].value_counts(sort=False)
+        found = [f"{counted(n, 'attractor')} of {mutant}" for mutant, n in marks.items()]
+    else:
+        marked = judged.table[judged.table["permissive_only"]]
+        pairs = zip(marked[judged.kind.column], marked["mutant"], strict=True)
+        found = [f"{name} in {mutant}" for name, mutant in dict.fromkeys(pairs)]
+    if found:
+        yield f"Reached only beyond depth 1: {as_many_as_fit(found, _LONG_NAME_WIDTH)}."

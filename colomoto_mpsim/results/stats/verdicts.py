@@ -1,0 +1,104 @@
+"""What a sample may claim of an effect, and of depth. ``docs/mutations.md`` has the rules."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colomoto_mpsim.common.checks import fraction
+from colomoto_mpsim.results.stats.axes import Axis
+from colomoto_mpsim.results.stats.estimates import Columns, Estimate, Floats, Sample, Span
+
+SAME_DIRECTION = "same direction"
+DEPTH_SENSITIVE = "depth-sensitive"
+NO_EFFECT = "no effect"
+UNDECIDED = "undecided"
+TOLERANCE = 0.05
+
+Flags = NDArray[np.bool_]
+_NOISE = 1e-12  # of floats, in a sum of weights
+
+
+class Effect(NamedTuple):
+    """A change from a baseline that lies within ``span``."""
+
+    baseline: Estimate
+    change: Estimate
+    span: Span
+
+    def verdicts(self, tolerance: float, over: tuple[Axis, ...] = (Axis.DYNAMICS,)) -> Columns:
+        """The ``verdict`` and the ``direction`` that hold along those axes."""
+        tolerance = fraction(tolerance, "tolerance")
+        (bottom, top), baseline = self.span, self.baseline
+        low, high = self.change.low, self.change.high
+
+        def somewhere(flags: Flags) -> Flags:
+            return np.asarray(flags.any(over, keepdims=True))
+
+        def everywhere(flags: Flags) -> Flags:
+            return ~somewhere(~flags)
+
+        is_small = (low >= -tolerance) & (high <= tolerance)
+        is_same = is_sensitive = np.zeros_like(somewhere(is_small))
+        # Up, then down: the bounds of the change that way, and of the room that there is for it.
+        for least, most, least_room, most_room in (
+            (low, high, top - baseline.high, top - baseline.low),
+            (-high, -low, baseline.low - bottom, baseline.high - bottom),
+        ):
+            moves, reverses = least > 0, most < 0
+            is_cramped = is_small & ~reverses & (most_room <= tolerance)
+            stays = ~moves & (most <= tolerance) & (least_room > tolerance)
+            is_same = is_same | (somewhere(moves) & everywhere(moves | is_cramped))
+            is_sensitive = is_sensitive | (
+                somewhere(least > tolerance) & somewhere(reverses | stays)
+            )
+        verdict = np.select(
+            [everywhere(is_small), is_same, is_sensitive],
+            [NO_EFFECT, SAME_DIRECTION, DEPTH_SENSITIVE],
+            UNDECIDED,
+        )
+        rises, falls = somewhere(low > 0), somewhere(high < 0)
+        direction = np.select([rises & falls, rises, falls], ["mixed", "up", "down"], "none")
+        return {"verdict": verdict.astype(object), "direction": direction.astype(object)}
+
+
+def effect_of(sample: Sample, level: float) -> tuple[Estimate, Effect]:
+    """Each mutant's pooled mean, and its change from the wild type of the same members."""
+    mutant = sample.mutants().pooled().estimate(level)
+    wild = sample.baseline().pooled().estimate(level)
+    return mutant, Effect(baseline=wild, change=mutant - wild, span=sample.span)
+
+
+def unresolved_in_effect(sample: Sample) -> Floats:
+    """The pooled share of unresolved runs: each mutant's or its wild type's, whichever is more."""
+    return np.maximum(sample.mutants().pooled().unresolved, sample.baseline().pooled().unresolved)
+
+
+def agreement(sample: Sample, pooled_change: Floats) -> Floats:
+    """The share of members whose own change has the pooled sign."""
+    mutants = sample.mutants()
+    own_sign = np.sign((mutants.mean - sample.baseline().mean).round(12))
+    agrees = own_sign == np.sign(pooled_change.round(12))
+    return np.mean(agrees, Axis.MEMBER, keepdims=True, where=mutants.is_present)
+
+
+def only_deep(sample: Sample, is_deep: Flags, level: float) -> Flags:
+    """The rows that are reached only under the dynamics for which ``is_deep`` holds.
+
+    A run *reaches* a row if it leaves the bottom of the row's span. No shallow run may do so, and
+    one deep dynamics must lie significantly above each shallow one. An exact sample needs no test.
+    """
+    shallow, deep = np.flatnonzero(~is_deep), np.flatnonzero(is_deep)
+    is_reached = sample.highest > sample.span.bottom + _NOISE
+
+    def reached_under(places: NDArray[np.intp]) -> Flags:
+        return np.asarray(is_reached.take(places, Axis.DYNAMICS).any(Axis.DYNAMICS, keepdims=True))
+
+    candidates = reached_under(deep) & ~reached_under(shallow) & (len(shallow) > 0)
+    if sample.is_exact or not candidates.any():
+        return candidates
+    found, is_above = sample.estimate(level), np.zeros_like(candidates)
+    for place in deep.tolist():
+        gain = found.at(Axis.DYNAMICS, [place]) - found.at(Axis.DYNAMICS, shallow)
+        is_above |= (gain.low > 0).all(Axis.DYNAMICS, keepdims=True)
+    return candidates & is_above

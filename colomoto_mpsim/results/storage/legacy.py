@@ -1,0 +1,69 @@
+"""Format 1, and the *plain* screen, which is still saved with the keys of that format.
+
+A plain screen is of one model's attractors, under no condition.
+"""
+
+import re
+from typing import Any
+
+from colomoto_mpsim.results.data.grid import Case, Failure, Grid, Key
+from colomoto_mpsim.results.stats.axes import Axis
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.storage.documents import Document
+from colomoto_mpsim.results.storage.grids import Settings
+
+
+def is_plain(grid: Grid) -> bool:
+    return not (grid.is_ensemble or grid.uses(Axis.CONDITION) or grid.first.readouts)
+
+
+def holds_a_plain_screen(document: Document) -> bool:
+    return "frames" not in document
+
+
+def encode_plain(grid: Grid) -> Document:
+    return documents.encode_shared(grid.first) | {
+        "dynamics": list(grid.dynamics),
+        "failures": {failure.title: failure.error for failure in grid.failures},
+        "mutants": [
+            {"name": key.mutant, "results": list(map(documents.encode_outcome, case.whole()))}
+            for _, key, case in grid.cases_of(None)
+        ],
+    }
+
+
+def decode_plain(document: Document) -> Grid:
+    shared = documents.decode_shared(document)
+    cases = dict(_decode_mutant(each, shared) for each in document["mutants"])
+    failures = [
+        Failure(member=None, mutant=mutant, error=error)
+        for mutant, error in document["failures"].items()
+    ]
+    wild = Grid.of_case(Key(), cases[Key()], document["dynamics"])
+    return Grid({**wild.axes, Axis.MUTANT: [key.mutant for key in cases]}, cases, failures)
+
+
+def _decode_mutant(document: Document, shared: dict[str, Any]) -> tuple[Key, Case]:
+    outcomes = [documents.decode_outcome(cell, shared) for cell in document["results"]]
+    return Key(mutant=document["name"]), Case(outcomes)
+
+
+def decode_checkpoint_entry(document: Document, settings: Settings) -> tuple[Key, Case]:
+    """An entry of format 1, which holds one mutant."""
+    wild = settings[None][0]
+    return _decode_mutant(document, {"components": wild.components, "roles": wild.roles})
+
+
+def parts_of_mutants(metadata: Document) -> dict[str, list[str]]:
+    """Format 1 has only the mutations' texts to tell what each is made of."""
+    return {name: re.findall(r"\S.*?%\S+|\S.*", text) for name, text in metadata["mutations"]}
+
+
+def advice_on_start(init: Document) -> str:
+    """How to resume a checkpoint whose start differs, if release 1.0.0's "random" is the cause."""
+    if not any(law["components"][0].endswith("_b2") for law in init["random"]):
+        return ""
+    return (
+        ". It drew the bits of levels one by one, as 'random' did in release 1.0.0: to go on with "
+        "that start, pass init=dict.fromkeys(model.components, '*')"
+    )
