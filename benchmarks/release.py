@@ -1,4 +1,4 @@
-"""This checkout beside release 1.0.0, which git unpacks. Each runs in processes of its own."""
+"""This checkout beside a release, which git unpacks. Each runs in processes of its own."""
 
 import io
 import json
@@ -20,16 +20,17 @@ from benchmarks import cases
 from benchmarks.measure import one_core, seconds, show
 from benchmarks.peers import DYNAMICS, setups
 
-RELEASE = "e0e214c"
+RELEASE = "92608fd"
+"""The commit of the last release."""
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROSTATE_OUTPUTS = ["v_Proliferation", "v_Apoptosis"]
 INVASION_OUTPUTS = ["Apoptosis", "CellCycleArrest", "Metastasis"]
 
 
 @contextmanager
-def _both() -> Iterator[tuple[Path, Path]]:
+def _both(release: str) -> Iterator[tuple[Path, Path]]:
     """The folders of the release and of the checkout."""
-    command = ["git", "archive", RELEASE, "colomoto_mpsim"]
+    command = ["git", "archive", release, "colomoto_mpsim"]
     archive = subprocess.run(command, cwd=CHECKOUT, check=True, capture_output=True).stdout
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
@@ -44,14 +45,14 @@ def _python(root: Path, *arguments: str, **variables: str) -> str:
     return subprocess.check_output(command, cwd=root, env=environment, text=True)
 
 
-def startup(models: Path | None) -> pd.DataFrame:
+def startup(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
     times = []
-    with _both() as roots:
+    with _both(release) as roots:
         for root in roots:
             with tempfile.TemporaryDirectory() as cache:
                 demo = partial(_python, root, "-m", "colomoto_mpsim", "demo", NUMBA_CACHE_DIR=cache)
                 times.append([seconds(demo), median(seconds(demo) for _ in range(5))])
-    table = pd.DataFrame({"use": ["first", "later"], "1.0.0 s": times[0], "now s": times[1]})
+    table = pd.DataFrame({"use": ["first", "later"], "release s": times[0], "now s": times[1]})
     show("mpsim demo, from an empty cache", table)
     return table
 
@@ -74,13 +75,13 @@ def _cases(models: Path | None) -> Iterator[tuple[str, dict[str, list[Any]]]]:
     yield "ensemble", {"invasion.zip, every 64th member": members}
 
 
-def side_by_side(models: Path | None) -> pd.DataFrame:
+def side_by_side(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
     rows = []
-    with _both() as roots, one_core():
+    with _both(release) as roots, one_core():
         for function, calls in _cases(models):
             arguments = cases.__file__, function, json.dumps(list(calls.values()))
             old, new = (map(float, _python(root, *arguments).split()) for root in roots)
             rows += [(t, a, b, a / b) for t, a, b in zip(calls, old, new, strict=True)]
-    table = pd.DataFrame(rows, columns=["work", "1.0.0 s", "now s", "ratio"])
-    show("Processor time on one core, beside release 1.0.0", table)
+    table = pd.DataFrame(rows, columns=["work", "release s", "now s", "ratio"])
+    show(f"Processor time on one core, beside the release {release}", table)
     return table

@@ -1,6 +1,7 @@
 """Time colomoto_mpsim beside its peers: ``python -m benchmarks [SECTION ...]``."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -8,9 +9,9 @@ import pandas as pd
 from benchmarks import approximation, figure, growth, peers, published, release, resources, studies
 from benchmarks.measure import in_new_process, warm_up
 
-SECTIONS = {
-    "startup": release.startup,
-    "release": release.side_by_side,
+BESIDE_A_RELEASE = {"startup": release.startup, "release": release.side_by_side}
+SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
+    **BESIDE_A_RELEASE,
     "maboss": peers.maboss,
     "mpbn": peers.mpbn,
     "studies": studies.studies,
@@ -22,8 +23,10 @@ SECTIONS = {
 }
 
 
-def _run(section: str, models: Path | None) -> pd.DataFrame:
+def _run(section: str, models: Path | None, commit: str) -> pd.DataFrame:
     warm_up()
+    if section in BESIDE_A_RELEASE:
+        return BESIDE_A_RELEASE[section](models, commit)
     return SECTIONS[section](models)
 
 
@@ -36,11 +39,14 @@ def main() -> None:
         default=Path(__file__).resolve().parents[2] / "shared" / "models",
         help="the folder with the models; see docs/performance.md",
     )
+    parser.add_argument("--release", default=release.RELEASE, help="the commit to compare with")
     parser.add_argument("--plot", type=Path, help="draw the main figures in that file")
     args = parser.parse_args()
     if unknown := set(args.sections) - set(SECTIONS):
         parser.error(f"unknown sections: {', '.join(unknown)}")
     models = args.models if args.models.is_dir() else None
-    tables = {name: in_new_process(_run, name, models) for name in args.sections or SECTIONS}
+    tables = {
+        name: in_new_process(_run, name, models, args.release) for name in args.sections or SECTIONS
+    }
     if args.plot:
         figure.draw(tables, args.plot)

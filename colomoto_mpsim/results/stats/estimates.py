@@ -206,7 +206,7 @@ class Sample:
         more at the ``top``. For a value that is 0 or 1, that is Clopper and Pearson's bound.
         """
         resolved, size = self.runs - self.lost, self.runs + 1
-        has_gaps = top - self.lowest > 1e-9 * abs(top)
+        has_gaps = top - self.lowest > 1e-9 * np.abs(top)
         widest = np.where(has_gaps, top - self.lowest, 1)
         # The moments of the gaps between the values and the top, as shares of the widest.
         gap = (resolved * top - self.total) / widest / size
@@ -214,7 +214,7 @@ class Sample:
         variance = (square - gap**2) / (size + 1)
         has_gaps &= (gap > 0) & (variance > 0)
         gap, least_gap = gap[has_gaps], np.zeros(np.shape(has_gaps))
-        scale: Floats = gap * (1 - gap) / variance[has_gaps] - 1
+        scale = gap * (1 - gap) / variance[has_gaps] - 1
         least_gap[has_gaps] = _beta_quantile(gap * scale, (1 - gap) * scale, tail)
         return top - widest * least_gap
 
