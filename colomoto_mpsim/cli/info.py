@@ -62,6 +62,10 @@ def execute(args: Namespace) -> None:
     _print_list("Not locally monotone", list(map(shown, model.non_monotone)))
     speeds = [f"{shown(name)}={up:g}:{down:g}" for name, (up, down) in model.speeds.items()]
     _print_list("Speeds that are not 1, as up:down", speeds)
+    if model.unit_rate != 1:
+        print(f"Rate of speed 1: {model.unit_rate:g}")
+    if model.time:
+        print("Stored time, for --time stored: {:g} to {:g}".format(*model.time))
     print(f"Stored states, for --init ({len(network.named_states)}):")
     for name in network.named_states:
         mark = " (the default)" if name == network.default_init else ""

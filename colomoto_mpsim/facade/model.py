@@ -114,6 +114,19 @@ class Model:
         return dict(self._network.speeds)
 
     @property
+    def unit_rate(self) -> float:
+        """The rate that speed 1 stands for, in the model's own unit of time.
+
+        For a MaBoSS model, that is what its rates were divided by. For any other it is 1.
+        """
+        return self._network.unit_rate
+
+    @property
+    def time(self) -> tuple[float, float] | None:
+        """What ``time="stored"`` stands for: the window of a MaBoSS model's last row; or None."""
+        return self._network.time
+
+    @property
     def non_monotone(self) -> tuple[str, ...]:
         """The components whose rule is not locally monotone."""
         return tuple(name for name, rule in self._network.by_name.items() if not rule.is_monotone)
@@ -233,7 +246,7 @@ class Model:
         return self._exported("PyBoolNet", pyboolnet.to_primes(self._network))
 
     def to_maboss(self, init: Init = RANDOM, *, default: int | str = 0) -> Any:
-        """A MaBoSS simulation with this model's speeds, clamps and outputs.
+        """A MaBoSS simulation with this model's rates, time, clamps and outputs.
 
         It starts from ``init``, which for a model that came from MaBoSS is ``"initial"`` unless
         another is given. It needs the ``maboss`` extra.
@@ -252,7 +265,7 @@ class Model:
     def save(self, path: PathLike, format: str | None = None) -> None:
         """Write the Boolean rules as bnet, SBML-qual or MaBoSS, by ``format`` or by the extension.
 
-        A ``.bnd`` gets a ``.cfg`` beside it, with the speeds, the state "initial" and the outputs.
+        A ``.bnd`` gets a ``.cfg`` beside it, with the rates, time, start and outputs.
         """
         self._exported(save_network(self._network, path, format), None)
 

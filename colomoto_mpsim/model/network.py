@@ -35,6 +35,9 @@ class Network:
     marked_outputs: tuple[str, ...] = ()
     default_init: str | None = None
     unmutated: tuple[Rule, ...] = ()  # for a mutant, the rules before its first mutation
+    unit_rate: float = 1.0  # the rate that speed 1 stands for, in the model's own unit of time
+    time: tuple[float, float] | None = None  # the window at which the source reads its runs
+    counts_steps: bool = False  # the source has MaBoSS's ``discrete_time``, and so no window
 
     def __len__(self) -> int:
         return len(self.rules)

@@ -1,4 +1,4 @@
-"""What ``.cfg`` files say of a model: parameters, initial states and hidden nodes."""
+"""What ``.cfg`` files say of a model: parameters, initial states, hidden nodes and the time."""
 
 import math
 import os
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from colomoto_mpsim.adapters.maboss.bnd import without_comments
+from colomoto_mpsim.adapters.maboss.rates import rounded
 from colomoto_mpsim.adapters.maboss.syntax import Scanner, Token, error_at
 from colomoto_mpsim.adapters.maboss.values import Evaluator
 from colomoto_mpsim.errors import excerpt, located, suggestion, warn
@@ -36,7 +37,7 @@ _RUN_SETTINGS = (
     "use_physrandgen",
 )
 _REFUSED = {
-    "schedule": "changes a node at set times, and the dynamics here have no clock",
+    "schedule": "changes a node at set times: for that, go on from a timed result as init",
     "pop_istate": "is PopMaBoSS's, and populations are not read",
     "custom_pop_output": "is PopMaBoSS's, and populations are not read",
 }
@@ -45,6 +46,7 @@ _OPENING = re.compile(
     rf"|{'|'.join(_RUN_SETTINGS)})\s*+=[^;]*+;",
     re.IGNORECASE,
 )
+_DEFAULT_TIME_TICK = 0.1  # MaBoSS's
 _COIN: Law = {(0,): 0.5, (1,): 0.5}
 
 
@@ -71,6 +73,7 @@ class Configuration:
         self.nodes = nodes
         self.parameters: dict[str, float] = {}
         self.hidden: set[str] = set()
+        self.settings: dict[str, float] = {}
         self._laws: dict[tuple[str, ...], Law] = {}
         self._owners: dict[str, tuple[str, ...]] = {}
         self._evaluator = Evaluator((), self.parameters)
@@ -100,6 +103,20 @@ class Configuration:
                 state[name] = {0: law[(0,)], 1: 1.0}
         return state
 
+    @property
+    def counts_steps(self) -> bool:
+        return bool(self.settings.get("discrete_time"))
+
+    def time(self) -> tuple[float, float] | None:
+        """The window over which MaBoSS averages its last row, if the files give an end."""
+        if self.counts_steps or "max_time" not in self.settings:
+            return None
+        end, tick = self.settings["max_time"], self.settings.get("time_tick", _DEFAULT_TIME_TICK)
+        if not (0 <= end < math.inf and 0 <= tick < math.inf):
+            warn(f"max_time = {end:g} and time_tick = {tick:g} give no time, so none is stored")
+            return None
+        return min(end, max(0.0, rounded(end - tick))), end
+
     def _statement(self, scanner: Scanner) -> None:
         if scanner.next.kind == "parameter":
             name = scanner.take().text
@@ -120,7 +137,7 @@ class Configuration:
 
     def _run_setting(self, scanner: Scanner, name: Token) -> None:
         _setting(scanner, name)
-        self._number(scanner)
+        self.settings[name.text.lower()] = self._number(scanner)
         if name.text.lower() not in _RUN_SETTINGS:
             known = [*_RUN_SETTINGS, *self.parameters]
             known += [f"{name.text}.istate"] if name.text in self.nodes else []

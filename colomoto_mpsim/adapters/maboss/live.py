@@ -28,13 +28,17 @@ def from_simulation(simulation: Any) -> Network:
     configs = [("defaults", "$nb_mutable = 1;"), ("print_cfg", core.str_cfg())]
     if hasattr(core, "str_bnd"):
         text = core.str_bnd()
-        exact = (item for item in core.param.items() if item[0].startswith("$"))
+        exact = (item for item in core.param.items() if _is_a_number_that_matters(item[0]))
         lines = (f"{name} = {value!r};".replace("= inf;", "= 1/0;") for name, value in exact)
         configs.append(("its parameters", "\n".join(lines)))  # str_cfg keeps only six digits
     else:
         text = "\n\n".join(map(_node_text, core.network.values()))
     with located("the MaBoSS simulation, as print_bnd has it"):
         return read_bnd(text, configs)
+
+
+def _is_a_number_that_matters(setting: str) -> bool:
+    return setting.startswith("$") or setting in ("max_time", "time_tick")
 
 
 def _node_text(node: Any) -> str:

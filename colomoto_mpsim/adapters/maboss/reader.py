@@ -1,4 +1,4 @@
-"""A ``.bnd`` and its configurations as a network with speeds, clamps and an initial state."""
+"""A ``.bnd`` and its configurations as a network with speeds, clamps, a start and a time."""
 
 import math
 import statistics
@@ -40,11 +40,15 @@ def read_bnd(text: str, configs: Sequence[tuple[str, str]] = ()) -> Network:
         if rule.constant is not None and min(rates[name][1 - rule.constant]) >= _AT_ONCE:
             clamps[name] = rule.constant
             rates[name] = _unmutated_rates(nodes[name], parameters)
+    unit = _unit_rate(rates, parameters)
     shown = tuple(name for name in nodes if name not in configuration.hidden)
     return replace(
         network,
         clamps=clamps,
-        speeds=_speeds(nodes, rates, parameters),
+        speeds=_speeds(nodes, rates, parameters, unit),
+        unit_rate=unit,
+        time=configuration.time(),
+        counts_steps=configuration.counts_steps,
         named_states={INITIAL_STATE: configuration.initial_state()},
         default_init=INITIAL_STATE,
         marked_outputs=shown if configuration.hidden else (),
@@ -105,8 +109,19 @@ def _unmutated_rates(node: Node, parameters: Mapping[str, float]) -> tuple[list[
     return tuple([rate for rate in each if rate < _AT_ONCE] for each in rates)
 
 
+def _unit_rate(rates: _Rates, parameters: Mapping[str, float]) -> float:
+    positive = [each[0] for pair in rates.values() for each in pair if each]
+    return parameters.get(UNIT) or (_median(positive) if positive else 1.0)
+
+
+def _exported_speed(rate: float, unit: float) -> float:
+    """The speed that an export wrote as that rate. Of two that it could be, the rounder."""
+    speed = rate / unit
+    return rounded(speed) if rounded(speed) * unit == rate else speed
+
+
 def _speeds(
-    nodes: Mapping[str, Node], rates: _Rates, parameters: Mapping[str, float]
+    nodes: Mapping[str, Node], rates: _Rates, parameters: Mapping[str, float], unit: float
 ) -> dict[str, tuple[float, float]]:
     varying = [
         f"{RATES[value]} of {name} ({each[0]:g}, not {first_few([f'{r:g}' for r in each[1:]], 3)})"
@@ -119,20 +134,19 @@ def _speeds(
             "some rates depend on the state, but a component has one speed up and one down. "
             f"The rules are kept, with the rate that holds in most states: {first_few(varying, 10)}"
         )
-    positive = [each[0] for pair in rates.values() for each in pair if each]
-    unit = parameters.get(UNIT) or (_median(positive) if positive else 1.0)
 
     def speed(node: Node, value: int) -> float:
         rate = next(iter(rates[node.name][value]), None)
         if rate is None and UNIT in parameters:
             rate = nominal_rate(node, _switched_off(node, parameters), value)
-        ratio = 1.0 if rate is None else rate / unit
-        if not 0 < ratio < math.inf:
+        if rate is None:
+            return 1.0
+        if not 0 < rate / unit < math.inf:
             raise MPSimError(
                 f"line {node.line}: {RATES[value]} of {node.name} is {rate:g}, "
                 f"which is no speed beside a usual rate of {unit:g}"
             )
-        return ratio if UNIT in parameters else rounded(ratio)
+        return _exported_speed(rate, unit) if UNIT in parameters else rounded(rate / unit)
 
     speeds = {name: (speed(node, 0), speed(node, 1)) for name, node in nodes.items()}
     return {name: pair for name, pair in speeds.items() if pair != (1, 1)}

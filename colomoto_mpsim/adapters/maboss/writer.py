@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
+from colomoto_mpsim.adapters.maboss.rates import rounded
 from colomoto_mpsim.adapters.maboss.reader import INITIAL_STATE, UNIT
 from colomoto_mpsim.adapters.naming import is_identifier, portable_names
 from colomoto_mpsim.common import limits
@@ -73,6 +74,9 @@ def _bracketed(node: Formula, operands: list[Formula]) -> Formula:
 
 def cfg_text(network: Network, start: Start, names: Mapping[str, str]) -> str:
     parts = [_parameters(network, names), _istates(start, list(names.values()))]
+    if network.time:
+        begin, end = network.time
+        parts.append(iter([f"max_time = {end!r};", f"time_tick = {rounded(end - begin)!r};"]))
     if network.marked_outputs:
         shown = {bit for name in network.marked_outputs for bit in network.components.bits(name)}
         parts.append(f"{names[name]}.is_internal = 1;" for name in names if name not in shown)
@@ -80,13 +84,14 @@ def cfg_text(network: Network, start: Start, names: Mapping[str, str]) -> str:
 
 
 def _parameters(network: Network, names: Mapping[str, str]) -> Iterator[str]:
-    if network.speeds:
+    unit = network.unit_rate
+    if network.speeds or unit != 1:
         yield "// The rate that colomoto_mpsim reads as speed 1. Without it, that is the median."
-        yield f"{UNIT} = 1;"
+        yield f"{UNIT} = {unit!r};"
     for name, node in names.items():
         up, down = network.speeds.get(name, (1.0, 1.0))
-        yield f"$u_{node} = {up!r};"
-        yield f"$d_{node} = {down!r};"
+        yield f"$u_{node} = {up * unit!r};"
+        yield f"$d_{node} = {down * unit!r};"
     if network.clamps:
         yield f"$nb_mutable = {len(network.clamps)};"
     for name, value in network.clamps.items():
