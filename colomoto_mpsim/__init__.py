@@ -15,6 +15,7 @@ from colomoto_mpsim.aliases import (
     Readouts,
     Source,
     Speeds,
+    Time,
 )
 from colomoto_mpsim.analyses.compare import compare
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
@@ -78,6 +79,7 @@ __all__ = [
     "Screen",
     "Source",
     "Speeds",
+    "Time",
     "Timescales",
     "Trajectories",
     "UnresolvedWarning",

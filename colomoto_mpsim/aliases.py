@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import pandas as pd
 
+from colomoto_mpsim.engine.law.clock import Time
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.model.readouts import Score
 
@@ -24,6 +25,7 @@ __all__ = [
     "Readouts",
     "Source",
     "Speeds",
+    "Time",
 ]
 
 Source: TypeAlias = Union["Model", str, os.PathLike[str], Mapping[str, Any], object]

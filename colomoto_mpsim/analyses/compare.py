@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
-from colomoto_mpsim.aliases import DynamicsList, Init, Phenotypes, Readouts, Source
-from colomoto_mpsim.analyses.simulators import SIMULATORS, run_simulator
+from colomoto_mpsim.aliases import DynamicsList, Init, Phenotypes, Readouts, Source, Time
+from colomoto_mpsim.analyses.simulators import SIMULATORS, check_simulator, run_simulator
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.common.progress import progress_bar
@@ -31,6 +31,7 @@ def compare(
     max_steps: int | None = None,
     max_trials: int | None = None,
     approximate: bool = False,
+    time: Time | None = None,
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Comparison:
@@ -41,7 +42,8 @@ def compare(
     dynamics
         As in `screen`. By default, the paper's four.
     simulators
-        ``"maboss"`` and ``"pyboolnet"``, each with the extra of that name.
+        ``"maboss"`` and ``"pyboolnet"``, each with the extra of that name. With ``time``, MaBoSS
+        runs in continuous time, to the same time.
     readouts, phenotypes
         The rows: the means of read-outs, or the probabilities of phenotypes. With neither, rows
         are attractors.
@@ -56,6 +58,10 @@ def compare(
     titles = [*named, *tools]
     if not titles or len(set(titles)) < len(titles):
         raise MPSimError(f"expected some dynamics or simulators, each once, not {titles}")
+
+    walks.check(named.values())
+    for tool in tools:
+        check_simulator(tool, walks)
 
     outcomes = {}
     with progress_bar(progress, (sampling.runs or 0) * len(titles), "run") as bar:

@@ -2,7 +2,7 @@
 
 from concurrent.futures import Executor
 
-from colomoto_mpsim.aliases import Init, Phenotypes, Rates, Readouts, Source
+from colomoto_mpsim.aliases import Init, Phenotypes, Rates, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.progress import progress_bar
@@ -38,6 +38,7 @@ def depth_profile(
     max_steps: int | None = None,
     max_trials: int | None = None,
     approximate: bool = False,
+    time: Time | None = None,
     default: int | str = 0,
     progress: bool | None = None,
 ) -> DepthProfile:

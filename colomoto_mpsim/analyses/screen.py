@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 
 import pandas as pd
 
-from colomoto_mpsim.aliases import DynamicsList, Init, Mutation, Phenotypes, Readouts, Source
+from colomoto_mpsim.aliases import DynamicsList, Init, Mutation, Phenotypes, Readouts, Source, Time
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.facade.model import network_of
@@ -40,6 +40,7 @@ def screen(
     max_steps: int | None = None,
     max_trials: int | None = None,
     approximate: bool = False,
+    time: Time | None = None,
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Screen:
@@ -85,6 +86,11 @@ def screen(
         phenotypes=phenotypes,
         clamp=bool(clamp),
     )
+    if time is not None and any(each.temporary for each in design.treatments.values()):
+        raise MPSimError(
+            "a temporary treatment lasts until an attractor, which no time can follow. To give a "
+            "drug for a set time, simulate the mutant to that time, and pass the result as init"
+        )
     study = Study(design, folder)
     grid, classes = study.run(), design.phenotype_set
     warn_of_phenotypes(grid, classes)

@@ -3,7 +3,7 @@
 from concurrent.futures import Executor
 from typing import TypedDict, Unpack, overload
 
-from colomoto_mpsim.aliases import Init, Readouts, Source
+from colomoto_mpsim.aliases import Init, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
@@ -35,6 +35,7 @@ class _Options(TypedDict, total=False):
     max_steps: int | None
     max_trials: int | None
     approximate: bool
+    time: Time | None
     default: int | str
     progress: bool | None
 
@@ -64,6 +65,7 @@ def simulate(
     max_steps: int | None = None,
     max_trials: int | None = None,
     approximate: bool = False,
+    time: Time | None = None,
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Propensities | EnsemblePropensities:
@@ -81,6 +83,9 @@ def simulate(
         The law of a step; see `Dynamics`. ``dynamics`` gives both, as in ``"most-permissive"``.
     readouts
         Keep only the joint values of these components, rules or scores, and no attractors.
+    time
+        Read the runs at this time, and not where they end: an instant, a window ``(from, to)`` to
+        average over, or ``"stored"`` for `Model.time`. The result then has states for attractors.
     runs, precision
         The number of walks; or, instead, the greatest width of a 95 % interval.
     seed
@@ -90,8 +95,9 @@ def simulate(
     checkpoint
         For an ensemble, a folder that keeps the finished members. The same call resumes from it.
     max_steps, max_trials
-        A run is unresolved after that many steps (by default 10,000, or 10 n if that is more), or
-        after that many trials in one step (by default 10,000, down to 1,000 for n = 10,000).
+        A run is unresolved after that many steps (by default 10,000, or 10 n if that is more; with
+        ``time``, as many as it needs), or after that many trials in one step (by default 10,000,
+        down to 1,000 for n = 10,000).
     approximate
         Finish a step that is out of trials with a transition whose law is not exact.
     default

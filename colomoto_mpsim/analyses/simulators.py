@@ -18,7 +18,7 @@ from colomoto_mpsim.common.progress import Advance
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.engine.running.batch import attractors_of, compile_kernels, trace_batch
 from colomoto_mpsim.engine.running.job import Job
-from colomoto_mpsim.engine.running.tally import Counters, Tally
+from colomoto_mpsim.engine.running.tally import Counters, Tally, pack
 from colomoto_mpsim.engine.threads import Halt, interruptibly
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, import_extra, warn
 from colomoto_mpsim.model.network import Network
@@ -31,6 +31,7 @@ Ends = Counter[bytes | None]
 
 _STRIDE = 8  # PyBoolNet's steps between two looks for an attractor
 _LEAST_STEPS, _STEPS_A_COMPONENT = 1000, 10
+_MABOSS_SEEDS = 2**30
 _MABOSS_BATCH = 100  # runs between two chances to hear Ctrl-C
 
 
@@ -42,33 +43,45 @@ def _attractors(
 
 def _maboss(network: Network, job: Job, runs: int, advance: Advance) -> Ends:
     names, network = maboss_names(network), replace(network, marked_outputs=())  # hide no node
-    ends: Ends = Counter()
-    for start, count in _without_coins(job.start, runs, np.random.default_rng(job.seed)):
-        simulation = to_maboss(network, start, names)
-        for first in range(0, count, _MABOSS_BATCH):
-            size = min(_MABOSS_BATCH, count - first)
-            # Discrete time walks the jump chain, and takes one step fewer than max_time.
-            simulation.update_parameters(
-                sample_count=size,
-                discrete_time=1,
-                time_tick=1,
-                max_time=job.max_steps + 1,
-                thread_count=1,
-                use_physrandgen=0,
-                seed_pseudorandom=job.seed % 2**30 + ends.total(),  # run k adds k to its seed
-            )
-            ends += _last_states(simulation, job, list(names.values()), size)
+    generator, ends, done = np.random.default_rng(job.seed), Counter[bytes | None](), 0
+    for start, count in _without_coins(job.start, runs, generator):
+        core = to_maboss(network, start, names).cmaboss_sim
+        core.update_parameters(thread_count=1, use_physrandgen=0)
+        for size, ending in _maboss_batches(job, network.unit_rate, count, generator):
+            # MaBoSS adds k to the seed for its run k.
+            seed = job.seed % _MABOSS_SEEDS + done
+            core.update_parameters(sample_count=size, seed_pseudorandom=seed, **ending)
+            ends.update(_last_states(core, job, list(names.values()), size))
+            done += size
             advance(size)
     return ends
 
 
-def _last_states(simulation: Any, job: Job, nodes: list[str], runs: int) -> Ends:
+def _maboss_batches(
+    job: Job, unit_rate: float, runs: int, generator: np.random.Generator
+) -> Iterator[tuple[int, dict[str, float]]]:
+    """The size of each batch, with the settings that say where its runs stop."""
+    sizes = [min(_MABOSS_BATCH, runs - first) for first in range(0, runs, _MABOSS_BATCH)]
+    if job.timing is None:
+        # Discrete time walks the jump chain, and takes one step fewer than max_time.
+        ending = {"discrete_time": 1, "time_tick": 1, "max_time": job.max_steps + 1.0}
+        return ((size, ending) for size in sizes)
+    begin, end = job.timing.window.scaled(1 / unit_rate)
+    if begin == end:
+        return ((size, {"discrete_time": 0, "max_time": end}) for size in sizes)
+    # As ours is, each run is read at an instant of its own.
+    instants = generator.uniform(begin, end, runs).tolist()
+    return ((1, {"discrete_time": 0, "max_time": instant}) for instant in instants)
+
+
+def _last_states(core: Any, job: Job, nodes: list[str], runs: int) -> Ends:
     """MaBoSS's table of fixed points would leave out cycles and the runs that have not settled."""
-    last = simulation.run(only_final_state=True).get_last_states_probtraj().iloc[-1]
-    actives = (set(label.split(" -- ")) for label in last.index)
-    states = [[node in active for node in nodes] for active in actives]
+    shares, _, spelt = core.run(only_last_state=True).get_last_probtraj()[:3]
+    actives = (set(state.split(" -- ")) for state in spelt)
+    states = np.array([[node in active for node in nodes] for active in actives], np.uint8)
+    keys = pack(states) if job.timing else _attractors(job, states)
     ends: Ends = Counter()
-    for key, share in zip(_attractors(job, states), last, strict=True):
+    for key, share in zip(keys, shares.ravel().tolist(), strict=True):
         ends[key] += round(share * runs)
     if ends.total() != runs:
         raise RuntimeError(f"MaBoSS accounted for {ends.total()} of {runs} runs")
@@ -147,19 +160,27 @@ SIMULATORS: dict[str, Callable[[Network, Job, int, Advance], Ends]] = {
 }
 
 
+def check_simulator(name: str, walks: Walks) -> None:
+    """Refuse, before any work, what that simulator cannot do."""
+    if name != "pyboolnet":
+        return
+    if walks.sampling.time is not None:
+        raise MPSimError("PyBoolNet's walk has no clock: to use time, compare with maboss")
+    if walks.network.speeds:
+        raise MPSimError(
+            "PyBoolNet's walk has no speeds, and this model has some: compare with maboss, or "
+            "drop them with model.with_speeds(None)"
+        )
+
+
 def run_simulator(name: str, walks: Walks, seed: int, advance: Advance) -> Outcome:
     """These simulators walk on in a cyclic attractor, so their default number of steps is lower.
 
     ``advance`` is called with each number of runs that end.
     """
     network, start = walks.network, walks.start
-    if network.speeds and name == "pyboolnet":
-        raise MPSimError(
-            "PyBoolNet's walk has no speeds, and this model has some: compare with maboss, or "
-            "drop them with model.with_speeds(None)"
-        )
     steps = walks.sampling.max_steps
-    if steps is None:
+    if steps is None and walks.sampling.time is None:
         steps = max(_LEAST_STEPS, _STEPS_A_COMPONENT * len(network))
     sampling = replace(walks.sampling, max_steps=steps, max_trials=None, approximate=False)
     runs, dynamics = sampling.runs or 0, NAMED["fully-asynchronous"]
@@ -169,6 +190,7 @@ def run_simulator(name: str, walks: Walks, seed: int, advance: Advance) -> Outco
         job = sampling.job(network, replace(start, lost=0.0), dynamics, seed)
     advance(earlier)
     compile_kernels(job)
+    interruptibly(partial(walks.sampling.check_time, job))
     ends = SIMULATORS[name](network, job, runs - earlier, advance) if earlier < runs else Counter()
     unresolved = +Counter(earlier=earlier, unsettled=ends.pop(None, 0))
     for reason, count in unresolved.items():

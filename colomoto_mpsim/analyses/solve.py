@@ -1,6 +1,6 @@
 """Exact propensities."""
 
-from colomoto_mpsim.aliases import Init, Readouts, Source
+from colomoto_mpsim.aliases import Init, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
@@ -16,6 +16,7 @@ def solve(
     rates: Rates = RATES,
     dynamics: str | Dynamics | None = None,
     readouts: Readouts | None = None,
+    time: Time | None = None,
     default: int | str = 0,
 ) -> Propensities:
     """Compute how likely each attractor is, from the absorbing Markov chain.

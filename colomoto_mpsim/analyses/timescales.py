@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
-from colomoto_mpsim.aliases import Init, Rates, Readouts, Source
+from colomoto_mpsim.aliases import Init, Rates, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics
@@ -36,6 +36,7 @@ def timescales(
     max_steps: int | None = None,
     max_trials: int | None = None,
     approximate: bool = False,
+    time: Time | None = None,
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Timescales:

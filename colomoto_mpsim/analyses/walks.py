@@ -1,6 +1,6 @@
 """`Walks`: what an analysis of one model reads once, and then samples or solves."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +14,7 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.law.markov import Problem
 from colomoto_mpsim.engine.running import dispatch
 from colomoto_mpsim.engine.running.batch import add_unseen, compile_kernels
+from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.running.tally import Counters, Tally
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.errors import UnresolvedWarning
@@ -23,10 +24,17 @@ from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles
 from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, Setting, from_tally
+from colomoto_mpsim.results.data.outcome import (
+    EXPLANATIONS,
+    Outcome,
+    Setting,
+    explanation,
+    from_tally,
+)
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed, read_questions
 
 _MANY_RUNS = 10**9  # a precision that needs more gets a warning
+_MANY_TICKS = 2 * 10**10  # and so does a time that needs more, over all its runs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +72,28 @@ class Walks:
         return self._sampled(dynamics, seed, bar)
 
     def _sampled(self, dynamics: Dynamics, seed: int, bar: Progress) -> Outcome:
-        """It warns at the first unresolved run of each kind."""
+        job, setting = self.sampling.prepare(
+            self.network, self.start, dynamics, seed, self.readouts
+        )
+        tally = self.tally(job, bar)
+        interruptibly(partial(add_unseen, job, tally))
+        return from_tally(setting, tally)
+
+    def check(self, laws: Iterable[Dynamics]) -> None:
+        """Refuse, before any work, dynamics that do not fit the network or have no clock."""
+        for dynamics in laws:
+            self.sampling.job(self.network, self.start, dynamics, 0)
+
+    def tally(self, job: Job, bar: Progress) -> Tally:
+        """Take enough of the job's runs. It warns at the first unresolved run of each kind."""
         sampling = self.sampling
-        job, setting = sampling.prepare(self.network, self.start, dynamics, seed, self.readouts)
         if sampling.executor is None:
             compile_kernels(job)
+        if job.timing:
+            ticks = interruptibly(partial(sampling.check_time, job))
+            if ticks * (sampling.runs or 0) > _MANY_TICKS:
+                message = f"that time takes up to about {ticks:.0e} steps a run, so expect a wait"
+                bar.warn_once("time", message)
 
         def expect(left: int, total: int) -> None:
             bar.expect(left, total)
@@ -84,19 +109,19 @@ class Walks:
             with closing(tallies):
                 for tally in tallies:
                     for reason in sorted(tally.counters.unresolved):
-                        message = f"some runs are unresolved: they {EXPLANATIONS[reason]}"
+                        why = explanation(reason, is_timed=job.timing is not None)
+                        message = f"some runs are unresolved: they {why}"
                         bar.warn_once(reason, message, UnresolvedWarning)
                     bar(tally.runs)
                     yield tally
 
-        tally = sampling.collect(watched, expect)
-        interruptibly(partial(add_unseen, job, tally))
-        return from_tally(setting, tally)
+        return sampling.collect(watched, expect)
 
     def _solved(self, dynamics: Dynamics, bar: Progress) -> Outcome:
         network, start = self.network, self.start
         bar.expect(1, 1)
-        found = interruptibly(Problem(network, dynamics, start).solve)
+        problem, window = Problem(network, dynamics, start), self.sampling.window(network)
+        found = interruptibly(partial(problem.solve_at, window) if window else problem.solve)
         bar(1)
         started = 1 - start.lost  # the chain has only the walks that do start
         lost = {"earlier": start.lost, "trapped": started * found.unresolved}
@@ -110,11 +135,12 @@ class Walks:
             dynamics=dynamics,
             parameters=self.sampling.origin(network, start) | {"states": found.states},
             roles=Roles.of(network),
+            unused_time=None if window else network.time,
         )
         order = np.argsort(-found.probabilities, kind="stable")
         whole = Outcome(
             setting=setting,
-            cubes=found.attractors[order],
+            cubes=found.cubes[order],
             weights=started * found.probabilities[order],
             counters=Counters(unresolved=unresolved),
         )

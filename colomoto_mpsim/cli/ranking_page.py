@@ -4,7 +4,8 @@ import pandas as pd
 
 from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.pages.page import Page
+from colomoto_mpsim.results.pages.outcomes import add_unused_time
+from colomoto_mpsim.results.pages.page import Hint, Page, Topic
 from colomoto_mpsim.results.pages.screen import heading
 from colomoto_mpsim.results.pages.shortening import with_short_names
 from colomoto_mpsim.results.pages.study import caveats
@@ -28,8 +29,10 @@ def _page(grid: Grid, seed: int, table: pd.DataFrame, title: str, noun: str) -> 
     counts = table["verdict"].value_counts()
     listed = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items())
     page.add(f"Of {counted(len(table), noun)}: {listed or 'none'}.", *caveats(grid))
+    add_unused_time(page, grid.first)
     if min(len(active), _ROWS) < len(table):
-        page.add("Next: --output FILE.csv has them all; --plot FILE.png draws the best.")
+        page.hints.append(Hint(Topic.TABLE, "to_csv()", "has them all"))
+        page.hints.append(Hint(Topic.PLOT, "plot_ranking()", "draws the best"))
     return page
 
 

@@ -68,7 +68,7 @@ def execute(args: Namespace) -> None:
         with sampling.arguments(args) as runs:
             result = simulate(source, **study, **runs, checkpoint=args.checkpoint)
     elif isinstance(source, Model):
-        result = solve(source, **study)
+        result = solve(source, **study, time=args.time)
     else:
         raise MPSimError("--exact is for one model; an ensemble is sampled")
     if phenotypes is not None:
@@ -111,7 +111,9 @@ def _emit_split(args: Namespace, result: Found, readouts: Any, by: list[str]) ->
     page.add_table(outcomes.shown_activity(table, outcome), f"Activity by {', '.join(by)}:")
     outcomes.add_caveats(page, {"": outcome})
     flat = table.reset_index(allow_duplicates=True)
-    output.emit_result(args, result, table=page.text, csv=partial(spreadsheet.to_csv, flat))
+    output.emit_result(
+        args, result, table=partial(text_of, page), csv=partial(spreadsheet.to_csv, flat)
+    )
 
 
 def _emit_phenotypes(args: Namespace, result: Found, phenotypes: dict[str, Any]) -> None:

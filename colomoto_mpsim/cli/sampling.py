@@ -1,4 +1,4 @@
-"""The flags that say how many runs to take, within what budgets, and where."""
+"""The flags that say how many runs to take, how far, within what budgets and where."""
 
 import logging
 from argparse import ArgumentParser, Namespace
@@ -19,8 +19,22 @@ def number(text: str) -> int | float:
         return float(text)
 
 
+def time(text: str) -> float | tuple[float, ...] | str:
+    """``50``, ``100:300`` or ``stored``. The analysis refuses anything else."""
+    try:
+        ends = tuple(map(float, text.split(":")))
+    except ValueError:
+        return text
+    return ends[0] if len(ends) == 1 else ends
+
+
 _COUNT = {"type": number, "metavar": "N"}
 _FLAGS: dict[str, dict[str, Any]] = {
+    "time": {
+        "type": time,
+        "help": "read the runs at a time, and not where they end: an instant '50', a window to "
+        "average over '100:300', or 'stored' for a MaBoSS model's own",
+    },
     "runs": _COUNT | {"help": "the number of walks (default: 10000)"},
     "precision": {
         "type": float,

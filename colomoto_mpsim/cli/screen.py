@@ -197,6 +197,8 @@ def _answer_question(
         plot = partial(result.plot_synergy, **question, **top)
     name = asked if isinstance(asked, str) else next(iter(asked))
     page = show(access.grid_of(result), result.seed, table, name, args.goal)
-    output.emit_result(args, result, table=page.text, csv=partial(spreadsheet.to_csv, table))
+    output.emit_result(
+        args, result, table=partial(text_of, page), csv=partial(spreadsheet.to_csv, table)
+    )
     output.draw(args.plot, plot)
     return table

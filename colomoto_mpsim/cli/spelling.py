@@ -8,6 +8,7 @@ from colomoto_mpsim.results.pages.page import Page, Topic
 _HINTS = {
     Topic.READOUTS: "--readout A,B",
     Topic.SPLIT: "--by {}",
+    Topic.TIME: "--time stored",
     Topic.TABLE: "--format csv",
     Topic.PLOT: "--plot FILE",
     Topic.RANKING: "--rank {}",

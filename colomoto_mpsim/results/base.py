@@ -47,6 +47,17 @@ class Result(ABC):
     def metadata(self) -> dict[str, Any]:
         """How this was made: the model's hash, the parameters, the seed and the version."""
 
+    @property
+    @abstractmethod
+    def _setting(self) -> Setting:
+        """That of its first outcome."""
+
+    @property
+    def time(self) -> float | tuple[float, float] | None:
+        """When the runs were read: an instant or a window. None stands for where they end."""
+        window = self._setting.window
+        return window.plain if window else None
+
     @abstractmethod
     def _content(self) -> documents.Document: ...
 
@@ -55,7 +66,8 @@ class Result(ABC):
         """The table that accounts for every run, with no index."""
 
     def _json(self, extra: Mapping[str, Any] | None = None) -> str:
-        return documents.dumps(self._kind, {**self._content(), **(extra or {})})
+        content = {**self._content(), **(extra or {})}
+        return documents.dumps(self._kind, content, is_timed=self._setting.is_timed)
 
     def _csv(self) -> str:
         return spreadsheet.to_csv(self._flat_table())

@@ -13,7 +13,7 @@ from colomoto_mpsim.results.base import PagedResult, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import reached
+from colomoto_mpsim.results.data.outcome import Setting, reached
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages import selection
 from colomoto_mpsim.results.pages.page import Page
@@ -68,6 +68,10 @@ class Comparison(PagedResult, pd.DataFrame):
     _phenotypes: PhenotypeSet | None
 
     @property
+    def _setting(self) -> Setting:
+        return self._grid.first
+
+    @property
     def metadata(self) -> dict[str, Any]:
         """The parameters are those of the first column. Each of `results` has its own."""
         runs = next(self._grid.outcomes()).runs
@@ -107,18 +111,20 @@ class Comparison(PagedResult, pd.DataFrame):
         every = grid.first.chosen_readouts()
         shown = grid.first.readouts or selection.foremost(outcomes, every, _READOUTS_PLOTTED)
         groups = {title: activity_table(each, shown) for title, each in grid.by_dynamics().items()}
-        return activity.bars(groups, shown, f"{outcomes[0].runs:,} runs each", ax)
+        return activity.bars(groups, shown, f"{outcomes[0].runs:,} runs each{grid.first.when}", ax)
 
     def _page(self) -> Page:
         grid, runs = self._grid, next(self._grid.outcomes()).runs
-        page = Page(f"By dynamics and simulator ({runs:,} runs each, seed {self.seed})")
+        page = Page(
+            f"By dynamics and simulator{grid.first.when} ({runs:,} runs each, seed {self.seed})"
+        )
         shown = selection.first_look(rows := rows_of(grid, self._phenotypes))
         if shown is rows:
             page_parts.add_side_by_side(page, shown, dict.fromkeys(self.missed, MARK))
         else:
             page_parts.add_side_by_side(page, shown, {})
             marked = f"{len(self.missed):,} were {MARK}" if self.missed else "none is marked missed"
-            page.add(f"The runs ended in {reached(grid.outcomes()):,} attractors; {marked}.")
+            page.add(f"The runs ended in {reached(grid.outcomes()):,} {rows.kind.noun}s; {marked}.")
             page_parts.add_hints(page, grid.first)
         page_parts.add_caveats(page, grid.by_dynamics())
         return page

@@ -12,7 +12,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import Outcome, reached
+from colomoto_mpsim.results.data.outcome import Outcome, Setting, reached
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages import selection, shortening
 from colomoto_mpsim.results.pages.page import Page
@@ -28,7 +28,7 @@ from colomoto_mpsim.results.tables.activity import (
     oscillating_shares,
 )
 from colomoto_mpsim.results.tables.choice import rows_of
-from colomoto_mpsim.results.tables.rows import ATTRACTOR
+from colomoto_mpsim.results.tables.rows import WHOLE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,6 +56,10 @@ class DepthProfile(PagedResult, TextResult):
         self._phenotypes = phenotypes
         self._stable_from = stable_from
         self._seed = seed
+
+    @property
+    def _setting(self) -> Setting:
+        return self._grid.first
 
     @property
     def seed(self) -> int | None:
@@ -146,10 +150,11 @@ class DepthProfile(PagedResult, TextResult):
         )
 
     def _page(self) -> Page:
-        page, columns = Page(f"Propensities by depth ({self._verdict()})"), self._shown_depths()
+        page = Page(f"Propensities by depth{self._setting.when} ({self._verdict()})")
+        columns = self._shown_depths()
         rows = rows_of(self._grid, self._phenotypes)
         stands_in, notes = selection.first_look(rows) is not rows, {}
-        if rows.kind is ATTRACTOR and not stands_in:
+        if rows.kind in WHOLE and not stands_in:
             least = self.least_depths().dropna()
             notes = {name: f"first seen at depth {d}" for name, d in least.items() if d != 1}
         shown = ReadoutRows.of(columns) if stands_in else rows_of(columns, self._phenotypes)
@@ -157,7 +162,7 @@ class DepthProfile(PagedResult, TextResult):
         if len(columns.dynamics) < len(self.depths):
             page.add(f"Shown: {len(columns.dynamics)} of {len(self.depths)} depths.")
         if stands_in:
-            page.add(f"The runs ended in {reached(self._outcomes):,} attractors.")
+            page.add(f"The runs ended in {reached(self._outcomes):,} {rows.kind.noun}s.")
             if changes := self._most_changed():
                 page.add(f"Means that change from depth 1 to full depth: {changes}.")
             page_parts.add_hints(page, self._grid.first)

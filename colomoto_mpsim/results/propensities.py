@@ -20,7 +20,7 @@ from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.pages import summary
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.pages.selection import has_few_attractors
@@ -56,6 +56,10 @@ class Propensities(PagedResult, TextResult):
         return len(self._outcome.cubes) > 0
 
     @property
+    def _setting(self) -> Setting:
+        return self._outcome.setting
+
+    @property
     def _whole(self) -> Outcome:
         """The outcome, for what needs its attractors."""
         self._outcome.setting.require_attractors()
@@ -86,7 +90,10 @@ class Propensities(PagedResult, TextResult):
 
     @cached_property
     def attractors(self) -> list[Hypercube]:
-        """Most likely first. Where they are few, those that no run found are listed too."""
+        """Most likely first. Where they are few, those that no run found are listed too.
+
+        A result with a `time` has in their place the states that the runs were in.
+        """
         return cubes.hypercubes(self._whole.cubes, self._components)
 
     @property
@@ -153,8 +160,9 @@ class Propensities(PagedResult, TextResult):
         if self._outcome.setting.readouts:
             return self.activity(confidence=confidence)
         shown = self._outcome.cubes
+        kinds = cubes.kinds(shown, self._setting.is_timed)
         shares = self._outcome.sample_of(self._outcome.weights).estimate(confidence)
-        head = pd.DataFrame(shares.columns("probability") | {"kind": cubes.kinds(shown)})
+        head = pd.DataFrame(shares.columns("probability") | {"kind": kinds})
         table = pd.concat([head, cubes.columns(shown, self._components, levels, head)], axis=1)
         table.attrs = {UNRESOLVED: self.unresolved, "approximated_runs": self.approximated_runs}
         return table

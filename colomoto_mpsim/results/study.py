@@ -10,6 +10,7 @@ from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.base import PagedResult, TextResult
 from colomoto_mpsim.results.data.endings import reader
 from colomoto_mpsim.results.data.grid import Grid
+from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.tables.rows import Rows
 
 
@@ -22,6 +23,10 @@ class StudyResult(PagedResult, TextResult):
             "this result holds several simulations: go on from one of them, as in "
             "result[member] or study[mutant, dynamics]"
         )
+
+    @property
+    def _setting(self) -> Setting:
+        return self._grid.first
 
     @property
     def members(self) -> list[str]:

@@ -13,7 +13,7 @@ from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages.page import Page, number, ranges
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, distinct
@@ -39,6 +39,10 @@ class Timescales(PagedResult, TextResult):
         self._shallow, self._full, self._seed = shallow, full, seed
         self._slow = slow  # None for a component that can start no cascade
         self._readouts = shallow.setting.chosen_readouts()
+
+    @property
+    def _setting(self) -> Setting:
+        return self._shallow.setting
 
     @property
     def components(self) -> list[str]:
@@ -139,7 +143,8 @@ class Timescales(PagedResult, TextResult):
     def _page(self) -> Page:
         exact, table = self._shallow.runs is None, self.to_dataframe()
         how = "exact" if exact else f"{self._shallow.runs:,} runs each, seed {self.seed}"
-        page = Page(f"Time scales: {len(self._slow):,} components, each slow alone ({how})")
+        what = f"Time scales{self._setting.when}: {len(self._slow):,} components, each slow alone"
+        page = Page(f"{what} ({how})")
         ends = {"depth 1": self._shallow, "full depth": self._full}
         shown = self._telling(table, _READOUTS_SHOWN)
         page.add_table(*page_parts.means_table(Grid.side_by_side(ends), shown))

@@ -40,9 +40,13 @@ class Trajectories(TextResult):
     _kind = "trajectories"
 
     def __init__(self, setting: Setting, states: NDArray[np.uint8], approximated_runs: int) -> None:
-        self._setting = setting
+        self._made_from = setting
         self.states = states
         self.approximated_runs = approximated_runs
+
+    @property
+    def _setting(self) -> Setting:
+        return self._made_from
 
     @property
     def components(self) -> tuple[str, ...]:

@@ -64,7 +64,7 @@ class Checkpoint:
         if strangers:
             raise MPSimError(f"{self._folder}: not a checkpoint, and not empty; use another folder")
         content = {"version": __version__, "inputs": inputs}
-        files.write_text(self._manifest, documents.dumps("checkpoint", content))
+        files.write_text(self._manifest, documents.dumps("checkpoint", content, "time" in inputs))
 
     def _read_entries(self) -> None:
         for path in sorted(self._folder.glob("mutant-*.json")):

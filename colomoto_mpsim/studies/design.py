@@ -11,7 +11,6 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
-from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data.endings import check_shared
 from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Axes, Failure, Key, Name
@@ -84,13 +83,15 @@ class Design:
             number = number * len(places) + places[name]
         return number
 
-    def _read(self, name: Name, shared: ReadoutSet | None = None) -> Member:
+    def _read(self, name: Name, first: Subject | None = None) -> Member:
         """A member with its wild type's settings. Whatever does not fit it shows here."""
         source = self.source
         network = member_network(source, str(name)) if isinstance(source, Ensemble) else source
         kept, _ = read_questions(network.components, self.readouts, self.phenotypes)
-        if kept and shared:
-            check_shared(kept, shared)
+        if kept and first and first.readouts:
+            check_shared(kept, first.readouts)
+        if first and self.sampling.window(network) != self.sampling.window(first.network):
+            raise MPSimError("it stores another time than the first member: give time as a number")
         read = partial(read_start, network, default=self.default, clamp=False)
         init = _of_member(self.init, name)
         start, starts, settings = read(init), {}, {}
@@ -129,7 +130,7 @@ class Design:
         yield first
         for name in self.members[len(failures) + 1 :]:
             try:
-                yield self._read(name, self.first.readouts)
+                yield self._read(name, self.first)
             except Exception as error:
                 yield Failure(member=name, mutant=None, error=reason(error))
 

@@ -10,7 +10,7 @@ from colomoto_mpsim.engine.running.batch import compile_kernels
 from colomoto_mpsim.engine.threads import on_executor, on_threads
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Case, Failure, Grid, Key, Name, keys_along
-from colomoto_mpsim.results.data.outcome import EXPLANATIONS, from_tally
+from colomoto_mpsim.results.data.outcome import explanation, from_tally
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage.grids import Settings
 from colomoto_mpsim.studies.checkpoint import Checkpoint
@@ -198,7 +198,9 @@ class Study:
         cases = {key: self._cases[key] for key in keys}
         if len(failures) > len(self._warned):
             warn(f"there were {len(failures):,} failures in all: the result's failures lists them")
-        _warn_of_unresolved(cases, by_mutant=len(mutants) > 1)
+        _warn_of_unresolved(
+            cases, by_mutant=len(mutants) > 1, is_timed=design.sampling.time is not None
+        )
         return Grid(axes, cases, failures)
 
     def _failures_among(self, members: Sequence[Name], mutant: Name) -> list[Failure]:
@@ -209,7 +211,7 @@ class Study:
         ]
 
 
-def _warn_of_unresolved(cases: Mapping[Key, Case], by_mutant: bool) -> None:
+def _warn_of_unresolved(cases: Mapping[Key, Case], by_mutant: bool, is_timed: bool) -> None:
     names_by_reason: dict[str, list[str]] = {}
     for key, case in cases.items():
         name = key.mutant if by_mutant or key.member is None else key.member
@@ -218,6 +220,5 @@ def _warn_of_unresolved(cases: Mapping[Key, Case], by_mutant: bool) -> None:
                 names_by_reason.setdefault(reason, []).append(name)
     for reason, names in sorted(names_by_reason.items()):
         listed = first_few(list(dict.fromkeys(names)), _WARNED)
-        warn(
-            f"some runs of {listed} are unresolved: they {EXPLANATIONS[reason]}", UnresolvedWarning
-        )
+        why = explanation(reason, is_timed)
+        warn(f"some runs of {listed} are unresolved: they {why}", UnresolvedWarning)

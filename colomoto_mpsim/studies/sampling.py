@@ -13,11 +13,13 @@ from typing import Any
 
 from colomoto_mpsim.common.checks import fraction, whole_number
 from colomoto_mpsim.common.defaults import DefaultName, DefaultNumber
+from colomoto_mpsim.engine.law.clock import Window, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics
-from colomoto_mpsim.engine.running.job import Budget, Job, job_of
+from colomoto_mpsim.engine.running.batch import ticks_needed
+from colomoto_mpsim.engine.running.job import MOST_TIMED_STEPS, Budget, Job, job_of
 from colomoto_mpsim.engine.running.tally import Tally
-from colomoto_mpsim.engine.threads import usable_cores
-from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.engine.threads import Halt, usable_cores
+from colomoto_mpsim.errors import LimitError, MPSimError, excerpt
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import PhenotypeSet, read_phenotypes
@@ -53,6 +55,7 @@ class Sampling:
     jobs: int
     executor: Executor | None
     progress: bool | None
+    time: Window | str | None  # as `read_time` gives it
     exact: bool  # solve, and take no run
     init_runs: int | None = None  # of the sampled result that walks start from
     pooled: int = 1  # so many samples share an interval, each weighed as the smallest is
@@ -76,6 +79,7 @@ class Sampling:
         max_trials: Any = None,
         approximate: Any = False,
         progress: bool | None = None,
+        time: Any = None,
         exact: Any = False,
         init: Any = None,
     ) -> "Sampling":
@@ -103,6 +107,7 @@ class Sampling:
             jobs=usable_cores() if jobs is None else whole_number(jobs, "jobs", most=_MOST_JOBS),
             executor=_executor(executor),
             progress=progress,
+            time=read_time(time),
             exact=bool(exact),
             init_runs=runs_behind(init),
         )
@@ -115,7 +120,11 @@ class Sampling:
         return vars(self) | {"executor": None}
 
     def budget(self, network: Network) -> Budget:
-        return Budget.of(len(network), self.max_steps, self.max_trials, self.approximate)
+        window = self.window(network)
+        return Budget.of(network, self.max_steps, self.max_trials, self.approximate, window)
+
+    def window(self, network: Network) -> Window | None:
+        return window_of(self.time, network)
 
     def parameters(self, network: Network, start: Start) -> dict[str, Any]:
         budget = self.budget(network)._asdict()
@@ -124,6 +133,9 @@ class Sampling:
     def origin(self, network: Network, start: Start) -> dict[str, Any]:
         """The parameters that an exact result has too."""
         parameters = {"init": start.describe(network.components)} | recorded_speeds(network)
+        if window := self.window(network):
+            time = window.end if window.begin == window.end else list(window)
+            parameters |= {"time": time, "unit_rate": network.unit_rate}
         return parameters | ({"init_runs": self.init_runs} if self.init_runs else {})
 
     def job(
@@ -135,7 +147,20 @@ class Sampling:
         readouts: ReadoutSet | None = None,
     ) -> Job:
         probes = readouts.probes if readouts else ()
-        return job_of(network, start, dynamics, seed, self.budget(network), probes)
+        budget, window = self.budget(network), self.window(network)
+        return job_of(network, start, dynamics, seed, budget, probes, window)
+
+    def check_time(self, job: Job, halt: Halt) -> float:
+        """Refuse a time that runs cannot hope to reach. Returns about how many ticks each takes."""
+        if job.timing is None or self.max_steps is not None:
+            return 0
+        if (ticks := ticks_needed(job, halt)) > MOST_TIMED_STEPS / 2:
+            raise LimitError(
+                f"runs are still moving long before that time, and would take about {ticks:.0e} "
+                "steps each. Ask for an earlier time, or for none to see where they end; or set "
+                "max_steps, to try all the same"
+            )
+        return ticks
 
     def prepare(
         self,
@@ -154,6 +179,7 @@ class Sampling:
             seed=seed,
             readouts=readouts,
             roles=None if readouts else Roles.of(network),
+            unused_time=network.time if self.time is None else None,
         )
         return self.job(network, start, dynamics, seed, readouts), setting
 

@@ -95,6 +95,7 @@ def _done(task: Task, item: Item, halt: Halt) -> Done:
         job = sampling.job(final, start, dynamics, seed, subject.readouts)
         if held is not None:
             job = sampling.job(held, start, dynamics, derived_seed(seed, "held")).followed_by(job)
+        sampling.check_time(job, halt)
         tally = sampling.collect(partial(dispatch.here, job, halt=halt))
         is_worth_listing = item.key.member is None and tally.runs >= LISTING_RUNS
         if held is None and (item.key.mutant == WILD_TYPE or is_worth_listing):

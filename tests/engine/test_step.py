@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine.kernels.advance import PLAIN
 from colomoto_mpsim.engine.kernels.batch import to_flags
+from colomoto_mpsim.engine.kernels.queues import PLAIN
 from colomoto_mpsim.engine.running import batch as running
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.threads import Halt

@@ -1,4 +1,4 @@
-"""Exact propensities, from the absorbing Markov chain."""
+"""Exact results, from the Markov chain: where it is absorbed, or where it is at a time."""
 
 from collections import defaultdict
 from itertools import product
@@ -11,7 +11,9 @@ from colomoto_mpsim.engine.kernels.jit import require_compiler
 from colomoto_mpsim.engine.kernels.plain import chain as kernels
 from colomoto_mpsim.engine.kernels.plain.work import new_work
 from colomoto_mpsim.engine.kernels.records import Array, blank
+from colomoto_mpsim.engine.law.clock import Window, check_clock, leaving_rates, tick_rate
 from colomoto_mpsim.engine.law.dynamics import Dynamics
+from colomoto_mpsim.engine.law.transient import distribution
 from colomoto_mpsim.engine.law.weights import law_of
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces.solver import Cube, Solver
@@ -33,8 +35,8 @@ _ITERATIONS = 200
 _Law = tuple[tuple[tuple[int, ...], float], ...]
 
 
-class Absorption(NamedTuple):
-    attractors: Cube
+class Solution(NamedTuple):
+    cubes: Cube  # attractors, or else states
     probabilities: NDArray[np.float64]
     unresolved: float
     states: int
@@ -63,11 +65,9 @@ class Problem:
     """A start and a law on a network, checked against the limits that need no search."""
 
     def __init__(self, network: Network, dynamics: Dynamics, start: Start) -> None:
-        self.wiring, self.law = (
-            wiring_of(network),
-            law_of(dynamics, network.components, speeds=network.speeds),
-        )
-        self.start = start
+        self.wiring = wiring_of(network)
+        self.law = law_of(dynamics, network.components, speeds=network.speeds)
+        self.start, self.dynamics, self.unit_rate = start, dynamics, network.unit_rate
         self.space = trap_space_around(network, start.cube())
         self.changing = np.flatnonzero(self.space == FREE)
         _refuse_past(len(self.changing), MAX_CHANGING, "components that can change")
@@ -110,28 +110,47 @@ class Problem:
         work.cells["value"] = self.space == 1
         kernels.explore(self.wiring, self.law, work, chain, self.words)
         halt.check()
-        return chain
-
-    def solve(self, halt: Halt) -> Absorption:
-        require_compiler()
-        solver = Solver(self.wiring, start=self.start)
-        attractors = solver.inside(self.space, MAX_ATTRACTORS + 1, halt)
-        _refuse_past(len(attractors), MAX_ATTRACTORS, "attractors")
-        chain = self._explore(attractors, halt)
         if chain.totals["outcome"] == kernels.TOO_MANY_STATES:
             _refuse_past(np.inf, MAX_STATES, "states")
         if chain.totals["outcome"] == kernels.TOO_MANY_TRANSITIONS:
             _refuse_past(
                 np.inf, MAX_TRANSITIONS, f"transitions, or {MAX_LISTINGS:,} over all depths"
             )
+        return chain
 
+    def _states(self, chain: kernels.Chain) -> tuple[Array, Array]:
+        """The chain's states, with the chance of starting at each."""
         states = chain.states[: chain.totals["states"]]
-        ends = states["attractor"]
         initial = np.zeros(len(states))
         initial[: len(self.chances)] = self.chances
+        return states, initial
+
+    def solve_at(self, window: Window, halt: Halt) -> Solution:
+        """The states that have a chance in that window of the model's time."""
+        check_clock(self.dynamics, self.law)
+        require_compiler()
+        chain = self._explore(np.empty((0, len(self.space)), np.uint8), halt)
+        states, initial = self._states(chain)
+        rates = leaving_rates(self.law, states["urge"])
+        window = window.scaled(tick_rate(self.law, self.unit_rate))
+        chances = distribution(_matrix(chain), rates, initial, window, halt).clip(0, 1)
+        words = states["word"][chances > 0]
+        cubes = np.tile(self.space, (len(words), 1))
+        for i in self.changing:
+            cubes[:, i] = words & self.bits[i] != 0
+        return Solution(cubes, chances[chances > 0], 0.0, len(states))
+
+    def solve(self, halt: Halt) -> Solution:
+        require_compiler()
+        solver = Solver(self.wiring, start=self.start)
+        attractors = solver.inside(self.space, MAX_ATTRACTORS + 1, halt)
+        _refuse_past(len(attractors), MAX_ATTRACTORS, "attractors")
+        chain = self._explore(attractors, halt)
+        states, initial = self._states(chain)
+        ends = states["attractor"]
         arrivals = _arrivals(_matrix(chain), ends >= 0, initial, halt)
         totals = np.bincount(ends + 1, arrivals, minlength=len(attractors) + 1).clip(0, 1)
-        return Absorption(attractors, totals[1:], float(totals[0]), len(states))
+        return Solution(attractors, totals[1:], float(totals[0]), len(states))
 
 
 def _matrix(chain: kernels.Chain) -> Any:

@@ -12,20 +12,28 @@ from colomoto_mpsim.engine.kernels import batch as statuses
 from colomoto_mpsim.engine.kernels.advance import Scratch, advance, new_scratch
 from colomoto_mpsim.engine.kernels.batch import Batch, new_batch, to_words
 from colomoto_mpsim.engine.kernels.jit import require_compiler
+from colomoto_mpsim.engine.kernels.lanes.course import Course
+from colomoto_mpsim.engine.kernels.lanes.race import new_race
+from colomoto_mpsim.engine.kernels.lanes.ticks import Clock, new_clock
+from colomoto_mpsim.engine.kernels.law import SINGLE
 from colomoto_mpsim.engine.kernels.plain.walk import walk_plainly
 from colomoto_mpsim.engine.kernels.plain.work import new_work
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.starts import begin
+from colomoto_mpsim.engine.kernels.timed import advance_in_time
+from colomoto_mpsim.engine.law.clock import Window, most_ticks
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.running.origins import origin_of
 from colomoto_mpsim.engine.running.questions import answer_questions
 from colomoto_mpsim.engine.running.tally import Counters, Tally, pack
+from colomoto_mpsim.engine.running.timing import Timing
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.errors import MPSimError
 
 MAX_LISTED = 64  # reachable attractors that are listed although no run found them
 _WORTH_LISTING = 4096  # runs that cost more than asking whether they have a choice
 _KEPT_SIZE = 2000  # the `Job.size` up to which a thread keeps its scratch space
+_WORTH_A_PILOT, _PILOT_TICKS, _PILOT_RUNS = 10**6, 4096, 32
 _last = threading.local()
 REASONS = {
     statuses.OUT_OF_STEPS: "max_steps",
@@ -39,7 +47,7 @@ REASONS = {
 def compile_kernels(job: Job) -> None:
     """Compile the sampler, or read it from the cache, on a thread where Ctrl-C is heard."""
     require_compiler()
-    if not getattr(advance, "signatures", True):
+    if not getattr(advance_in_time if job.timing else advance, "signatures", True):
         run_batch(job, range(0), Halt())
 
 
@@ -47,8 +55,16 @@ def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
     """Take the runs with these numbers to their end. They share their random streams."""
     if len(runs) >= _WORTH_LISTING and (only := _only_attractor(job, halt)):
         return Tally(runs=len(runs), attractors=Counter({only: len(runs)}))
-    batch = _finished(job, runs, halt)
-    tally, firsts = _tally(batch.walks, "status"), batch.counts.nonzero()[0]
+    if job.timing is None:
+        batch = _finished(job, runs, halt)
+    else:
+        batch, clock, course = _timed(job, job.timing, runs, halt)
+    tally = _tally(batch.walks, "status")
+    if job.timing and job.timing.points:
+        stopped = np.flatnonzero(batch.walks["status"] != statuses.SETTLED)
+        tally.changes = job.timing.changes(course, stopped, clock.now[stopped])
+        return tally
+    firsts = batch.counts.nonzero()[0]
     counts = batch.counts[firsts].tolist()
     dict.update(tally.attractors, zip(_keys(job, batch, firsts), counts, strict=True))
     return tally
@@ -57,7 +73,7 @@ def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
 def _only_attractor(job: Job, halt: Halt) -> bytes | None:
     """Where every run is bound to end, if one state has just one attractor to go to."""
     is_random = job.start.choices or job.start.lost or job.before
-    if is_random or job.probes or not job.law.step["permissive"]:
+    if is_random or job.probes or job.timing or not job.law.step["permissive"]:
         return None
     listing = job.answers.listing(job.start, MAX_LISTED, halt)
     return pack(listing)[0] if listing is not None and len(listing) == 1 else None
@@ -65,7 +81,7 @@ def _only_attractor(job: Job, halt: Halt) -> bytes | None:
 
 def add_unseen(job: Job, tally: Tally, halt: Halt) -> None:
     """Where the reachable attractors are few, give those that no run found a count of 0."""
-    if not job.probes and not job.before and len(tally.attractors) <= MAX_LISTED:
+    if not (job.probes or job.before or job.timing) and len(tally.attractors) <= MAX_LISTED:
         listing = job.answers.listing(job.start, MAX_LISTED, halt)
         tally.attractors.update(dict.fromkeys([] if listing is None else pack(listing), 0))
 
@@ -147,6 +163,40 @@ def _finish(job: Job, batch: Batch, halt: Halt) -> None:
             answer_questions(job, batch, answered, halt)
         else:
             return
+
+
+def _timed(job: Job, timing: Timing, runs: range, halt: Halt) -> tuple[Batch, Clock, Course]:
+    """Take the runs with these numbers to their time."""
+    batch = _begun(job, runs)
+    batch.ends[:] = 0  # nothing is free in a state
+    clock, course = new_clock(timing.instants(batch), job.probes), timing.new_course(len(runs))
+    lanes, step, _, queues = _scratch(job, len(runs), halt)
+    scratch = lanes, step, queues, new_race(job.components), clock, course
+    (pace, _), work = job.plan(), None
+    while True:
+        advance_in_time(job.wiring, job.law, pace, job.max_steps, batch, *scratch)
+        halt.check()
+        if not (batch.walks["status"] == statuses.WANTS_PLAIN).any():
+            return batch, clock, course
+        work = work or new_work(job.wiring, job.law, halt.flag)
+        walk_plainly(job.wiring, job.law, work, batch, np.empty((len(runs), 0, 0), np.uint8))
+
+
+def ticks_needed(job: Job, halt: Halt) -> float:
+    """About the most ticks that a timed job's run takes. Where that may be many, a pilot tells."""
+    assert job.timing is not None
+    end = job.timing.window.end
+    if (most := most_ticks(job.law, end)) <= _WORTH_A_PILOT:
+        return most
+    is_single = job.law.step["weighing"] == SINGLE
+    # Every tick of a single flip is a step, and other ticks come at the rate 1.
+    short = Timing(Window.of(end if is_single else float(_PILOT_TICKS)))
+    pilot = replace(job, timing=short, max_steps=_PILOT_TICKS * (1 if is_single else 2))
+    batch, clock, _ = _timed(pilot, short, range(-_PILOT_RUNS, 0), halt)
+    status = batch.walks["status"]
+    is_going = (status == statuses.OUT_OF_STEPS) if is_single else (status == statuses.SETTLED)
+    with np.errstate(divide="ignore"):
+        return min(most, _PILOT_TICKS * max(1, end / clock.now[is_going].min(initial=np.inf)))
 
 
 def _keys(job: Job, batch: Batch, rows: Array | slice) -> list[bytes]:

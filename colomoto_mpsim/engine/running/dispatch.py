@@ -10,7 +10,7 @@ from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
 
-from colomoto_mpsim.engine.kernels.advance import PLAIN
+from colomoto_mpsim.engine.kernels.queues import PLAIN
 from colomoto_mpsim.engine.kernels.vectors import LANES
 from colomoto_mpsim.engine.running.batch import run_batch
 from colomoto_mpsim.engine.running.job import Job

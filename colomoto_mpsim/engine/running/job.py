@@ -1,23 +1,28 @@
 """`Job`: all that fixes the outcome of some runs."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from colomoto_mpsim.engine.kernels.advance import DEEP, PLAIN, SHALLOW
 from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS
 from colomoto_mpsim.engine.kernels.law import GEOMETRIC, SINGLE, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.step import LEAST_BUDGET
+from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SHALLOW
+from colomoto_mpsim.engine.law.clock import Window, check_clock, tick_rate
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.law.weights import law_of
 from colomoto_mpsim.engine.running.plan import Plan, Traits, plan_for
+from colomoto_mpsim.engine.running.timing import Timing
 from colomoto_mpsim.engine.trapspaces.answers import Answers, answers_for
 from colomoto_mpsim.engine.wiring import wiring_of
+from colomoto_mpsim.errors import LimitError
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import Rule
 from colomoto_mpsim.model.start import Start
 
 _LEAST_STEPS, _STEPS_A_COMPONENT = 10_000, 10
+MOST_TIMED_STEPS = 10**7  # by default
 _LEAST_TRIALS, _MOST_TRIALS, _TRIAL_WORK = 1000, 10_000, 10**7  # the last is trials x components
 
 
@@ -29,11 +34,28 @@ class Budget(NamedTuple):
     approximate: bool
 
     @classmethod
-    def of(cls, n: int, steps: int | None, trials: int | None, approximate: bool) -> "Budget":
-        """The budget for n components. Trials on a very large network are slow."""
-        steps = _usual_steps(n) if steps is None else steps
+    def of(
+        cls,
+        network: Network,
+        steps: int | None,
+        trials: int | None,
+        approximate: bool,
+        window: Window | None = None,
+    ) -> "Budget":
+        """What is not given follows the network's size, and the time if there is one."""
+        n = len(network)
+        if steps is None:
+            steps = _usual_steps(n) if window is None else _steps_for_time(network, window.end)
         trials = trials or min(_MOST_TRIALS, max(_LEAST_TRIALS, _TRIAL_WORK // n))
         return cls(max_steps=steps, max_trials=trials, approximate=approximate)
+
+
+def _steps_for_time(network: Network, time: float) -> int:
+    """More than any run will take, under any dynamics; but `MOST_TIMED_STEPS` at most."""
+    speeds = sum(map(max, network.speeds.values())) + len(network) - len(network.speeds)
+    # Ticks come at the sum of the speeds at most, or under geometric weights at 2 or 3.
+    ticks = time * network.unit_rate * max(speeds, 3)
+    return int(min(_usual_steps(len(network)) + 2 * ticks, MOST_TIMED_STEPS))
 
 
 def _usual_steps(n: int) -> int:
@@ -52,6 +74,7 @@ class Job:
     max_steps: int
     given: bool = False  # the caller gives each run's start
     before: "Job | None" = None  # each run starts where it ended under that job
+    timing: Timing | None = None  # runs are read at a time, and not where they end
 
     def followed_by(self, other: "Job") -> "Job":
         """Runs that go on under ``other``, each from a uniform vertex of its own attractor."""
@@ -77,6 +100,8 @@ class Job:
     @property
     def path(self) -> int:
         step = self.law.step
+        if self.timing and step["deepest"] == 1:
+            return SHALLOW
         if step["weighing"] == GEOMETRIC and step["deepest"] < 2**DEPTH_BITS:
             if step["deepest"] == 1:
                 return SHALLOW
@@ -110,11 +135,18 @@ def job_of(
     seed: int,
     budget: Budget,
     probes: tuple[Rule, ...] = (),
+    window: Window | None = None,
 ) -> Job:
     """With ``probes``, runs are tallied by the values of those instead of by attractor."""
     law = law_of(
         dynamics, network.components, budget.max_trials, budget.approximate, network.speeds
     )
+    timing = None
+    if window is not None:
+        check_clock(dynamics, law)
+        timing = Timing(window.scaled(tick_rate(law, network.unit_rate)))
+        if not math.isfinite(timing.window.end):
+            raise LimitError(f"the time {window.end:g} is too long for a float, at these rates")
     return Job(
         fingerprint=network.fingerprint,
         wiring=wiring_of(network, probes),
@@ -122,4 +154,5 @@ def job_of(
         start=start,
         seed=seed,
         max_steps=budget.max_steps,
+        timing=timing,
     )

@@ -7,9 +7,9 @@ These numbers change the time that runs take, and never their law. The benchmark
 from functools import lru_cache
 from typing import NamedTuple
 
-from colomoto_mpsim.engine.kernels.advance import DEEP, PACE, PLAIN, SHALLOW
 from colomoto_mpsim.engine.kernels.lanes import leap
 from colomoto_mpsim.engine.kernels.lanes.look import ENDING
+from colomoto_mpsim.engine.kernels.queues import DEEP, PACE, PLAIN, SHALLOW
 from colomoto_mpsim.engine.kernels.records import Record, blank
 
 EFFORT = 600

@@ -45,16 +45,24 @@ class Counters:
 
 @dataclass(kw_only=True)
 class Tally:
-    """``attractors`` counts the resolved runs by `pack` key."""
+    """``attractors`` counts the resolved runs by the `pack` key of where they ended or were read.
+
+    A time course has ``changes`` instead, as in a `Course`.
+    """
 
     runs: int = 0
     attractors: Counter[bytes] = field(default_factory=Counter)
     counters: Counters = field(default_factory=Counters)
+    changes: NDArray[np.int64] | None = None
 
     def add(self, other: "Tally") -> None:
         self.runs += other.runs
         self.attractors.update(other.attractors)
         self.counters += other.counters
+        if self.changes is None:
+            self.changes = None if other.changes is None else other.changes.astype(np.int64)
+        elif other.changes is not None:
+            self.changes += other.changes
 
 
 def pack(cubes: NDArray[np.uint8]) -> list[bytes]:

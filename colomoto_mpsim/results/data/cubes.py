@@ -20,7 +20,9 @@ def hypercubes(cubes: Cubes, components: Components) -> list[Hypercube]:
     return [Hypercube(zip(components.names, _VALUES[cube], strict=True)) for cube in cubes]
 
 
-def kinds(cubes: Cubes) -> NDArray[Any]:
+def kinds(cubes: Cubes, is_timed: bool = False) -> NDArray[Any]:
+    if is_timed:
+        return np.full(len(cubes), "state")
     return np.where((cubes == FREE).any(axis=1), "cyclic", "fixed point")
 
 

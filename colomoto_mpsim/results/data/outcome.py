@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim._version import __version__
+from colomoto_mpsim.engine.law.clock import Window
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.running.tally import Counters, Tally, pack, unpack
 from colomoto_mpsim.errors import MPSimError, excerpt
@@ -30,6 +31,13 @@ EXPLANATIONS = {
 }
 
 
+def explanation(reason: str, is_timed: bool = False) -> str:
+    """What became of the runs that are unresolved for that reason."""
+    if is_timed and reason == "max_steps":
+        return "took more than max_steps steps before their time: raise max_steps"
+    return EXPLANATIONS.get(reason, reason)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setting:
     """What a result was computed from. ``parameters`` is JSON data."""
@@ -42,6 +50,26 @@ class Setting:
     version: str = __version__
     readouts: ReadoutSet | None = None  # if only their joint values were kept
     roles: Roles | None = None
+    unused_time: tuple[float, float] | None = None  # what the model stores, if runs were not timed
+
+    @property
+    def window(self) -> Window | None:
+        """When the runs were read. None stands for where they ended."""
+        return Window.of(self.parameters["time"]) if self.is_timed else None
+
+    @property
+    def is_timed(self) -> bool:
+        return "time" in self.parameters
+
+    @property
+    def when(self) -> str:
+        """Words to append to a title: none, or as in ``" at time 50"``."""
+        return f" {self.window.words}" if self.window else ""
+
+    @property
+    def noun(self) -> str:
+        """What a row of an outcome's ``cubes`` is, unless only read-outs were kept."""
+        return "state" if self.is_timed else "attractor"
 
     @property
     def width(self) -> int:
@@ -70,7 +98,7 @@ class Setting:
         if self.readouts:
             raise MPSimError(
                 f"this result keeps only the read-outs {excerpt(list(self.readouts.named), 200)}, "
-                "and no attractors: use activity() or fates(), or run it again without readouts"
+                f"and no {self.noun}s: use activity() or fates(), or run it again without readouts"
             )
 
 
@@ -78,7 +106,8 @@ class Setting:
 class Outcome:
     """Attractors, heaviest first. Weights count ``runs``, or are probabilities if that is None.
 
-    With ``setting.readouts``, a row of ``cubes`` holds the values of their probes instead.
+    A timed outcome has states for attractors. With ``setting.readouts``, a row of ``cubes`` holds
+    the values of their probes instead.
     """
 
     setting: Setting

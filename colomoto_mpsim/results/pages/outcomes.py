@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.common.wording import percent
+from colomoto_mpsim.engine.law.clock import Window
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, Setting
+from colomoto_mpsim.results.data.outcome import Outcome, Setting, explanation
 from colomoto_mpsim.results.pages import selection, shortening
 from colomoto_mpsim.results.pages.page import Hint, Page, Topic, estimate_columns, number, ranges
 from colomoto_mpsim.results.stats.axes import Axis, side_by_side
@@ -44,12 +45,15 @@ def add_attractors(
     components: Components,
     roles: Roles | None,
     figures: Mapping[str, list[str]],
+    is_timed: bool = False,
 ) -> bool:
     """A row for each attractor, after its ``figures``. Returns whether all could be said."""
     names, outputs = cubes.described(shown, components), roles.outputs if roles else ()
     short = shortening.apart(names, _CLASS_ALONE, first := cubes.words(components, outputs))
-    kinds = {"kind": cubes.kinds(shown), "active components (* free)": short}
-    page.add_table(pd.DataFrame(dict(figures) | kinds))
+    words: dict[str, object] = {"kind": cubes.kinds(shown), "active components (* free)": short}
+    page.add_table(
+        pd.DataFrame(dict(figures) | ({"active components": short} if is_timed else words))
+    )
     common = ""
     if shown[:, cubes.left_out(shown, components)].any():
         common = cubes.described(shown, components, shared=True)[0]
@@ -70,9 +74,10 @@ def shown_activity(table: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
     exact = outcome.runs is None
     shown = table[[]].reset_index(allow_duplicates=True).astype(str)
     shown.isetitem(-1, shortening.distinct(shown.iloc[:, -1], _READOUT_ALONE))
+    shares = ["on", "off"] if outcome.setting.is_timed else SHARES
     figures = {
         title: ["" if np.isnan(value) else number(value, exact) for value in values]
-        for title, values in table.filter(["share", *SHARES, "mean"]).items()
+        for title, values in table.filter(["share", *shares, "mean"]).items()
     }
     if not exact or outcome.lost:
         figures["bounds" if exact else "95% interval"] = ranges(table.ci_low, table.ci_high)
@@ -108,7 +113,8 @@ def _commonest_fates(outcomes: Sequence[Outcome]) -> _Fates | None:
 def add_fates(page: Page, outcome: Outcome) -> None:
     if fates := _commonest_fates([outcome]):
         table = estimate_columns(fates.shares.apply(np.ravel), exact=outcome.runs is None)
-        names = {"fate (* oscillating)": shortening.apart(fates.names, _CLASS_ALONE)}
+        title = "fate" if outcome.setting.is_timed else "fate (* oscillating)"
+        names = {title: shortening.apart(fates.names, _CLASS_ALONE)}
         page.add_table(pd.DataFrame(table | names), fates.title)
 
 
@@ -169,7 +175,7 @@ def add_caveats(page: Page, columns: Mapping[str, Outcome]) -> None:
         worst = max(shares, key=shares.__getitem__)
         amount = percent(shares[worst])
         amount = f"up to {amount} ({worst})" if len(shares) > 1 else amount
-        page.add(f"unresolved: {amount}. These walks {EXPLANATIONS.get(why, why)}.")
+        page.add(f"unresolved: {amount}. These walks {explanation(why, setting.is_timed)}.")
     if inexact := sum(outcome.counters.approximated for outcome in outcomes):
         page.add(f"Approximate: {inexact:,} runs took an inexact step.")
     if runs := setting.parameters.get("init_runs"):
@@ -180,6 +186,18 @@ def add_caveats(page: Page, columns: Mapping[str, Outcome]) -> None:
     has_no_outputs = not setting.readouts and not setting.roles
     if has_no_outputs and not selection.has_few_attractors(Grid.of_outcomes(*outcomes)):
         page.add("This file does not record the model's outputs, so every component stands in.")
+    add_unused_time(page, setting)
+
+
+def add_unused_time(page: Page, setting: Setting) -> None:
+    """Say so, if the model stores a time and the runs were not read at it."""
+    if setting.unused_time:
+        page.add(
+            f"These figures are of where runs end. MaBoSS reads this model "
+            f"{Window(*setting.unused_time).words}, where they may differ: that time was not used."
+        )
+        purpose = "gives MaBoSS's figures, under fully-asynchronous dynamics"
+        page.hints.append(Hint(Topic.TIME, 'time="stored"', purpose))
 
 
 def add_hints(page: Page, setting: Setting, can_split: bool = False) -> None:
@@ -189,4 +207,4 @@ def add_hints(page: Page, setting: Setting, can_split: bool = False) -> None:
         first = setting.components.shown(inputs[0])
         purpose = f"splits by an input (the model has {len(inputs):,})"
         page.hints.append(Hint(Topic.SPLIT, f"activity(by={first!r})", purpose, subject=first))
-    page.hints.append(Hint(Topic.TABLE, "to_csv()", "lists the attractors"))
+    page.hints.append(Hint(Topic.TABLE, "to_csv()", f"lists the {setting.noun}s"))

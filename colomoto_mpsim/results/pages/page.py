@@ -106,6 +106,7 @@ class Topic(Enum):
     RANKING = auto()
     EFFECTS = auto()
     PLOT_EFFECTS = auto()
+    TIME = auto()
 
 
 class Hint(NamedTuple):

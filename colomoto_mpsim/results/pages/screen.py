@@ -42,7 +42,7 @@ def heading(grid: Grid, seed: int) -> str:
         what += f" in {counted(len(grid.members), 'member')}"
     if grid.uses(Axis.CONDITION):
         what += f" under {counted(len(grid.conditions), 'condition')}"
-    return f"{what} ({study.runs_each(grid)}, seed {seed})"
+    return f"{what}{grid.first.when} ({study.runs_each(grid)}, seed {seed})"
 
 
 def page_of(
@@ -70,6 +70,7 @@ def page_of(
         page = copy.deepcopy(opening)
         _add_changes(page, effects, grid.dynamics, changes)
         page.add(*ending)
+        outcomes.add_unused_time(page, grid.first)
         return page
 
     spare = _PAGE_LINES - len(with_room_for(_FEWEST_CHANGES).text().splitlines())
@@ -81,7 +82,7 @@ def _add_wild_type(page: Page, rows: Rows) -> None:
     if shown is rows:
         page.add("The wild type:")
     else:
-        page.add(f"The wild type reached {reached(rows.grid.outcomes()):,} attractors.")
+        page.add(f"The wild type reached {reached(rows.grid.outcomes()):,} {rows.kind.noun}s.")
     outcomes.add_side_by_side(page, shown, {})
 
 
@@ -190,7 +191,7 @@ def _only_deep(grid: Grid, judged: Effects, confidence: float) -> Iterator[str]:
     has_attractors = not grid.is_ensemble and not grid.first.readouts
     if has_attractors and all(len(each.weights) <= _LISTED_ATTRACTORS for each in grid.outcomes()):
         marks = AttractorRows(grid).only_deep(confidence)["mutant"].value_counts(sort=False)
-        found = [f"{counted(n, 'attractor')} of {mutant}" for mutant, n in marks.items()]
+        found = [f"{counted(n, grid.first.noun)} of {mutant}" for mutant, n in marks.items()]
     else:
         marked = judged.table[judged.table["permissive_only"]]
         pairs = zip(marked[judged.kind.column], marked["mutant"], strict=True)

@@ -18,7 +18,7 @@ from colomoto_mpsim.results.stats.axes import Axis, side_by_side
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Estimate, Floats
 from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.fates import FateRows
-from colomoto_mpsim.results.tables.rows import ATTRACTOR, Measure, Rows
+from colomoto_mpsim.results.tables.rows import WHOLE, Measure, Rows
 
 FEW_ATTRACTORS = 16
 """Up to so many attractors are listed. More give way to read-outs."""
@@ -43,7 +43,7 @@ def has_few_attractors(grid: Grid) -> bool:
 
 def first_look(rows: Rows) -> Rows:
     """Those rows; or the outputs, in place of attractors that are too many."""
-    if rows.kind is ATTRACTOR and not has_few_attractors(rows.grid):
+    if rows.kind in WHOLE and not has_few_attractors(rows.grid):
         return ReadoutRows.of(rows.grid)
     return rows
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from colomoto_mpsim.common.wording import counted, percent, shortened
 from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Grid, Key
-from colomoto_mpsim.results.data.outcome import EXPLANATIONS
+from colomoto_mpsim.results.data.outcome import explanation
 from colomoto_mpsim.results.pages import outcomes
 from colomoto_mpsim.results.pages.page import Hint, Page, Topic
 from colomoto_mpsim.results.stats.axes import Axis
@@ -49,7 +49,8 @@ def _unresolved(grid: Grid) -> str:
     place = ", ".join(filter(None, (*key, grid.dynamics[worst[Axis.DYNAMICS]])))
     return (
         f"unresolved: some runs in {np.count_nonzero(shares):,} of {np.count_nonzero(grid.runs):,} "
-        f"cells, up to {percent(shares.max())} ({place}). Those {EXPLANATIONS.get(why, why)}."
+        f"cells, up to {percent(shares.max())} ({place}). "
+        f"Those {explanation(why, grid.first.is_timed)}."
     )
 
 
@@ -61,7 +62,8 @@ def most_spread(means: pd.DataFrame) -> pd.DataFrame:
 
 def of_ensemble(grid: Grid, seed: int) -> Page:
     rows, members = ReadoutRows.of(grid), counted(len(grid.members), "member")
-    page = Page(f"Ensemble of {members} ({grid.dynamics[0]}, {runs_each(grid)}, seed {seed})")
+    how = f"{grid.dynamics[0]}{grid.first.when}, {runs_each(grid)}, seed {seed}"
+    page = Page(f"Ensemble of {members} ({how})")
     means, pooled = most_spread(rows.by_member([Axis.MEMBER])), rows.endings.outcome()
     found = activity_table(pooled, rows.endings.readouts)
     table = outcomes.shown_activity(found.loc[means.columns], pooled)
@@ -75,6 +77,7 @@ def of_ensemble(grid: Grid, seed: int) -> Page:
     page.add_table(table, f"{title}:")
     outcomes.add_fates(page, pooled)
     page.add(*caveats(grid))
+    outcomes.add_unused_time(page, grid.first)
     page.hints.append(Hint(Topic.TABLE, "by_member()", "has each member's means"))
     page.hints.append(Hint(Topic.PLOT, "plot()", "draws their spread"))
     return page

@@ -16,7 +16,7 @@ _WIDEST_GRID = 60  # components that a notebook shows as a column each
 
 
 def title(outcome: Outcome) -> str:
-    parts = [outcome.setting.dynamics.name]
+    parts = [outcome.setting.dynamics.name + outcome.setting.when]
     parts.append("exact" if outcome.runs is None else f"{outcome.runs:,} runs")
     if outcome.counters.approximated:
         parts.append("approximate")
@@ -27,7 +27,7 @@ def page_of(outcome: Outcome, in_notebook: bool) -> Page:
     setting, lists_attractors = outcome.setting, has_few_attractors(Grid.of_outcomes(outcome))
     kept, seed = setting.readouts, "" if setting.seed is None else f", seed {setting.seed}"
     what = (
-        counted(len(kept.named), "read-out") if kept else counted(len(outcome.cubes), "attractor")
+        counted(len(kept.named), "read-out") if kept else counted(len(outcome.cubes), setting.noun)
     )
     page = Page(f"{what} ({title(outcome)}{seed})")
     if not lists_attractors:
@@ -49,12 +49,14 @@ def _add_attractors(page: Page, outcome: Outcome, in_notebook: bool) -> None:
     shares = outcome.sample_of(weights).estimate(CONFIDENCE)
     figures = estimate_columns(shares, exact=outcome.runs is None)
     if in_notebook and len(components) <= _WIDEST_GRID:
-        head = pd.DataFrame(figures | {"kind": cubes.kinds(shown)})
+        head = pd.DataFrame(figures | {"kind": cubes.kinds(shown, outcome.setting.is_timed)})
         states = cubes.columns(shown, components, True, head)
         page.add_table(pd.concat([head, states], axis=1), states_from=head.shape[1])
         is_whole = True
     else:
-        is_whole = outcomes.add_attractors(page, shown, components, roles, figures)
+        is_whole = outcomes.add_attractors(
+            page, shown, components, roles, figures, outcome.setting.is_timed
+        )
     if rest := len(outcome.cubes) - len(shown):
         page.add(f"No walk ended in the {rest:,} other attractors.")
     if not is_whole and roles:

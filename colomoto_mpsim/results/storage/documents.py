@@ -20,7 +20,8 @@ from colomoto_mpsim.model.rule import Rule, rule_from_diagram
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
 
 FORMAT = "colomoto-mpsim"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_UNTIMED_VERSION = 2
 _MAX_BYTES = 2**32
 _SPELL, _READ = bytes.maketrans(b"\0\1\2", b"01*"), bytes.maketrans(b"01*", b"\0\1\2")
 
@@ -31,8 +32,10 @@ def _checksum(document: Document) -> str:
     return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
 
 
-def dumps(kind: str, content: Document) -> str:
-    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": kind, **content}
+def dumps(kind: str, content: Document, is_timed: bool = False) -> str:
+    """Format 3 adds times. What has none is written in format 2, which more releases read."""
+    version = FORMAT_VERSION if is_timed else _UNTIMED_VERSION
+    document = {"format": FORMAT, "format_version": version, "kind": kind, **content}
     return json.dumps(document | {"checksum": _checksum(document)}, indent=1) + "\n"
 
 
@@ -84,7 +87,8 @@ def decode_roles(document: Document) -> Roles | None:
 def encode_shared(setting: Setting) -> Document:
     """What all the outcomes of one result have in common, and `encode_outcome` leaves out."""
     kept = {"readouts": encode_readouts(setting.readouts)} if setting.readouts else {}
-    return encode_components(setting.components) | encode_roles(setting.roles) | kept
+    unused = {"unused_time": list(setting.unused_time)} if setting.unused_time else {}
+    return encode_components(setting.components) | encode_roles(setting.roles) | kept | unused
 
 
 def decode_shared(document: Document) -> dict[str, Any]:
@@ -95,6 +99,7 @@ def decode_shared(document: Document) -> dict[str, Any]:
         "components": components,
         "roles": decode_roles(document),
         "readouts": decode_readouts(document.get("readouts")),
+        "unused_time": tuple(document.get("unused_time", ())) or None,
     }
 
 

@@ -118,7 +118,8 @@ def _encode_frame(settings: Sequence[Setting]) -> Document:
 
 
 def frame_hash(settings: Settings) -> str:
-    frame = _encode_frame([by_dynamics[0] for by_dynamics in settings.values()])
+    """It covers what fixes a member's runs, which a time that is not used does not."""
+    frame = _encode_frame([replace(each[0], unused_time=None) for each in settings.values()])
     return hashlib.sha256(json.dumps(frame, sort_keys=True).encode()).hexdigest()
 
 

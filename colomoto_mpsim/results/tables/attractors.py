@@ -1,4 +1,4 @@
-"""Rows that are the attractors of one model."""
+"""Rows that are the attractors of one model, or its states at a time."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -11,22 +11,23 @@ from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Grid, Key
 from colomoto_mpsim.results.data.outcome import all_attractors
-from colomoto_mpsim.results.stats.axes import side_by_side
+from colomoto_mpsim.results.stats.axes import Axis, side_by_side
 from colomoto_mpsim.results.stats.estimates import Sample, corrected
 from colomoto_mpsim.results.stats.verdicts import only_deep
-from colomoto_mpsim.results.tables.rows import ATTRACTOR, Measure, Rows, class_table
+from colomoto_mpsim.results.tables.rows import ATTRACTOR, STATE, Measure, Rows, class_table
 
 
 class AttractorRows(Rows):
     """A mutant has the rows of its own attractors and of its wild type's, likeliest first."""
 
-    kind = ATTRACTOR
-
     def __init__(self, grid: Grid) -> None:
         grid.first.require_attractors()
         if grid.is_ensemble:
-            raise MPSimError("each member has attractors of its own: ask member(name) for them")
+            raise MPSimError(
+                f"each member has {grid.first.noun}s of its own: ask member(name) for them"
+            )
         super().__init__(grid)
+        self.kind = STATE if grid.first.is_timed else ATTRACTOR
         self._components = grid.first.components
 
     @cached_property
@@ -68,6 +69,10 @@ class AttractorRows(Rows):
         tables = [class_table(each, self.kind, confidence, pooled=pooled) for each in measures]
         return pd.concat(tables, ignore_index=True)
 
+    def by_dynamics(self, confidence: float) -> pd.DataFrame:
+        table = class_table(self.measure, self.kind, confidence, pooled=True)
+        return table.drop(columns=Axis.MUTANT.column)
+
     def described(self) -> dict[str, str]:
         """Those in which some walk ended, by levels and display names."""
         total = self.measure.sample.total
@@ -77,7 +82,7 @@ class AttractorRows(Rows):
 
     def components(self, levels: bool) -> pd.DataFrame:
         table = cubes.columns(self.cubes, self._components, levels, ["kind"])
-        table.insert(0, "kind", cubes.kinds(self.cubes))
+        table.insert(0, "kind", cubes.kinds(self.cubes, is_timed=self.kind is STATE))
         return table.set_axis(pd.Index(self.names.values(), name=self.kind.column))
 
     def only_deep(self, confidence: float) -> pd.DataFrame:

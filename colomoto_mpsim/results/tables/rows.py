@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,9 @@ READOUT = RowKind("readout", "read-out", value="mean", is_class=False, is_spelt=
 PHENOTYPE = RowKind("phenotype", "phenotype", value="probability", is_class=True, is_spelt=False)
 FATE = RowKind("fate", "fate", value="probability", is_class=True, is_spelt=True)
 ATTRACTOR = RowKind("attractor", "attractor", value="probability", is_class=True, is_spelt=True)
+STATE = ATTRACTOR._replace(column="state", noun="state")
+WHOLE = (ATTRACTOR, STATE)
+"""The kinds whose rows have every component."""
 
 
 class Measure(NamedTuple):
@@ -57,7 +60,7 @@ class Measure(NamedTuple):
 class Rows(ABC):
     """The rows of one kind that a grid has."""
 
-    kind: ClassVar[RowKind]
+    kind: RowKind
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid

@@ -31,7 +31,7 @@ def make_noise(stream: Array, noise: Array, count: int) -> None:
 
 
 @kernel
-def _heads(stream: Array, spare: Array, chance: float, among: Vector) -> Vector:
+def heads_among(stream: Array, spare: Array, chance: float, among: Vector) -> Vector:
     """Each of those lanes with that chance: random bits choose one of its binary digits."""
     heads = repeat(0)
     while among and chance > 0:
@@ -58,7 +58,7 @@ def toss(law: Law, lanes: Lanes, listed: int, coins: Array, among: Vector, flips
                 if odds != 1:
                     own = among & coins[i] & (lanes.x[i] ^ repeat(value - 1))
                     # The rarer side is drawn, since a float holds a small chance best.
-                    rare = _heads(lanes.stream, lanes.tile, min(odds, 1) / (1 + odds), own)
+                    rare = heads_among(lanes.stream, lanes.tile, min(odds, 1) / (1 + odds), own)
                     heads = (heads & ~own) | (rare if odds < 1 else own & ~rare)
         heads &= among & coins[i]
         flips[i] = (flips[i] & ~among) | heads

@@ -78,7 +78,7 @@ def try_step(
     Then all are verified at once. A run that moved has its depth cleared.
     """
     n = lanes.count.components
-    load(lanes, batch.states, batch.shape.words)
+    load(lanes, batch.states)
     _set_depths(law, lanes, step, batch)
     moving, doubtful = _find_hull(wiring, law, lanes, step)
     listed = list_components(wiring, lanes, step.hull)

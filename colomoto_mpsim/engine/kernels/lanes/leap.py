@@ -39,7 +39,7 @@ def leap(wiring: Wiring, lanes: Lanes, literals: Array, batch: Batch, copies: in
     seen through, since an exit that is slow to confirm must count as much as any.
     """
     n = lanes.count.components
-    load(lanes, batch.states, batch.shape.words)
+    load(lanes, batch.states)
     busy = busy_lanes(lanes)
     trap_space(wiring, lanes)
     for i in range(n):

@@ -144,7 +144,7 @@ def look_at(
 ) -> None:
     """Settle the runs whose end is known. Only a close look refutes literals."""
     n, busy = lanes.count.components, busy_lanes(lanes)
-    load(lanes, batch.states, batch.shape.words)
+    load(lanes, batch.states)
     trap_space(wiring, lanes)
     for i in range(n):
         lanes.dirty[i] = bool(free_lanes(lanes, i))

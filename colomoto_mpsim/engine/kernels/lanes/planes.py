@@ -81,18 +81,27 @@ def spot_of(lane: int) -> int:
 
 
 @kernel
-def load(lanes: Lanes, states: Array, words: int) -> None:
-    """Put each lane's row of ``states`` in x. Idle lanes copy the first, and so add no work."""
-    tile, n = lanes.tile, lanes.count.components
+def load_planes(lanes: Lanes, planes: Array, count: int, table: Array, parts: int) -> None:
+    """Unpack the first of the ``parts`` of each lane's row into ``count`` planes.
+
+    Idle lanes copy the first, and so add no work.
+    """
+    tile, words = lanes.tile, (count + 63) >> 6
     for w in range(words):
-        first = repeat(np.int64(states[lanes.rows[0] * words + w]))
+        first = repeat(np.int64(table[lanes.rows[0] * parts * words + w]))
         for p in range(64):
             tile[p] = first
         for lane in range(lanes.count.lanes):
-            set_word(tile, spot_of(lane), states[lanes.rows[lane] * words + w])
+            set_word(tile, spot_of(lane), table[lanes.rows[lane] * parts * words + w])
         transpose(tile)
-        for i in range(64 * w, min(64 * w + 64, n)):
-            lanes.x[i] = tile[(i & 63) ^ 7]
+        for i in range(64 * w, min(64 * w + 64, count)):
+            planes[i] = tile[(i & 63) ^ 7]
+
+
+@inlined
+def load(lanes: Lanes, states: Array) -> None:
+    """Put each lane's row of ``states`` in x."""
+    load_planes(lanes, lanes.x, lanes.count.components, states, 1)
 
 
 @kernel

@@ -51,7 +51,7 @@ def _knock_out(lanes: Lanes, listed: int, left: Array, moving: Vector) -> Vector
 def stride(wiring: Wiring, law: Law, lanes: Lanes, step: Step, batch: Batch, turns: int) -> None:
     """Give the runs in the lanes that many turns. One that stalls is left with a depth."""
     n, counter = lanes.count.components, step.depth
-    load(lanes, batch.states, batch.shape.words)
+    load(lanes, batch.states)
     moving = busy = busy_lanes(lanes)
     stalled = busy
     for b in range(DEPTH_BITS):

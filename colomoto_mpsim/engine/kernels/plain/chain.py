@@ -10,11 +10,12 @@ from numpy import int64, uint64
 
 from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit
 from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
-from colomoto_mpsim.engine.kernels.law import NEVER, Law
+from colomoto_mpsim.engine.kernels.law import GEOMETRIC, NEVER, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.configuration import set_configuration
 from colomoto_mpsim.engine.kernels.plain.spaces import next_space
 from colomoto_mpsim.engine.kernels.plain.spread import spread
+from colomoto_mpsim.engine.kernels.plain.words import odds_of
 from colomoto_mpsim.engine.kernels.plain.work import Work
 from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
@@ -38,6 +39,7 @@ STATE = record(
     word=uint64,
     attractor=int64,
     end_edge=int64,
+    urge=float,  # the sum of the unstable components' speeds s; or of log(1 + z s), if geometric
     touched=bool,
     listed=bool,  # from the state at hand, at the depth at hand
     log_weight=float,
@@ -177,7 +179,7 @@ def _add_row(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any) -> N
 def _attractor_of(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any) -> int:
     """The attractor in which a walk from the state is bound to end, or `TRANSIENT`."""
     free, found = NONE, TRANSIENT
-    if law.step.permissive:
+    if law.step.permissive and chain.totals.attractors:
         spread(wiring, law, work, NEVER)
         for k in range(work.count.free):
             free |= chain.bits[work.free[k]]
@@ -187,6 +189,18 @@ def _attractor_of(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any)
                 return TRANSIENT
             found = k
     return found
+
+
+@inlined
+def _urge(law: Law, work: Work) -> float:
+    total = 0.0
+    for k in range(work.count.unstable):
+        i = work.unstable[k]
+        if law.step.weighing == GEOMETRIC:
+            total += math.log1p(odds_of(law, work, i))
+        else:
+            total += law.speeds[2 * i + work.cells[i].value]
+    return total
 
 
 @entry
@@ -205,6 +219,7 @@ def explore(wiring: Wiring, law: Law, work: Work, chain: Chain, starts: Array) -
             if chain.bits[i]:
                 work.cells[i].value = state.word & chain.bits[i] != NONE
         set_configuration(wiring, work)
+        state.urge = _urge(law, work)
         state.attractor = _attractor_of(wiring, law, work, chain, state.word)
         if state.attractor == TRANSIENT:
             _add_row(wiring, law, work, chain, state.word)

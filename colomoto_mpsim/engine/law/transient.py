@@ -1,0 +1,83 @@
+"""Where a Markov process is at a time, or on average over a window.
+
+The matrix exponential is taken by uniformization, which adds only terms that are not negative. So
+a state that cannot be reached gets exactly 0, and the series' tail bounds the error.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from colomoto_mpsim.engine.kernels.records import Array
+from colomoto_mpsim.engine.law.clock import Window
+from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.errors import LimitError
+
+MAX_WORK = 2 * 10**10
+"""Sparse multiplications: about a minute's."""
+
+_DENSE_STATES = 4096
+_DENSE_SPEED = 50  # multiplications in a dense product, for the cost of one in a sparse one
+_WORK_OF_A_CALL = 10_000
+_SPREAD, _MARGIN = 8, 30  # a Poisson law has under 1e-14 past so many deviations and terms more
+_NARROW = 1e-4  # over fewer ticks, a window's average is its middle's to within 1e-9
+
+
+def distribution(steps: Any, rates: Array, initial: Array, window: Window, halt: Halt) -> Array:
+    """The chance of each state, if each is left at its rate, by its row of ``steps``."""
+    from scipy import sparse
+
+    fastest = float(rates.max())
+    if fastest == 0:
+        return initial
+    leaving, ticks = rates / fastest, window.scaled(fastest)
+    matrix = (sparse.diags_array(leaving) @ steps + sparse.diags_array(1 - leaving)).tocsr()
+    sparse_work = (ticks.end + _MARGIN) * (matrix.nnz + _WORK_OF_A_CALL)
+    dense_work = math.inf
+    if len(initial) <= _DENSE_STATES:
+        products = 3 * (math.log2(1 + ticks.end) + _MARGIN)
+        dense_work = products * (len(initial) ** 3 / _DENSE_SPEED + _WORK_OF_A_CALL)
+    if not min(sparse_work, dense_work) <= MAX_WORK:
+        raise LimitError(
+            f"too long a time to solve exactly: {len(initial):,} states over about "
+            f"{ticks.end:.1e} steps. Sample it with simulate() instead"
+        )
+    if sparse_work <= dense_work:
+        return _series(initial, matrix, ticks, halt)
+    at_begin, _ = _by_doubling(matrix, ticks.begin, halt)
+    _, average = _by_doubling(matrix, ticks.end - ticks.begin, halt)
+    return initial @ at_begin @ average
+
+
+def _series(initial: Array, matrix: Any, ticks: Window, halt: Halt) -> Array:
+    """The mean of ``initial @ matrix**k``, where k is the number of ticks so far."""
+    from scipy.special import pdtrc
+
+    counts = np.arange(math.ceil(ticks.end + _SPREAD * math.sqrt(ticks.end)) + _MARGIN)
+    if ticks.end - ticks.begin < _NARROW:
+        chances = -np.diff(pdtrc(counts, (ticks.begin + ticks.end) / 2), prepend=1)
+    else:
+        chances = (pdtrc(counts, ticks.end) - pdtrc(counts, ticks.begin)) / (
+            ticks.end - ticks.begin
+        )
+    total, current = np.zeros_like(initial), initial
+    for chance in chances.clip(0):
+        halt.check()
+        total += chance * current
+        current = current @ matrix
+    return total
+
+
+def _by_doubling(matrix: Any, duration: float, halt: Halt) -> tuple[Array, Array]:
+    """From each state, the law after that duration, and its average up to then."""
+    doublings = max(0, math.frexp(duration)[1])
+    short, identity = math.ldexp(duration, -doublings), np.eye(matrix.shape[0])
+    after = _series(identity, matrix, Window(short, short), halt)
+    average = _series(identity, matrix, Window(0, short), halt)
+    for _ in range(doublings):
+        halt.check()
+        average = (average + average @ after) / 2
+        after = after @ after
+        after /= after.sum(axis=1, keepdims=True)  # or rounding errors would double too
+    return after, average

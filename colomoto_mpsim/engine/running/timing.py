@@ -1,0 +1,64 @@
+"""`Timing`: when a job's runs are read, and the arrays that the kernels need for that."""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from colomoto_mpsim.engine.kernels.batch import Batch
+from colomoto_mpsim.engine.kernels.lanes.course import SIZES, SLOT, Course
+from colomoto_mpsim.engine.kernels.records import Array, blank
+from colomoto_mpsim.engine.law.clock import Window
+
+Groups = tuple[tuple[int, ...], ...]
+
+
+class Timing(NamedTuple):
+    """``window`` is in the kernels' time.
+
+    A time course also has ``points``, evenly spaced from 0 to the window's end. At each, it counts
+    the joint values of each of its ``groups`` of probes.
+    """
+
+    window: Window
+    points: int = 0
+    groups: Groups = ()
+
+    @property
+    def first_rows(self) -> list[int]:
+        """Where each group's joint values start in the course's table, and where the last end."""
+        return list(accumulate((2 ** len(group) for group in self.groups), initial=0))
+
+    def instants(self, batch: Batch) -> Array:
+        """The time at which each run is read."""
+        begin, end = self.window
+        if begin == end:
+            return np.full(len(batch.walks), end)
+        return np.random.default_rng(batch.stream.item()).uniform(begin, end, len(batch.walks))
+
+    def new_course(self, runs: int) -> Course:
+        """Before their starts are noted, all the runs count as having every probe at 0."""
+        first_rows, count = self.first_rows, blank(SIZES)
+        slots = [
+            (probe, number, 1 << place, first_rows[number])
+            for number, group in enumerate(self.groups)
+            for place, probe in enumerate(group)
+        ]
+        count["points"], count["groups"], count["slots"] = self.points, len(self.groups), len(slots)
+        changes = np.zeros((first_rows[-1], self.points), np.int32)
+        if self.points:
+            count["spacing"] = self.window.end / (self.points - 1)
+            changes[first_rows[:-1], 0] = runs
+        return Course(
+            count=count,
+            slots=np.array(slots, SLOT),
+            values=np.zeros(runs * len(self.groups), np.int32),
+            changes=changes.reshape(-1),
+        )
+
+    def changes(self, course: Course, stopped: Array, times: Array) -> Array:
+        """The course's table, without the ``stopped`` runs from those times on."""
+        rows: Array = course.values.reshape(-1, len(self.groups))[stopped] + self.first_rows[:-1]
+        points = np.ceil(times / course.count["spacing"]).astype(int).clip(max=self.points - 1)
+        np.subtract.at(course.changes, rows * self.points + points[:, None], 1)
+        return course.changes.reshape(-1, self.points)
