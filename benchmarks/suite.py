@@ -6,13 +6,24 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import approximation, figure, growth, peers, published, release, resources, studies
+from benchmarks import (
+    approximation,
+    clock,
+    figure,
+    growth,
+    peers,
+    published,
+    release,
+    resources,
+    studies,
+)
 from benchmarks.measure import in_new_process, warm_up
 
 BESIDE_A_RELEASE = {"startup": release.startup, "release": release.side_by_side}
 SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     **BESIDE_A_RELEASE,
     "maboss": peers.maboss,
+    "clock": clock.clock,
     "mpbn": peers.mpbn,
     "studies": studies.studies,
     "cores": resources.cores,

@@ -23,6 +23,7 @@ from colomoto_mpsim.analyses.profile import depth_profile
 from colomoto_mpsim.analyses.screen import screen
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.analyses.solve import solve
+from colomoto_mpsim.analyses.timecourse import timecourse
 from colomoto_mpsim.analyses.timescales import timescales
 from colomoto_mpsim.analyses.trajectories import successors, trajectories
 from colomoto_mpsim.common.progress import in_notebook as _in_notebook
@@ -52,6 +53,7 @@ from colomoto_mpsim.results.loading import load_result
 from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.screen import Screen
+from colomoto_mpsim.results.timecourse import Timecourse
 from colomoto_mpsim.results.timescales import Timescales
 from colomoto_mpsim.results.trajectories import Trajectories
 from colomoto_mpsim.studies.ensemble import Ensemble
@@ -80,6 +82,7 @@ __all__ = [
     "Source",
     "Speeds",
     "Time",
+    "Timecourse",
     "Timescales",
     "Trajectories",
     "UnresolvedWarning",
@@ -95,6 +98,7 @@ __all__ = [
     "single_mutants",
     "solve",
     "successors",
+    "timecourse",
     "timescales",
     "to_biolqm",
     "to_ginsim_state",

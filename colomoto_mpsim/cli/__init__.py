@@ -19,12 +19,24 @@ from colomoto_mpsim.cli import (
     profile,
     run,
     screen,
+    timecourse,
     timescales,
 )
 from colomoto_mpsim.cli.spelling import with_flags
 from colomoto_mpsim.errors import MPSimError, MPSimWarning
 
-_COMMANDS = (demo, info, attractors, run, screen, profile, timescales, compare, experiment)
+_COMMANDS = (
+    demo,
+    info,
+    attractors,
+    run,
+    timecourse,
+    screen,
+    profile,
+    timescales,
+    compare,
+    experiment,
+)
 
 
 class _Parser(argparse.ArgumentParser):

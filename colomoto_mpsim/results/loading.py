@@ -10,6 +10,7 @@ from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.screen import Screen
 from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.timecourse import Timecourse
 from colomoto_mpsim.results.timescales import Timescales
 from colomoto_mpsim.results.trajectories import Trajectories
 
@@ -19,6 +20,7 @@ Saved = (
     | DepthProfile
     | Comparison
     | Trajectories
+    | Timecourse
     | Timescales
     | EnsemblePropensities
 )

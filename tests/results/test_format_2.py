@@ -47,7 +47,9 @@ def holds(later, earlier):
 
 
 def test_there_is_a_file_of_every_kind():
-    assert {type(mpsim.load_result(path)) for path in FILES} == set(get_args(Saved))
+    assert {type(mpsim.load_result(path)) for path in FILES} == set(get_args(Saved)) - {
+        mpsim.Timecourse
+    }
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)

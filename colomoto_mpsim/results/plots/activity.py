@@ -13,7 +13,7 @@ from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 
-_COLOURS = {"on": "#56B4E9", "oscillating": "#E69F00", "off": "#E4E4E4", UNRESOLVED: "#777777"}
+_COLOURS = {"on": "#56B4E9", "oscillating": "#E69F00", "off": style.FAINT, UNRESOLVED: "#777777"}
 _MOST_GROUPS = 128
 
 

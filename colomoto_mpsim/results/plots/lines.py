@@ -60,7 +60,7 @@ def activity(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
 
 def fates(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     """The share of each fate at each step, stacked."""
-    names, colours = style.worth_showing(table), style.colours(table.columns) | {NONE: "#E4E4E4"}
+    names, colours = style.worth_showing(table), style.colours(table.columns) | {NONE: style.FAINT}
     texts = shortening.apart(names, 60)
     ax = style.axes(ax, 6 + style.inches(texts), 3.8)
     layers = ax.stackplot(table.index, table[names].T, colors=[colours[n] for n in names], lw=0)

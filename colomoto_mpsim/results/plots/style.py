@@ -16,6 +16,7 @@ _PALETTE = (
     *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442"),
     *("#332288", "#882255", "#999933", "#44AA99", "#661100"),
 )
+FAINT = "#E4E4E4"  # for what is off
 _RESERVED = {OTHER: "#BBBBBB", UNRESOLVED: "#222222"}
 
 

@@ -1,0 +1,108 @@
+"""The read-outs along time."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+from colomoto_mpsim.aliases import DynamicsList, Init, Readouts, Source
+from colomoto_mpsim.analyses.walks import Walks
+from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.progress import progress_bar
+from colomoto_mpsim.engine.law.clock import STORED, Window, read_time, window_of
+from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
+from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, located
+from colomoto_mpsim.facade.model import network_of
+from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.readouts import default_readouts
+from colomoto_mpsim.results.data.series import Series, probe_groups
+from colomoto_mpsim.results.timecourse import Timecourse
+from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed
+
+_MOST_POINTS = 10_001
+_MOST_COUNTS = 2**24  # joint values x points, for each batch
+
+
+def timecourse(
+    model: Source,
+    init: Init,
+    until: float | str = STORED,
+    *,
+    points: int = 101,
+    dynamics: DynamicsList | None = None,
+    readouts: Readouts | None = None,
+    runs: int | None = RUNS,
+    precision: float | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    max_steps: int | None = None,
+    max_trials: int | None = None,
+    approximate: bool = False,
+    default: int | str = 0,
+    progress: bool | None = None,
+) -> Timecourse:
+    """Follow the read-outs along time, under each dynamics.
+
+    Parameters
+    ----------
+    until
+        The last time: a number, or ``"stored"`` for the end of `Model.time`.
+    points
+        The number of evenly spaced times, from 0 to that one.
+    dynamics
+        One, a list or a dict by name, as in `screen`. By default, the paper's four.
+    readouts
+        Components, rules or scores. By default, the model's outputs.
+
+    The other arguments are those of `simulate`, with ``runs`` for each dynamics.
+
+    Returns
+    -------
+    Timecourse
+
+    Examples
+    --------
+    >>> course = timecourse({"a": 1, "b": "a"}, [], 2, points=3, dynamics="asynchronous", seed=1)
+    >>> course.activity()[["time", "readout", "mean"]].round(1)
+       time readout  mean
+    0   0.0       b   0.0
+    1   1.0       b   0.3
+    2   2.0       b   0.6
+    """
+    sampling, network = Sampling.among(locals()), network_of(model)
+    sampling = replace(sampling, time=_end(until, network))
+    points = whole_number(points, "points", least=2, most=_MOST_POINTS)
+    if not (laws := read_dynamics_list(dynamics)):
+        raise MPSimError("dynamics is empty")
+    followed = default_readouts(network) if readouts is None else readouts
+    walks = Walks.read(network, init, default, sampling, followed)
+    walks.check(laws.values())
+    assert walks.readouts is not None
+    groups = probe_groups(walks.readouts)
+    if points * sum(2 ** len(group) for group in groups) > _MOST_COUNTS:
+        raise LimitError(
+            f"past the limit of {_MOST_COUNTS:,} counts in a time course: ask for fewer points or "
+            "read-outs, or for scores of fewer components"
+        )
+
+    series = {}
+    with progress_bar(progress, None, "run") as bar:
+        for done, (title, law) in enumerate(laws.items(), 1):
+            bar.parts_after, own_seed = len(laws) - done, derived_seed(sampling.seed, title)
+            job, setting = sampling.prepare(network, walks.start, law, own_seed, walks.readouts)
+            assert job.timing is not None
+            timing = job.timing._replace(points=points, groups=groups)
+            tally = walks.tally(replace(job, timing=timing), bar)
+            series[title] = Series.from_tally(setting, timing, tally)
+    return Timecourse(series, points, sampling.seed)
+
+
+def _end(until: Any, network: Network) -> Window:
+    time = read_time(until, "until")
+    if time is None or (isinstance(time, Window) and time.begin < time.end):
+        raise MPSimError(f"until must be one time, or '{STORED}', not {excerpt(until)}")
+    with located("until"):
+        window = window_of(time, network)
+    if window is None or window.end == 0:
+        raise MPSimError("until must be later than 0")
+    return Window.of(window.end)

@@ -1,0 +1,74 @@
+"""`Series`: the data behind one dynamics of a time course."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colomoto_mpsim.engine.running.tally import Counters, Tally
+from colomoto_mpsim.engine.running.timing import Groups, Timing
+from colomoto_mpsim.model.readouts import ReadoutSet
+from colomoto_mpsim.results.data.outcome import Outcome, Setting
+
+JOINT_PROBES = 12
+"""Read-outs are counted together, and so have fates, up to so many probes: 4,096 joint values."""
+
+
+def counted_together(readouts: ReadoutSet) -> list[ReadoutSet]:
+    """All the read-outs, if they are few; and else each alone, so that memory stays bounded."""
+    if len(readouts.probes) <= JOINT_PROBES:
+        return [readouts]
+    return [ReadoutSet({name: readout}) for name, readout in readouts.named.items()]
+
+
+def probe_groups(readouts: ReadoutSet) -> Groups:
+    """`counted_together`, as positions among the probes."""
+    place = {rule.signature: k for k, rule in enumerate(readouts.probes)}
+    groups = counted_together(readouts)
+    return tuple(tuple(place[rule.signature] for rule in group.probes) for group in groups)
+
+
+class JointCounts(NamedTuple):
+    """Of some read-outs: the joint values of their probes, and the runs with each at each point."""
+
+    readouts: ReadoutSet
+    probed: NDArray[np.uint8]
+    counts: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Series:
+    """``setting`` and ``counters`` are those of the last point."""
+
+    setting: Setting
+    runs: int
+    counters: Counters
+    groups: Sequence[JointCounts]
+
+    @classmethod
+    def from_tally(cls, setting: Setting, timing: Timing, tally: Tally) -> "Series":
+        assert setting.readouts is not None and tally.changes is not None
+        tables, groups = np.split(tally.changes, timing.first_rows[1:-1]), []
+        for readouts, changes in zip(counted_together(setting.readouts), tables, strict=True):
+            seen = np.flatnonzero(changes.any(axis=1))
+            probed = (seen[:, None] >> np.arange(len(readouts.probes)) & 1).astype(np.uint8)
+            groups.append(JointCounts(readouts, probed, changes[seen].cumsum(axis=1)))
+        return cls(setting=setting, runs=tally.runs, counters=tally.counters, groups=groups)
+
+    @property
+    def last(self) -> Outcome:
+        """The outcome of the first group at the last point."""
+        *_, outcome = self.outcomes(0)
+        return replace(outcome, counters=self.counters)
+
+    def outcomes(self, group: int) -> Iterator[Outcome]:
+        """Those of one group, at each point. A run is unresolved once it has stopped."""
+        readouts, probed, counts = self.groups[group]
+        setting = replace(self.setting, readouts=readouts)
+        for weights, resolved in zip(counts.T, counts.sum(axis=0).tolist(), strict=True):
+            counters = Counters(unresolved={"stopped": self.runs - resolved})
+            yield Outcome(
+                setting=setting, cubes=probed, weights=weights, runs=self.runs, counters=counters
+            )

@@ -1,0 +1,263 @@
+"""`Timecourse`: the read-outs along time, under each dynamics."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from colomoto_mpsim.aliases import Readouts
+from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.wording import counted
+from colomoto_mpsim.engine.law.dynamics import Dynamics
+from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.model.phenotypes import UNRESOLVED
+from colomoto_mpsim.model.readouts import ReadoutSet
+from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
+from colomoto_mpsim.results.data.endings import Endings
+from colomoto_mpsim.results.data.grid import Grid
+from colomoto_mpsim.results.data.outcome import Setting
+from colomoto_mpsim.results.data.series import JOINT_PROBES, Series
+from colomoto_mpsim.results.pages import outcomes as page_parts
+from colomoto_mpsim.results.pages.page import Hint, Page, Topic
+from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, briefly_named
+from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, with_short_names
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.storage.series import decode_series, encode_series
+from colomoto_mpsim.results.tables.activity import ReadoutRows
+from colomoto_mpsim.results.tables.fates import FateRows
+from colomoto_mpsim.results.tables.rows import FATE, class_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_READOUTS_SHOWN, _PANELS = 8, 12
+_SHARES_OF_TIME_SHOWN = (0, 0.1, 0.25, 0.5, 1)  # most happens early
+
+
+class Timecourse(PagedResult, TextResult):
+    """What `timecourse` found.
+
+    The same runs are followed through every point. Each interval holds for its point alone, and
+    neighbouring ones err together.
+    """
+
+    _kind = "timecourse"
+
+    def __init__(self, series: Mapping[str, Series], points: int, seed: int) -> None:
+        self._series, self._points, self._seed = series, points, seed
+        self._first = next(iter(series.values()))
+        self._readouts = self._first.setting.chosen_readouts()
+
+    @property
+    def _setting(self) -> Setting:
+        return self._first.setting
+
+    @property
+    def times(self) -> NDArray[np.float64]:
+        """The points, evenly spaced from 0 to `time`."""
+        return np.linspace(0, self._setting.parameters["time"], self._points)
+
+    @property
+    def readouts(self) -> list[str]:
+        """The names of the read-outs that were followed."""
+        return list(self._readouts.named)
+
+    @property
+    def dynamics(self) -> dict[str, Dynamics]:
+        return {name: series.setting.dynamics for name, series in self._series.items()}
+
+    @property
+    def runs(self) -> int:
+        """The runs under each dynamics."""
+        return self._first.runs
+
+    @property
+    def seed(self) -> int:
+        """The seed that was given or drawn."""
+        return self._seed
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        laws = [[name, documents.encode_dynamics(law)] for name, law in self.dynamics.items()]
+        own = {"dynamics": laws, "points": self._points, "runs": self.runs, "seed": self._seed}
+        return metadata_of(self._setting, **own)
+
+    def _grid(self, group: int) -> Grid:
+        """A group's outcomes side by side: each point of the first dynamics, then of the next."""
+        series = self._series.values()
+        return Grid.of_outcomes(*(outcome for each in series for outcome in each.outcomes(group)))
+
+    def _along_time(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of a `_grid`, with the dynamics and the time of each cell."""
+        law, point = np.divmod(table.pop("dynamics").to_numpy(int), self._points)
+        table.insert(0, "dynamics", np.array(list(self._series), object)[law])
+        table.insert(1, "time", self.times[point])
+        return table.drop(columns="mutant")
+
+    def _by_group(self, readouts: Readouts | ReadoutSet | None) -> dict[int, ReadoutSet]:
+        """The read-outs that each group is asked for."""
+        chosen, groups = self._setting.chosen_readouts(readouts), self._first.groups
+        if len(groups) == 1:
+            return {0: chosen}
+        places = {name: place for place, name in enumerate(self._readouts.named)}
+        for name, readout in chosen.named.items():
+            if readout != self._readouts.named.get(name):
+                raise MPSimError(
+                    f"this time course follows only the read-outs {excerpt(self.readouts, 200)}: "
+                    f"to see {name!r}, run it again with that among the readouts"
+                )
+        return {places[name]: groups[places[name]].readouts for name in chosen.named}
+
+    def activity(
+        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
+    ) -> pd.DataFrame:
+        """The mean of each read-out, at each time and under each dynamics.
+
+        Parameters
+        ----------
+        readouts
+            Some of those that were followed; by default, all.
+        confidence
+            The level of each interval.
+
+        Returns
+        -------
+        DataFrame
+            ``dynamics``, ``time``, ``readout``, then the columns of `Propensities.activity`:
+            ``on``, ``oscillating`` (always 0), ``off``, ``mean``, ``ci_low`` and ``ci_high``.
+        """
+        tables = [
+            ReadoutRows.of(self._grid(group), chosen).figures(confidence, pooled=True)
+            for group, chosen in self._by_group(readouts).items()
+        ]
+        table = pd.concat(tables).sort_values("dynamics", kind="stable", ignore_index=True)
+        return self._along_time(table)
+
+    def to_dataframe(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
+        """`activity` of every read-out."""
+        return self.activity(confidence=confidence)
+
+    def fates(
+        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
+    ) -> pd.DataFrame:
+        """The probability of each combination of the read-outs' values, along time.
+
+        The arguments are those of `activity`.
+
+        Returns
+        -------
+        DataFrame
+            ``dynamics``, ``time``, ``fate``, ``probability``, ``ci_low`` and ``ci_high``. Fates are
+            named as in `Propensities.fates`, and each point has them all.
+        """
+        return self._fates(self._setting.chosen_readouts(readouts), confidence)
+
+    def _fates(self, readouts: ReadoutSet, confidence: float, brief: bool = False) -> pd.DataFrame:
+        (group, chosen), *others = self._by_group(readouts).items()
+        if others:
+            raise MPSimError(
+                f"a time course keeps the fates of up to {JOINT_PROBES} read-outs or levels, and "
+                f"this one has {len(self._readouts.probes)}: run it again with a few readouts"
+            )
+        rows = FateRows(Endings.of(self._grid(group), briefly_named(chosen) if brief else chosen))
+        return self._along_time(class_table(rows.measure, FATE, confidence, pooled=True))
+
+    @cached_property
+    def _activity(self) -> pd.DataFrame:
+        return self.activity()
+
+    def _most_changing(self, most: int) -> ReadoutSet:
+        """At most so many read-outs: those that vary most, along time and between dynamics."""
+        means = self._activity.groupby("readout", sort=False)["mean"]
+        reach = (means.max() - means.min()) / np.ptp(self._readouts.spans, axis=1)
+        return self._readouts.only(reach.nlargest(most).index)
+
+    def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """A panel for each read-out, with a curve and its 95 % band for each dynamics.
+
+        Parameters
+        ----------
+        readouts
+            By default all; of more than 12, those that change most.
+        ax
+            Where to draw. Several panels share its place.
+
+        Returns
+        -------
+        Axes
+            The first panel. Its ``figure`` has them all.
+        """
+        from colomoto_mpsim.results.plots import courses
+
+        if readouts is not None:
+            return courses.curves(
+                self.activity(readouts), self._setting.chosen_readouts(readouts), ax
+            )
+        shown = self._most_changing(_PANELS)
+        return courses.curves(self._activity, shown, ax, self._left_out(shown))
+
+    def plot_fates(
+        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 10
+    ) -> "Axes":
+        """A panel for each dynamics, with the ``top`` `fates` stacked along time.
+
+        By default, they are of the four read-outs that change most. The rest is as in `plot`.
+        """
+        from colomoto_mpsim.results.plots import courses
+
+        if readouts is None:
+            shown = self._most_changing(READOUTS_IN_A_FATE)
+            note = self._left_out(shown)
+        else:
+            shown, note = self._setting.chosen_readouts(readouts), ""
+        table = self._fates(shown, CONFIDENCE, brief=True)
+        return courses.stacked(table, whole_number(top, "top"), ax, note)
+
+    def _left_out(self, shown: ReadoutSet) -> str:
+        if len(shown.named) == len(self.readouts):
+            return ""
+        return f"the {len(shown.named)} of {len(self.readouts):,} read-outs that change most"
+
+    def _page(self) -> Page:
+        page = Page(
+            f"Time course of {counted(len(self.readouts), 'read-out')} up to time "
+            f"{self.times[-1]:.10g} ({counted(self._points, 'point')}, "
+            f"{counted(self.runs, 'run')} each, seed {self.seed})"
+        )
+        shown, table = self._most_changing(_READOUTS_SHOWN), self._activity
+        times = self.times[[round(share * (self._points - 1)) for share in _SHARES_OF_TIME_SHOWN]]
+        means = table.pivot(index=["readout", "time"], columns="dynamics", values="mean")
+        rows = pd.MultiIndex.from_product([shown.named, np.unique(times)], names=means.index.names)
+        means = means.reindex(index=rows, columns=list(self._series))
+        means = means.rename(index="{:.6g}".format, level="time").reset_index(allow_duplicates=True)
+        which = self._left_out(shown) or "the read-outs"
+        page.add_table(with_short_names(means, 1, NAME_WIDTH), f"Mean of {which}:")
+        widest = (table["ci_high"] - table["ci_low"]).max()
+        page.add(f"The widest 95% interval spans {widest:.2g}.")
+        if UNRESOLVED in table:
+            page.add("A run adds nothing to the means from the time at which it was given up.")
+        page_parts.add_caveats(page, {name: each.last for name, each in self._series.items()})
+        page.hints.append(Hint(Topic.PLOT, "plot()", "draws the curves"))
+        page.hints.append(Hint(Topic.TABLE, "activity()", "has every point"))
+        return page
+
+    def _flat_table(self) -> pd.DataFrame:
+        return self.activity()
+
+    def _content(self) -> documents.Document:
+        return documents.encode_shared(self._setting) | {
+            "points": self._points,
+            "seed": self._seed,
+            "dynamics": list(self._series),
+            "results": list(map(encode_series, self._series.values())),
+        }
+
+    @classmethod
+    def _from_content(cls, document: documents.Document) -> "Timecourse":
+        shared, points = documents.decode_shared(document), document["points"]
+        series = [decode_series(each, shared, points) for each in document["results"]]
+        return cls(dict(zip(document["dynamics"], series, strict=True)), points, document["seed"])
