@@ -57,7 +57,7 @@ def _format(name: Any) -> str | None:
 def load_network(source: Any, format: str | None = None, config: Config = None) -> Network:
     hints = Hints(wanted=_format(format))
     if isinstance(source, str | os.PathLike):
-        return _from_name_or_text(source, hints._replace(configs=_configs(config)))
+        return _from_name_or_text(source, hints._replace(configs=read_configs(config)))
     if config is not None:
         raise MPSimError(content.CONFIG_MISPLACED.format(f"a {type(source).__name__}"))
     for fits, read in _OBJECTS:
@@ -123,7 +123,7 @@ def _read(source: files.PathLike) -> bytes:
         return url.fetch(str(source).strip())
 
 
-def _configs(config: Config) -> Configs | None:
+def read_configs(config: Config) -> Configs | None:
     if config is None:
         return None
     is_several = isinstance(config, Iterable) and not isinstance(config, str | bytes | Mapping)
@@ -135,7 +135,7 @@ def _configs(config: Config) -> Configs | None:
 def _beside(source: files.PathLike) -> Configs:
     if _is_url(source):
         return url.fetch_sibling(str(source).strip(), ".cfg")
-    return _configs(maboss.config_beside(source)) or ()
+    return read_configs(maboss.config_beside(source)) or ()
 
 
 def save_network(network: Network, path: files.PathLike, format: str | None = None) -> str:

@@ -16,6 +16,7 @@ from colomoto_mpsim.studies.checkpoint import resumed
 from colomoto_mpsim.studies.conditions import read_conditions
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
+from colomoto_mpsim.studies.mutant_tables import listed_mutants
 from colomoto_mpsim.studies.runner import Study
 from colomoto_mpsim.studies.sampling import RUNS
 from colomoto_mpsim.studies.treatments import read_treatments
@@ -24,7 +25,7 @@ from colomoto_mpsim.studies.treatments import read_treatments
 def screen(
     model: Source | Ensemble,
     init: Init,
-    mutations: Iterable[Mutation] | Mapping[str, Mutation],
+    mutations: Iterable[Mutation] | Mapping[str, Mutation] | pd.DataFrame | PathLike,
     *,
     dynamics: DynamicsList | None = None,
     readouts: Readouts | None = None,
@@ -53,7 +54,8 @@ def screen(
     mutations
         A list of mutations, a dict of them by name, or a ``ReprogrammingStrategies``. Any may be a
         ``TemporaryPerturbation`` or an ``InstantaneousPerturbation``. One that fails is reported
-        in a warning and in the result, and the rest go on.
+        in a warning and in the result, and the rest go on. A table, or its CSV file, has a mutant
+        in each row.
     dynamics
         A list of `Dynamics` or of their names, or a dict by name. By default, the paper's four.
     readouts
@@ -78,8 +80,8 @@ def screen(
         source=source,
         init=init,
         default=default,
-        conditions=read_conditions(conditions),
-        treatments=read_treatments(mutations),
+        conditions=read_conditions(conditions, source),
+        treatments=read_treatments(listed_mutants(mutations, source)),
         dynamics=laws,
         sampling=sampling,
         readouts=readouts,

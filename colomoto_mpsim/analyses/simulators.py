@@ -21,9 +21,10 @@ from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.running.tally import Counters, Tally, pack
 from colomoto_mpsim.engine.threads import Halt, interruptibly
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, import_extra, warn
+from colomoto_mpsim.model.choices import Choice, Mixture
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.start import Choice, Start
+from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, from_tally
 
 Ends = Counter[bytes | None]
@@ -107,7 +108,7 @@ def _without_coins(
     return ((Start(start.base, tuple(choices)), count) for choices, count in parts)
 
 
-def _by_coins(choice: Choice) -> list[tuple[list[Choice], float]]:
+def _by_coins(choice: Choice | Mixture) -> list[tuple[list[Choice], float]]:
     """A choice as a mixture: for each set of free positions, coins and a law for the others."""
     groups = defaultdict(list)
     for pattern, chance in choice.law:

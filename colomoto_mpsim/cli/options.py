@@ -11,7 +11,7 @@ from colomoto_mpsim.cli.sampling import number
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.facade.model import Model, load, network_of
-from colomoto_mpsim.io.tables import read_cells, value_of
+from colomoto_mpsim.io.tables import read_cells
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.readouts import Score, read_readouts
@@ -165,9 +165,7 @@ def model(args: Namespace) -> Model:
 def model_or_ensemble(args: Namespace) -> Model | Ensemble:
     if not is_ensemble(args.model):
         return model(args)
-    if args.config:
-        raise MPSimError("--config is for one model: each member takes the .cfg of its own name")
-    return changed(Ensemble(args.model), partial(with_speeds, args))
+    return changed(Ensemble(args.model, config=args.config), partial(with_speeds, args))
 
 
 def with_speeds(args: Namespace, source: Model) -> Model:
@@ -254,7 +252,7 @@ def _init(texts: list[str]) -> Any:
     if len(texts) > 1:
         raise MPSimError(f"--init: {paths[0]} cannot be combined with another --init")
     if not paths[0].lower().endswith(".json"):
-        return read_cells(paths[0]).map(value_of)
+        return read_cells(paths[0])
     if not isinstance(result := load_result(paths[0]), Propensities | EnsemblePropensities):
         raise MPSimError(f"--init: {paths[0]} is not the result of 'mpsim run'")
     return result

@@ -37,6 +37,8 @@ def check(args: Namespace, tables: tuple[str, ...] = (), pictures: tuple[str, ..
     """Refuse, before the work, outputs that would fail or would replace another file in use."""
     inputs = [args.model, *(args.config or ()), *(args.init or ())]
     inputs += filter(None, [getattr(args, "conditions", None)])
+    inputs += [text.partition("=")[2] for text in getattr(args, "cohort", None) or ()]
+    inputs += getattr(args, "mutate", None) or ()
     used = {files.as_path(path).resolve() for path in inputs if os.path.exists(path)}
     for option in ("output", "plot", *tables, *pictures):
         if (path := getattr(args, option, None)) is None:

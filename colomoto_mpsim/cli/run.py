@@ -6,7 +6,7 @@ from typing import Any
 
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.analyses.solve import solve
-from colomoto_mpsim.cli import options, output, sampling
+from colomoto_mpsim.cli import cohort, options, output, sampling
 from colomoto_mpsim.cli.spelling import text_of
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, located
@@ -26,6 +26,7 @@ Found = Propensities | EnsemblePropensities
 def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "MODEL may also be a folder or a zip of models, which are pooled."
     options.add_study(parser)
+    cohort.add_arguments(parser)
     add = parser.add_argument
     add(
         "--by", action="append", metavar="NAMES", help="split the activity by these, such as inputs"
@@ -57,11 +58,11 @@ def _law(args: Namespace) -> dict[str, Any]:
 
 def execute(args: Namespace) -> None:
     output.check(args, tables=("fates",), pictures=("plot_fates",))
-    source = options.mutated(args, options.model_or_ensemble(args))
+    source = options.mutated(args, cohort.source(args))
     model = Model(first_network(source))
     phenotypes, readouts = options.phenotypes(args, model), options.readouts(args, model)
     by = _splitters(args, model)
-    study = _law(args) | options.start(args, model)
+    study = _law(args) | cohort.start(args, model)
     study["readouts"] = None if readouts is None else by | readouts
     result: Found
     if not args.exact:

@@ -8,19 +8,22 @@ import pandas as pd
 
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
 from colomoto_mpsim.analyses.screen import screen
-from colomoto_mpsim.cli import options, output, questions, ranking_page, sampling
+from colomoto_mpsim.cli import cohort, options, output, questions, ranking_page, sampling
 from colomoto_mpsim.cli.spelling import text_of
 from colomoto_mpsim.common.checks import fraction
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.facade.model import Model, network_of
+from colomoto_mpsim.model.mutations import describe, is_mutation_table
 from colomoto_mpsim.model.readouts import read_readouts
 from colomoto_mpsim.results import access
+from colomoto_mpsim.results.members import PLOT_KINDS, RELATIVES
 from colomoto_mpsim.results.screen import Screen
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Span
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
 from colomoto_mpsim.results.storage import spreadsheet
 from colomoto_mpsim.results.tables import ranking
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network
+from colomoto_mpsim.studies.mutant_tables import listed_mutants
 from colomoto_mpsim.studies.treatments import DURATIONS, Treatment, read_treatments
 
 _TABLES = ("robustness", "activity", "fates", "by_member", "save")
@@ -30,7 +33,8 @@ _PICTURES = ("plot_effects", "plot_members")
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "MODEL may also be a folder or a zip of models, which are pooled."
-    options.add_study(parser, "a mutant to screen, in place of all the single ones")
+    options.add_study(parser, "a mutant, or a .csv of them, in place of all the single ones")
+    cohort.add_arguments(parser)
     add = parser.add_argument
     add("--components", action="append", metavar="NAMES", help="mutate these only: 'p53,NICD'")
     add("--double", action="store_true", help="screen the double mutants too")
@@ -65,24 +69,42 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--by-member", metavar="FILE", help="write each member's means as CSV")
     add("--save", metavar="FILE", help="write the whole screen as .json too")
     add("--plot-effects", metavar="FILE", help="draw the heat map of effects")
-    add("--plot-members", metavar="FILE", help="draw the spread between members")
+    add("--plot-members", metavar="FILE", help="draw each member's read-out")
+    add(
+        "--relative",
+        choices=RELATIVES,
+        help="in --by-member and --plot-members, compare with each member's own wild type",
+    )
+    add(
+        "--members-as",
+        choices=PLOT_KINDS,
+        help="for --plot-members (default: a heat map for several mutants of a cohort, else dots)",
+    )
     add("--all", action="store_true", help="draw every mutant, not only the largest effects")
 
 
-def _mutations(args: Namespace, model: Model) -> list[Any]:
-    chosen: list[Any] = list(args.mutate or [])
+def _mutations(args: Namespace, source: Model | Ensemble, model: Model) -> dict[str, Treatment]:
+    tables = [text for text in args.mutate or [] if is_mutation_table(text)]
+    chosen: list[Any] = [text for text in args.mutate or [] if text not in tables]
     for mutation in chosen:
         model.mutate(mutation)  # a typing error should stop the command, not cost one mutant
     if args.stored and not model.named_mutations:
         raise MPSimError("--stored: the model's file stores no mutant")
     chosen += list(model.named_mutations) if args.stored else []
-    if chosen and args.double and not args.components:
+    if (chosen or tables) and args.double and not args.components:
         raise MPSimError("--double beside --mutate needs --components, to say which to pair")
-    if args.components or not chosen:
+    if args.components or not (chosen or tables):
         names = options.components(args.components, model)
         chosen += single_mutants(model, names)
         chosen += double_mutants(model, names) if args.double or args.synergy else []
-    return [Treatment.lasting(args.treatment, mutation) for mutation in chosen]
+    named = read_treatments([Treatment.lasting(args.treatment, mutation) for mutation in chosen])
+    for table in tables:
+        own = listed_mutants(table, source if isinstance(source, Ensemble) else network_of(model))
+        for name, mutation in own.items():
+            if name in named and named[name].description != describe(mutation):
+                raise MPSimError(f"two different mutants are called {name!r}")
+            named.setdefault(name, Treatment.lasting(args.treatment, mutation))
+    return named
 
 
 def _conditions(args: Namespace) -> Any:
@@ -116,13 +138,10 @@ def _questions(args: Namespace, model: Model) -> tuple[dict[str, Any], Any]:
     return {"phenotypes": phenotypes, "readouts": readouts}, asked
 
 
-def _check_synergy(args: Namespace, model: Model, mutations: list[Any], readout: Any) -> None:
+def _check_synergy(model: Model, treatments: dict[str, Treatment]) -> None:
     """Refuse, before the work, a question that the screen will not be able to answer."""
-    network, treatments = network_of(model), read_treatments(mutations)
+    network = network_of(model)
     ranking.pairs_among(list(treatments), {k: t.parts(network) for k, t in treatments.items()})
-    if args.reference == "bliss" and readout is not None:
-        [(name, own)] = read_readouts(network.components, readout).named.items()
-        ranking.check_bliss(name, Span(*own.span))
 
 
 def execute(args: Namespace) -> None:
@@ -130,14 +149,17 @@ def execute(args: Namespace) -> None:
     limits = {
         name: fraction(getattr(args, name), f"--{name}") for name in ("confidence", "tolerance")
     }
-    source = options.model_or_ensemble(args)
+    source = cohort.source(args)
     if (args.by_member or args.plot_members) and not isinstance(source, Ensemble):
-        raise MPSimError("--by-member and --plot-members need a folder or a zip of models")
+        raise MPSimError("--by-member and --plot-members need a folder or a zip, or --cohort")
+    if args.relative and not (args.by_member or args.plot_members):
+        raise MPSimError("--relative goes with --by-member or --plot-members")
+    if args.members_as and not args.plot_members:
+        raise MPSimError("--members-as goes with --plot-members")
     model = Model(first_network(source))
-    mutations, (rows, asked) = _mutations(args, model), _questions(args, model)
+    mutations, (rows, asked) = _mutations(args, source, model), _questions(args, model)
     if args.synergy is not None:
-        kept = rows["readouts"]
-        _check_synergy(args, model, mutations, kept and {asked: kept[asked]})
+        _check_synergy(model, mutations)
     with sampling.arguments(args) as runs:
         result = screen(
             source,
@@ -147,7 +169,7 @@ def execute(args: Namespace) -> None:
             checkpoint=args.checkpoint,
             clamp=not args.no_clamp,
             **rows,
-            **options.start(args, model),
+            **cohort.start(args, model),
             **runs,
         )
     if args.save:
@@ -161,10 +183,14 @@ def _write_tables(args: Namespace, result: Screen, limits: dict[str, Any]) -> No
         (args.robustness, partial(result.robustness, **limits)),
         (args.activity, partial(result.activity, confidence=args.confidence)),
         (args.fates, partial(result.fates, confidence=args.confidence)),
-        (args.by_member, lambda: result.by_member().reset_index(allow_duplicates=True)),
+        (args.by_member, partial(_by_member, result, args.relative)),
     ):
         if path:
             spreadsheet.write_csv(path, spreadsheet.to_csv(table()))
+
+
+def _by_member(result: Screen, relative: str | None) -> pd.DataFrame:
+    return result.by_member(relative=relative).reset_index(allow_duplicates=True)
 
 
 def _answer(args: Namespace, result: Screen, asked: Any, limits: dict[str, Any]) -> None:
@@ -180,7 +206,8 @@ def _answer(args: Namespace, result: Screen, asked: Any, limits: dict[str, Any])
         spread = top or {"mutants": table["mutant"].unique()[:_BEST_IN_A_SPREAD].tolist()}
     output.draw(args.plot_effects, partial(result.plot_effects, **limits, **top))
     followed = asked or result.readouts[0]
-    output.draw(args.plot_members, partial(result.plot_members, followed, **spread))
+    look = {"relative": args.relative, "kind": args.members_as}
+    output.draw(args.plot_members, partial(result.plot_members, followed, **spread, **look))
 
 
 def _answer_question(

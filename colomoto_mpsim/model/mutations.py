@@ -1,6 +1,7 @@
 """Mutations: forced levels, new rules and blocked interactions."""
 
 import numbers
+import os
 import re
 import sys
 from collections.abc import Mapping, Set
@@ -9,9 +10,11 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.model.booleanize import bit_formulas, level_bits
+from colomoto_mpsim.model.component_tables import Table, cell_value, is_table, read_table
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.formula import (
     FALSE,
@@ -68,7 +71,8 @@ _Change = _Force | _Rewrite | _Block
 def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
     """The mutant network. It shares the compiled rules that the mutation leaves alone."""
     rules, index = list(network.rules), network.components.index
-    with located(f"mutation {excerpt(mutation)}"):
+    is_frame = isinstance(mutation, pd.DataFrame | pd.Series)
+    with located("mutation" if is_frame else f"mutation {excerpt(mutation)}"):
         changes = read_changes(network, mutation)
         formulas = _new_formulas(network, changes, clamp)
         for bit, formula in formulas.items():
@@ -90,17 +94,26 @@ def describe(mutation: Any) -> str:
     mutation = _unwrap(mutation)
     if _is_pair(mutation):
         mutation = dict([mutation])
+    if isinstance(mutation, pd.Series):
+        mutation = {
+            name: v for name, cell in mutation.items() if (v := cell_value(cell)) is not None
+        }
     if isinstance(mutation, Mapping):
         return " ".join(
             f"{name}={value}" if isinstance(value, str) and not value.isdecimal()
             else f"{name}%{int(value) if isinstance(value, bool | np.bool_) else value}"
-            for name, value in mutation.items()
+            for name, value in mutation.items() if not _is_empty(value)
         )  # fmt: skip
     if isinstance(mutation, Set):
         return " ".join(sorted(map(describe, mutation)))
     if isinstance(mutation, list | tuple):
         return " ".join(map(describe, mutation))
     return str(mutation).strip()
+
+
+def _is_empty(value: Any) -> bool:
+    """Whether this is what pandas has in an empty cell."""
+    return value is not None and pd.isna(value) is True
 
 
 def _is_pair(mutation: Any) -> bool:
@@ -129,6 +142,10 @@ def read_changes(network: Network, mutation: Any) -> list[_Change]:
         mutation = stored[mutation.strip()]
     if _is_pair(mutation) and mutation[1] not in stored:
         mutation = dict([mutation])
+    if isinstance(mutation, pd.Series):
+        mutation = mutation.to_frame().T.reset_index(drop=True)
+    if is_mutation_table(mutation):
+        mutation = _only_row(network.components, mutation)
     if isinstance(mutation, str):
         return _read_text(network, mutation)
     if isinstance(mutation, Mapping):
@@ -138,8 +155,42 @@ def read_changes(network: Network, mutation: Any) -> list[_Change]:
     raise MPSimError("expected a dict such as {'p53': 0} or a string such as 'p53%0'")
 
 
+def is_mutation_table(mutation: Any) -> bool:
+    """Whether this is a table or its file. A new rule may end as a file's name does."""
+    is_rule = isinstance(mutation, str) and "=" in mutation and not os.path.isfile(mutation)
+    return is_table(mutation) and not is_rule
+
+
+def check_mutation_table(components: Components, table: Table) -> None:
+    """Refuse a cell that is no level and no word for one. Other text would pass for a rule."""
+
+    def check(title: str, cell: Any) -> None:
+        if isinstance(cell, str) and cell.lower() not in _WORDS:
+            raise MPSimError(
+                f"expected a level, a word such as KO, ON or WT, or nothing, not {excerpt(cell)}"
+            )
+        if title in components and not isinstance(cell, str):
+            components.level(title, cell)
+
+    table.check_cells(check)
+
+
+def _only_row(components: Components, source: Any) -> dict[str, Any]:
+    table = read_table(source, components)
+    if len(table.names) != 1:
+        raise MPSimError(
+            f"this table has {len(table.names):,} mutants: give one row, or the whole table as "
+            "the mutations of a screen or of a cohort"
+        )
+    table.pass_over_strays(components, "mutation")
+    check_mutation_table(components, table)
+    return table.row(0)
+
+
 def _read_entry(components: Components, name: str, value: Any) -> list[_Change]:
     bits = components.bits(name)
+    if _is_empty(value):
+        return []
     word = value.strip().lower() if isinstance(value, str) else None
     if word is not None and (value in components or not (word in _WORDS or word.isdecimal())):
         if len(bits) > 1:

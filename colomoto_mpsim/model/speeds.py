@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located
+from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 
 
@@ -28,8 +29,14 @@ def with_speeds(network: Network, speeds: Any) -> Network:
             for name, value in speeds.items()
             for bit in components.bits(name)
         }
-    unequal = {name: pairs[name] for name in components.names if pairs.get(name, (1, 1)) != (1, 1)}
-    return replace(network, speeds=unequal)
+    return replace(network, speeds=unequal_speeds(components, pairs))
+
+
+def unequal_speeds(
+    components: Components, pairs: Mapping[str, tuple[float, float]]
+) -> dict[str, tuple[float, float]]:
+    """The speeds as a network holds them: in its order, and without those that are both 1."""
+    return {name: pairs[name] for name in components.names if pairs.get(name, (1, 1)) != (1, 1)}
 
 
 def _pair(name: object, value: Any) -> tuple[float, float]:

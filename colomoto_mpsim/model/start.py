@@ -1,48 +1,36 @@
 """`Start`: the distribution over configurations that runs start from."""
 
 import hashlib
-import struct
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.model.choices import FEW_PATTERNS, Choice, Law, Listing, Mixture
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
-
-Law = dict[tuple[int, ...], float]
-"""The probability of each pattern of some components' values."""
 
 _SPELT_PATTERNS = limits.LEVELS + 1
 _SPELT_VALUES = _SPELT_PATTERNS * limits.LEVELS
 
 
-class Choice(NamedTuple):
-    """Random components: their positions, and the probability of each pattern of their values.
-
-    `FREE` in a pattern is a fair coin of its own.
-    """
-
-    positions: tuple[int, ...]
-    law: tuple[tuple[tuple[int, ...], float], ...]
-
-
 @dataclass(frozen=True)
 class Start:
-    """A distribution: independent ``choices``, with the first pattern of each in ``base``.
+    """A distribution: independent ``choices``, with a pattern of each in ``base``.
 
     With the probability ``lost``, a run is unresolved before it starts. The choices' laws are
     those of the other runs, so each sums to 1.
     """
 
     base: bytes
-    choices: tuple[Choice, ...] = ()
+    choices: tuple[Choice | Mixture, ...] = ()
     lost: float = 0.0
 
     def __hash__(self) -> int:
@@ -51,10 +39,9 @@ class Start:
     @cached_property
     def _hull(self) -> bytes:
         hull = bytearray(self.base)
-        for positions, law in self.choices:
-            columns = zip(*(pattern for pattern, _ in law), strict=True)
-            for position, values in zip(positions, columns, strict=True):
-                hull[position] = values[0] if values.count(values[0]) == len(values) else FREE
+        for choice in self.choices:
+            for position, value in zip(choice.positions, choice.hull, strict=True):
+                hull[position] = value
         return bytes(hull)
 
     def cube(self) -> NDArray[np.uint8]:
@@ -74,7 +61,7 @@ class Start:
             if forced.keys().isdisjoint(choice.positions):
                 choices.append(choice)
             else:
-                choices += _placed(base, choice.positions, _forced(choice, forced))
+                choices += _placed(base, choice.positions, choice.with_values(forced))
         start = Start(bytes(base), tuple(choices), self.lost)
         vars(start)["_hull"] = bytes(hull)  # a clamp leaves the other components' ranges alone
         return start
@@ -118,46 +105,46 @@ def randomness(description: Mapping[str, Any], components: Components) -> str:
 
 
 def start_of(
-    components: Components, laws: Mapping[tuple[str, ...], Law], lost: float = 0.0
+    components: Components, laws: Mapping[tuple[str, ...], Law | Mixture], lost: float = 0.0
 ) -> Start:
     """The start of independent laws, each on its own Boolean components. The others are 0."""
     base, choices = bytearray(len(components)), []
     for bits, law in laws.items():
         choices += _placed(base, tuple(map(components.index.__getitem__, bits)), law)
-    return Start(bytes(base), tuple(sorted(choices)), lost)
+    return Start(bytes(base), tuple(sorted(choices, key=attrgetter("positions"))), lost)
 
 
-def merged(entries: Iterable[tuple[tuple[int, ...], float]]) -> Law:
-    """A law from entries in which a pattern may come several times."""
-    law: Law = {}
-    for pattern, chance in entries:
-        law[pattern] = law.get(pattern, 0) + chance
-    return law
-
-
-def _placed(base: bytearray, positions: tuple[int, ...], law: Law) -> list[Choice]:
-    """Write a law's first pattern in ``base``. Returns its choice, if it leaves one."""
-    first = min(law)
+def _placed(
+    base: bytearray, positions: tuple[int, ...], law: Law | Mixture
+) -> list[Choice | Mixture]:
+    """Write a pattern of a law in ``base``. Returns its choice, if it leaves one."""
+    choice: Choice | Mixture
+    if isinstance(law, Mixture):
+        choice = replace(law, positions=positions)
+        if choice.can_be_listed and len(choice.listing.chances) <= FEW_PATTERNS:
+            return _placed(base, positions, dict(choice.law))
+        first, is_random = choice.hull, FREE in choice.hull
+    else:
+        choice, first = Choice(positions, tuple(sorted(law.items()))), min(law)
+        is_random = len(law) > 1 or FREE in first
     for position, value in zip(positions, first, strict=True):
         base[position] = value == 1
-    is_random = len(law) > 1 or FREE in first
-    return [Choice(positions, tuple(sorted(law.items())))] if is_random else []
+    return [choice] if is_random else []
 
 
-def _forced(choice: Choice, forced: Mapping[int, int]) -> Law:
-    entries = list(choice.law)
-    for k, position in enumerate(choice.positions):
-        if position in forced:
-            value = forced[position]
-            entries = [((*row[:k], value, *row[k + 1 :]), chance) for row, chance in entries]
-    return merged(entries)
-
-
-def _described(choice: Choice) -> dict[str, Any]:
+def _described(choice: Choice | Mixture) -> dict[str, Any]:
+    if isinstance(choice, Mixture):
+        if not choice.can_be_listed:
+            return {"states": len(choice.weights), "sha256": choice.digest}
+        return _digested(choice.listing)
     law = choice.law
     if len(law) <= _SPELT_PATTERNS and len(law) * len(choice.positions) <= _SPELT_VALUES:
         return {"law": {"".join(["01*"[v] for v in pattern]): chance for pattern, chance in law}}
-    digest = hashlib.sha256()
-    for pattern, chance in law:
-        digest.update(bytes(pattern) + struct.pack("<d", chance))
-    return {"states": len(law), "sha256": digest.hexdigest()}
+    patterns, chances = zip(*law, strict=True)
+    return _digested(Listing(np.array(patterns, np.uint8), np.array(chances)))
+
+
+def _digested(listing: Listing) -> dict[str, Any]:
+    chances = listing.chances.astype("<f8")[:, None].view(np.uint8)
+    digest = hashlib.sha256(np.hstack([listing.patterns, chances]).tobytes())
+    return {"states": len(chances), "sha256": digest.hexdigest()}

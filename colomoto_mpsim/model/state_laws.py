@@ -3,18 +3,19 @@
 import math
 import numbers
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.booleanize import level_bits
+from colomoto_mpsim.model.choices import Law, Mixture, marginal, merged
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.start import Law, merged
 
 ANY = "*"
-Laws = dict[tuple[str, ...], Law]
+Laws = dict[tuple[str, ...], Law | Mixture]
 """Independent laws, by their Boolean components."""
 
 ROUNDING = 1e-6
@@ -46,6 +47,21 @@ def level_law(components: Components, name: str, value: Any) -> Law:
     if not levels:
         raise MPSimError(f"{name} has no level to start from")
     return {level_bits(level, top): 1 / len(levels) for level in levels}
+
+
+def marginals(laws: Laws, without: Container[str]) -> Laws:
+    """What the laws say of all but some Boolean components."""
+    found: Laws = {}
+    for bits, law in laws.items():
+        kept = [k for k, bit in enumerate(bits) if bit not in without]
+        own = tuple(bits[k] for k in kept)
+        if own == bits:
+            found[bits] = law
+        elif own and isinstance(law, Mixture):
+            found[own] = replace(law, kept=tuple(law.kept[k] for k in kept))
+        elif own and isinstance(law, dict):
+            found[own] = marginal(law, kept)
+    return found
 
 
 def _is_law_in_a_list(value: Any) -> bool:

@@ -1,6 +1,8 @@
 """Initial states that tie components together: joint laws, tables and populations."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -8,16 +10,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from colomoto_mpsim.common import limits
-from colomoto_mpsim.errors import MPSimError, excerpt, located
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
+from colomoto_mpsim.model import choices
 from colomoto_mpsim.model.booleanize import level_bits
-from colomoto_mpsim.model.components import TAKEN_MARK, Components
+from colomoto_mpsim.model.choices import FEW_PATTERNS, Column, Law, Mixture, merged
+from colomoto_mpsim.model.component_tables import Table, read_table
+from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.start import Law, merged
-from colomoto_mpsim.model.state_laws import ROUNDING, Laws, level_law, probabilities
+from colomoto_mpsim.model.state_laws import ANY, ROUNDING, Laws, level_law, probabilities
 
-MAX_VALUES = 50_000_000
 _WEIGHTS = "probability"
 _OF_A_RESULT = (_WEIGHTS, "ci_low", "ci_high", "kind")
+_LIKE_WEIGHTS = (_WEIGHTS, "p", "prob", "weight", "count", "frequency", "fraction", "share")
+_LIKENESS = 0.8
 
 
 class Population(NamedTuple):
@@ -36,14 +41,6 @@ class SupportsPopulation(Protocol):
     def __mpsim_population__(self) -> Population: ...
 
 
-class _Column(NamedTuple):
-    """In row r of a table, ``bits`` follow ``laws[codes[r]]``."""
-
-    bits: tuple[str, ...]
-    codes: NDArray[np.intp]
-    laws: list[Law]
-
-
 def joint_laws(components: Components, names: tuple[Any, ...], law: Any) -> Laws:
     """Read ``{("a", "b"): {(0, 0): 0.7, (1, 1): 0.3}}``, given its key and its value."""
     with located(f"the law of {excerpt(names)}"):
@@ -57,28 +54,21 @@ def joint_laws(components: Components, names: tuple[Any, ...], law: Any) -> Laws
         return _laws(components, [_column(components, *each) for each in cells], chances)
 
 
-def table_laws(components: Components, table: pd.DataFrame) -> tuple[Laws, float]:
+def table_laws(components: Components, source: Any) -> tuple[Laws, float]:
     """The laws of a state in each row, and the unresolved share if it is a result's table."""
-    if not len(table):
-        raise MPSimError("the table of states has no row")
-    titles = list(table.columns)
-    extras = [
-        title
-        for title in (_OF_A_RESULT if _WEIGHTS in titles else ())
-        if title in titles and (title not in components or title + TAKEN_MARK in titles)
-    ]
-    if titles.count(_WEIGHTS) > 1:
-        raise MPSimError(f"the table has several columns named {_WEIGHTS!r}")
-    named = [(title, cells) for title, cells in table.items() if title not in extras]
-    components.check_distinct([title for title, _ in named])
-    for title, cells in named:
-        if cells.hasnans:
-            row = excerpt(cells.index[cells.isna()].tolist()[0])
-            raise MPSimError(f"row {row} of the table has no value for {title}; '*' means any")
-    columns = [_column(components, title, cells.tolist()) for title, cells in named]
-    if _WEIGHTS not in extras:
-        return _laws(components, columns, [1 / len(table)] * len(table)), 0.0
-    weights, lost = table[_WEIGHTS].tolist(), float(table.attrs.get("unresolved", 0))
+    table = read_table(source, components, extras=_OF_A_RESULT, most_rows=None)
+    _check_states(components, table)
+    attrs = source.attrs if isinstance(source, pd.DataFrame) else {}
+    try:
+        columns = [_column(components, title, cells) for title, cells in table.columns.items()]
+    except MPSimError:
+        table.check_cells(partial(level_law, components))  # slower, but it names the cell
+        raise
+    columns = _with_levels(components, columns, "kind" in table.extras or "unresolved" in attrs)
+    if _WEIGHTS not in table.extras:
+        return _laws(components, columns, [1 / len(table.names)] * len(table.names)), 0.0
+    weights = [math.nan if weight is None else weight for weight in table.extras[_WEIGHTS]]
+    lost = float(attrs.get("unresolved", 0))
     if lost and abs(sum(weights) + lost - 1) > ROUNDING:  # only some of the result's rows
         lost = 0.0
     if lost and not any(weights):
@@ -86,6 +76,87 @@ def table_laws(components: Components, table: pd.DataFrame) -> tuple[Laws, float
     with located(f"the column {_WEIGHTS!r}"):
         chances = probabilities(weights, "the table's rows", 1 - lost)
     return _laws(components, columns, chances), lost
+
+
+def _check_states(components: Components, table: Table) -> None:
+    if not table.names:
+        raise MPSimError("the table of states has no row")
+    for title in () if _WEIGHTS in table.extras else table.strays:
+        if suggestion(title, _LIKE_WEIGHTS, _LIKENESS):
+            raise MPSimError(
+                f"unknown component {excerpt(title)}; if it weighs the rows, call it {_WEIGHTS!r}"
+            )
+    table.pass_over_strays(components, "the table of states")
+    for title, cells in table.columns.items():
+        for name, cell in zip(table.names, cells, strict=True):
+            if cell is None:
+                line = f"{'column' if table.is_turned else 'row'} {excerpt(name)}"
+                raise MPSimError(f"{line} of the table has no value for {title}; '*' means any")
+
+
+def check_partial_states(components: Components, table: Table) -> None:
+    """Refuse a cell that a dict ``init`` would not take, in a table that may leave some empty."""
+
+    table.check_cells(partial(refuse_a_dash, table))
+    table.check_cells(partial(level_law, components))
+
+
+def refuse_a_dash(table: Table, title: str, cell: Any) -> None:
+    """Where cells may be empty, people write a dash for that too."""
+    if table.is_file and cell == "-":
+        raise MPSimError(f"'-' could mean 0, random or not given: write 0, {ANY} or nothing")
+
+
+def levels_drawn(components: Components, laws: Laws, is_attractor: bool) -> Laws:
+    """The same laws, but where several bits of a component are free, it draws one of its levels."""
+    laws = dict(laws)
+    for bits in _with_several_levels(components, is_attractor):
+        own = [laws.get((bit,)) for bit in bits]
+        if levels := _free_levels([law if isinstance(law, dict) else {} for law in own]):
+            for bit in bits:
+                del laws[bit,]
+            laws[bits] = levels
+    return laws
+
+
+def _with_levels(components: Components, columns: list[Column], is_attractor: bool) -> list[Column]:
+    """`levels_drawn`, in each row of a table."""
+    by_bits = {column.bits: column for column in columns}
+    for bits in _with_several_levels(components, is_attractor):
+        if not all((bit,) in by_bits for bit in bits):
+            continue
+        own = [by_bits[bit,] for bit in bits]
+        kinds, codes = np.unique([column.codes for column in own], axis=1, return_inverse=True)
+        cells = [[c.laws[code] for c, code in zip(own, kind, strict=True)] for kind in kinds.T]
+        if any(map(_free_levels, cells)):
+            for bit in bits:
+                del by_bits[bit,]
+            laws = [_free_levels(each) or _product(each) for each in cells]
+            by_bits[bits] = Column(bits, codes.ravel(), laws)
+    return list(by_bits.values())
+
+
+def _with_several_levels(components: Components, is_attractor: bool) -> Iterable[tuple[str, ...]]:
+    """The bits of each. MaBoSS draws by themselves the nodes that are only named as bits."""
+    return (components.levels if is_attractor else components.multivalued).values()
+
+
+def _free_levels(laws: Sequence[Law]) -> Law:
+    """The levels that some bits span, if several are coins and the others are fixed; else none."""
+    patterns = [_compact(law) for law in laws]
+    if any(len(law) != 1 for law in patterns):
+        return {}
+    span = bytes(value for law in patterns for [value] in law)
+    levels = _vertices(span)
+    return levels if span.count(FREE) > 1 and len(levels) > 1 else {}
+
+
+def _product(laws: Sequence[Law]) -> Law:
+    product: Law = {(): 1.0}
+    for law in map(_compact, laws):
+        limits.enforce(len(product) * len(law), FEW_PATTERNS, "ways to draw a component's bits")
+        product = {a + b: p * q for a, p in product.items() for b, q in law.items()}
+    return product
 
 
 def population_laws(components: Components, population: Population) -> tuple[Laws, float]:
@@ -102,7 +173,7 @@ def population_laws(components: Components, population: Population) -> tuple[Law
     for bits in theirs.grouped(True).values():
         values = np.ascontiguousarray(cubes[:, [theirs.index[bit] for bit in bits]])
         spans, codes = np.unique(values.view(f"V{len(bits)}").ravel(), return_inverse=True)
-        columns.append(_Column(bits, codes, [_vertices(span.tobytes()) for span in spans]))
+        columns.append(Column(bits, codes, [_vertices(span.tobytes()) for span in spans]))
     return _laws(components, columns, weights / weights.sum()), population.lost
 
 
@@ -114,7 +185,7 @@ def _vertices(span: bytes) -> Law:
     return {level_bits(level, len(span)): 1 / (high - low + 1) for level in range(low, high + 1)}
 
 
-def _column(components: Components, name: Any, cells: Sequence[Any]) -> _Column:
+def _column(components: Components, name: Any, cells: Sequence[Any]) -> Column:
     bits = components.bits(name)
     places: dict[Any, int] = {}
     laws: list[Law] = []
@@ -125,14 +196,15 @@ def _column(components: Components, name: Any, cells: Sequence[Any]) -> _Column:
             places[key] = len(laws)
             laws.append(level_law(components, name, cell))
         codes.append(places[key])
-    return _Column(bits, np.array(codes, np.intp), laws)
+    return Column(bits, np.array(codes, np.intp), laws)
 
 
-def _laws(components: Components, columns: list[_Column], chances: Any) -> Laws:
+def _laws(components: Components, columns: list[Column], chances: Any) -> Laws:
     """A law of its own for each column that is the same in every row, and one for the rest."""
     rows = np.flatnonzero(chances)
     weights = np.asarray(chances, float)[rows]
-    laws, tied = {}, []
+    laws: Laws = {}
+    tied = []
     for column in sorted(columns, key=lambda column: components.index[column.bits[0]]):
         first, *others = (column.laws[code] for code in np.unique(column.codes[rows]))
         if all(law == first for law in others):
@@ -140,23 +212,12 @@ def _laws(components: Components, columns: list[_Column], chances: Any) -> Laws:
         else:
             tied.append(column)
     bits = tuple(bit for column in tied for bit in column.bits)
-    limits.enforce(len(rows) * len(bits), MAX_VALUES, "values in a table of initial states")
-    table, filled = np.zeros((len(rows), len(bits)), np.uint8), 0
-    for column in tied:
-        options = [_compact(law) for law in column.laws]
-        sizes = np.array([len(law) for law in options])
-        counts, picks = sizes[column.codes[rows]], (np.cumsum(sizes) - sizes)[column.codes[rows]]
-        if counts.max() > 1:  # a row whose cell has several levels becomes a row for each
-            size = int(counts.sum())
-            limits.enforce(size * len(bits), MAX_VALUES, "values in a table of initial states")
-            picks = np.repeat(picks - np.cumsum(counts) + counts, counts) + np.arange(size)
-            rows, weights, table = (np.repeat(old, counts, 0) for old in (rows, weights, table))
-        patterns = np.array([pattern for law in options for pattern in law], np.uint8)
-        table[:, filled : filled + len(column.bits)] = patterns[picks]
-        weights = weights * np.array([chance for law in options for chance in law.values()])[picks]
-        filled += len(column.bits)
+    limits.enforce(len(rows) * len(bits), choices.MAX_VALUES, "values in a table of initial states")
     if tied:
-        laws[bits] = merged(zip(map(tuple, map(bytes, table)), weights.tolist(), strict=True))
+        cells = [Column(c.bits, c.codes[rows], list(map(_compact, c.laws))) for c in tied]
+        table = Mixture(weights, cells, kept=tuple(range(len(bits))))
+        is_short = table.size <= max(len(rows), FEW_PATTERNS) and table.can_be_listed
+        laws[bits] = merged(table.every_way().entries()) if is_short else table
     return laws
 
 

@@ -7,15 +7,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
+from colomoto.types import Hypercube
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
+from colomoto_mpsim.model.component_tables import is_table
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.start import Start, merged, start_of
-from colomoto_mpsim.model.state_laws import ANY, Laws, level_law
+from colomoto_mpsim.model.start import Start, start_of
+from colomoto_mpsim.model.state_laws import ANY, Laws, level_law, marginals
 from colomoto_mpsim.model.state_tables import (
     SupportsPopulation,
     joint_laws,
+    levels_drawn,
     population_laws,
     table_laws,
 )
@@ -66,31 +69,46 @@ def read_start(
     return start
 
 
+def read_laws(network: Network, init: Any) -> tuple[Laws, float]:
+    """What ``init`` says of the components that it names, and its unresolved share."""
+    reading = _read(network, init)
+    return reading.laws, reading.lost
+
+
 def _bits(laws: Laws) -> set[str]:
     return {bit for bits in laws for bit in bits}
 
 
 def _read(network: Network, init: Any) -> _Reading:
     components = network.components
-    if isinstance(init, pd.DataFrame):
+    if is_table(init) and not (isinstance(init, str) and _is_known(network, init)):
         return _Reading(*table_laws(components, init))
     if isinstance(init, SupportsPopulation):
         return _Reading(*population_laws(components, init.__mpsim_population__()))
     if isinstance(init, str):
         return _read_text(network, unicodedata.normalize("NFC", init.strip()))
     if isinstance(init, Mapping | pd.Series):
-        laws = _laws(components, list(init.items()))
+        laws = _laws(components, list(init.items()), isinstance(init, Hypercube))
         _warn_of_lists(components, init)
         return _Reading(laws)
     if isinstance(init, Iterable) and not isinstance(init, bytes):
-        return _read_list(network, [(name, 1) for name in init])
+        return _read_list(network, [entry for item in init for entry in _entries(network, item)])
     raise MPSimError(
         "expected a list of active components, a dict of levels, a table of states, "
         f"a Propensities or 'random', not {excerpt(init)}"
     )
 
 
-def _laws(components: Components, entries: _Entries) -> Laws:
+def _entries(network: Network, item: Any) -> _Entries:
+    """An item of a list is a name, or else words as one string would have them."""
+    if isinstance(item, str) and not _is_known(network, item):
+        entries = list(_listed_entries(network, item))
+        if re.search(r"[,=]", item) or (entries and all(_is_known(network, n) for n, _ in entries)):
+            return entries
+    return [(item, 1)]
+
+
+def _laws(components: Components, entries: _Entries, is_attractor: bool = False) -> Laws:
     keys = (key if isinstance(key, tuple) else [key] for key, _ in entries)
     components.check_distinct([name for key in keys for name in key])
     laws: Laws = {}
@@ -99,7 +117,7 @@ def _laws(components: Components, entries: _Entries) -> Laws:
             laws |= joint_laws(components, key, value)
         else:
             laws[components.bits(key)] = level_law(components, key, value)
-    return laws
+    return levels_drawn(components, laws, is_attractor)
 
 
 def _warn_of_lists(components: Components, init: Mapping[Any, Any] | pd.Series) -> None:
@@ -120,15 +138,7 @@ def _warn_of_lists(components: Components, init: Mapping[Any, Any] | pd.Series) 
 
 def _overlaid(laws: Laws, below: Laws) -> Laws:
     """``laws``, and the marginals of ``below`` on the other components."""
-    given, laws = _bits(laws), dict(laws)
-    for bits, law in below.items():
-        kept = [k for k, bit in enumerate(bits) if bit not in given]
-        if len(kept) == len(bits):
-            laws[bits] = law
-        elif kept:
-            marginal = ((tuple([row[k] for k in kept]), chance) for row, chance in law.items())
-            laws[tuple(bits[k] for k in kept)] = merged(marginal)
-    return laws
+    return laws | marginals(below, _bits(laws))
 
 
 def _named_state(network: Network, name: Any) -> Mapping[Any, Any] | None:
@@ -229,6 +239,11 @@ def _default_laws(components: Components, given: Laws, default: Any) -> Laws:
     return laws
 
 
+def _is_fixed(laws: Laws, bit: str, value: int) -> bool:
+    law = laws.get((bit,))
+    return isinstance(law, dict) and list(law) == [(value,)]
+
+
 def _other_bits(components: Components, name: str, given: Laws, covered: set[str]) -> Laws:
     """Random values for a component's bits that were left out: a level, if the others fix some."""
     bits = components.bits(name)
@@ -236,9 +251,7 @@ def _other_bits(components: Components, name: str, given: Laws, covered: set[str
     rows = [
         row
         for row in (level_law(components, name, ANY) if left else ())
-        if all(
-            k in left or list(given.get((bit,), ())) == [(row[k],)] for k, bit in enumerate(bits)
-        )
+        if all(k in left or _is_fixed(given, bit, row[k]) for k, bit in enumerate(bits))
     ]
     if not rows:
         return {(bits[k],): level_law(components, bits[k], ANY) for k in left}

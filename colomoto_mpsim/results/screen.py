@@ -14,6 +14,7 @@ from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import KEY_AXES, Grid, Key
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
+from colomoto_mpsim.results.members import ScreenOfMembers
 from colomoto_mpsim.results.pages import screen as screen_page
 from colomoto_mpsim.results.pages import selection
 from colomoto_mpsim.results.pages.page import Page
@@ -22,7 +23,6 @@ from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
 from colomoto_mpsim.results.storage import documents, grids, legacy
-from colomoto_mpsim.results.study import StudyResult
 from colomoto_mpsim.results.tables import ranking
 from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.attractors import AttractorRows
@@ -39,7 +39,7 @@ PhenotypesOrAttractors = Phenotypes | bool | None
 _TOP = 40
 
 
-class Screen(StudyResult):
+class Screen(ScreenOfMembers):
     """What `screen` found. ``result[mutant, dynamics]`` is that cell's `Propensities`.
 
     With conditions it is ``result[condition, mutant, dynamics]``. For an ensemble it pools the
@@ -75,10 +75,6 @@ class Screen(StudyResult):
     @property
     def dynamics(self) -> dict[str, Dynamics]:
         return dict(zip(self._grid.dynamics, self._grid.laws, strict=True))
-
-    @property
-    def _used_axes(self) -> list[Axis]:
-        return [axis for axis in self._grid.axes if self._grid.uses(axis)]
 
     def __getitem__(self, key: tuple[str, ...]) -> Propensities | EnsemblePropensities:
         grid, used = self._grid, self._used_axes
@@ -153,12 +149,6 @@ class Screen(StudyResult):
         """A row for each mutant, dynamics and ``fate`` that it came to, pooled over any members."""
         return FateRows(Endings.of(self._grid, readouts)).figures(confidence)
 
-    def by_member(self, readouts: Readouts | None = None) -> pd.DataFrame:
-        """A column of means for each read-out, indexed by member, mutant and dynamics."""
-        if not self._grid.is_ensemble:
-            raise MPSimError("this is the screen of one model, not of an ensemble")
-        return ReadoutRows.of(self._grid, readouts).by_member(self._used_axes)
-
     def attractor_table(self, *, levels: bool = False) -> pd.DataFrame:
         """The components of each attractor, by the name that the other tables give it."""
         return self._attractors.components(levels)
@@ -226,8 +216,9 @@ class Screen(StudyResult):
         """What each pair does beyond its two single mutants, under each dynamics, best first.
 
         ``excess`` is the pair's mean less the ``expected`` one: for ``"hsa"`` the better single
-        mutant's, and for ``"bliss"`` a·b / wild type. ``verdict`` is ``"synergy"`` or
-        ``"antagonism"`` where that holds under every dynamics, and else as in `robustness`.
+        mutant's, and for ``"bliss"`` that of independent drugs, on the read-out's own range.
+        ``verdict`` is ``"synergy"`` or ``"antagonism"`` where that holds under every dynamics, and
+        else as in `robustness`.
         """
         return ranking.synergy(
             self._measure(readout),
@@ -317,29 +308,6 @@ class Screen(StudyResult):
 
         table = self.synergy(readout, goal, reference, confidence=confidence, tolerance=tolerance)
         return rankings.excesses(table, self._measure(readout).names[0], reference, top, ax)
-
-    def plot_members(
-        self,
-        readout: str | Score,
-        *,
-        mutants: Sequence[str] | None = None,
-        top: int | None = 12,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """The spread of a read-out between an ensemble's members, with rows as in `plot`."""
-        from colomoto_mpsim.results.plots import spread
-
-        means = self.by_member(readout)
-        if means.shape[1] > 1:
-            raise MPSimError(f"name one read-out, such as {means.columns[0]!r}")
-        changes = effects_of(ReadoutRows.of(self._grid, readout), CONFIDENCE, TOLERANCE)
-        return spread.by_mutant(means.iloc[:, 0], changes, self._named(mutants), top, ax)
-
-    def _named(self, mutants: Sequence[str] | None) -> list[str] | None:
-        if mutants is None:
-            return None
-        names = [mutants] if isinstance(mutants, str) else list(mutants)
-        return [self._grid.mutants[self._grid.position(Axis.MUTANT, name)] for name in names]
 
     def _page(self, confidence: float = CONFIDENCE, tolerance: float = TOLERANCE) -> Page:
         return screen_page.page_of(self._grid, self._phenotypes, self.seed, confidence, tolerance)

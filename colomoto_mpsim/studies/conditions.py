@@ -3,27 +3,29 @@
 import os
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from colomoto_mpsim.errors import MPSimError, excerpt
-from colomoto_mpsim.io import tables
-from colomoto_mpsim.model.state_laws import ANY
+from colomoto_mpsim.common.wording import first_few
+from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
+from colomoto_mpsim.model.component_tables import Table
+from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.state_tables import refuse_a_dash
 from colomoto_mpsim.results.data.grid import Name
+from colomoto_mpsim.studies.ensemble import Ensemble, table_for
 
-_NAME_TITLES = ("", "condition", "conditions", "name", "unnamed: 0")
-_LEVEL_WORDS = ("on", "off", "true", "false", ANY, "-")
+_SHOWN_COMPONENTS = 3
 
 
-def read_conditions(conditions: Any) -> dict[Name, Any]:
+def read_conditions(conditions: Any, source: Ensemble | Network) -> dict[Name, Any]:
     """The conditions by name. With none, there is one that has no name and changes nothing."""
     if conditions is None:
         return {None: None}
-    if isinstance(conditions, str | os.PathLike):
-        pairs = _of_table(tables.read_cells(conditions), from_file=True)
-    elif isinstance(conditions, pd.DataFrame):
-        pairs = _of_table(conditions, from_file=False)
+    if isinstance(conditions, str | os.PathLike | pd.DataFrame):
+        with located("conditions"):
+            pairs = _of_table(*table_for(source, conditions, "conditions"))
     elif isinstance(conditions, Mapping):
         pairs = [(str(name), init) for name, init in conditions.items()]
     else:
@@ -39,29 +41,31 @@ def read_conditions(conditions: Any) -> dict[Name, Any]:
     return dict(pairs)
 
 
-def _of_table(table: pd.DataFrame, from_file: bool) -> list[tuple[str, Any]]:
-    """A row's name is in a column of names, or in the index. An empty cell leaves ``init`` be."""
-    if table.columns.has_duplicates:
-        raise MPSimError(f"conditions: {table.columns[table.columns.duplicated()][0]!r} repeats")
-    naming = [title for title in table if str(title).lower() in _NAME_TITLES]
-    if not naming and len(table.columns) and any(map(_is_word, table.iloc[:, 0])):
-        naming = [table.columns[0]]
-    names = table[naming[0]] if naming else table.index
-    values = table.drop(columns=naming[:1]).astype(object)
+def _of_table(table: Table, network: Network) -> list[tuple[str, Any]]:
+    """An empty cell leaves ``init`` be. A row with no name is called by its levels."""
+    table.check_cells(partial(refuse_a_dash, table))
+    _warn_of_mutations(table, network)
     pairs = []
-    for name, row in zip(names, values.to_numpy(), strict=True):
-        cells = (tables.value_of(c.strip()) if isinstance(c, str) else c for c in row)
-        init = {k: v for k, v in zip(values, cells, strict=True) if pd.isna(v) is not True}
-        if from_file and "-" in init.values():
-            raise MPSimError(
-                f"conditions: '-' could mean 0, random or not given: write 0, {ANY} or nothing"
-            )
-        if (from_file and not naming) or name == "":
+    for name, init in table.rows():
+        if not name or (table.is_file and not table.has_names):
             name = " ".join(f"{component}={value}" for component, value in init.items()) or "init"
-        pairs.append((" ".join(map(str, name)) if isinstance(name, tuple) else str(name), init))
+        pairs.append((name, init))
     return pairs
 
 
-def _is_word(cell: Any) -> bool:
-    value = tables.value_of(cell.strip()) if isinstance(cell, str) else None
-    return isinstance(value, str) and value.lower() not in _LEVEL_WORDS
+def _warn_of_mutations(table: Table, network: Network) -> None:
+    """Levels among empty cells, for components that have rules, are how mutations are listed."""
+    components = network.components
+    inputs = {bit for name in network.inputs for bit in components.bits(name)}
+    suspects = [
+        title
+        for title, cells in table.columns.items()
+        if title in components and not inputs.issuperset(components.bits(title))
+        if {type(cell) for cell in cells} == {int, type(None)}
+    ]
+    if suspects:
+        warn(
+            f"conditions only set where {first_few(suspects, _SHOWN_COMPONENTS)} start, and the "
+            "rules then move them. If these are mutations, give the table as the mutations of "
+            "the screen or of a cohort"
+        )

@@ -18,7 +18,7 @@ from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.grids import Settings
-from colomoto_mpsim.studies.ensemble import Ensemble, member_network
+from colomoto_mpsim.studies.ensemble import Ensemble, member_network, recorded_inputs
 from colomoto_mpsim.studies.sampling import Sampling, read_questions, runs_behind
 from colomoto_mpsim.studies.tasks import Subject, reason
 from colomoto_mpsim.studies.treatments import Treatment
@@ -156,6 +156,8 @@ class Design:
         if subject.name is not None:
             inputs = {k: v for k, v in inputs.items() if k not in ("model_hash", "speeds")}
             inputs["members"] = self.members
+        if isinstance(self.source, Ensemble):
+            inputs |= recorded_inputs(self.source)
         if None not in self.conditions:
             del inputs["init"]
             inputs["conditions"] = [[name, each["init"]] for name, each in parameters.items()]

@@ -6,13 +6,18 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from colomoto_mpsim.aliases import Mutation, Source, Speeds
+import pandas as pd
+
+from colomoto_mpsim.adapters.loader import Config
+from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.io import files
+from colomoto_mpsim.model.component_tables import Table, read_table
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.studies import member_files
+from colomoto_mpsim.studies.cohort import FACTOR, Cohort
 from colomoto_mpsim.studies.member_files import MEMBERS, Entry
 
 
@@ -27,6 +32,9 @@ class Ensemble:
     source
         A folder or a zip archive, whose files name their members by their stems; a list or other
         iterable of anything that `load` reads, named by position; or a dict of those by name.
+    config
+        The ``.cfg`` of every MaBoSS member, or several in order. By default each takes that of
+        its own name, or else the only one that there is.
 
     Examples
     --------
@@ -35,11 +43,71 @@ class Ensemble:
     (2, ['on', 'off'], {'a': '0'})
     """
 
-    def __init__(self, source: files.PathLike | Iterable[Source] | Mapping[str, Source]) -> None:
-        self._entries: dict[str, Entry] = _entries(source)
+    def __init__(
+        self,
+        source: files.PathLike | Iterable[Source] | Mapping[str, Source],
+        *,
+        config: Config = None,
+    ) -> None:
+        self._entries: dict[str, Entry] = _entries(source, config)
+        self._inputs: dict[str, Any] = source._inputs if isinstance(source, Ensemble) else {}
         if not self._entries:
             raise MPSimError("the ensemble has no member")
         limits.enforce(len(self._entries), MEMBERS, "members in an ensemble")
+
+    @classmethod
+    def from_tables(
+        cls,
+        model: Source,
+        *,
+        mutations: pd.DataFrame | files.PathLike | None = None,
+        expression: pd.DataFrame | files.PathLike | None = None,
+        states: pd.DataFrame | files.PathLike | None = None,
+        init: Init | None = None,
+        factor: float = FACTOR,
+    ) -> "Ensemble":
+        """A cohort: one model, personalised for each patient or cell line of some tables.
+
+        Each table is a DataFrame or a CSV file, with a row for each member and a column for each
+        component or bit, or the other way round. An empty cell leaves that component alone.
+
+        Parameters
+        ----------
+        model
+            A `Model`, or anything that `load` reads.
+        mutations
+            A cell is a level, or a word such as ``KO``. The component is held there.
+        expression
+            A cell v is from 0 to 1. The component starts at 1 with the probability v. Its speed
+            up is multiplied by ``factor ** (2 * v - 1)``, and its speed down is divided by that.
+        states
+            A cell is what a dict ``init`` takes. It sets the start alone.
+        init
+            The start that ``expression``, then ``states``, then ``mutations`` override. By default
+            it is the model's ``"initial"``, or else ``"random"``.
+        factor
+            How many times faster a component rises at an expression of 1 than at 0.5.
+
+        Returns
+        -------
+        Ensemble
+            The members that every table has, in the first one's order. Each stores its start as
+            ``"initial"``, which is the ``init`` to simulate it from.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"a": [1.0, 0.25]}, ["high", "low"])
+        >>> cohort = Ensemble.from_tables({"a": "!b", "b": "!a"}, expression=table)
+        >>> cohort["low"].speeds, cohort["low"].named_states
+        ({'a': (0.1, 10.0)}, {'initial': {'a': 0.25, 'b': '*'}})
+        """
+        tables = {"mutations": mutations, "expression": expression, "states": states}
+        cohort = Cohort(network_of(model), tables, init, factor)
+        ensemble = cls.__new__(cls)
+        ensemble._entries = {name: partial(cohort.member, name) for name in cohort.names}
+        ensemble._inputs = cohort.inputs
+        return ensemble
 
     @property
     def names(self) -> list[str]:
@@ -96,6 +164,11 @@ def member_network(ensemble: Ensemble, name: str) -> Network:
     return entry if isinstance(entry, Network) else entry()
 
 
+def recorded_inputs(ensemble: Ensemble) -> dict[str, Any]:
+    """What a result and a checkpoint record of a cohort's tables. Other ensembles have nothing."""
+    return ensemble._inputs
+
+
 def changed(ensemble: Ensemble, change: Callable[[Model], Model]) -> Ensemble:
     """The ensemble whose members are changed as they are read."""
     result = Ensemble(ensemble)
@@ -107,13 +180,15 @@ def _after(change: Callable[[Model], Model], ensemble: Ensemble, name: str) -> N
     return network_of(change(Model(member_network(ensemble, name))))
 
 
-def _entries(source: Any) -> dict[str, Entry]:
+def _entries(source: Any, config: Config) -> dict[str, Entry]:
     if isinstance(source, Ensemble):
+        if config is not None:
+            raise MPSimError("config goes with MaBoSS's .bnd files, not with an Ensemble")
         return source._entries
     if isinstance(source, str | os.PathLike):
-        return member_files.entries(source)
+        return member_files.entries(source, config)
     if isinstance(source, Mapping):
-        named = {str(name): _entry(member) for name, member in source.items()}
+        named = {str(name): _entry(member, config) for name, member in source.items()}
         if len(named) < len(source):
             raise MPSimError("two members have the same name")
         return named
@@ -124,7 +199,7 @@ def _entries(source: Any) -> dict[str, Entry]:
     titles, found = [], []
     for position, member in enumerate(islice(source, MEMBERS + 1)):
         titles.append(files.as_path(member).as_posix() if _is_file(member) else str(position))
-        found.append(_entry(member))
+        found.append(_entry(member, config))
     names = member_files.stems(titles)
     if len(set(names)) < len(names):
         raise MPSimError("a file is given more than once; use a dict, to name each member")
@@ -135,12 +210,12 @@ def _is_file(source: Any) -> bool:
     return isinstance(source, os.PathLike) or (isinstance(source, str) and os.path.isfile(source))
 
 
-def _entry(source: Any) -> Entry:
+def _entry(source: Any, config: Config) -> Entry:
     """Objects are read at once, since a generator may change one after it has yielded it."""
     if _is_file(source):
-        return partial(network_of, source)
+        return partial(network_of, source, config=config)
     try:
-        return network_of(source)
+        return network_of(source, config=config)
     except MPSimError as error:
         return error
 
@@ -156,10 +231,27 @@ def first_network(source: Any) -> Network:
     """The network of a model, or of an ensemble's first member that can be read."""
     if not is_ensemble(source):
         return network_of(source)
-    ensemble, errors = Ensemble(source), []
+    return next(_networks(Ensemble(source)))
+
+
+def _networks(ensemble: Ensemble) -> Iterator[Network]:
+    """The members that can be read, of which there must be one."""
+    errors = []
     for name in ensemble.names:
         try:
-            return network_of(ensemble[name])
+            yield network_of(ensemble[name])
         except MPSimError as error:
             errors.append(error)
-    raise MPSimError(f"no member can be read: {errors[0]}")
+    if len(errors) == len(ensemble):
+        raise MPSimError(f"no member can be read: {errors[0]}")
+
+
+def table_for(source: Ensemble | Network, given: Any, place: str) -> tuple[Table, Network]:
+    """A table about the components of a model or of any member, and the first network."""
+    networks = _networks(source) if isinstance(source, Ensemble) else iter([source])
+    first = next(networks)
+    is_cohort = isinstance(source, Ensemble) and recorded_inputs(source)
+    others = () if is_cohort else (network.components for network in networks)
+    table = read_table(given, first.components, others=others)
+    table.pass_over_strays(first.components, place)
+    return table, first

@@ -5,23 +5,34 @@ import os
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from colomoto_mpsim.adapters.loader import has_model_suffix, network_from_bytes
+from colomoto_mpsim.adapters.content import Configs
+from colomoto_mpsim.adapters.loader import (
+    Config,
+    has_model_suffix,
+    network_from_bytes,
+    read_configs,
+)
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, NotAModelError, located, warn
-from colomoto_mpsim.io import files
+from colomoto_mpsim.io import files, tables
+from colomoto_mpsim.model.component_tables import read_table
 from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.state_tables import check_partial_states
 
 MEMBERS = 100_000
+_STATES_FILE = "configs.csv"  # as scBOLT calls it
 
 Entry = Network | Callable[[], Network] | MPSimError
 """A member: its network, the way to read it, or why that failed."""
 
+_HIDDEN = re.compile(r"(.*/)?(__MACOSX/.*|\._.*)")
 # Prose and tables can be valid bnet, so these go by their names.
 _NO_MODEL = re.compile(
     r"(?i)(.*/)?(__MACOSX/.*|\.[^/].*|(readme|licen[cs]e|copying|citation|changelog)[^/]*)"
@@ -76,6 +87,9 @@ class _Archive:
             return stream.read(info.file_size + 1)
 
 
+_Store = _Folder | _Archive
+
+
 @contextmanager
 def _unzipping() -> Iterator[None]:
     try:
@@ -97,7 +111,7 @@ def is_collection(path: files.PathLike) -> bool:
         return True
 
 
-def entries(path: files.PathLike) -> dict[str, Entry]:
+def entries(path: files.PathLike, config: Config = None) -> dict[str, Entry]:
     """The models there, by the stems of their files. A warning names the other files."""
     path = files.as_path(path)
     data = None if path.is_dir() else files.read_bytes(path)
@@ -110,33 +124,35 @@ def entries(path: files.PathLike) -> dict[str, Entry]:
             names.append(name)
             limits.enforce(len(names), 2 * MEMBERS, "files in an ensemble")
         names.sort(key=_natural)
-        found, configs = _models(store, names)
+        found, used = _models(store, names, read_configs(config))
         if not found:
             raise MPSimError("there is no model in it")
-    if passed := [name for name in names if name not in found and name not in configs]:
+    if passed := [name for name in names if name not in found and name not in used]:
         tops = list(dict.fromkeys(re.sub(r"(__MACOSX/).*", r"\1", name) for name in passed))
         warn(f"{path}: passed over, as no models of the ensemble: {first_few(tops, 5)}")
     return dict(zip(stems(list(found)), found.values(), strict=True))
 
 
-def _models(store: _Folder | _Archive, names: list[str]) -> tuple[dict[str, Entry], set[str]]:
-    """The models by file name, and the configurations that they use."""
+def _models(
+    store: _Store, names: list[str], given: Configs | None
+) -> tuple[dict[str, Entry], set[str]]:
+    """The models by file name, and the other files that they use."""
     candidates = [name for name in names if not _NO_MODEL.fullmatch(name)]
     # Beside models at the top, folders hold other things: results, checkpoints, older versions.
     if any("/" not in name and has_model_suffix(name) for name in candidates):
         candidates = [name for name in candidates if "/" not in name]
-    beside = {name[:-4]: name for name in names if name.lower().endswith(".cfg")}
-    configs = {
-        name: [beside[stem] for stem in (name[:-4], name) if stem in beside][:1]
-        for name in candidates
-        if name.lower().endswith(".bnd")
-    }
-    used = {config for each in configs.values() for config in each}
+    bnds = [name for name in candidates if _suffix(name) == ".bnd"]
+    if given is not None and not bnds:
+        raise MPSimError("config goes with MaBoSS's .bnd files, and there is none")
+    configs = _configs(bnds, names) if given is None else {}
+    states = _state_files(candidates, names)
+    used = {*configs.values(), *states.values()}
     store.check_size([*candidates, *used])
 
     found: dict[str, Entry] = {}
     for name in candidates:
-        reader = partial(_read, store, name, configs.get(name, []))
+        own = given if _suffix(name) == ".bnd" else None
+        reader = partial(_read, store, name, own or configs.get(name), states.get(name))
         try:
             found[name] = reader if has_model_suffix(name) else reader()
         except NotAModelError:
@@ -148,9 +164,69 @@ def _models(store: _Folder | _Archive, names: list[str]) -> tuple[dict[str, Entr
     return {name: entry for name, entry in found.items() if _suffix(name) in kinds}, used
 
 
-def _read(store: _Folder | _Archive, name: str, configs: list[str]) -> Network:
-    contents = [(config, store.read(config)) for config in configs]
-    return network_from_bytes(store.read(name), name, configs=contents)
+def _configs(bnds: list[str], names: list[str]) -> dict[str, str]:
+    """Each model's ``.cfg``: that of its name, or else the only one in its folder or at the top."""
+    found = [name for name in names if _suffix(name) == ".cfg" and not _HIDDEN.fullmatch(name)]
+    by_stem, by_folder = {name[:-4]: name for name in found}, _by_folder(found)
+    configs, borrowers = {}, []
+    stems_of_models = {stem for name in bnds for stem in (name[:-4], name)}
+    for name in bnds:
+        near = by_folder.get(_folder(name)) or by_folder.get("", [])
+        if own := by_stem.get(name[:-4]) or by_stem.get(name):
+            configs[name] = own
+        elif len(near) == 1:
+            configs[name] = near[0]
+            borrowers += [name] if near[0][:-4] in stems_of_models else []
+    if borrowers:
+        lender = configs[borrowers[0]]
+        warn(f"{lender} is the only .cfg, so it also serves {first_few(borrowers, 5)}")
+    return configs
+
+
+def _state_files(candidates: list[str], names: list[str]) -> dict[str, str]:
+    """The table of states of each model that has a folder to itself."""
+    files_of_states = {
+        _folder(name): name for name in names if PurePosixPath(name).name.lower() == _STATES_FILE
+    }
+    return {
+        models[0]: files_of_states[folder]
+        for folder, models in _by_folder(filter(has_model_suffix, candidates)).items()
+        if len(models) == 1 and folder in files_of_states
+    }
+
+
+def _folder(name: str) -> str:
+    return name.rpartition("/")[0]
+
+
+def _by_folder(names: Iterable[str]) -> dict[str, list[str]]:
+    folders: dict[str, list[str]] = {}
+    for name in names:
+        folders.setdefault(_folder(name), []).append(name)
+    return folders
+
+
+def _read(store: _Store, name: str, config: Configs | str | None, states: str | None) -> Network:
+    """``config`` is the name of a file in the store, or the contents of others."""
+    configs = [(config, store.read(config))] if isinstance(config, str) else config
+    network = network_from_bytes(store.read(name), name, configs=configs or ())
+    if states is None:
+        return network
+    try:
+        return _with_states(network, store.read(states), states)
+    except MPSimError as error:  # a study that does not ask for them needs no states
+        warn(f"{error}; {name} goes on without these states")
+        return network
+
+
+def _with_states(network: Network, data: bytes, name: str) -> Network:
+    cells = tables.cells_of(data, name)
+    with located(name):
+        table = read_table(cells, network.components)
+        table.pass_over_strays(network.components, name)
+        table.check_names("states")
+        check_partial_states(network.components, table)
+    return replace(network, named_states={**network.named_states, **dict(table.rows())})
 
 
 def _suffix(name: str) -> str:

@@ -109,7 +109,7 @@ def _differences(wild: Start, own: Start, mutant: Network) -> tuple[dict[str, in
     """What clamps have changed in a start. Describing all of it would cost more than few runs."""
     components, forced, redrawn = mutant.components, dict(mutant.clamps), {}
     clamped = {components.index[name] for name in forced}
-    for k, (positions, _) in enumerate(wild.choices):
+    for k, positions in enumerate(choice.positions for choice in wild.choices):
         if not clamped.isdisjoint(positions):
             forced |= {components.names[at]: own.base[at] for at in positions}
             if left := tuple(each for each in own.choices if each.positions == positions):

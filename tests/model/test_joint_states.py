@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.model import state_tables
+from colomoto_mpsim.model import choices
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
 from tests.samples import LEVELS_GINML
@@ -149,7 +149,7 @@ def test_a_long_table_is_described_by_a_digest_and_is_limited(monkeypatch):
 
     assert len(described(rows)) < 500
     assert described(rows) == described(rows.iloc[::-1, ::-1]) != described(rows[1:])
-    monkeypatch.setattr(state_tables, "MAX_VALUES", 1000)
+    monkeypatch.setattr(choices, "MAX_VALUES", 1000)
     with pytest.raises(mpsim.LimitError, match="values in a table of initial states"):
         described(rows)
 

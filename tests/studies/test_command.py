@@ -94,7 +94,7 @@ def test_stored_mutants_and_treatments_that_end(screen):
         ("models --rank otu", "did you mean 'out'"),
         ("models --rank u,v", "one read-out"),
         ("models --rank out --synergy out", "not allowed with"),
-        ("models --config x.cfg", "each member"),
+        ("models --config doses.csv", "config goes with MaBoSS"),
         ("models --tolerance 2", "--tolerance"),
         ("or.bnet --by-member m.csv", "folder or a zip"),
         ("or.bnet --stored", "stores no mutant"),
@@ -102,7 +102,7 @@ def test_stored_mutants_and_treatments_that_end(screen):
         ("or.bnet --conditions doses.csv --output doses.csv", "already"),
         ("or.bnet --condition a:u --condition a:v", "more than once"),
         ("or.bnet --mutate u%0 --synergy out --checkpoint kept", "no double mutant"),
-        ("or.bnet --synergy 2*out --reference bliss --checkpoint kept", "from 0 to 1"),
+        ("models --relative ratio", "goes with --by-member"),
     ],
 )
 def test_bad_input_is_refused_before_the_work(screen, command, message, tmp_path):

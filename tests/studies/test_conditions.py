@@ -65,8 +65,8 @@ def test_a_table_has_a_condition_in_each_row():
     [
         ("condition,u,v\nlow dose,0.25,1\ncontrôle,0,\n", "utf-8"),
         (",u,v\r\nlow dose,25%,TRUE\r\ncontrôle,FALSE,NA\r\n,,\r\n", "utf-8-sig"),
-        ("patient;u;v;\nlow dose;0,25;1,0;\n\ncontrôle;0;;\n", "cp1252"),
-        ("sep=;\nname;u;v\nlow dose;0,25;1\ncontrôle;0\n", "cp1252"),
+        ("patient;u;v;\nlow dose;0,25;1,0;\n\ncontrôle;0;;\n", "utf-8"),
+        ("sep=;\nname;u;v\nlow dose;0,25;1\ncontrôle;0\n", "utf-8"),
         ('Doses, 2024\t\t\n\t\t\nname\tu\tv\n"low dose"\t 0.25 \tON\ncontrôle\toff\t\n', "utf-16"),
     ],
 )

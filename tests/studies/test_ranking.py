@@ -79,8 +79,27 @@ def test_synergy_toward_a_higher_read_out_and_of_drugs_with_several_targets():
     table = study.synergy("growth", goal="up")
     assert (set(table["excess"]), verdicts(table)) == ({1}, {"A + B": "synergy"})
     assert verdicts(study.synergy("growth")) == {"A + B": "antagonism"}
-    undefined = study.synergy("growth", "up", "bliss")  # the wild type is at 0
-    assert (undefined["excess"].isna().all(), set(undefined["verdict"])) == (True, {"undecided"})
+    from_zero = study.synergy("growth", "up", "bliss")
+    assert (set(from_zero["excess"]), verdicts(from_zero)) == ({1}, {"A + B": "synergy"})
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("u | A & v | B & w", 0.775),  # both raise it, from 0.1 to 0.55
+        ("!(u | A & v | B & w)", 0.225),  # both lower it
+        ("A & v | !B & !v & w", 0.5),  # from 0.25, one raises it to 0.75 and one lowers it to 0
+    ],
+)
+@pytest.mark.parametrize(("scale", "shift"), [(1, 0), (3, -2)], ids=["share", "score"])
+def test_bliss_finds_nothing_in_independent_drugs(rule, expected, scale, shift):
+    rules = {name: name for name in "uvwAB"} | {"death": rule, "life": "!death"}
+    score = mpsim.Score({"death": scale + shift, "life": shift}) if shift else "death"
+    init, mutants = {"u": 0.1, "v": 0.5, "w": 0.5}, ["A%1", "B%1", "A%1 B%1"]
+    study = mpsim.screen(rules, init, mutants, dynamics=DEPTH_1, runs=400_000, seed=1)
+    [row] = study.synergy(score, "up", "bliss").itertuples()
+    assert row.expected == pytest.approx(scale * expected + shift, abs=0.004 * scale)
+    assert (row.ci_low < 0 < row.ci_high, row.verdict) == (True, "no effect")
 
 
 def test_synergy_in_an_ensemble_and_under_conditions():
@@ -101,7 +120,6 @@ def test_questions_that_are_refused():
         (lambda: study.ranking(["p", "q"]), "name one read-out"),
         (lambda: study.synergy("growth"), "no double mutant"),
         (lambda: study.synergy("growth", reference="loewe"), "unknown reference"),
-        (lambda: study.synergy(mpsim.Score({"p": 2}), reference="bliss"), "from 0 to 1"),
     ]:
         with pytest.raises(mpsim.MPSimError, match=message):
             ask()

@@ -14,7 +14,7 @@ from colomoto_mpsim.adapters.maboss.syntax import Scanner, Token, error_at
 from colomoto_mpsim.adapters.maboss.values import Evaluator
 from colomoto_mpsim.errors import excerpt, located, suggestion, warn
 from colomoto_mpsim.io import files
-from colomoto_mpsim.model.start import Law, merged
+from colomoto_mpsim.model.choices import Law, merged
 from colomoto_mpsim.model.state_laws import ANY
 
 T = TypeVar("T")

@@ -13,12 +13,13 @@ PATCH = record(word=np.int64, ones=np.uint64, coins=np.uint64)
 
 
 class Origin(NamedTuple):
-    """Independent choices, each of one pattern. A pattern sets bits, and tosses fair coins."""
+    """Choices of one pattern each. A pattern sets bits, tosses coins and names the next choice."""
 
     choices: Array  # choice c has the patterns from [c] up to [c + 1]
     thresholds: Array  # for each pattern, the probability of those before it in its choice
     patterns: Array  # pattern p has the patches from [p] up to [p + 1]
     patches: Array
+    following: Array  # for each pattern, the choice to make next; past the last, none
     lost: float
 
 
@@ -30,7 +31,8 @@ def begin(origin: Origin, batch: Batch) -> None:
     for row in range(batch.shape.runs):
         if origin.lost and uniform(stream) < origin.lost:
             batch.walks[row].status = LOST
-        for choice in range(len(origin.choices) - 1):
+        choice = 0
+        while choice < len(origin.choices) - 1:
             low, high = origin.choices[choice], origin.choices[choice + 1]
             level = uniform(stream) if high - low > 1 else 0.0
             while high - low > 1:
@@ -40,3 +42,4 @@ def begin(origin: Origin, batch: Batch) -> None:
                 patch = origin.patches[k]
                 heads = patch.coins and patch.coins & random_word(stream)
                 batch.states[row * words + patch.word] |= patch.ones | heads
+            choice = origin.following[low]

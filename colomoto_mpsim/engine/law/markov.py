@@ -80,8 +80,8 @@ class Problem:
 
     def _initial_states(self) -> tuple[Array, Array]:
         words, chances = self._word(self.start.cube()[None] == 1), np.ones(1)
-        for positions, law in self.start.choices:
-            law = _without_coins(law)
+        for choice in self.start.choices:
+            positions, law = choice.positions, _without_coins(choice.law)
             _refuse_past(len(words) * len(law), MAX_STATES, "states")
             patterns = np.array([pattern for pattern, _ in law], np.uint64)
             words = np.bitwise_or.outer(words, patterns @ self.bits[list(positions)]).ravel()

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.model.choices import Choice
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
 
@@ -68,15 +69,15 @@ class Solver:
     def _keep_reachable(self, backend: Backend, wiring: Wiring, start: Start) -> None:
         reached = _new_atoms(backend, self._can.size).reshape(-1, 2).tolist()
         given = dict(enumerate(start.base))
-        for positions, law in start.choices:
+        for way, (positions, law) in _supports(backend, start):
             chosen = _one_of(backend, len(law))
             for k, i in enumerate(positions):
-                del given[i]
+                given.pop(i, None)
                 coin = _one_of(backend, 2) if any(pattern[k] == FREE for pattern, _ in law) else []
                 for atom, (pattern, _) in zip(chosen, law, strict=True):
                     for value in (0, 1) if pattern[k] == FREE else (pattern[k],):
                         body = [atom, coin[value]] if pattern[k] == FREE else [atom]
-                        backend.add_rule([reached[i][value]], body)
+                        backend.add_rule([reached[i][value]], [way, *body])
         for i, value in given.items():
             backend.add_rule([reached[i][value]])
         for body, i, value in _consequences(backend, wiring, reached):
@@ -141,6 +142,14 @@ def _cost_bits(costs: list[int], shape: tuple[int, ...]) -> NDArray[np.bool_]:
 def _new_atoms(backend: Backend, count: int) -> NDArray[np.int64]:
     add_atom: Callable[[], int] = backend.add_atom
     return np.array([add_atom() for _ in range(count)], np.int64)
+
+
+def _supports(backend: Backend, start: Start) -> Iterator[tuple[int, Choice]]:
+    """The choices that a start may make, each with an atom that holds if it does."""
+    for choice in start.choices:
+        supports = choice.supports()
+        for way, parts in zip(_one_of(backend, len(supports)), supports, strict=True):
+            yield from ((way, part) for part in parts)
 
 
 def _one_of(backend: Backend, count: int) -> list[int]:

@@ -1,21 +1,25 @@
 """The spread of means between the members of an ensemble."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.markers import MarkerStyle
 
-from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
-from colomoto_mpsim.results.plots.effects import chosen, in_rows
-from colomoto_mpsim.results.tables.effects import Effects
+from colomoto_mpsim.results.plots.effects import in_rows
+from colomoto_mpsim.results.plots.responses import NEUTRAL, label
 
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples scatter evenly, with no random generator
 _POOLED = "pooled mean"
+_SHAPES = "os^vPX<>p*hd"  # of the members, where there are no more than these
+_NAMED_DOT = 36
+_POINTS_A_LETTER = 4
 
 
 def _strip(ax: Axes, means: pd.Series, row: float, height: float, colour: Any) -> tuple[Any, Any]:
@@ -29,47 +33,97 @@ def _strip(ax: Axes, means: pd.Series, row: float, height: float, colour: Any) -
     )
 
 
-def _frame(ax: Axes | None, names: Sequence[str], pitch: float) -> Axes:
+def _frame(ax: Axes | None, names: Sequence[str], pitch: float, named: int) -> Axes:
+    """Axes with a row for each name, and with room for a key of ``named`` members."""
     ticks = shortening.distinct(names, 44)
-    ax = style.axes(ax, 6.5 + style.inches(ticks), 1.4 + pitch * len(names))
+    ax = style.axes(
+        ax, (8 if named else 6.5) + style.inches(ticks), 1.4 + max(pitch * len(names), 0.2 * named)
+    )
     ax.set_yticks(range(len(names)), map(style.plain, ticks))
     ax.set_ylim(len(names) - 0.5, -0.5)
     return ax
 
 
-def _add_key(ax: Axes, handles: dict[str, Any]) -> None:
-    style.legend(ax, list(handles.values()), handles)
+def _add_key(ax: Axes, entries: Sequence[tuple[str, Any]]) -> None:
+    style.legend(ax, [handle for _, handle in entries], [name for name, _ in entries])
     for handle in ax.get_legend().legend_handles:  # type: ignore[union-attr]
         handle.set(alpha=1, sizes=[26])  # type: ignore[union-attr]
 
 
 def by_readout(means: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     """A row for each column of the members' means."""
-    ax = _frame(ax, means.columns.tolist(), 0.5)
+    members = means.index.tolist()
+    are_named = len(members) <= len(_SHAPES)
+    ax = _frame(ax, means.columns.tolist(), 0.5, len(members) if are_named else 0)
     for row, (_, column) in enumerate(means.items()):
         dots, pooled = _strip(ax, column, row, 0.65, "#0072B2")
-    _add_key(ax, {"member": dots, _POOLED: pooled})
+        if are_named:
+            _mark_members(dots, members, members)
+    keys = _member_keys(ax, members) if are_named else {"member": dots}
+    _add_key(ax, [*keys.items(), (_POOLED, pooled)])
     ax.set(xlabel="mean", title=style.plain(title))
     return ax
 
 
 def by_mutant(
-    means: pd.Series,
-    effects: Effects,
-    mutants: Sequence[str] | None,
-    top: int | None,
-    ax: Axes | None,
+    values: pd.Series, relative: str | None, mutants: Sequence[str], note: str, ax: Axes | None
 ) -> Axes:
-    """A row for the wild type and each chosen mutant, with a strip for each dynamics."""
-    shown, note = chosen(effects, mutants, top)
-    table = in_rows(means.rename("mean").reset_index(), [WILD_TYPE, *shown])
+    """A row for each mutant, with a strip for each dynamics. Means have the wild type's too."""
+    rows = [*mutants] if relative and mutants else [WILD_TYPE, *mutants]
+    table = in_rows(values.rename("value").reset_index(), list(dict.fromkeys(rows)))
     names, dynamics = (table[key].unique().tolist() for key in ("mutant", "dynamics"))
-    ax = _frame(ax, names, 0.3 + 0.14 * len(dynamics))
+    members = table["member"].unique().tolist()
+    are_named = len(members) <= len(_SHAPES)
+    pitch = 0.3 + (0.35 if are_named else 0.14) * len(dynamics)
+    ax = _frame(ax, names, pitch, len(members) if are_named else 0)
     colours, handles, height = style.colours(dynamics), {}, 0.8 / len(dynamics)
-    for (mutant, title), own in table.groupby(["mutant", "dynamics"], sort=False)["mean"]:
+    strips = {}
+    for (mutant, title), own in table.groupby(["mutant", "dynamics"], sort=False):
         row = names.index(mutant) - 0.4 + height * (dynamics.index(title) + 0.5)
-        handles[title], pooled = _strip(ax, own, row, 0.8 * height, colours[title])
-    _add_key(ax, handles | {_POOLED: pooled})
-    label = f"mean of {shortened(str(means.name), 40)} in each member"
-    ax.set_xlabel(style.plain("\n".join(filter(None, [label, note]))))
+        strip = own.set_index("member")["value"]
+        handles[title], pooled = _strip(ax, strip, row, 0.8 * height, colours[title])
+        if are_named:
+            _mark_members(handles[title], strip.index, members)
+            strips[row] = title
+    if are_named:
+        handles = _member_keys(ax, members)
+        _name_strips(ax, strips, len(names))
+    if relative:
+        ax.axvline(NEUTRAL[relative], color="#BBBBBB", linewidth=0.8, zorder=0)
+    _add_key(ax, [*handles.items(), ("mean of the members" if relative else _POOLED, pooled)])
+    text = f"{label(values.name, relative)} in each member"
+    ax.set_xlabel(style.plain("\n".join(filter(None, [text, note]))))
     return ax
+
+
+def _looks(members: Sequence[str]) -> dict[str, tuple[Any, str]]:
+    """A colour and a shape for each of a few members."""
+    colours = style.colours(map(str, range(len(members))))
+    return {name: (colours[str(k)], _SHAPES[k]) for k, name in enumerate(members)}
+
+
+def _mark_members(dots: PathCollection, own: Iterable[str], members: Sequence[str]) -> None:
+    looks = _looks(members)
+    markers = [MarkerStyle(looks[name][1]) for name in own]
+    dots.set_paths([marker.get_path().transformed(marker.get_transform()) for marker in markers])
+    dots.set(facecolor=[looks[name][0] for name in own], alpha=1, sizes=[_NAMED_DOT])
+
+
+def _member_keys(ax: Axes, members: Sequence[str]) -> dict[str, Any]:
+    names, looks = shortening.distinct(members, 30), _looks(members).values()
+    return {
+        name: ax.scatter([], [], color=colour, marker=shape, linewidths=0)
+        for name, (colour, shape) in zip(names, looks, strict=True)
+    }
+
+
+def _name_strips(ax: Axes, strips: Mapping[float, str], rows: int) -> None:
+    """Where colours are the members', each strip has its dynamics written beside it."""
+    ax.set_yticks(list(strips), map(style.plain, strips.values()), minor=True, size="x-small")
+    ax.yaxis.remove_overlapping_locs = False
+    ax.tick_params(axis="y", which="both", length=0)
+    ax.tick_params(
+        axis="y", which="major", pad=_POINTS_A_LETTER * max(map(len, strips.values())) + 12
+    )
+    for row in range(1, rows):
+        ax.axhline(row - 0.5, color="#DDDDDD", linewidth=0.8, zorder=0)

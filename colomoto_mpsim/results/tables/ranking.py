@@ -107,15 +107,6 @@ def pairs_among(mutants: Sequence[str], parts: Mapping[str, Sequence[Any]]) -> l
     return found
 
 
-def check_bliss(name: str, span: Span) -> None:
-    bottom, top = np.min(span.bottom), np.max(span.top)
-    if bottom < 0 or top > 1:
-        raise MPSimError(
-            f"Bliss independence needs a read-out from 0 to 1, and {name!r} goes from "
-            f"{bottom:g} to {top:g}: use the reference 'hsa'"
-        )
-
-
 def synergy(
     measure: Measure,
     parts: Mapping[str, Sequence[int]],
@@ -128,8 +119,6 @@ def synergy(
     """The pairs, best first. ``measure`` has one row."""
     grid, is_down = measure.grid, _is_down(goal)
     is_bliss = known_name(str(reference), "reference", REFERENCES) == "bliss"
-    if is_bliss:
-        check_bliss(measure.names[0], measure.sample.span)
     pairs = pairs_among(grid.mutants, parts)
     places = {role: [getattr(pair, role) for pair in pairs] for role in Pair._fields}
     if is_bliss:
@@ -145,7 +134,7 @@ def synergy(
     found = {role: sample.estimate(level) for role, sample in pooled.items()}
     both, first, second = found["both"], found["first"], found["second"]
     if is_bliss:
-        expected = _independent(first, second, found["wild"])
+        expected = _independent(first, second, found["wild"], measure.sample.span)
         excess = both - expected
     else:
         better, worse = (np.minimum, np.maximum) if is_down else (np.maximum, np.minimum)
@@ -180,11 +169,21 @@ def _along_mutants(names: Sequence[str]) -> Array:
     return np.array(names, object).reshape(shape_of({Axis.MUTANT: names}))
 
 
-def _independent(first: Estimate, second: Estimate, wild: Estimate) -> Estimate:
-    """a·b / wild type, which is not a number where no run of the wild type is above 0."""
-    divisors = Estimate(
+def _independent(first: Estimate, second: Estimate, wild: Estimate, span: Span) -> Estimate:
+    """Bliss's expectation. It rises with each drug's mean, and falls with the wild type's."""
+    against = Estimate(
         mean=wild.mean, least=wild.most, most=wild.least, low=wild.high, high=wild.low
     )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = [a * b / w for a, b, w in zip(first, second, divisors, strict=True)]
-    return Estimate(*(np.where(wild.mean > 0, each, np.nan) for each in ratios))
+    return Estimate(*(_bliss(*each, span) for each in zip(first, second, against, strict=True)))
+
+
+def _bliss(a: Array, b: Array, wild: Array, span: Span) -> Array:
+    """Drugs that act the same way each take a share of the room left that way; others add up."""
+    expected = a + b - wild
+    for end, both_move in (
+        (span.bottom, (a < wild) & (b < wild) & (span.bottom < wild)),
+        (span.top, (a > wild) & (b > wild) & (span.top > wild)),
+    ):
+        room = np.where(both_move, wild - end, 1)
+        expected = np.where(both_move, end + (a - end) * (b - end) / room, expected)
+    return expected

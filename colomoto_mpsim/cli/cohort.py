@@ -1,0 +1,66 @@
+"""``--cohort``: a model and its tables, as an ensemble."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from colomoto_mpsim.cli import options
+from colomoto_mpsim.errors import MPSimError, excerpt, suggestion
+from colomoto_mpsim.facade.model import Model
+from colomoto_mpsim.io.tables import value_of
+from colomoto_mpsim.studies.cohort import INITIAL, KINDS
+from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
+
+_KEYS = (*KINDS, "factor")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--cohort",
+        action="append",
+        metavar="KIND=FILE",
+        help="personalise the model for each row of a table of mutations, expression or states; "
+        "may be repeated. 'factor=10' sets how much expression changes speeds (default: 100)",
+    )
+
+
+def source(args: Namespace) -> Model | Ensemble:
+    """The model, the ensemble or the cohort that the command is about."""
+    if args.cohort is None:
+        return options.model_or_ensemble(args)
+    if is_ensemble(args.model):
+        raise MPSimError("--cohort personalises one model, not a folder or a zip of them")
+    given, model = _given(args.cohort), options.model(args)
+    if _is_under_the_tables(args):
+        given["init"] = options.start(args, model)["init"]
+    return Ensemble.from_tables(model, **given)
+
+
+def start(args: Namespace, first: Model) -> dict[str, Any]:
+    """`options.start`, where each member of a cohort starts from its own state."""
+    if args.cohort is None or (args.init and not _is_under_the_tables(args)):
+        return options.start(args, first)
+    print(f"mpsim: each member starts from its own state {INITIAL!r}", file=sys.stderr)
+    return {"init": INITIAL, "default": args.default if args.default == "*" else int(args.default)}
+
+
+def _is_under_the_tables(args: Namespace) -> bool:
+    """Whether the tables override ``--init``. One that names the members' state overrides them."""
+    return bool(args.init) and INITIAL not in " ".join(options.items(args.init)).split()
+
+
+def _given(texts: list[str]) -> dict[str, Any]:
+    given: dict[str, Any] = {}
+    for text in texts:
+        key, _, value = map(str.strip, text.partition("="))
+        if key not in _KEYS or not value:
+            raise MPSimError(
+                f"--cohort: expected mutations=FILE, expression=FILE, states=FILE or "
+                f"factor=NUMBER, not {excerpt(text)}{suggestion(key, set(_KEYS) - {key}, 0.7)}"
+            )
+        if key in given:
+            raise MPSimError(f"--cohort: {key} is given more than once")
+        given[key] = value
+    if "factor" in given:
+        given["factor"] = value_of(given["factor"])
+    return given
