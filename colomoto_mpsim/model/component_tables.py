@@ -25,6 +25,8 @@ NAMED_ROWS = 100_000
 
 _UNTITLED = ("", "unnamed: 0")
 _NAME_TITLES = ("condition", "conditions", "name")
+_MEMBER_TITLE = re.compile(r"(?i)(patient|sample|member|mutant|(cell[ _.]?)?line)s?([ _.]?id)?|id")
+_ATTRACTOR_KINDS = {"fixed point", "cyclic"}
 _LEVEL_WORD = re.compile(r"(?i)on|off|true|false|ko|ki|wt|lof|gof|[*-]|\d+:\d+")
 _NEAR = 0.65  # the likeness of a misspelt name: "uu" has it to "u", and "Remarks" not to "ERK"
 _SHOWN_STRAYS = 5
@@ -45,6 +47,7 @@ class Table:
     strays: list[str]
     is_turned: bool  # the source has its components in rows
     is_file: bool
+    has_attractors: bool  # its rows are those of a result
 
     def row(self, number: int) -> dict[str, Any]:
         """The cells of a row that are not empty."""
@@ -99,6 +102,13 @@ def is_table(source: Any) -> bool:
     return isinstance(source, pd.DataFrame | os.PathLike)
 
 
+def has_attractors(source: pd.DataFrame | pd.Series) -> bool:
+    """Whether this is a result's table, or a part of one: by its marks, or else by its kinds."""
+    if isinstance(source, pd.DataFrame) and list(source.columns).count("kind") == 1:
+        return set(map(str, source["kind"])) <= _ATTRACTOR_KINDS
+    return "unresolved" in source.attrs
+
+
 def read_table(
     source: Any,
     components: Components,
@@ -145,6 +155,7 @@ def read_table(
         strays=[sheet.titles[k] for k in strays],
         is_turned=is_turned,
         is_file=tables.FILE_MARK in frame.attrs,
+        has_attractors=has_attractors(frame),
     )
 
 
@@ -196,8 +207,13 @@ def _naming_columns(
     for k, title in enumerate(titles):
         if title.lower() in _NAME_TITLES and (is_spare(k) or has_words(k)):
             return [k]
+    if is_spare(0) and has_words(0) and is_distinct(0):
+        return [0]
+    for k, title in enumerate([] if has_index else titles):
+        if _MEMBER_TITLE.fullmatch(title) and is_spare(k):
+            return [k]
     if is_spare(0) and has_words(0):
-        return [0] if is_distinct(0) or not has_index else []
+        return [] if has_index else [0]
     if has_index or len(titles) == 1 or not len(cells):
         return []
     if is_spare(0):  # numbers, such as patients' codes

@@ -1,7 +1,7 @@
 """Initial states that tie components together: joint laws, tables and populations."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
@@ -64,7 +64,8 @@ def table_laws(components: Components, source: Any) -> tuple[Laws, float]:
     except MPSimError:
         table.check_cells(partial(level_law, components))  # slower, but it names the cell
         raise
-    columns = _with_levels(components, columns, "kind" in table.extras or "unresolved" in attrs)
+    if table.has_attractors:
+        columns = _with_levels(components, columns)
     if _WEIGHTS not in table.extras:
         return _laws(components, columns, [1 / len(table.names)] * len(table.names)), 0.0
     weights = [math.nan if weight is None else weight for weight in table.extras[_WEIGHTS]]
@@ -107,10 +108,10 @@ def refuse_a_dash(table: Table, title: str, cell: Any) -> None:
         raise MPSimError(f"'-' could mean 0, random or not given: write 0, {ANY} or nothing")
 
 
-def levels_drawn(components: Components, laws: Laws, is_attractor: bool) -> Laws:
-    """The same laws, but where several bits of a component are free, it draws one of its levels."""
+def levels_drawn(components: Components, laws: Laws) -> Laws:
+    """The laws of an attractor's bits, where a component with several free ones draws a level."""
     laws = dict(laws)
-    for bits in _with_several_levels(components, is_attractor):
+    for bits in components.levels.values():
         own = [laws.get((bit,)) for bit in bits]
         if levels := _free_levels([law if isinstance(law, dict) else {} for law in own]):
             for bit in bits:
@@ -119,10 +120,10 @@ def levels_drawn(components: Components, laws: Laws, is_attractor: bool) -> Laws
     return laws
 
 
-def _with_levels(components: Components, columns: list[Column], is_attractor: bool) -> list[Column]:
+def _with_levels(components: Components, columns: list[Column]) -> list[Column]:
     """`levels_drawn`, in each row of a table."""
     by_bits = {column.bits: column for column in columns}
-    for bits in _with_several_levels(components, is_attractor):
+    for bits in components.levels.values():
         if not all((bit,) in by_bits for bit in bits):
             continue
         own = [by_bits[bit,] for bit in bits]
@@ -134,11 +135,6 @@ def _with_levels(components: Components, columns: list[Column], is_attractor: bo
             laws = [_free_levels(each) or _product(each) for each in cells]
             by_bits[bits] = Column(bits, codes.ravel(), laws)
     return list(by_bits.values())
-
-
-def _with_several_levels(components: Components, is_attractor: bool) -> Iterable[tuple[str, ...]]:
-    """The bits of each. MaBoSS draws by themselves the nodes that are only named as bits."""
-    return (components.levels if is_attractor else components.multivalued).values()
 
 
 def _free_levels(laws: Sequence[Law]) -> Law:

@@ -10,7 +10,7 @@ import pandas as pd
 from colomoto.types import Hypercube
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
-from colomoto_mpsim.model.component_tables import is_table
+from colomoto_mpsim.model.component_tables import has_attractors, is_table
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.start import Start, start_of
@@ -88,9 +88,11 @@ def _read(network: Network, init: Any) -> _Reading:
     if isinstance(init, str):
         return _read_text(network, unicodedata.normalize("NFC", init.strip()))
     if isinstance(init, Mapping | pd.Series):
-        laws = _laws(components, list(init.items()), isinstance(init, Hypercube))
+        laws = _laws(components, list(init.items()))
         _warn_of_lists(components, init)
-        return _Reading(laws)
+        is_row = isinstance(init, pd.Series) and has_attractors(init)
+        is_attractor = is_row or isinstance(init, Hypercube)
+        return _Reading(levels_drawn(components, laws) if is_attractor else laws)
     if isinstance(init, Iterable) and not isinstance(init, bytes):
         return _read_list(network, [entry for item in init for entry in _entries(network, item)])
     raise MPSimError(
@@ -108,7 +110,7 @@ def _entries(network: Network, item: Any) -> _Entries:
     return [(item, 1)]
 
 
-def _laws(components: Components, entries: _Entries, is_attractor: bool = False) -> Laws:
+def _laws(components: Components, entries: _Entries) -> Laws:
     keys = (key if isinstance(key, tuple) else [key] for key, _ in entries)
     components.check_distinct([name for key in keys for name in key])
     laws: Laws = {}
@@ -117,7 +119,7 @@ def _laws(components: Components, entries: _Entries, is_attractor: bool = False)
             laws |= joint_laws(components, key, value)
         else:
             laws[components.bits(key)] = level_law(components, key, value)
-    return levels_drawn(components, laws, is_attractor)
+    return laws
 
 
 def _warn_of_lists(components: Components, init: Mapping[Any, Any] | pd.Series) -> None:

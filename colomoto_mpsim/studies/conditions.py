@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
+from colomoto.types import Hypercube
 
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
@@ -49,7 +50,7 @@ def _of_table(table: Table, network: Network) -> list[tuple[str, Any]]:
     for name, init in table.rows():
         if not name or (table.is_file and not table.has_names):
             name = " ".join(f"{component}={value}" for component, value in init.items()) or "init"
-        pairs.append((name, init))
+        pairs.append((name, Hypercube(init) if table.has_attractors else init))
     return pairs
 
 

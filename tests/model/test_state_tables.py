@@ -102,18 +102,20 @@ def test_a_cyclic_attractor_is_left_from_its_levels_however_it_is_given(tmp_path
     frame = result.to_dataframe()
     for init in (result.attractors[0], frame, frame[list(model.components)], tmp_path / "ends.csv"):
         assert law_of(model, init) == levels
+    bits = frame[list(model.components)]
+    assert law_of(model, bits.iloc[0]) == levels
+    study = mpsim.screen(model, [], [], conditions=bits, runs=1)
+    assert set(study.metadata["conditions"][0][1]["random"][1]["law"]) == {"00", "10", "11"}
     # MaBoSS draws such nodes by themselves, and its stored states are dicts like this one.
     assert law_of(model, {"X_b1": "*", "X_b2": "*"}) == {
         f"0{a}{b}": 0.25 for a in "01" for b in "01"
     }
 
 
-def test_the_free_bits_of_a_declared_component_are_its_levels():
-    thirds = dict.fromkeys(["0000", "0100", "0110"], 1 / 3)
-    assert law_of(LEVELS, {"X_b1": "*", "X_b2": "*"}) == thirds
-    assert law_of(LEVELS, "0**0") == thirds
-    rows = pd.DataFrame({"X_b1": ["*", 1], "X_b2": ["*", 0.2], "Y": [0, 1]})
-    assert law_of(LEVELS, rows) == dict.fromkeys(thirds, 1 / 6) | {"0101": 0.4, "0111": 0.1}
+def test_the_rows_of_a_table_of_attractors_each_draw_their_own_levels():
+    rows = pd.DataFrame({"kind": "cyclic", "X_b1": ["*", 1], "X_b2": "*", "Y": [0, 1]})
+    sixths = dict.fromkeys(["0000", "0100", "0110"], 1 / 6)
+    assert law_of(LEVELS, rows) == sixths | {"0101": 0.25, "0111": 0.25}
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,7 @@ TEXTS = [
     "u\tv\n007\t1\t1\nb 2\t0\t1\n",
     '"","patient","u","v"\n"1","007",1,1\n"2","b 2",0,1\n',
     "\ufeffLines, 2024;;\r\nline;u;v\r\n007;1,0;100%\r\nb 2;0;1\r\n;;\r\n",
+    "u,Cell line,v\n1,007,1\n0,b 2,1\n",
     "gene,007,b 2\nu,1,0\nv,1,1\n",
     '"007"\t"b 2"\n"u"\t1\t0\n"v"\t1\t1\n',
 ]
