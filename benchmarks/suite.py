@@ -9,6 +9,7 @@ import pandas as pd
 from benchmarks import (
     approximation,
     clock,
+    cohorts,
     figure,
     growth,
     peers,
@@ -26,6 +27,8 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "clock": clock.clock,
     "mpbn": peers.mpbn,
     "studies": studies.studies,
+    "braf": cohorts.braf,
+    "cohorts": cohorts.cohort_sizes,
     "cores": resources.cores,
     "published": published.published,
     "growth": growth.growth,

@@ -87,7 +87,10 @@ class Design:
         """A member with its wild type's settings. Whatever does not fit it shows here."""
         source = self.source
         network = member_network(source, str(name)) if isinstance(source, Ensemble) else source
-        kept, _ = read_questions(network.components, self.readouts, self.phenotypes)
+        if first and network.components is first.network.components:
+            kept = first.readouts  # the same probes, so that a cohort shares one wiring
+        else:
+            kept, _ = read_questions(network.components, self.readouts, self.phenotypes)
         if kept and first and first.readouts:
             check_shared(kept, first.readouts)
         if first and self.sampling.window(network) != self.sampling.window(first.network):
@@ -99,10 +102,10 @@ class Design:
             own, place = _of_member(given, name), f"condition {excerpt(condition)}"
             starts[condition] = start if condition is None else read(own, place=place, over=init)
             sampling = replace(self.sampling, init_runs=runs_behind(own) or runs_behind(init))
-            settings[condition] = [
-                sampling.prepare(network, starts[condition], dynamics, 0, kept)[1]
-                for dynamics in self.dynamics.values()
-            ]
+            laws = list(self.dynamics.values())
+            for law in laws[:1] if first else laws:  # a later member's tasks refuse a bad law
+                _, setting = sampling.prepare(network, starts[condition], law, 0, kept)
+            settings[condition] = [replace(setting, dynamics=law) for law in laws]
         return Subject(name=name, network=network, starts=starts, readouts=kept), settings
 
     @cached_property

@@ -1,0 +1,133 @@
+"""Cohorts: the published BRAF study beside MaBoSS, and time and memory as a cohort grows."""
+
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import colomoto_mpsim as mpsim
+from benchmarks.measure import (
+    in_new_process,
+    one_core,
+    peak_megabytes,
+    processor_seconds,
+    show,
+    warm_up,
+)
+from colomoto_mpsim.engine.law.dynamics import NAMED
+
+DRUGS = {"BRAF": "BRAF%0", "PI3K": "PI3K%0"}
+GROWTH = {"growth": mpsim.Score({"Proliferation_b1": 0.5, "Proliferation_b2": 0.5})}
+RUNS = 5000
+SIZES = (2000, 20_000)
+
+_SAMPLED_LINES = 6
+_RUNS_A_MEMBER = 100
+_MUTATED_SHARE = 0.02
+
+
+def braf_cohort(models: Path) -> mpsim.Ensemble:
+    return mpsim.Ensemble.from_tables(
+        models / "maboss" / "braf.bnd",
+        mutations=models / "cohort" / "braf-mutations.csv",
+        expression=models / "cohort" / "braf-expression.csv",
+    )
+
+
+def published_scores(path: Path) -> pd.Series:
+    """The mean of Proliferation's two bits, by member and mutant."""
+    table = pd.read_csv(path, sep=" ").replace({"Drug_ID": {"Zero": "wild type"}})
+    table = table.set_index(["Patient_ID", "Drug_ID"]).rename_axis(["member", "mutant"])
+    return table[["Proliferation_b1", "Proliferation_b2"]].mean(axis=1)
+
+
+def _ours(models: Path, dynamics: str) -> tuple[float, pd.Series]:
+    """The processor time from the files to the table, and that table."""
+    began = time.process_time()
+    study = mpsim.screen(
+        braf_cohort(models),
+        "initial",
+        DRUGS,
+        dynamics=dynamics,
+        readouts=GROWTH,
+        time="stored",
+        runs=RUNS,
+        seed=1,
+        jobs=1,
+        progress=False,
+    )
+    scores = study.by_member()["growth"].droplevel("dynamics")
+    return time.process_time() - began, scores
+
+
+def _maboss(models: Path) -> float:
+    """MaBoSS's processor time for the whole screen, from that of evenly spaced lines.
+
+    It is given its quickest generator and asked for the last states alone. Writing and reading
+    its models is not counted.
+    """
+    cohort, taken = braf_cohort(models), 0.0
+    for place in np.linspace(0, len(cohort) - 1, _SAMPLED_LINES).round().astype(int).tolist():
+        line = cohort[place]
+        for model in (line, *map(line.mutate, DRUGS.values())):
+            simulation = model.to_maboss("initial")
+            simulation.update_parameters(sample_count=RUNS, thread_count=1, use_physrandgen=0)
+            taken += processor_seconds(partial(simulation.run, only_final_state=True))
+    return taken * len(cohort) / _SAMPLED_LINES
+
+
+def braf(models: Path | None) -> pd.DataFrame:
+    if models is None:
+        print("\nThe BRAF study needs --models.")
+        return pd.DataFrame()
+    published = published_scores(models.parent / "reference" / "braf-published.txt")
+    rows = []
+    with one_core():
+        peer = _maboss(models)
+        for dynamics in NAMED:
+            taken, scores = _ours(models, dynamics)
+            each = [
+                scores[:, mutant].corr(published[:, mutant]) for mutant in ("wild type", *DRUGS)
+            ]
+            rows.append((dynamics, scores.corr(published), *each, peer, taken, peer / taken))
+    titles = ["dynamics", "r", "r untreated", "r BRAF", "r PI3K", "MaBoSS s", "ours s", "ratio"]
+    table = pd.DataFrame(rows, columns=titles)
+    show("102 cell lines and two drugs, beside the published scores and MaBoSS", table)
+    return table
+
+
+def _generated(path: Path, size: int) -> tuple[int, float, float, float]:
+    """A screen of one drug under the four dynamics, with every component's expression given."""
+    warm_up()
+    model, generator = mpsim.load(path), np.random.default_rng(1)
+    names, shape = [f"patient {k}" for k in range(size)], (size, len(model))
+    expression = pd.DataFrame(generator.random(shape), names, model.components)
+    levels = pd.DataFrame(generator.integers(0, 2, shape), names, model.components)
+    mutations = levels.where(generator.random(shape) < _MUTATED_SHARE)
+    began = time.process_time()
+    study = mpsim.screen(
+        mpsim.Ensemble.from_tables(model, mutations=mutations, expression=expression),
+        "initial",
+        ["AKT%0"],
+        readouts=["Proliferation", "Apoptosis"],
+        time="stored",
+        runs=_RUNS_A_MEMBER,
+        seed=1,
+        jobs=1,
+        progress=False,
+    )
+    study.by_member(relative="change")
+    taken = time.process_time() - began
+    return size, taken, 1000 * taken / size, peak_megabytes()
+
+
+def cohort_sizes(models: Path | None) -> pd.DataFrame:
+    if models is None:
+        print("\nThe generated cohorts need --models.")
+        return pd.DataFrame()
+    rows = [in_new_process(_generated, models / "maboss" / "fumia.bnd", size) for size in SIZES]
+    table = pd.DataFrame(rows, columns=["members", "processor s", "ms a member", "peak MB"])
+    show("Generated cohorts on fumia", table)
+    return table
