@@ -21,8 +21,8 @@ from colomoto_mpsim.engine.law.dynamics import NAMED
 DRUGS = {"BRAF": "BRAF%0", "PI3K": "PI3K%0"}
 GROWTH = {"growth": mpsim.Score({"Proliferation_b1": 0.5, "Proliferation_b2": 0.5})}
 RUNS = 5000
-SIZES = (2000, 20_000)
 
+_CASES = [(2000, list(NAMED)), (2000, ["asynchronous"]), (20_000, ["asynchronous"])]
 _SAMPLED_LINES = 6
 _RUNS_A_MEMBER = 100
 _MUTATED_SHARE = 0.02
@@ -62,11 +62,10 @@ def _ours(models: Path, dynamics: str) -> tuple[float, pd.Series]:
     return time.process_time() - began, scores
 
 
-def _maboss(models: Path) -> float:
+def _maboss(models: Path, only_final_state: bool) -> float:
     """MaBoSS's processor time for the whole screen, from that of evenly spaced lines.
 
-    It is given its quickest generator and asked for the last states alone. Writing and reading
-    its models is not counted.
+    It gets its quickest generator. Writing and reading its models is not counted.
     """
     cohort, taken = braf_cohort(models), 0.0
     for place in np.linspace(0, len(cohort) - 1, _SAMPLED_LINES).round().astype(int).tolist():
@@ -74,8 +73,14 @@ def _maboss(models: Path) -> float:
         for model in (line, *map(line.mutate, DRUGS.values())):
             simulation = model.to_maboss("initial")
             simulation.update_parameters(sample_count=RUNS, thread_count=1, use_physrandgen=0)
-            taken += processor_seconds(partial(simulation.run, only_final_state=True))
+            taken += processor_seconds(partial(simulation.run, only_final_state=only_final_state))
     return taken * len(cohort) / _SAMPLED_LINES
+
+
+def _compile_the_clock() -> None:
+    for dynamics in NAMED:
+        model = mpsim.load({"a": "!b", "b": "a"}).with_speeds({"a": 2})
+        mpsim.simulate(model, {"a": 0.3}, dynamics=dynamics, time=1, runs=100, progress=False)
 
 
 def braf(models: Path | None) -> pd.DataFrame:
@@ -84,23 +89,28 @@ def braf(models: Path | None) -> pd.DataFrame:
         return pd.DataFrame()
     published = published_scores(models.parent / "reference" / "braf-published.txt")
     rows = []
+    _compile_the_clock()
     with one_core():
-        peer = _maboss(models)
+        whole, final = (_maboss(models, only_final_state) for only_final_state in (False, True))
         for dynamics in NAMED:
             taken, scores = _ours(models, dynamics)
-            each = [
-                scores[:, mutant].corr(published[:, mutant]) for mutant in ("wild type", *DRUGS)
-            ]
-            rows.append((dynamics, scores.corr(published), *each, peer, taken, peer / taken))
-    titles = ["dynamics", "r", "r untreated", "r BRAF", "r PI3K", "MaBoSS s", "ours s", "ratio"]
+            each = [scores[:, name].corr(published[:, name]) for name in ("wild type", *DRUGS)]
+            correlations = (f"{r:.4f}" for r in (scores.corr(published), *each))
+            rows.append((dynamics, *correlations, taken, whole / taken, final / taken))
+    titles = ["dynamics", "r", "untreated", "BRAF", "PI3K", "ours s", "ratio", "ratio to final"]
     table = pd.DataFrame(rows, columns=titles)
-    show("102 cell lines and two drugs, beside the published scores and MaBoSS", table)
+    show(
+        f"102 cell lines and two drugs. MaBoSS takes {whole:.0f} s for the published averages, "
+        f"and {final:.0f} s for final states alone",
+        table,
+    )
     return table
 
 
-def _generated(path: Path, size: int) -> tuple[int, float, float, float]:
-    """A screen of one drug under the four dynamics, with every component's expression given."""
+def _generated(path: Path, size: int, dynamics: list[str]) -> list[float]:
+    """A screen of one drug, with every component's expression given."""
     warm_up()
+    _compile_the_clock()
     model, generator = mpsim.load(path), np.random.default_rng(1)
     names, shape = [f"patient {k}" for k in range(size)], (size, len(model))
     expression = pd.DataFrame(generator.random(shape), names, model.components)
@@ -111,6 +121,7 @@ def _generated(path: Path, size: int) -> tuple[int, float, float, float]:
         mpsim.Ensemble.from_tables(model, mutations=mutations, expression=expression),
         "initial",
         ["AKT%0"],
+        dynamics=dynamics,
         readouts=["Proliferation", "Apoptosis"],
         time="stored",
         runs=_RUNS_A_MEMBER,
@@ -120,14 +131,16 @@ def _generated(path: Path, size: int) -> tuple[int, float, float, float]:
     )
     study.by_member(relative="change")
     taken = time.process_time() - began
-    return size, taken, 1000 * taken / size, peak_megabytes()
+    return [size, len(dynamics), taken, 1000 * taken / size, peak_megabytes()]
 
 
 def cohort_sizes(models: Path | None) -> pd.DataFrame:
     if models is None:
         print("\nThe generated cohorts need --models.")
         return pd.DataFrame()
-    rows = [in_new_process(_generated, models / "maboss" / "fumia.bnd", size) for size in SIZES]
-    table = pd.DataFrame(rows, columns=["members", "processor s", "ms a member", "peak MB"])
+    path = models / "maboss" / "fumia.bnd"
+    rows = [in_new_process(_generated, path, *case) for case in _CASES]
+    titles = ["members", "dynamics", "processor s", "ms a member", "peak MB"]
+    table = pd.DataFrame(rows, columns=titles)
     show("Generated cohorts on fumia", table)
     return table
