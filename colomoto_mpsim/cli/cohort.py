@@ -8,7 +8,7 @@ from colomoto_mpsim.cli import options
 from colomoto_mpsim.errors import MPSimError, excerpt, suggestion
 from colomoto_mpsim.facade.model import Model
 from colomoto_mpsim.io.tables import value_of
-from colomoto_mpsim.studies.cohort import INITIAL, KINDS
+from colomoto_mpsim.studies.cohort import INITIAL, KINDS, keeps_own_starts
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
 
 _KEYS = (*KINDS, "factor")
@@ -45,8 +45,10 @@ def start(args: Namespace, first: Model) -> dict[str, Any]:
 
 
 def _is_under_the_tables(args: Namespace) -> bool:
-    """Whether the tables override ``--init``. One that names the members' state overrides them."""
-    return bool(args.init) and INITIAL not in " ".join(options.items(args.init)).split()
+    """Whether the tables override ``--init``: not if it names their state, or a saved result."""
+    if not args.init or keeps_own_starts(args.init):
+        return False
+    return not args.init[0].lower().endswith(".json")
 
 
 def _given(texts: list[str]) -> dict[str, Any]:

@@ -232,7 +232,8 @@ def start(args: Namespace, source: Model) -> dict[str, Any]:
         origin = f"walks start from the model's state {texts[0]!r}" if texts[0] else origin
         print(f"mpsim: no --init, so {origin}", file=sys.stderr)
     init = _init(texts)
-    if isinstance(init, EnsemblePropensities) and not is_ensemble(args.model):
+    has_members = getattr(args, "cohort", None) or is_ensemble(args.model)
+    if isinstance(init, EnsemblePropensities) and not has_members:
         raise MPSimError(f"--init: {texts[0]} is an ensemble's result, and this is one model")
     if isinstance(init, str) and _names_a_state(network, texts):
         law = read_start(network, init, default).describe(network.components)

@@ -38,8 +38,9 @@ def cells_of(data: bytes, path: files.PathLike) -> pd.DataFrame:
         limits.enforce(width * len(rows), limits.FILE_BYTES, "cells in a table")
         cells = np.array([row + [""] * (width - len(row)) for row in rows], object)
         cells = cells[:, (cells != "").any(axis=0)]
-        for k in np.flatnonzero(cells[0, 1:] == "") + 1:
-            raise MPSimError(f"the column that holds {excerpt(max(cells[:, k]))} has no title")
+        for column in cells.T[1:]:
+            if not column[0]:
+                raise MPSimError(f"the column that holds {excerpt(max(column))} has no title")
     frame = pd.DataFrame(cells[1:], columns=cells[0], dtype=object)
     frame.attrs[FILE_MARK] = str(path)
     return frame

@@ -125,7 +125,7 @@ def read_table(
         raise MPSimError(f"expected a DataFrame or the path of a table, not {excerpt(source)}")
     frame = source if isinstance(source, pd.DataFrame) else tables.read_cells(source)
     sheet = _named_sheet(frame, components, extras)
-    is_turned = _has_components_in_rows(sheet, components)
+    is_turned = _has_components_in_rows(sheet, components, extras)
     if is_turned:
         sheet = _Sheet(sheet.titles, sheet.names, sheet.cells.T, has_names=True)
     if most_rows is not None:
@@ -208,6 +208,8 @@ def _naming_columns(
         if title.lower() in _NAME_TITLES and (is_spare(k) or has_words(k)):
             return [k]
     if is_spare(0) and has_words(0) and is_distinct(0):
+        if has_index:
+            warn(f"the column {excerpt(titles[0])} names the rows, in place of the index")
         return [0]
     for k, title in enumerate([] if has_index else titles):
         if _MEMBER_TITLE.fullmatch(title) and is_spare(k):
@@ -216,22 +218,27 @@ def _naming_columns(
         return [] if has_index else [0]
     if has_index or len(titles) == 1 or not len(cells):
         return []
-    if is_spare(0):  # numbers, such as patients' codes
-        are_codes = all(_text(cell).isdecimal() for cell in cells[:, 0]) and is_distinct(0)
-        is_level = all(cell_value(cell) in (0, 1) for cell in cells[:, 0])
-        return (
-            [0] if are_codes and not is_level and not near_component(components, titles[0]) else []
-        )
+    if is_spare(0):
+        is_misspelt = near_component(components, titles[0])
+        return [0] if is_distinct(0) and _are_codes(cells[:, 0]) and not is_misspelt else []
     if titles[0] in components and all(map(_is_word, cells[:, 0])):
         warn(f"the column {excerpt(titles[0])} holds no level, so it is read as the rows' names")
         return [0]
     return []
 
 
-def _has_components_in_rows(sheet: _Sheet, components: Components) -> bool:
+def _are_codes(cells: NDArray[Any]) -> bool:
+    """Whether these could be names: all text such as WT and KO, or whole numbers past 1."""
+    values = _values(cells)
+    kinds = set(map(type, values))
+    return kinds == {str} or (kinds == {int} and max(values) > 1)
+
+
+def _has_components_in_rows(sheet: _Sheet, components: Components, extras: Collection[str]) -> bool:
     """A condition may be named after a component, so titles that are all known decide."""
     across = sum(title in components for title in sheet.titles)
-    if across == len(sheet.titles) or not sheet.has_names:
+    are_known = all(title in components or title.lower() in extras for title in sheet.titles)
+    if are_known or not sheet.has_names:
         return False
     down = sum(name in components for name in sheet.names)
     if across and down > across:

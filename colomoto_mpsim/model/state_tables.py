@@ -82,8 +82,8 @@ def table_laws(components: Components, source: Any) -> tuple[Laws, float]:
 def _check_states(components: Components, table: Table) -> None:
     if not table.names:
         raise MPSimError("the table of states has no row")
-    for title in () if _WEIGHTS in table.extras else table.strays:
-        if suggestion(title, _LIKE_WEIGHTS, _LIKENESS):
+    for title in table.strays:
+        if _WEIGHTS not in table.extras and suggestion(title, _LIKE_WEIGHTS, _LIKENESS):
             raise MPSimError(
                 f"unknown component {excerpt(title)}; if it weighs the rows, call it {_WEIGHTS!r}"
             )

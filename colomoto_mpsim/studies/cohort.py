@@ -2,6 +2,7 @@
 
 import hashlib
 import numbers
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.speeds import unequal_speeds
 from colomoto_mpsim.model.state_tables import check_partial_states
 from colomoto_mpsim.model.stored_states import StoredState
+from colomoto_mpsim.results.ensemble import EnsemblePropensities
 
 INITIAL = "initial"
 FACTOR = 100
@@ -76,6 +78,7 @@ class Cohort:
             speeds=unequal_speeds(components, speeds),
             named_states={**network.named_states, INITIAL: state},
             default_init=INITIAL,
+            marked_outputs=self._network.outputs,  # a mutation must not make new ones
         )
 
     @property
@@ -92,6 +95,25 @@ class Cohort:
                 (title, [cells[row] for row in rows]) for title, cells in columns
             )
         return inputs | ({"factor": self._factor} if "expression" in self._tables else {})
+
+
+def warn_of_unused_starts(inputs: Mapping[str, Any], inits: Iterable[Any]) -> None:
+    """Warn if a cohort with those `Cohort.inputs` has tables of starts that no ``init`` uses."""
+    kinds = [kind for kind in ("expression", "states") if f"{kind}_table" in inputs]
+    if kinds and not any(map(keeps_own_starts, inits)):
+        warn(
+            f"this init replaces the starts that the cohort has from its {' and '.join(kinds)}. "
+            f"Start from {INITIAL!r}, and give any other start to from_tables"
+        )
+
+
+def keeps_own_starts(init: Any) -> bool:
+    """Whether this names the members' stored state, or is a result that each goes on from."""
+    if isinstance(init, list | tuple | set):
+        return any(map(keeps_own_starts, init))
+    if isinstance(init, str):
+        return INITIAL in re.split(r"[,\s]+", init)
+    return isinstance(init, EnsemblePropensities)
 
 
 def _digest(items: Iterable[Any]) -> str:

@@ -18,6 +18,7 @@ from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.grids import Settings
+from colomoto_mpsim.studies.cohort import warn_of_unused_starts
 from colomoto_mpsim.studies.ensemble import Ensemble, member_network, recorded_inputs
 from colomoto_mpsim.studies.sampling import Sampling, read_questions, runs_behind
 from colomoto_mpsim.studies.tasks import Subject, reason
@@ -54,6 +55,9 @@ class Design:
             if isinstance(value := getattr(self, name), Iterator):
                 setattr(self, name, list(value))
         self.sampling = replace(self.sampling, pooled=len(self.members))
+        if isinstance(self.source, Ensemble):
+            inits = [self.init, *self.conditions.values()]
+            warn_of_unused_starts(recorded_inputs(self.source), inits)
 
     @cached_property
     def members(self) -> list[Name]:

@@ -79,6 +79,18 @@ def test_members_keep_what_the_model_stores(tmp_path):
     assert member.named_states == {"initial": {"a": 1, "b": 1}}
 
 
+def test_a_mutation_makes_no_new_output():
+    chain = {"a": "a", "b": "a", "c": "b", "d": "c"}
+    assert from_tables(chain, mutations=pd.DataFrame({"c": [1]}))[0].outputs == ("d",)
+
+
+def test_an_init_that_drops_the_members_starts_gets_a_warning():
+    cohort = from_tables(RACE, expression=EXPRESSION)
+    with pytest.warns(mpsim.MPSimWarning, match="replaces the starts .* from its expression"):
+        mpsim.simulate(cohort, "random", runs=1)
+    mpsim.simulate(cohort, mpsim.simulate(cohort, ["initial", "z=0"], runs=1), runs=1)
+
+
 def test_one_notice_counts_the_members_left_out_and_one_the_columns():
     expression = pd.concat([EXPRESSION[:2], pd.DataFrame({"x": [0.1]}, ["d"])]).assign(OUT=5, G=7)
     with pytest.warns(mpsim.MPSimWarning) as notices:
@@ -216,6 +228,13 @@ def test_the_tables_override_init_unless_it_names_their_state(command, tmp_path,
         f"run race.bnet --cohort states=s.csv --init {init} --readouts x,z --format csv"
     )
     assert pd.read_csv(io.StringIO(out))["mean"].tolist() == [on, 1]
+
+
+def test_each_member_goes_on_from_its_saved_result(command):
+    words = "run race.bnet --cohort expression=e.csv --runs 100"
+    assert command(f"{words} --mutate x%1 --output treated.json")[0] == 0
+    _, out, _ = command(f"{words} --init treated.json --readout x --format csv")
+    assert pd.read_csv(io.StringIO(out))["mean"].tolist() == [1, 1, 1]
 
 
 @pytest.mark.parametrize(

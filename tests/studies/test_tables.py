@@ -101,6 +101,17 @@ def test_conditions_may_be_named_after_components():
     assert mpsim.screen(MODEL, [], [], conditions=table, runs=1).conditions == ["u", "v", "out"]
 
 
+@pytest.mark.parametrize("names", [["WT", "KO"], [101, 7]])
+def test_a_first_column_of_codes_names_the_rows(names):
+    table = pd.DataFrame({"strain": names, "u": [1, 0]})
+    assert [name for name, *_ in members(states=table)] == list(map(str, names))
+
+
+def test_names_that_hide_an_index_are_told():
+    with pytest.warns(mpsim.MPSimWarning, match="'tissue' names the rows, in place of the index"):
+        members(states=TABLE.assign(tissue=["skin", "colon"]).iloc[:, ::-1])
+
+
 def test_a_column_that_only_a_later_member_has_is_kept():
     ensemble = mpsim.Ensemble({"few": gate("u"), "more": gate("extra", extra="extra")})
     table = pd.DataFrame({"u": [1], "extra": [1]}, ["both"])
