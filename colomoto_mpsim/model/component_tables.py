@@ -23,11 +23,19 @@ from colomoto_mpsim.model.components import TAKEN_MARK, Components
 NAMED_ROWS = 100_000
 """The most conditions, mutants or members that a table may hold."""
 
+MUTATION_WORDS = {
+    **dict.fromkeys(["off", "false", "ko", "knockout", "knock-out", "lof"], "OFF"),
+    **dict.fromkeys(["on", "true", "ki", "knockin", "knock-in", "gof"], "ON"),
+    **dict.fromkeys(["oe", "overexpression", "ectopic"], "ON"),
+    "wt": None,
+}
+"""What may stand for a level in a mutation. Such a word names no row."""
+
 _UNTITLED = ("", "unnamed: 0")
 _NAME_TITLES = ("condition", "conditions", "name")
 _MEMBER_TITLE = re.compile(r"(?i)(patient|sample|member|mutant|(cell[ _.]?)?line)s?([ _.]?id)?|id")
 _ATTRACTOR_KINDS = {"fixed point", "cyclic"}
-_LEVEL_WORD = re.compile(r"(?i)on|off|true|false|ko|ki|wt|lof|gof|[*-]|\d+:\d+")
+_LEVEL_WORD = re.compile(rf"(?i){'|'.join(MUTATION_WORDS)}|[*-]|\d+:\d+")
 _NEAR = 0.65  # the likeness of a misspelt name: "uu" has it to "u", and "Remarks" not to "ERK"
 _SHOWN_STRAYS = 5
 
@@ -169,15 +177,18 @@ class _Sheet(NamedTuple):
 def _named_sheet(frame: pd.DataFrame, components: Components, extras: Collection[str]) -> _Sheet:
     """The cells, apart from the rows' names: those of a column, or else of the index."""
     titles, cells = list(map(_text, frame.columns)), frame.astype(object).to_numpy()
-    has_index = not pd.api.types.is_integer_dtype(frame.index)
-    naming = _naming_columns(titles, cells, components, extras, has_index)
+    naming = _naming_columns(titles, cells, components, extras, frame.index)
     names = cells[:, naming[-1]] if naming else frame.index
     return _Sheet(
         names=list(map(_text, names)),
         titles=[title for k, title in enumerate(titles) if k not in naming],
         cells=np.delete(cells, naming, axis=1),
-        has_names=bool(naming) or not frame.index.equals(pd.RangeIndex(len(frame))),
+        has_names=bool(naming) or not _counts_rows(frame.index),
     )
+
+
+def _counts_rows(index: pd.Index) -> bool:
+    return index.equals(pd.RangeIndex(len(index)))
 
 
 def _naming_columns(
@@ -185,7 +196,7 @@ def _naming_columns(
     cells: NDArray[Any],
     components: Components,
     extras: Collection[str],
-    has_index: bool,
+    index: pd.Index,
 ) -> list[int]:
     """The place of the column of names, if any, after that of a column of row numbers."""
 
@@ -198,6 +209,7 @@ def _naming_columns(
     def is_distinct(k: int) -> bool:
         return len(set(map(_text, cells[:, k]))) == len(cells)
 
+    has_index = not pd.api.types.is_integer_dtype(index)  # numbers may be left from a selection
     if not titles:
         return []
     if titles[0].lower() in _UNTITLED:
@@ -216,12 +228,12 @@ def _naming_columns(
             return [k]
     if is_spare(0) and has_words(0):
         return [] if has_index else [0]
-    if has_index or len(titles) == 1 or not len(cells):
+    if not _counts_rows(index) or len(titles) == 1 or not len(cells):
         return []
     if is_spare(0):
         is_misspelt = near_component(components, titles[0])
         return [0] if is_distinct(0) and _are_codes(cells[:, 0]) and not is_misspelt else []
-    if titles[0] in components and all(map(_is_word, cells[:, 0])):
+    if titles[0] in components and len(cells) > 1 and all(map(_is_word, cells[:, 0])):
         warn(f"the column {excerpt(titles[0])} holds no level, so it is read as the rows' names")
         return [0]
     return []

@@ -14,7 +14,13 @@ import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.model.booleanize import bit_formulas, level_bits
-from colomoto_mpsim.model.component_tables import Table, cell_value, is_table, read_table
+from colomoto_mpsim.model.component_tables import (
+    MUTATION_WORDS,
+    Table,
+    cell_value,
+    is_table,
+    read_table,
+)
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.formula import (
     FALSE,
@@ -28,14 +34,8 @@ from colomoto_mpsim.model.formula import (
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
 
-_WORDS = {
-    **dict.fromkeys(["off", "false", "ko", "knockout", "knock-out", "lof"], "OFF"),
-    **dict.fromkeys(["on", "true", "ki", "knockin", "knock-in", "gof"], "ON"),
-    **dict.fromkeys(["oe", "overexpression", "ectopic"], "ON"),
-    "wt": None,
-}
 _ITEM_END = re.compile(
-    rf"[%=]\s*+(?:([0-9]{{1,9}})(?:\s*+:\s*+([0-9]{{1,9}}))?|({'|'.join(_WORDS)}))(?:[\s,;]++|\Z)",
+    rf"[%=]\s*+(?:([0-9]{{1,9}})(?:\s*+:\s*+([0-9]{{1,9}}))?|({'|'.join(MUTATION_WORDS)}))(?:[\s,;]++|\Z)",
     re.IGNORECASE,
 )
 _ENDS_IN_A_NAME = 5
@@ -121,7 +121,7 @@ def _is_pair(mutation: Any) -> bool:
     if not isinstance(mutation, list | tuple) or len(mutation) != 2:
         return False
     name, level = mutation
-    is_word = isinstance(level, str) and (level.isdecimal() or level.lower() in _WORDS)
+    is_word = isinstance(level, str) and (level.isdecimal() or level.lower() in MUTATION_WORDS)
     return isinstance(name, str) and (is_word or isinstance(level, numbers.Real | np.bool_))
 
 
@@ -165,7 +165,7 @@ def check_mutation_table(components: Components, table: Table) -> None:
     """Refuse a cell that is no level and no word for one. Other text would pass for a rule."""
 
     def check(title: str, cell: Any) -> None:
-        if isinstance(cell, str) and cell.lower() not in _WORDS:
+        if isinstance(cell, str) and cell.lower() not in MUTATION_WORDS:
             raise MPSimError(
                 f"expected a level, a word such as KO, ON or WT, or nothing, not {excerpt(cell)}"
             )
@@ -192,13 +192,15 @@ def _read_entry(components: Components, name: str, value: Any) -> list[_Change]:
     if _is_empty(value):
         return []
     word = value.strip().lower() if isinstance(value, str) else None
-    if word is not None and (value in components or not (word in _WORDS or word.isdecimal())):
+    if word is not None and (
+        value in components or not (word in MUTATION_WORDS or word.isdecimal())
+    ):
         if len(bits) > 1:
             rules = ", ".join(bits)
             raise MPSimError(f"{name} is multivalued: give it a level, or rules to {rules}")
         with located(f"rule of {name}"):
             return [_Rewrite(name, components.parse(value))]
-    if word in _WORDS and (value := _WORDS[str(word)]) is None:
+    if word in MUTATION_WORDS and (value := MUTATION_WORDS[str(word)]) is None:
         return []
     level = components.level(name, value)
     return [_Force(name, level, level)]

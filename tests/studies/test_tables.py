@@ -107,6 +107,20 @@ def test_a_first_column_of_codes_names_the_rows(names):
     assert [name for name, *_ in members(states=table)] == list(map(str, names))
 
 
+def test_an_index_of_codes_is_not_taken_over_by_a_column_of_numbers():
+    table = pd.DataFrame({"age": [61, 47], "u": [1, 0]}, [101, 7])
+    with pytest.warns(mpsim.MPSimWarning, match="no component's name: 'age'"):
+        assert [name for name, *_ in members(states=table)] == ["101", "7"]
+
+
+def test_a_first_column_of_mutations_is_no_column_of_names():
+    table = pd.DataFrame({"u": ["knockout", "OE"], "v": [1, 1]})
+    assert [model for _, model, _ in members(mutations=table)] == [
+        MODEL.mutate("u%0 v%1"),
+        MODEL.mutate("u%1 v%1"),
+    ]
+
+
 def test_names_that_hide_an_index_are_told():
     with pytest.warns(mpsim.MPSimWarning, match="'tissue' names the rows, in place of the index"):
         members(states=TABLE.assign(tissue=["skin", "colon"]).iloc[:, ::-1])
