@@ -121,7 +121,12 @@ class Walks:
         network, start = self.network, self.start
         bar.expect(1, 1)
         problem, window = Problem(network, dynamics, start), self.sampling.window(network)
-        found = interruptibly(partial(problem.solve_at, window) if window else problem.solve)
+        if window:
+            found = interruptibly(partial(problem.solve_at, window))
+        else:
+            found = interruptibly(
+                partial(problem.solve, self.readouts.probes if self.readouts else ())
+            )
         bar(1)
         started = 1 - start.lost  # the chain has only the walks that do start
         lost = {"earlier": start.lost, "trapped": started * found.unresolved}

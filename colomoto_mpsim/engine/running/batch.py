@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.kernels import batch as statuses
 from colomoto_mpsim.engine.kernels.advance import Scratch, advance, new_scratch
-from colomoto_mpsim.engine.kernels.batch import Batch, new_batch, to_words
+from colomoto_mpsim.engine.kernels.batch import Batch, new_batch, to_flags, to_words
 from colomoto_mpsim.engine.kernels.jit import require_compiler
 from colomoto_mpsim.engine.kernels.lanes.course import Course
 from colomoto_mpsim.engine.kernels.lanes.race import new_race
@@ -127,15 +127,32 @@ def _finished(job: Job, runs: range, halt: Halt) -> Batch:
     # The streams of the second part are its own, even if both parts have one seed.
     earlier = _finished(job.before, runs, halt)
     batch = _begun(replace(job, given=True), range(-runs.stop, -runs.start))
-    ones, free = earlier.ends.reshape(len(runs), 2, batch.shape["words"]).transpose(1, 0, 2)
-    coins = np.random.PCG64([*earlier.stream.item()]).random_raw(free.shape)
-    batch.states[:] = (ones | (free & coins)).ravel()
+    batch.states[:] = _within_attractors(job, earlier).ravel()
     status = earlier.walks["status"]
     batch.walks["status"] = np.where(status == statuses.SETTLED, statuses.WALKING, status)
     _finish(job, batch, halt)
     batch.walks["steps"] += earlier.walks["steps"]
     batch.walks["approximated"] |= earlier.walks["approximated"]
     return batch
+
+
+def _within_attractors(job: Job, batch: Batch) -> Array:
+    """A uniform state of each run's attractor. Bits that span a range of levels draw a level."""
+    ones, free = batch.ends.reshape(-1, 2, batch.shape["words"]).transpose(1, 0, 2)
+    generator = np.random.Generator(np.random.PCG64([*batch.stream.item()]))
+    states = ones | (free & generator.bit_generator.random_raw(free.shape))
+    if not job.levels:
+        return states
+    flags, is_one, is_free = (to_flags(each, job.components) for each in (states, ones, free))
+    for bits in job.levels:
+        low, ranks = is_one[:, bits].sum(axis=1, keepdims=True), np.arange(len(bits))
+        high = low + is_free[:, bits].sum(axis=1, keepdims=True)
+        is_range = (is_one[:, bits] == (ranks < low)) & (
+            (is_one | is_free)[:, bits] == (ranks < high)
+        )
+        drawn = ranks < generator.integers(low, high, endpoint=True)
+        flags[:, bits] = np.where(is_range.all(axis=1, keepdims=True), drawn, flags[:, bits])
+    return to_words(flags)
 
 
 def _scratch(job: Job, runs: int, halt: Halt) -> Scratch:

@@ -17,6 +17,7 @@ from colomoto_mpsim.engine.running.timing import Timing
 from colomoto_mpsim.engine.trapspaces.answers import Answers, answers_for
 from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.errors import LimitError
+from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import Rule
 from colomoto_mpsim.model.start import Start
@@ -74,10 +75,11 @@ class Job:
     max_steps: int
     given: bool = False  # the caller gives each run's start
     before: "Job | None" = None  # each run starts where it ended under that job
+    levels: tuple[tuple[int, ...], ...] = ()  # the positions of each multivalued component's bits
     timing: Timing | None = None  # runs are read at a time, and not where they end
 
     def followed_by(self, other: "Job") -> "Job":
-        """Runs that go on under ``other``, each from a uniform vertex of its own attractor."""
+        """Runs that go on under ``other``, each from a uniform state of its own attractor."""
         return replace(other, before=self)
 
     @property
@@ -154,5 +156,12 @@ def job_of(
         start=start,
         seed=seed,
         max_steps=budget.max_steps,
+        levels=_level_positions(network.components),
         timing=timing,
+    )
+
+
+def _level_positions(components: Components) -> tuple[tuple[int, ...], ...]:
+    return tuple(
+        tuple(components.index[bit] for bit in bits) for bits in components.levels.values()
     )

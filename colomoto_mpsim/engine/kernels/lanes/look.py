@@ -49,11 +49,12 @@ class Look(NamedTuple):
     sure: Array  # those that the walk's attractor will have
     ones: Array  # for each component or probe
     free: Array
+    sources: Array  # for each component: it is free, and a free probe depends on it
 
 
 def new_look(wiring: Wiring) -> Look:
     n, most = len(wiring.order), len(wiring.rules)
-    return Look(*carve([2 * n, 2 * n, most, most]))
+    return Look(*carve([2 * n, 2 * n, most, most, n]))
 
 
 @kernel
@@ -75,6 +76,36 @@ def _read_out(wiring: Wiring, lanes: Lanes, look: Look) -> Vector:
 
 
 @inlined
+def _add_sources(wiring: Wiring, lanes: Lanes, look: Look, rule: int, among: Vector) -> Vector:
+    """In those lanes, count the rule's free regulators as sources. Returns where any is new."""
+    added = repeat(0)
+    for k in range(wiring.rules[rule].first_node, wiring.rules[rule].end_node):
+        j = wiring.nodes[k].regulator
+        new = among & free_lanes(lanes, j) & ~look.sources[j]
+        look.sources[j] |= new
+        added |= new
+    return added
+
+
+@kernel
+def _with_unsettled_sources(wiring: Wiring, lanes: Lanes, look: Look) -> Vector:
+    """The lanes in which some attractor may fix a source. A trapped walk may never get there."""
+    n, growing, unsettled = lanes.count.components, repeat(0), repeat(0)
+    for i in range(n):
+        look.sources[i] = repeat(0)
+    for k in range(lanes.count.probes):
+        growing |= _add_sources(wiring, lanes, look, n + k, look.free[k])
+    while growing:
+        growing = repeat(0)
+        for k in range(n):
+            i = wiring.order[n - 1 - k]
+            growing |= _add_sources(wiring, lanes, look, i, look.sources[i])
+    for i in range(n):
+        unsettled |= look.sources[i] & (look.possible[2 * i] | look.possible[2 * i + 1])
+    return unsettled
+
+
+@inlined
 def _deduce(wiring: Wiring, ending: Record, lanes: Lanes, look: Look, is_pruned: bool) -> Vector:
     """Find the sure literals, and return the lanes whose end is still open.
 
@@ -88,7 +119,10 @@ def _deduce(wiring: Wiring, ending: Record, lanes: Lanes, look: Look, is_pruned:
         look.sure[2 * i], look.sure[2 * i + 1] = zero & ~one, one & ~zero
         lanes.dirty[i] = bool((zero ^ one) & free_lanes(lanes, i))
     prune(wiring, lanes, look.sure, False)
-    return _read_out(wiring, lanes, look)
+    open_lanes = _read_out(wiring, lanes, look)
+    if is_pruned and lanes.count.probes and not ending.permissive:
+        open_lanes |= _with_unsettled_sources(wiring, lanes, look)
+    return open_lanes
 
 
 @inlined
@@ -99,6 +133,8 @@ def _write_questions(
     n = lanes.count.components
     for i in range(n):
         look.free[i] = free_lanes(lanes, i) & (look.possible[2 * i] | look.possible[2 * i + 1])
+        if lanes.count.probes and not ending.permissive:
+            look.free[i] &= look.sources[i]
         look.ones[i] = lanes.fixed[2 * i + 1]
     dropped = repeat(-ending.percolates)
     while dropped:  # what leads to no cycle follows from the rest, as the next look will find
