@@ -7,6 +7,7 @@ from math import prod
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.linalg import expm
 
 
 def subsets(items):
@@ -107,6 +108,26 @@ class Network:
             matrix /= matrix.sum(axis=1, keepdims=True)
         limit = dict(zip(states, matrix[states.index(x)], strict=True))
         return {text(cube): sum(map(limit.get, xs)) for cube, xs in self.attractors().items()}
+
+    def law_at(self, x, time, depth_law, rates, speeds):
+        """The law of the configuration at an instant, or its average over a window."""
+        states = list(product([0, 1], repeat=self.n))
+        size, z = len(states), {"uniform": 1, "exponential": 0.5}.get(rates)
+        generator = np.zeros((size, size))
+        for row, state in enumerate(states):
+            unstable = [i for i in range(self.n) if self.f(i, state) != state[i]]
+            own = [speeds.get(self.names[i], (1, 1))[state[i]] for i in unstable]
+            rate = (1 + z) / z * (1 - prod(1 / (1 + z * s) for s in own)) if z else sum(own)
+            steps = self.step_law(state, depth_law, size_weights(rates, self.n), speeds)
+            for target, chance in steps.items():
+                generator[row, states.index(target)] += rate * chance
+            generator[row, row] -= rate
+        begin, end = time if isinstance(time, tuple) else (time, time)
+        law = expm(generator * begin)[states.index(x)]
+        if end > begin:  # the corner of this exponential is the integral of the other
+            block = np.block([[generator, np.eye(size)], [np.zeros((size, 2 * size))]])
+            law = law @ expm(block * (end - begin))[:size, size:] / (end - begin)
+        return dict(zip(states, law, strict=True))
 
 
 def text(values):

@@ -87,7 +87,7 @@ def test_a_mutant_that_had_other_rules_in_format_1_is_computed_again(tmp_path, m
     entry = json.loads((folder / "mutant-000001.json").read_text())
     results = [cell | {"model_hash": "0" * 64} for cell in entry["results"]]
     with monkeypatch.context() as patch:
-        patch.setattr(documents, "FORMAT_VERSION", 1)
+        patch.setattr(documents, "_UNTIMED_VERSION", 1)
         text = documents.dumps(entry["kind"], {"name": "b%0", "results": results})
     (folder / "mutant-000001.json").write_text(text)
     with pytest.warns(mpsim.MPSimWarning, match="computed again: b%0"):

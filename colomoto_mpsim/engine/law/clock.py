@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ def read_time(time: Any, what: str = "time") -> Window | str | None:
         raise MPSimError(
             f"{what} must be a number, a window (from, to) or '{STORED}', not {excerpt(time)}"
         )
-    if not all(0 <= each <= np.finfo(float).max for each in ends):
+    if not all(0 <= each <= sys.float_info.max for each in ends):
         raise MPSimError(f"{what} must be finite and not negative, not {excerpt(time)}")
     window = Window(*map(float, ends))
     if window.begin > window.end:

@@ -1,6 +1,7 @@
 """Exact results, from the Markov chain: where it is absorbed, or where it is at a time."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -19,9 +20,9 @@ from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces.solver import Cube, Solver
 from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.errors import LimitError, MPSimError
-from colomoto_mpsim.model.closure import trap_space_around
+from colomoto_mpsim.model.closure import free_sources, trap_space_around
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.rule import FREE
+from colomoto_mpsim.model.rule import FREE, Rule
 from colomoto_mpsim.model.start import Start
 
 MAX_CHANGING = 62
@@ -67,7 +68,7 @@ class Problem:
     def __init__(self, network: Network, dynamics: Dynamics, start: Start) -> None:
         self.wiring = wiring_of(network)
         self.law = law_of(dynamics, network.components, speeds=network.speeds)
-        self.start, self.dynamics, self.unit_rate = start, dynamics, network.unit_rate
+        self.network, self.start, self.dynamics = network, start, dynamics
         self.space = trap_space_around(network, start.cube())
         self.changing = np.flatnonzero(self.space == FREE)
         _refuse_past(len(self.changing), MAX_CHANGING, "components that can change")
@@ -132,25 +133,44 @@ class Problem:
         chain = self._explore(np.empty((0, len(self.space)), np.uint8), halt)
         states, initial = self._states(chain)
         rates = leaving_rates(self.law, states["urge"])
-        window = window.scaled(tick_rate(self.law, self.unit_rate))
+        window = window.scaled(tick_rate(self.law, self.network.unit_rate))
         chances = distribution(_matrix(chain), rates, initial, window, halt).clip(0, 1)
-        words = states["word"][chances > 0]
+        cubes = self._cubes(states["word"][chances > 0])
+        return Solution(cubes, chances[chances > 0], 0.0, len(states))
+
+    def _cubes(self, words: Array) -> Cube:
         cubes = np.tile(self.space, (len(words), 1))
         for i in self.changing:
             cubes[:, i] = words & self.bits[i] != 0
-        return Solution(cubes, chances[chances > 0], 0.0, len(states))
+        return cubes
 
-    def solve(self, halt: Halt) -> Solution:
+    def _settles(self, space: Cube, probes: Sequence[Rule], attractors: Cube) -> bool:
+        """Whether the probes have their last values in a trap space that is no attractor."""
+        index = self.network.components.index
+        moving = [rule for rule in probes if rule.values_on(space[None], index)[0] == FREE]
+        inside = ((attractors == space) | (space == FREE)).all(axis=1)
+        return bool(
+            (attractors[inside][:, free_sources(self.network, moving, space)] == FREE).all()
+        )
+
+    def solve(self, probes: Sequence[Rule], halt: Halt) -> Solution:
+        """With ``probes``, the trap space of a trapped walk stands in if it settles them."""
         require_compiler()
         solver = Solver(self.wiring, start=self.start)
         attractors = solver.inside(self.space, MAX_ATTRACTORS + 1, halt)
         _refuse_past(len(attractors), MAX_ATTRACTORS, "attractors")
         chain = self._explore(attractors, halt)
         states, initial = self._states(chain)
-        ends = states["attractor"]
-        arrivals = _arrivals(_matrix(chain), ends >= 0, initial, halt)
-        totals = np.bincount(ends + 1, arrivals, minlength=len(attractors) + 1).clip(0, 1)
-        return Solution(attractors, totals[1:], float(totals[0]), len(states))
+        matrix, ends, cubes = _matrix(chain), states["attractor"], list(attractors)
+        for trap in _traps(matrix, ends >= 0) if probes else ():
+            halt.check()
+            space = trap_space_around(self.network, self._cubes(states["word"][trap[:1]])[0])
+            if self._settles(space, probes, attractors):
+                ends[trap] = len(cubes)
+                cubes.append(space)
+        arrivals = _arrivals(matrix, ends >= 0, initial, halt)
+        totals = np.bincount(ends + 1, arrivals, minlength=len(cubes) + 1).clip(0, 1)
+        return Solution(np.array(cubes), totals[1:], float(totals[0]), len(states))
 
 
 def _matrix(chain: kernels.Chain) -> Any:
@@ -159,6 +179,19 @@ def _matrix(chain: kernels.Chain) -> Any:
     size, edges = chain.totals["states"], chain.totals["edges"]
     rows = np.concatenate([[0], chain.states["end_edge"][:size]]).astype(np.int32)
     return sparse.csr_array((chain.chances[:edges], chain.targets[:edges], rows), (size, size))
+
+
+def _traps(matrix: Any, settled: Array) -> list[Array]:
+    """The sets of states, outside any attractor, in which a walk stays for ever."""
+    from scipy.sparse import csgraph
+
+    count, parts = csgraph.connected_components(matrix, connection="strong")
+    sources, targets = matrix.nonzero()
+    is_left = np.zeros(count, bool)
+    is_left[parts[sources[parts[sources] != parts[targets]]]] = True
+    trapped = np.flatnonzero(~is_left[parts] & ~settled)
+    trapped = trapped[np.argsort(parts[trapped], kind="stable")]
+    return np.split(trapped, np.flatnonzero(np.diff(parts[trapped])) + 1) if len(trapped) else []
 
 
 def _arrivals(matrix: Any, settled: Array, initial: Array, halt: Halt) -> Array:

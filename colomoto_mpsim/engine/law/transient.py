@@ -5,6 +5,7 @@ a state that cannot be reached gets exactly 0, and the series' tail bounds the e
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,9 @@ from colomoto_mpsim.errors import LimitError
 MAX_WORK = 2 * 10**10
 """Sparse multiplications: about a minute's."""
 
+_TRIAL_WORK = MAX_WORK // 10
+_AT_REST = 1e-14  # the share of the runs that may still move when a series ends early
+_TERMS_AT_ONCE = 1024
 _DENSE_STATES = 4096
 _DENSE_SPEED = 50  # multiplications in a dense product, for the cost of one in a sparse one
 _WORK_OF_A_CALL = 10_000
@@ -32,40 +36,60 @@ def distribution(steps: Any, rates: Array, initial: Array, window: Window, halt:
     if fastest == 0:
         return initial
     leaving, ticks = rates / fastest, window.scaled(fastest)
+    if not math.isfinite(ticks.end):
+        raise LimitError("that time is too long for a float, at these rates")
     matrix = (sparse.diags_array(leaving) @ steps + sparse.diags_array(1 - leaving)).tocsr()
-    sparse_work = (ticks.end + _MARGIN) * (matrix.nnz + _WORK_OF_A_CALL)
+    work_of_a_tick = matrix.nnz + _WORK_OF_A_CALL
+    sparse_work = (ticks.end + _MARGIN) * work_of_a_tick
     dense_work = math.inf
     if len(initial) <= _DENSE_STATES:
         products = 3 * (math.log2(1 + ticks.end) + _MARGIN)
         dense_work = products * (len(initial) ** 3 / _DENSE_SPEED + _WORK_OF_A_CALL)
-    if not min(sparse_work, dense_work) <= MAX_WORK:
-        raise LimitError(
-            f"too long a time to solve exactly: {len(initial):,} states over about "
-            f"{ticks.end:.1e} steps. Sample it with simulate() instead"
-        )
-    if sparse_work <= dense_work:
-        return _series(initial, matrix, ticks, halt)
+    if dense_work > min(sparse_work, MAX_WORK):
+        # Too long a series may still end early, if all the runs come to rest.
+        allowed = math.inf if sparse_work <= MAX_WORK else _TRIAL_WORK / work_of_a_tick
+        return _series(initial, matrix, ticks, halt, rates > 0, allowed)
     at_begin, _ = _by_doubling(matrix, ticks.begin, halt)
     _, average = _by_doubling(matrix, ticks.end - ticks.begin, halt)
     return initial @ at_begin @ average
 
 
-def _series(initial: Array, matrix: Any, ticks: Window, halt: Halt) -> Array:
-    """The mean of ``initial @ matrix**k``, where k is the number of ticks so far."""
-    from scipy.special import pdtrc
+def _tick_chances(ticks: Window) -> Iterator[float]:
+    """The chance that a run has had 0, 1, ... ticks when it is read."""
+    from scipy.special import pdtrc  # the chance that a Poisson number is greater
 
-    counts = np.arange(math.ceil(ticks.end + _SPREAD * math.sqrt(ticks.end)) + _MARGIN)
-    if ticks.end - ticks.begin < _NARROW:
-        chances = -np.diff(pdtrc(counts, (ticks.begin + ticks.end) / 2), prepend=1)
-    else:
-        chances = (pdtrc(counts, ticks.end) - pdtrc(counts, ticks.begin)) / (
-            ticks.end - ticks.begin
-        )
-    total, current = np.zeros_like(initial), initial
-    for chance in chances.clip(0):
+    terms = math.ceil(ticks.end + _SPREAD * math.sqrt(ticks.end)) + _MARGIN
+    width, middle = ticks.end - ticks.begin, ticks.begin / 2 + ticks.end / 2
+    for first in range(0, terms, _TERMS_AT_ONCE):
+        counts = np.arange(first, min(first + _TERMS_AT_ONCE, terms))
+        if width < _NARROW:
+            chances = np.where(counts > 0, pdtrc(counts - 1, middle), 1) - pdtrc(counts, middle)
+        else:
+            chances = (pdtrc(counts, ticks.end) - pdtrc(counts, ticks.begin)) / width
+        yield from chances.clip(0).tolist()
+
+
+def _series(
+    initial: Array,
+    matrix: Any,
+    ticks: Window,
+    halt: Halt,
+    can_move: Array | None = None,
+    most_terms: float = math.inf,
+) -> Array:
+    """The mean of ``initial @ matrix**k``, where k is the number of ticks so far."""
+    total, current, left = np.zeros_like(initial), initial, 1.0
+    for term, chance in enumerate(_tick_chances(ticks)):
         halt.check()
+        if can_move is not None and current @ can_move < _AT_REST:
+            return total + max(left, 0) * np.where(can_move, 0, current)
+        if term > most_terms:
+            raise LimitError(
+                f"too long a time to solve exactly: {len(initial):,} states over about "
+                f"{ticks.end:.1e} steps. Sample it with simulate() instead"
+            )
         total += chance * current
-        current = current @ matrix
+        current, left = current @ matrix, left - chance
     return total
 
 
