@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding as llvm
 from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
 from numba.core.types import unliteral
 
 from colomoto_mpsim.errors import MPSimError
@@ -22,16 +24,30 @@ with suppress(ImportError):  # without those hooks, compiling only takes longer
 
     _OPTIONS["pipeline_class"] = CompactCompiler
 
+
+def _target() -> str:
+    """What decides the machine code besides the sources: the processor and the compiler."""
+    config: Any = numba.config
+    processor = llvm.get_host_cpu_name() if config.CPU_NAME is None else config.CPU_NAME
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    compiler = numba.__version__, bool(config.BOUNDSCHECK)
+    return repr((llvm.get_process_triple(), processor, features, compiler))
+
+
+# Numba numbers the files of one name without a lock. Two machines that compiled under one name at
+# the same time could each be left with the other's code, so each target has a name of its own.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_REVISION = hashlib.sha256(_SOURCES).hexdigest()[:12]
+_REVISION = hashlib.sha256(_SOURCES + _target().encode()).hexdigest()[:12]
 
 
 class _TolerantCache(FunctionCache):
     """A cache that is damaged, or that cannot be written, only misses."""
 
-    def load_overload(self, *args: Any) -> Any:
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(*args)
+            code = super().load_overload(sig, target_context)
+            # The same race, between processes that compile for different types of arguments.
+            return code if code is not None and code.signature.args == tuple(sig) else None
         except Exception:  # unpickling damaged bytes may raise anything
             with suppress(OSError):
                 self.flush()
