@@ -44,6 +44,10 @@ def _entry(source: BooleanNetwork, name: str) -> Entry:
     return Entry(name, str(function.to_and_or_normal_form()), f"update function of {name}")
 
 
+def is_function(line: Line) -> bool:
+    return _FUNCTION.match(line.as_one_cell().text) is not None
+
+
 def read(lines: Sequence[Line]) -> Network:
     """Components are in the order of their names, as in AEON."""
     entries, arrows = list[Entry](), dict[tuple[str, str], tuple[str, Line]]()
@@ -69,7 +73,10 @@ def read(lines: Sequence[Line]) -> Network:
             )
     for (_, target), (_, line) in arrows.items():
         if target not in formulas:
-            raise MPSimError(f"{line.place}: {_unspecified(target)}: no line starts ${target}:")
+            raise MPSimError(
+                f"{line.place}: {_unspecified(target)}: no line starts ${target}:, "
+                f"so {target} has no function"
+            )
     network = boolean_network(
         {name: formulas.get(name) or variable(name) for name in sorted(names)}
     )

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from colomoto_mpsim.adapters.lines import Line, unquoted_cell
+from colomoto_mpsim.adapters.lines import Line, mention, unquoted_cell
 from colomoto_mpsim.adapters.naming import portable_names
-from colomoto_mpsim.adapters.rules import Entry, from_entries
+from colomoto_mpsim.adapters.rules import Entry, from_entries, is_target
 from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.model.formula import to_text
 from colomoto_mpsim.model.network import Network
@@ -16,7 +16,9 @@ from colomoto_mpsim.model.spelling import is_name
 _HEADER = re.compile(r"(?i)\W*targets?\W+(factors?|functions?)(\W+probabilit(ies|y))?\W*")
 _SWAPPED_HEADER = re.compile(r"(?i)\W*(factors|functions)\W+targets\W*")
 _SEPARATOR = re.compile(r",|<-|;")
-_CELL_END = re.compile(r"[,;]|\t(?=\W?[0-9.,]+\W?\s*$)")
+_TAB = re.compile(r"\t")
+_CELL_END = re.compile(r"""[,;]|\t(?=[ "']?[0-9.,]+[ "';]?\s*$)""")
+_WANTS_OPERAND = re.compile(r"(?i)(?:^|[&|!~(]|\b(?:and|or|not|xor))\s*+$")
 _LAST_STEP = re.compile(r"\[\s*-\s*1\s*\]")
 _TEMPORAL = re.compile(r"(?i)\w\s*+\[\s*+(-\s*+[0-9]|\w++\s*+=)|\btime(is|gt|lt)\s*+\(")
 
@@ -27,25 +29,30 @@ def header_among(lines: Sequence[Line]) -> int | None:
 
 def read(lines: Sequence[Line]) -> Network:
     if (header := header_among(lines)) is None:
-        return from_entries(_entries(lines))
+        return from_entries(_entries(lines, is_table=len(lines) > 1))
     for line in lines[:header]:
-        if _is_rule(line):
+        if is_rule(line, lines[header + 1 :]):
             raise MPSimError(
                 f"{line.place}: {excerpt(line.text)} reads as a rule, but stands above the header "
                 f"of {lines[header].place}. Move it down, or put # before it if it is a title"
             )
-    return from_entries(_entries(lines[header + 1 :]))
+    return from_entries(_entries(lines[header + 1 :], is_table=True))
 
 
-def _is_rule(line: Line) -> bool:
+def is_rule(line: Line, below: Sequence[Line]) -> bool:
+    """Whether a line is a rule, rather than a title such as ``My model, v2``."""
     try:
-        parse_rule(_entry(line).text)
+        entry = _entry(line)
+        _, names = parse_rule(entry.text)
     except MPSimError:
         return False
-    return True
+    if is_name(entry.target):
+        return True
+    return is_target(entry.target, "") and mention(below, [entry.target, *names])
 
 
-def _entries(lines: Sequence[Line]) -> Iterator[Entry]:
+def _entries(lines: Sequence[Line], is_table: bool) -> Iterator[Entry]:
+    """Names may hold spaces, but not in a lone line, which is more likely prose."""
     for line in lines:
         with located(line.place):
             if _HEADER.fullmatch(line.text):
@@ -53,18 +60,20 @@ def _entries(lines: Sequence[Line]) -> Iterator[Entry]:
             if _SWAPPED_HEADER.fullmatch(line.text):
                 raise MPSimError("the columns are swapped: put the targets first")
             entry = _entry(line)
+            if not is_name(entry.target) and not (is_table and is_target(entry.target, "")):
+                raise MPSimError(f"{excerpt(entry.target)} cannot be a component's name")
         yield entry
 
 
 def _entry(line: Line) -> Entry:
     text = line.text
     indent = len(text) - len(text.lstrip())
-    separator = _SEPARATOR.search(text) or re.compile(r"\t").search(text, indent)
+    separator, tab = _SEPARATOR.search(text), _TAB.search(text, indent)
+    if tab and (separator is None or text[tab.start() : separator.start()].strip()):
+        separator = tab
     target = unquoted_cell(text[: separator.start()]).strip() if separator else ""
     if separator is None or not target:
         raise MPSimError(f"expected 'target, rule', found {excerpt(text)}")
-    if not is_name(target):
-        raise MPSimError(f"{excerpt(target)} cannot be a component's name")
     rule, rest = _cells(text[separator.end() :])
     if extra := unquoted_cell(rest.strip(",; \t")).strip():
         if not re.fullmatch(r"[0-9]*[.,]?[0-9]+", extra):
@@ -82,7 +91,8 @@ def _cells(text: str) -> tuple[str, str]:
     for end in _CELL_END.finditer(text):
         depth += text.count("(", start, end.start()) - text.count(")", start, end.start())
         start = end.end()
-        if depth <= 0:
+        is_spacing = end[0] == "\t" and _WANTS_OPERAND.search(text, 0, end.start())
+        if depth <= 0 and not is_spacing:
             return text[: end.start()], text[start:]
     return text, ""
 

@@ -1,12 +1,15 @@
 """Choosing the reader for a file's content."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from colomoto_mpsim.adapters import (
+    archives,
     bnet,
+    cell_collective,
     dialects,
     ginsim,
+    headers,
     maboss,
     pyboolnet,
     rules,
@@ -14,15 +17,14 @@ from colomoto_mpsim.adapters import (
     xml_text,
 )
 from colomoto_mpsim.adapters.lines import Line, content_lines
+from colomoto_mpsim.adapters.maboss.beside import Beside, Configs
 from colomoto_mpsim.common import limits
-from colomoto_mpsim.errors import LimitError, MPSimError, NotAModelError, located
+from colomoto_mpsim.errors import LimitError, MPSimError, NotAModelError, located, warn
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
 
-Configs = Sequence[tuple[str, bytes]]
-"""A MaBoSS model's configurations, each with its name."""
-
 CONFIG_MISPLACED = "config (--config) goes with a MaBoSS .bnd, but this is {}"
+PARAMETERS_MISPLACED = "parameters (--parameter) are those of a MaBoSS model, but this is {}"
 
 
 class Hints(NamedTuple):
@@ -34,7 +36,8 @@ class Hints(NamedTuple):
     suffix: str = ""
     wanted: str | None = None
     configs: Configs | None = None
-    beside: Callable[[], Configs] = tuple
+    parameters: Mapping[str, Any] | None = None
+    beside: Callable[[], Beside] = Beside
 
     def expect(self, found: str) -> None:
         if self.wanted not in (None, found):
@@ -43,10 +46,15 @@ class Hints(NamedTuple):
             )
         if self.configs and found != "maboss":
             raise MPSimError(CONFIG_MISPLACED.format(f"in the format {found}"))
+        if self.parameters is not None and found != "maboss":
+            raise MPSimError(PARAMETERS_MISPLACED.format(f"in the format {found}"))
 
 
 def from_bytes(data: bytes, hints: Hints) -> Network:
     if data.startswith((b"PK\3\4", b"PK\5\6")):
+        if cell_collective.is_export(archives.names(data)):
+            hints.expect("expressions")
+            return cell_collective.read_archive(data)
         hints.expect("ginsim")
         return ginsim.read_zginml(data)
     unread.refuse_binary(data)
@@ -102,23 +110,33 @@ def _from_xml(text: str, hints: Hints) -> Network:
 
 def _from_bnd(text: str, hints: Hints) -> Network:
     hints.expect("maboss")
+    found = hints.beside() if hints.configs is None else Beside(hints.configs)
     configs = []
-    for name, data in hints.beside() if hints.configs is None else hints.configs:
+    for name, data in found.configs:
         with located(name):
             configs.append((name, files.decode(data)))
-    return maboss.read_bnd(text, configs)
+    network = maboss.read_bnd(text, configs, hints.parameters)
+    if found.notice:
+        warn(found.notice)
+    return network
 
 
-def _from_lines(lines: list[Line], hints: Hints) -> Network:
+def _from_lines(all_lines: list[Line], hints: Hints) -> Network:
+    lines = headers.without_header(all_lines)
     possible = dialects.formats_of(lines)
     preferred = hints.wanted or ("mnet" if hints.suffix == ".mnet" else "")
     found = preferred if preferred in possible else possible[0]
     hints.expect(found)
-    unread.refuse_edge_list(lines)
+    unread.refuse_edge_list(all_lines)
     try:
-        return dialects.READERS[found](lines)
+        network = dialects.READERS[found](lines)
     except LimitError:
         raise
     except MPSimError as error:
+        if dialects.is_marked(lines):
+            raise
         fault = error if dialects.look_like_rules(lines) else NotAModelError(error)
         raise unread.text(lines) or fault from None
+    if len(lines) == len(all_lines):
+        headers.warn_of_doubt(lines, network)
+    return network

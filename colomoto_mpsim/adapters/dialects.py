@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from colomoto_mpsim.adapters import aeon, bnet, booleannet, expressions, mnet
+from colomoto_mpsim.adapters import aeon, bnet, booleannet, expressions, gitsbe, mnet
 from colomoto_mpsim.adapters.lines import Line
 from colomoto_mpsim.model.spelling import KEYWORDS
 
@@ -14,6 +14,7 @@ READERS = {
     "expressions": expressions.read,
     "mnet": mnet.read,
     "aeon": aeon.read,
+    "gitsbe": gitsbe.read,
 }
 _START = re.compile(
     r"""\s*+["']?+\s*+(?:
@@ -36,6 +37,8 @@ def formats_of(lines: Sequence[Line]) -> list[str]:
     """
     if bnet.header_among(lines) is not None:
         return ["bnet"]
+    if gitsbe.is_gitsbe(lines):
+        return ["gitsbe"]
     starts = (_START.match(line.text[:_HEAD]) for line in lines)
     votes = Counter(str(start.lastgroup) for start in starts if start)
     if votes["booleannet"]:  # its initial values look like expressions
@@ -62,4 +65,10 @@ def look_like_rules(lines: Sequence[Line]) -> bool:
         return not is_prose and not is_data
 
     alike = sum(is_like_a_rule(line.text[:_HEAD]) for line in lines)
-    return bnet.header_among(lines) is not None or 2 * alike >= len(lines)
+    return 2 * alike >= len(lines)
+
+
+def is_marked(lines: Sequence[Line]) -> bool:
+    """Whether lines have a mark that only one of these formats has, and so are no other."""
+    has_function = any(map(aeon.is_function, lines))
+    return has_function or bnet.header_among(lines) is not None or gitsbe.is_gitsbe(lines)

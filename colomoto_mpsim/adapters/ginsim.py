@@ -1,26 +1,17 @@
 """GINsim files: the ``.zginml`` archive, with its stored initial states and mutants."""
 
-import io
-import lzma
-import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from colomoto_mpsim.adapters import ginsim_stored, unread, xml_text
+from colomoto_mpsim.adapters import archives, ginsim_stored, unread, xml_text
 from colomoto_mpsim.adapters.ginml import Graph, number
 from colomoto_mpsim.adapters.ginsim_stored import Change
-from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, located, warn
 from colomoto_mpsim.model.network import Network
 
 _GRAPHS = ("regulatoryGraph.ginml", "ginml")
-_ZIP_FAULTS = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError),
-    *(OSError, RuntimeError, ValueError, OverflowError),
-)
 
 
 def read_ginml(text: str) -> Network:
@@ -29,7 +20,9 @@ def read_ginml(text: str) -> Network:
 
 
 def read_zginml(data: bytes) -> Network:
-    members = _members(data)
+    members = archives.members(data, (*_GRAPHS, "initialState", "mutant"))
+    if members.keys().isdisjoint(_GRAPHS):
+        raise unread.archive(archives.names(data))
     title = next(name for name in _GRAPHS if name in members)
     trees = {}
     for name, content in members.items():
@@ -53,27 +46,6 @@ def _tree(text: str) -> Element:
         return ElementTree.fromstring(f'<_ xmlns:xlink="xlink">{text}</_>')[0]
     except ElementTree.ParseError as error:
         raise MPSimError(f"the XML is malformed: {error}") from None
-
-
-def _members(data: bytes) -> dict[str, bytes]:
-    """The members that matter, by the last part of their name. One is the graph."""
-    members, room = {}, limits.FILE_BYTES
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            for member in archive.infolist():
-                name = member.filename.replace("\\", "/").rpartition("/")[2]
-                if name in (*_GRAPHS, "initialState", "mutant") and name not in members:
-                    room -= member.file_size
-                    limits.enforce(limits.FILE_BYTES - room, limits.FILE_BYTES, "bytes unzipped")
-                    with archive.open(member) as stream:
-                        members[name] = stream.read(member.file_size + 1)
-            if members.keys().isdisjoint(_GRAPHS):
-                raise unread.archive(archive.namelist())
-    except MPSimError:
-        raise
-    except _ZIP_FAULTS as error:
-        raise MPSimError(f"the zip archive is damaged or truncated: {error}") from None
-    return members
 
 
 def _states(root: Element, graph: Graph) -> Iterator[ginsim_stored.State]:

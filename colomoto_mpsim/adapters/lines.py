@@ -1,7 +1,7 @@
 """The lines of a model's text, also as editors and spreadsheets save them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from colomoto_mpsim.common import limits
@@ -26,6 +26,7 @@ class Line(NamedTuple):
 
 def content_lines(text: str) -> Iterator[Line]:
     """The lines that hold something other than a comment."""
+    limits.enforce_tokens(text)
     count = 0
     for number, line in enumerate(_INVISIBLE.sub("", text).split("\n"), 1):
         content = line.partition("#")[0].rstrip()
@@ -33,6 +34,12 @@ def content_lines(text: str) -> Iterator[Line]:
             count += 1
             limits.enforce(count, limits.LINES, "lines in a model")
             yield Line(number, content)
+
+
+def mention(lines: Iterable[Line], names: Iterable[str]) -> bool:
+    """Whether any of the names stands in the lines, and not as part of a longer word."""
+    whole = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)")
+    return any(whole.search(line.text) for line in lines)
 
 
 def unquoted_cell(cell: str) -> str:

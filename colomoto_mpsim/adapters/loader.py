@@ -11,6 +11,7 @@ from colomoto_mpsim.adapters import (
     aeon,
     biolqm,
     bnet,
+    cell_collective,
     content,
     maboss,
     minibn,
@@ -18,48 +19,39 @@ from colomoto_mpsim.adapters import (
     sbml_writer,
     url,
 )
-from colomoto_mpsim.adapters.content import Configs, Hints
+from colomoto_mpsim.adapters.content import Hints
+from colomoto_mpsim.adapters.formats import FORMATS, format_named, has_model_suffix
+from colomoto_mpsim.adapters.maboss.beside import Beside, Configs, config_beside
 from colomoto_mpsim.common import limits
-from colomoto_mpsim.errors import MPSimError, NotAModelError, excerpt, located, suggestion
+from colomoto_mpsim.errors import MPSimError, NotAModelError, excerpt, located
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
 
 Config = files.PathLike | Sequence[files.PathLike] | None
+Parameters = Mapping[str, float] | None
 
-_FORMATS = {
-    **dict.fromkeys(["bnet", "boolnet"], "bnet"),
-    **dict.fromkeys(["sbml", "sbml-qual", "xml"], "sbml"),
-    **dict.fromkeys(["ginsim", "ginml", "zginml"], "ginsim"),
-    **dict.fromkeys(["primes", "pyboolnet", "json"], "primes"),
-    **dict.fromkeys(["maboss", "bnd"], "maboss"),
-    **dict.fromkeys(["expressions", "cellcollective"], "expressions"),
-    **{name: name for name in ("booleannet", "mnet", "aeon")},
-}
 _OBJECTS: list[tuple[Callable[[Any], bool], Callable[[Any], Network]]] = [
     (minibn.is_network, minibn.read),
-    (maboss.is_simulation, maboss.from_simulation),
+    (maboss.is_ensemble, maboss.refuse_ensemble),
     (lambda source: isinstance(source, Mapping), content.from_mapping),
     (aeon.is_network, aeon.from_network),
     (biolqm.is_model, biolqm.read),
 ]
 
 
-def _format(name: Any) -> str | None:
-    if name is None:
-        return None
-    key = str(name).strip().lower().lstrip(".")
-    if key not in _FORMATS:
-        hint = suggestion(key, _FORMATS) or f"; choose from {', '.join(_FORMATS)}"
-        raise MPSimError(f"unknown format {excerpt(name)}{hint}")
-    return _FORMATS[key]
-
-
-def load_network(source: Any, format: str | None = None, config: Config = None) -> Network:
-    hints = Hints(wanted=_format(format))
+def load_network(
+    source: Any, format: str | None = None, config: Config = None, parameters: Parameters = None
+) -> Network:
+    is_empty = isinstance(parameters, Mapping) and not parameters
+    hints = Hints(wanted=format_named(format), parameters=None if is_empty else parameters)
     if isinstance(source, str | os.PathLike):
         return _from_name_or_text(source, hints._replace(configs=_configs(config)))
     if config is not None:
         raise MPSimError(content.CONFIG_MISPLACED.format(f"a {type(source).__name__}"))
+    if maboss.is_simulation(source):
+        return maboss.from_simulation(source, hints.parameters)
+    if hints.parameters is not None:
+        raise MPSimError(content.PARAMETERS_MISPLACED.format(f"a {type(source).__name__}"))
     for fits, read in _OBJECTS:
         if fits(source):
             return read(source)
@@ -77,12 +69,9 @@ def network_from_bytes(
 
     A file that is no model, and is not named as one, raises `NotAModelError`.
     """
-    return _from_file(data, name, Hints(wanted=_format(format), beside=lambda: configs))
-
-
-def has_model_suffix(name: str) -> bool:
-    """Whether a file's extension is one that only models have."""
-    return PurePath(name).suffix.lower()[1:] in _FORMATS.keys() - {"xml", "json"}
+    return _from_file(
+        data, name, Hints(wanted=format_named(format), beside=partial(Beside, configs))
+    )
 
 
 def _from_file(data: bytes, name: str, hints: Hints) -> Network:
@@ -100,6 +89,10 @@ def _from_name_or_text(source: files.PathLike, hints: Hints) -> Network:
         elif _is_text(source) and not url.is_url(source.strip()):
             limits.enforce(len(source), limits.FILE_BYTES, "characters in a model's text")
             return content.from_text(files.tidy(source), hints)
+    if not _is_url(source) and (folder := cell_collective.folder_in(files.as_path(source))):
+        with located(str(source)):
+            hints.expect("expressions")
+            return cell_collective.read_folder(folder)
     return _from_file(_read(source), str(source), hints._replace(beside=partial(_beside, source)))
 
 
@@ -108,7 +101,7 @@ def _is_text(source: str) -> bool:
     if "\n" in source or "\r" in source or source.lstrip().startswith(("<", "{")):
         return True
     suffix = source.rpartition(".")[2].lower()
-    is_path = suffix in [*_FORMATS, "txt", "cfg", "csv"] or re.search(r"[/\\]", source)
+    is_path = suffix in [*FORMATS, "txt", "cfg", "csv"] or re.search(r"[/\\]", source)
     return not source.strip() or (not is_path and bool(re.search(r",|<-|=|^\$\w+:", source)))
 
 
@@ -132,16 +125,17 @@ def _configs(config: Config) -> Configs | None:
         return [(str(path), _read(path)) for path in paths]
 
 
-def _beside(source: files.PathLike) -> Configs:
+def _beside(source: files.PathLike) -> Beside:
     if _is_url(source):
-        return url.fetch_sibling(str(source).strip(), ".cfg")
-    return _configs(maboss.config_beside(source)) or ()
+        return url.config_beside(str(source).strip())
+    with located("config"):
+        return config_beside(source)
 
 
 def save_network(network: Network, path: files.PathLike, format: str | None = None) -> str:
     """Write a model. Returns the format that it was written in."""
     suffix = files.as_path(path).suffix.lower().lstrip(".")
-    wanted = _format(format) or _FORMATS.get(suffix)
+    wanted = format_named(format) or FORMATS.get(suffix)
     if wanted == "maboss":
         maboss.save_bnd(network, path)
     elif wanted in ("bnet", "sbml"):

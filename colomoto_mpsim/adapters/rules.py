@@ -14,11 +14,12 @@ from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.formula import Formula, polarities, variable
 from colomoto_mpsim.model.network import Network, boolean_network
 from colomoto_mpsim.model.parser import USUAL, Syntax, parse_rule
-from colomoto_mpsim.model.spelling import KEYWORDS, odd_among
+from colomoto_mpsim.model.spelling import KEYWORDS, is_name, odd_among
 
 INITIAL_STATE = "initial"
 _CACHED_LENGTH = 1000
 _UNCACHED = re.compile(r"['\",]")  # quotes need the other names, and a call may be vast
+_RANK_OR_COLON = re.compile(r"^[0-9]+\s*:|:$")
 
 
 class Entry(NamedTuple):
@@ -28,6 +29,17 @@ class Entry(NamedTuple):
     text: str
     place: str
     column: int = 1
+
+
+def is_target(text: str, rules: str) -> bool:
+    """A name may have spaces. Other signs might mean "next", as in ``x'``, unless rules use it."""
+    words = text.split()
+    has_keyword = len(words) > 1 and any(word.lower() in KEYWORDS for word in words)
+    if has_keyword or _RANK_OR_COLON.search(text):
+        return False
+    if is_name(words[0]) and all(is_name(word) or word.isdecimal() for word in words):
+        return True
+    return re.fullmatch(r"(?=.*[^\W\d])\w[^&|!<>]*", text) is not None and text in rules
 
 
 def from_entries(entries: Iterable[Entry]) -> Network:

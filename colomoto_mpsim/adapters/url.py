@@ -9,8 +9,9 @@ import urllib.request
 from contextlib import suppress
 from typing import Any
 
+from colomoto_mpsim.adapters.maboss.beside import WITHOUT_CONFIG, Beside, config_names
 from colomoto_mpsim.common import limits
-from colomoto_mpsim.errors import MPSimError, excerpt, warn
+from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.io import files
 
 TIMEOUT_SECONDS = 60.0
@@ -40,15 +41,18 @@ def fetch(url: str) -> bytes:
         raise MPSimError(f"cannot be downloaded: {error}") from None
 
 
-def fetch_sibling(url: str, suffix: str) -> list[tuple[str, bytes]]:
-    """The address and the content of the same file with another extension, if there is one."""
+def config_beside(url: str) -> Beside:
+    """The ``.cfg`` at the address of a MaBoSS model, under either of its usual names."""
     parts = urllib.parse.urlsplit(url)
-    sibling = parts._replace(path=posixpath.splitext(parts.path)[0] + suffix).geturl()
-    try:
-        return [(sibling, _download(sibling))]
-    except _FAULTS as error:
-        warn(f"the model is read without {sibling}, which cannot be downloaded: {error}")
-        return []
+    folder, name = posixpath.split(parts.path)
+    faults = []
+    for wanted in config_names(name):
+        sibling = parts._replace(path=posixpath.join(folder, wanted)).geturl()
+        try:
+            return Beside([(sibling, _download(sibling))])
+        except _FAULTS as error:
+            faults.append(f"{sibling}, which cannot be downloaded: {error}")
+    return Beside(notice=f"the model is read without {faults[0]}; {WITHOUT_CONFIG}")
 
 
 def _download(url: str) -> bytes:

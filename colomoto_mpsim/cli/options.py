@@ -1,7 +1,9 @@
 """The options that commands share, and their reading."""
 
 import os
+import shlex
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import Any
@@ -33,6 +35,12 @@ def add_model(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--config", action="append", metavar="FILE", help="a MaBoSS .cfg file; may be repeated"
+    )
+    parser.add_argument(
+        "--parameter",
+        action="append",
+        metavar="NAME=NUMBER",
+        help="overrides a parameter of a MaBoSS model: escape=1e-5 for $escape; may be repeated",
     )
     parser.add_argument(
         "--speed",
@@ -159,12 +167,32 @@ def model(args: Namespace) -> Model:
     """The model with its configuration files and speeds, before any mutation."""
     if is_ensemble(args.model):
         raise MPSimError(f"{args.model}: only 'run' and 'screen' take a folder or a zip of models")
-    return with_speeds(args, load(args.model, config=args.config))
+    return with_speeds(args, load(args.model, config=args.config, parameters=parameters(args)))
+
+
+def parameters(args: Namespace) -> dict[str, float] | None:
+    if args.parameter is None:
+        return None
+    pairs = []
+    for entry in items(args.parameter):
+        name, _, text = entry.partition("=")
+        if not name.strip():
+            raise MPSimError(
+                f"--parameter: {excerpt(entry)} has no name. The shell replaces $NAME, "
+                "so leave the $ out"
+            )
+        try:
+            pairs.append((name.strip(), float(text)))
+        except ValueError:
+            raise MPSimError(f"--parameter: expected NAME=NUMBER, not {excerpt(entry)}") from None
+    return _distinct(pairs, "--parameter")
 
 
 def model_or_ensemble(args: Namespace) -> Model | Ensemble:
     if not is_ensemble(args.model):
         return model(args)
+    if args.parameter:
+        raise MPSimError("--parameter is for one model, not for a folder or a zip of them")
     if args.config:
         raise MPSimError("--config is for one model: each member takes the .cfg of its own name")
     return changed(Ensemble(args.model), partial(with_speeds, args))
@@ -240,7 +268,25 @@ def start(args: Namespace, source: Model) -> dict[str, Any]:
         law = read_start(network, init, default).describe(network.components)
         if random := randomness(law, network.components):
             print(f"mpsim: the stored state is {random}", file=sys.stderr)
+    elif args.init and network.default_init:
+        _tell_of_unused_state(network, init, default)
     return {"init": init, "default": default}
+
+
+def _tell_of_unused_state(network: Network, init: Any, default: int | str) -> None:
+    """Say so if ``--init`` leaves components at the default that the model's own state sets."""
+    if isinstance(init, Propensities | EnsemblePropensities):
+        return
+    with warnings.catch_warnings(action="ignore"):  # the analysis reads it again, and warns then
+        low, high = (read_start(network, init, level).cube() for level in (0, 1))
+    if (low == high).all():
+        return
+    stored = network.default_init
+    origin = "at random" if default == "*" else f"at {default}"
+    notice = f"the model's state {stored!r} is not used: what --init leaves out starts {origin}"
+    if isinstance(init, str) and init.strip():
+        notice += f". To keep the rest of it, write --init {shlex.quote(f'{stored},{init}')}"
+    print(f"mpsim: {notice}", file=sys.stderr)
 
 
 def _names_a_state(network: Network, texts: list[str]) -> bool:

@@ -1,11 +1,16 @@
 """Limits on input, set well above real use. ``docs/formats.md`` lists them."""
 
+import re
+from itertools import islice
+
 from colomoto_mpsim.errors import LimitError
 
 FILE_BYTES = 64 * 2**20
 NESTING = 200_000
 COMPONENTS = 100_000
 LINES = 500_000
+TOKENS = 5_000_000
+MABOSS_TERMS = 1_000_000
 LEVELS = 100
 REGULATORS = 10_000
 COUNTED_TERMS = 10_000
@@ -28,3 +33,9 @@ def enforce(amount: int, limit: int, what: str) -> None:
     """Refuse an ``amount`` of ``what`` that is past its limit."""
     if amount > limit:
         raise LimitError(f"past the limit of {limit:,} {what}")
+
+
+def enforce_tokens(text: str) -> None:
+    """Refuse a text of too many words and signs. Counting them costs far less than parsing them."""
+    if len(text) > TOKENS and any(islice(re.finditer(r"\w+|\S", text), TOKENS, None)):
+        raise LimitError(f"past the limit of {TOKENS:,} words and signs in a file")

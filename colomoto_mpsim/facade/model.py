@@ -9,7 +9,7 @@ import pandas as pd
 from colomoto.types import Hypercube
 
 from colomoto_mpsim.adapters import biolqm, maboss, minibn, pyboolnet
-from colomoto_mpsim.adapters.loader import Config, load_network, save_network
+from colomoto_mpsim.adapters.loader import Config, Parameters, load_network, save_network
 from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.defaults import DefaultName
@@ -34,10 +34,11 @@ T = TypeVar("T")
 
 
 RANDOM: str = DefaultName("random")
+_ENSEMBLE_MODULE = "colomoto_mpsim.studies.ensemble"  # it imports this one, so it goes by name
 
 
 class Model:
-    """An immutable, picklable Boolean network. `load` makes one.
+    """An immutable, picklable Boolean network. `load` makes one, and has the same arguments.
 
     Two models are equal when they have the same components in the same order, the same
     functions, the same clamped components and the same speeds.
@@ -46,8 +47,15 @@ class Model:
     __slots__ = ("_network",)
     _network: Network
 
-    def __init__(self, source: Source, format: str | None = None, *, config: Config = None) -> None:
-        object.__setattr__(self, "_network", network_of(source, format, config))
+    def __init__(
+        self,
+        source: Source,
+        format: str | None = None,
+        *,
+        config: Config = None,
+        parameters: Parameters = None,
+    ) -> None:
+        object.__setattr__(self, "_network", network_of(source, format, config, parameters))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Model is immutable; mutate() gives a new one")
@@ -282,7 +290,13 @@ class Model:
         return export
 
 
-def load(source: Source, format: str | None = None, *, config: Config = None) -> Model:
+def load(
+    source: Source,
+    format: str | None = None,
+    *,
+    config: Config = None,
+    parameters: Parameters = None,
+) -> Model:
     """Read a model.
 
     Parameters
@@ -293,30 +307,40 @@ def load(source: Source, format: str | None = None, *, config: Config = None) ->
         The file's format, if its content should not decide.
     config
         For a MaBoSS ``.bnd``: its ``.cfg``, or several in order. By default, the one beside it.
+    parameters
+        For a MaBoSS model: numbers by name, such as ``{"$escape": 1e-5}``, which override its
+        parameters as one more ``.cfg`` would. The ``$`` may be left out. ``max_time`` and the
+        other settings of a run are accepted too.
+
+    Returns
+    -------
+    Model
+        The model, with the states, mutants and speeds that its source stores.
 
     Examples
     --------
     >>> load({"a": 1, "b": "a", "c": "(!a & b) | c"})({"a": 0, "b": 1, "c": 0})
     {'a': 1, 'b': 0, 'c': 1}
     """
-    if isinstance(source, Model) and config is None:
+    if isinstance(source, Model) and config is None and parameters is None:
         return source
-    return Model(source, format, config=config)
+    return Model(source, format, config=config, parameters=parameters)
 
 
-def network_of(source: Source, format: str | None = None, config: Config = None) -> Network:
+def network_of(
+    source: Source, format: str | None = None, config: Config = None, parameters: Parameters = None
+) -> Network:
     """The network behind a `Model`, or behind anything that `load` reads."""
-    if config is not None:
-        if isinstance(source, Model | Network):
-            raise MPSimError("config goes with a MaBoSS .bnd, not with a model that is loaded")
-        return load_network(source, format, config)
-    if isinstance(source, Model):
-        return source._network
-    if type(source).__name__ == "Ensemble":  # which is built on this module
+    if isinstance(source, Model | Network):
+        if config is not None or parameters is not None:
+            given = "config goes" if config is not None else "parameters go"
+            raise MPSimError(f"{given} with a MaBoSS .bnd, not with a model that is loaded")
+        return source._network if isinstance(source, Model) else source
+    if any(kind.__module__ == _ENSEMBLE_MODULE for kind in type(source).__mro__):
         raise MPSimError(
             "only simulate and screen take an Ensemble: give one member, as in ensemble[name]"
         )
-    return source if isinstance(source, Network) else load_network(source, format)
+    return load_network(source, format, config, parameters)
 
 
 def configuration(network: Network, x: Any) -> list[int]:

@@ -49,7 +49,7 @@ def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
             with path.open("rb") as stream:
                 return read_stream(stream, limit)
         except FileNotFoundError:
-            raise MPSimError(f"no such file{suggestion(path.name, _siblings(path))}") from None
+            raise MPSimError(f"no such file{suggestion(path.name, siblings(path))}") from None
         except OSError as error:
             raise MPSimError(f"cannot be read: {error.strerror}") from None
 
@@ -65,7 +65,8 @@ def read_stream(stream: io.BufferedIOBase, limit: int, deadline: float = math.in
     return content.getvalue()
 
 
-def _siblings(path: Path) -> list[str]:
+def siblings(path: Path) -> list[str]:
+    """The names in the folder of a path, if that can be listed."""
     try:
         return os.listdir(path.parent)
     except OSError:

@@ -1,19 +1,21 @@
 """What ``.cfg`` files say of a model: parameters, initial states, hidden nodes and the time."""
 
 import math
-import os
+import numbers
 import re
-from collections.abc import Callable, Collection
-from contextlib import suppress
-from pathlib import Path
+import sys
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, TypeVar
+
+import numpy as np
 
 from colomoto_mpsim.adapters.maboss.bnd import without_comments
 from colomoto_mpsim.adapters.maboss.rates import rounded
 from colomoto_mpsim.adapters.maboss.syntax import Scanner, Token, error_at
 from colomoto_mpsim.adapters.maboss.values import Evaluator
-from colomoto_mpsim.errors import excerpt, located, suggestion, warn
-from colomoto_mpsim.io import files
+from colomoto_mpsim.common import limits
+from colomoto_mpsim.common.wording import first_few
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.model.start import Law, merged
 from colomoto_mpsim.model.state_laws import ANY
 
@@ -25,6 +27,7 @@ _RUN_SETTINGS = (
     "display_traj",
     "init_pop",
     "max_time",
+    "pop_base",
     "sample_count",
     "seed_pseudorandom",
     "statdist_cluster_threshold",
@@ -46,24 +49,14 @@ _OPENING = re.compile(
     rf"|{'|'.join(_RUN_SETTINGS)})\s*+=[^;]*+;",
     re.IGNORECASE,
 )
+_FILLED_LINE = re.compile(r"\S.*")
 _DEFAULT_TIME_TICK = 0.1  # MaBoSS's
+_MOST_WARNINGS = 20  # for one file; the rest are counted
 _COIN: Law = {(0,): 0.5, (1,): 0.5}
 
 
 def is_cfg(text: str) -> bool:
     return ";" in text and _OPENING.match(without_comments(text)) is not None
-
-
-def config_beside(path: files.PathLike) -> Path | None:
-    """The ``.cfg`` with the same stem in the same folder, in any letter case."""
-    path = files.as_path(path)
-    wanted = f"{path.stem}.cfg"
-    with suppress(OSError):
-        names = [wanted] if (path.parent / wanted).exists() else sorted(os.listdir(path.parent))
-        for name in names:
-            if name.lower() == wanted.lower() and name != path.name:
-                return path.parent / name
-    return None
 
 
 class Configuration:
@@ -77,15 +70,63 @@ class Configuration:
         self._laws: dict[tuple[str, ...], Law] = {}
         self._owners: dict[str, tuple[str, ...]] = {}
         self._evaluator = Evaluator((), self.parameters)
+        self._read_by: dict[str, set[str]] = {}  # the parameters that each value was computed from
+        self._reading: set[str] = set()
 
     def read(self, source: str, text: str) -> None:
         self._source, self._lines = source, dict[str, int]()
+        self._warnings = 0
         with located(source):
+            limits.enforce_tokens(text)
+            filled = sum(1 for _ in _FILLED_LINE.finditer(text))
+            limits.enforce(filled, limits.LINES, "lines in a configuration")
             scanner = Scanner(text)
             while scanner.next.kind != "end":
                 if not scanner.accept(";"):
-                    self._statement(scanner)
+                    self._reading = set()
+                    self._read_by[self._statement(scanner)] = self._reading
                     scanner.expect(";")
+        if self._warnings > _MOST_WARNINGS:
+            warn(f"{source}: {self._warnings - _MOST_WARNINGS:,} more warnings are not shown")
+
+    def override(self, given: Mapping[str, Any], others: Iterable[str]) -> None:
+        """Set parameters and a run's settings, as a last file would. Names are only looked up.
+
+        ``others`` are the parameters that exist although no file may have set them.
+        """
+        if not hasattr(given, "items"):
+            raise MPSimError(f"expected a dict such as {{'$rate': 2}}, not {excerpt(given)}")
+        known, changed = {*self.parameters, *others, *_RUN_SETTINGS}, dict[str, float]()
+        for spelling, value in given.items():
+            name = f"${spelling}" if f"${spelling}" in known else spelling
+            if name not in known:
+                hint = suggestion(spelling, known)
+                raise MPSimError(f"the model has no parameter {excerpt(spelling)}{hint}")
+            if name in changed:
+                raise MPSimError(f"{name} is given more than once")
+            is_number = isinstance(value, numbers.Real | np.bool_)
+            if not is_number or not abs(value) <= sys.float_info.max:
+                raise MPSimError(f"{name} must be a finite number, not {excerpt(value)}")
+            changed[name] = float(value)
+        for name, value in changed.items():
+            (self.parameters if name.startswith("$") else self.settings)[name] = value
+        self._warn_of_stale_values(changed.keys())
+
+    def _warn_of_stale_values(self, changed: Collection[str]) -> None:
+        stale = [
+            target
+            for target, read in self._read_by.items()
+            if target not in changed and not read.isdisjoint(changed)
+        ]
+        if stale:
+            warn(
+                f"the .cfg has computed {first_few(stale, 5)} from the old value of a parameter "
+                "that is now changed. As with one more .cfg, that is not computed again"
+            )
+
+    def _may_warn(self) -> bool:
+        self._warnings += 1
+        return self._warnings <= _MOST_WARNINGS
 
     def initial_state(self) -> dict[Any, Any]:
         """The laws as an ``init``. A node with none is random."""
@@ -117,28 +158,32 @@ class Configuration:
             return None
         return min(end, max(0.0, rounded(end - tick))), end
 
-    def _statement(self, scanner: Scanner) -> None:
+    def _statement(self, scanner: Scanner) -> str:
+        """Apply a statement. Returns what it sets."""
         if scanner.next.kind == "parameter":
             name = scanner.take().text
             scanner.expect("=")
             self.parameters[name] = self._number(scanner)
-        elif scanner.accept("["):
+            return name
+        if scanner.accept("["):
             nodes = _listed(scanner, lambda: self._node(scanner.expect("name", "a node's name")))
             scanner.expect("]")
             scanner.expect(".")
             setting = _setting(scanner, scanner.expect("name", "istate"), ["istate"])
             self._set_law(setting, tuple(nodes), self._law(scanner, setting, len(nodes)))
-        else:
-            first = scanner.expect("name", "a $parameter, a node's setting or a run's setting")
-            if scanner.accept("."):
-                self._node_setting(scanner, self._node(first))
-            else:
-                self._run_setting(scanner, first)
+            return f"{', '.join(nodes)}.istate"
+        first = scanner.expect("name", "a $parameter, a node's setting or a run's setting")
+        if scanner.accept("."):
+            target = f"{first.text}.{scanner.next.text.lower()}"
+            self._node_setting(scanner, self._node(first))
+            return target
+        self._run_setting(scanner, first)
+        return first.text.lower()
 
     def _run_setting(self, scanner: Scanner, name: Token) -> None:
         _setting(scanner, name)
         self.settings[name.text.lower()] = self._number(scanner)
-        if name.text.lower() not in _RUN_SETTINGS:
+        if name.text.lower() not in _RUN_SETTINGS and self._may_warn():
             known = [*_RUN_SETTINGS, *self.parameters]
             known += [f"{name.text}.istate"] if name.text in self.nodes else []
             warn(
@@ -157,7 +202,9 @@ class Configuration:
             (self.hidden.add if value else self.hidden.discard)(node)
 
     def _number(self, scanner: Scanner) -> float:
-        return self._evaluator.number(scanner.expression())
+        expression = scanner.expression()
+        self._reading.update(token.text for token in expression if token.kind == "parameter")
+        return self._evaluator.number(expression)
 
     def _node(self, token: Token) -> str:
         if token.text not in self.nodes:
@@ -192,7 +239,7 @@ class Configuration:
                 raise error_at(
                     place, f"{node} already has a joint initial law, in {excerpt(list(earlier))}"
                 )
-            if node in self._lines and self._laws.get(earlier) != law:
+            if node in self._lines and self._laws.get(earlier) != law and self._may_warn():
                 warn(
                     f"{self._source}: line {place.line}: the initial state of {node} replaces "
                     f"that of line {self._lines[node]}"

@@ -1,7 +1,7 @@
 """Live pyMaBoSS simulations. Those made here run through cmaboss, with no program to install."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NoReturn
 
 from colomoto_mpsim.adapters.maboss.reader import read_bnd
 from colomoto_mpsim.adapters.maboss.writer import bnd_text, cfg_text
@@ -13,14 +13,31 @@ from colomoto_mpsim.model.start import Start
 _BUILDS = {64: "cmaboss", **{size: f"cmaboss_{size}n" for size in (128, 256, 512, 1024)}}
 
 
+def _is_theirs(source: Any) -> bool:
+    kinds = type(source).__mro__
+    return any(kind.__module__.startswith(("maboss.", "cmaboss")) for kind in kinds)
+
+
+def is_ensemble(source: Any) -> bool:
+    return _is_theirs(source) and hasattr(source, "models_files")
+
+
+def refuse_ensemble(ensemble: Any) -> NoReturn:
+    """Its models alone would lose the mutations and initial states that the object holds."""
+    raise MPSimError(
+        "this is pyMaBoSS's Ensemble. Give simulate or screen its folder, as in "
+        f"colomoto_mpsim.Ensemble({str(ensemble.models_path)!r}), or its models_files; "
+        "its mutations and initial states do not come with them"
+    )
+
+
 def is_simulation(source: Any) -> bool:
     """Whether this is a simulation of pyMaBoSS or of cmaboss."""
-    kinds = type(source).__mro__
-    is_theirs = any(kind.__module__.startswith(("maboss.", "cmaboss")) for kind in kinds)
-    return is_theirs and (hasattr(source, "str_cfg") or hasattr(source, "cmaboss_sim"))
+    has_config = hasattr(source, "str_cfg") or hasattr(source, "cmaboss_sim")
+    return _is_theirs(source) and has_config and not is_ensemble(source)
 
 
-def from_simulation(simulation: Any) -> Network:
+def from_simulation(simulation: Any, overrides: Mapping[str, Any] | None = None) -> Network:
     if "pop" in type(simulation).__name__.lower():
         raise MPSimError("this simulation is PopMaBoSS's, and populations are not read")
     core = getattr(simulation, "cmaboss_sim", simulation)
@@ -34,7 +51,7 @@ def from_simulation(simulation: Any) -> Network:
     else:
         text = "\n\n".join(map(_node_text, core.network.values()))
     with located("the MaBoSS simulation, as print_bnd has it"):
-        return read_bnd(text, configs)
+        return read_bnd(text, configs, overrides)
 
 
 def _is_a_number_that_matters(setting: str) -> bool:

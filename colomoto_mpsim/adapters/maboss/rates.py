@@ -25,10 +25,14 @@ RATES = ("rate_up", "rate_down")
 
 
 class Kinetics(NamedTuple):
-    """``rates[v]`` are the positive rates at which the node leaves v, the most usual first."""
+    """``rates[v]`` are the positive rates at which the node leaves v, the most usual first.
+
+    ``cases`` counts those that their arithmetic went through.
+    """
 
     rule: Formula
     rates: tuple[list[float], ...]
+    cases: int
 
 
 def rounded(number: float) -> float:
@@ -46,7 +50,8 @@ def kinetics(node: Node, parameters: Mapping[str, float]) -> Kinetics:
         cases = {r: evaluator.both(here, where) for r, where in evaluator.cases(rate).items()}
         rates.append(_positive(node, value, cases))
     rises, falls = map(evaluator.truth, values)
-    return Kinetics(_rule(evaluator, node.name, rises, negation(falls)), tuple(rates))
+    rule = _rule(evaluator, node.name, rises, negation(falls))
+    return Kinetics(rule, tuple(rates), evaluator.cases_made)
 
 
 def nominal_rate(node: Node, parameters: Mapping[str, float], value: int) -> float | None:
@@ -98,6 +103,7 @@ def _rate(evaluator: Evaluator, value: int) -> Value:
 
 def _positive(node: Node, value: int, cases: Cases) -> list[float]:
     states: dict[float, int] = {}
+    twins: dict[float, float] = {}  # the first rate that was rounded to each
     for rate, where in cases.items():
         if rate != 0 and not where.diagram.is_false():
             if not rate > 0:
@@ -106,7 +112,7 @@ def _positive(node: Node, value: int, cases: Cases) -> list[float]:
                     f"line {line}: {RATES[value]} of {node.name} can be {rate}, "
                     "but a rate is a number from 0 up"
                 )
-            twin = next((known for known in states if rounded(known) == rounded(rate)), rate)
+            twin = twins.setdefault(rounded(rate), rate)
             states[twin] = states.get(twin, 0) + where.diagram.cardinality()
     return sorted(states, key=lambda rate: (-states[rate], rate))
 

@@ -2,38 +2,50 @@
 
 import math
 import statistics
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
+from colomoto_mpsim.adapters.maboss import values
 from colomoto_mpsim.adapters.maboss.bnd import Node, read_nodes
 from colomoto_mpsim.adapters.maboss.cfg import Configuration
 from colomoto_mpsim.adapters.maboss.rates import RATES, Kinetics, kinetics, nominal_rate, rounded
 from colomoto_mpsim.adapters.maboss.syntax import Token, error_at
-from colomoto_mpsim.adapters.maboss.values import is_truth
 from colomoto_mpsim.adapters.rules import INITIAL_STATE
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import first_few
-from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, suggestion, warn
+from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.model.network import Network, boolean_network
 
 UNIT = "$mpsim_unit_rate"
 """The rate of speed 1, in place of the median. Exports set it, so that speeds come back exactly."""
 
 _AT_ONCE = 1e80  # tools write 1e100 to 1e308 for a mutant, perhaps over the number of mutants
+_USUAL_CASES = 200  # a node's first cases, which do not count towards the limit of the model
 _SWITCHES = ("$Low_{}", "$High_{}", "${}_ko", "${}_up")
 _Rates = dict[str, tuple[list[float], ...]]
 
 
-def read_bnd(text: str, configs: Sequence[tuple[str, str]] = ()) -> Network:
-    """Read a ``.bnd``. Each of ``configs`` is a name for messages and the text of a ``.cfg``."""
+def read_bnd(
+    text: str, configs: Sequence[tuple[str, str]] = (), overrides: Mapping[str, Any] | None = None
+) -> Network:
+    """Read a ``.bnd``. Each of ``configs`` is a name for messages and the text of a ``.cfg``.
+
+    ``overrides`` are the user's values for parameters, which apply last.
+    """
     nodes = read_nodes(text)
     _resolve_names(nodes)
     configuration = Configuration(nodes)
     for source, content in configs:
         configuration.read(source, content)
-    parameters = configuration.parameters
-    _check_parameters(nodes, parameters, [source for source, _ in configs])
+    parameters, needed = configuration.parameters, _needed_parameters(nodes)
+    if overrides is not None:
+        with located("parameters"):
+            configuration.override(overrides, [*needed, UNIT])
+    _check_parameters(needed, parameters, [source for source, _ in configs])
 
-    found = {name: _kinetics(node, parameters) for name, node in nodes.items()}
+    found = _kinetics(nodes, parameters)
     network = boolean_network({name: each.rule for name, each in found.items()})
     rates, clamps = {name: each.rates for name, each in found.items()}, {}
     for name, rule in network.by_name.items():
@@ -55,11 +67,16 @@ def read_bnd(text: str, configs: Sequence[tuple[str, str]] = ()) -> Network:
     )
 
 
-def _kinetics(node: Node, parameters: Mapping[str, float]) -> Kinetics:
-    try:
-        return kinetics(node, parameters)
-    except LimitError as error:
-        raise LimitError(f"line {node.line}: node {node.name}: {error}") from None
+def _kinetics(nodes: Mapping[str, Node], parameters: Mapping[str, float]) -> dict[str, Kinetics]:
+    found, cases = {}, 0
+    for name, node in nodes.items():
+        try:
+            found[name] = kinetics(node, parameters)
+            cases += max(0, found[name].cases - _USUAL_CASES)
+            limits.enforce(cases, values.MAX_CASES, "cases in the arithmetic of a model's rates")
+        except LimitError as error:
+            raise LimitError(f"line {node.line}: node {name}: {error}") from None
+    return found
 
 
 def _resolve_names(nodes: Mapping[str, Node]) -> None:
@@ -69,24 +86,30 @@ def _resolve_names(nodes: Mapping[str, Node]) -> None:
             for k, token in enumerate(expression):
                 if token.kind != "name" or token.text in nodes:
                     continue
-                if not is_truth(token.text):
+                if not values.is_truth(token.text):
                     hint = suggestion(token.text, nodes)
                     raise error_at(token, f"the node {excerpt(token.text)} is not defined{hint}")
                 expression[k] = Token("number", str(int(token.text.lower() == "true")), token.line)
 
 
-def _check_parameters(
-    nodes: Mapping[str, Node], parameters: Mapping[str, float], sources: Sequence[str]
-) -> None:
-    lacking: dict[str, Token] = {}
+def _needed_parameters(nodes: Mapping[str, Node]) -> dict[str, Token]:
+    """The parameters that the nodes read, each at its first mention."""
+    needed: dict[str, Token] = {}
     for node in nodes.values():
         for expression in node.attributes.values():
             for token in expression:
-                if token.kind == "parameter" and token.text not in parameters:
-                    lacking.setdefault(token.text, token)
+                if token.kind == "parameter":
+                    needed.setdefault(token.text, token)
+    return needed
+
+
+def _check_parameters(
+    needed: Mapping[str, Token], parameters: Mapping[str, float], sources: Sequence[str]
+) -> None:
+    lacking = [token for name, token in needed.items() if name not in parameters]
     if not lacking:
         return
-    first, *others = lacking.values()
+    first, *others = lacking
     message = f"the parameter {first.text} has no value"
     message += f" in {', '.join(sources)}" if sources else ""
     if others:
@@ -95,12 +118,13 @@ def _check_parameters(
     raise error_at(first, message + (suggestion(first.text, parameters, 0.9) if sources else hint))
 
 
-def _switched_off(node: Node, parameters: Mapping[str, float]) -> dict[str, float]:
+def _switched_off(node: Node, parameters: dict[str, float]) -> Mapping[str, float]:
     """The parameters, without the mutation of this node."""
-    return {**parameters, **{switch.format(node.name): 0.0 for switch in _SWITCHES}}
+    switches = {switch.format(node.name): 0.0 for switch in _SWITCHES}
+    return ChainMap(switches, parameters)
 
 
-def _unmutated_rates(node: Node, parameters: Mapping[str, float]) -> tuple[list[float], ...]:
+def _unmutated_rates(node: Node, parameters: dict[str, float]) -> tuple[list[float], ...]:
     """A mutated node's own rates, so that a mutant has the unit of time of its wild type."""
     try:
         rates = kinetics(node, _switched_off(node, parameters)).rates
@@ -121,7 +145,7 @@ def _exported_speed(rate: float, unit: float) -> float:
 
 
 def _speeds(
-    nodes: Mapping[str, Node], rates: _Rates, parameters: Mapping[str, float], unit: float
+    nodes: Mapping[str, Node], rates: _Rates, parameters: dict[str, float], unit: float
 ) -> dict[str, tuple[float, float]]:
     varying = [
         f"{RATES[value]} of {name} ({each[0]:g}, not {first_few([f'{r:g}' for r in each[1:]], 3)})"

@@ -12,6 +12,7 @@ _TOKEN = re.compile(
     (?P<population> (?<=[^\n]) \#cell\b )
     | (?P<blank> [\s\u200b\u2060\u00ad\x1a]+ | //[^\n]* | \#[^\n]* | /\*.*?\*/ )
     | (?P<unclosed> /\* )
+    | (?P<hexadecimal> 0[xX] (?: [0-9a-fA-F]+\.?[0-9a-fA-F]* | \.[0-9a-fA-F]+ ) [pP][-+]?[0-9]+ )
     | (?P<number> (?: [0-9]+\.?[0-9]* | \.[0-9]+ ) (?: [eE][-+]?[0-9]+ )? )
     | (?P<name> [^\W\d]\w* )
     | (?P<parameter> \$[^\W\d]\w* )
@@ -45,6 +46,14 @@ def error_at(token: Token, message: str) -> MPSimError:
     return MPSimError(f"line {token.line}: {message}")
 
 
+def _decimal(hexadecimal: str) -> str:
+    """A number as MaBoSS writes it with ``--hexfloat``, such as ``0x1.8p+1``, in decimals."""
+    try:
+        return repr(float.fromhex(hexadecimal))
+    except OverflowError:
+        return "inf"
+
+
 def _tokens(text: str) -> Iterator[Token]:
     line = last = 1
     for match in _TOKEN.finditer(text):
@@ -53,6 +62,8 @@ def _tokens(text: str) -> Iterator[Token]:
             raise MPSimError(f"line {line}: #cell is PopMaBoSS's, and populations are not read")
         if kind == "unclosed":
             raise MPSimError(f"line {line}: this comment is never closed with */")
+        if kind == "hexadecimal":
+            kind, word = "number", _decimal(word)
         if kind != "blank":
             last = line
             yield Token(_SPELLINGS.get(word.lower(), word if kind == "sign" else kind), word, line)
@@ -101,6 +112,9 @@ class Scanner:
 
         while True:
             output.append(self._operand(waiting))
+            if len(output) > limits.MABOSS_TERMS:
+                with located(f"line {self.next.line}"):
+                    limits.enforce(len(output), limits.MABOSS_TERMS, "terms in an expression")
             while self.next.kind not in _BINARY and self.next.kind != "?":
                 release(0)
                 if not waiting:

@@ -89,7 +89,7 @@ class Evaluator:
         self._variables = {name: variable(name) for name in nodes}
         self._compiler = Compiler(nodes)
         self._diagrams: dict[Formula, Bdd] = {}
-        self._cases_made = 0
+        self.cases_made = 0
 
     def value(self, expression: Expression) -> Value:
         stack: list[Value] = []
@@ -157,8 +157,8 @@ class Evaluator:
     def _gathered(self, pieces: Iterable[tuple[float, Condition]]) -> Cases:
         cases: Cases = {}
         for number, where in pieces:
-            self._cases_made += 1
-            limits.enforce(self._cases_made, MAX_CASES, "cases in the arithmetic of a node's rates")
+            self.cases_made += 1
+            limits.enforce(self.cases_made, MAX_CASES, "cases in the arithmetic of a node's rates")
             if not where.diagram.is_false():
                 cases[number] = self.either(cases[number], where) if number in cases else where
         return cases

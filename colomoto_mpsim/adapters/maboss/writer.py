@@ -16,14 +16,23 @@ from colomoto_mpsim.model.start import Choice, Law, Start, merged
 from colomoto_mpsim.model.states import read_start
 
 _RESERVED = ("node", "single_expression")
+_RESERVED_IN_CFG = "custom_pop_output"  # in this letter case alone
 _MAX_VALUES = 5_000_000
 _LONGEST_CHAIN = 1_000
 
 
+def _fits_maboss(name: str) -> bool:
+    return is_identifier(name) and name.lower() not in _RESERVED and name != _RESERVED_IN_CFG
+
+
+def _fits_pymaboss(name: str) -> bool:
+    """pyMaBoSS reads files with a parser of its own, whose names start with a letter."""
+    return _fits_maboss(name) and name[0].isalpha()
+
+
 def maboss_names(network: Network) -> dict[str, str]:
-    return portable_names(
-        network, "MaBoSS", lambda name: is_identifier(name) and name.lower() not in _RESERVED
-    )
+    """The components' names in a live simulation."""
+    return portable_names(network, "MaBoSS", _fits_maboss)
 
 
 def save_bnd(network: Network, path: files.PathLike) -> None:
@@ -32,7 +41,8 @@ def save_bnd(network: Network, path: files.PathLike) -> None:
     if path.suffix.lower() == ".cfg":
         raise MPSimError(f"{path}: give the path of the .bnd; its .cfg is written beside it")
     init = INITIAL_STATE if INITIAL_STATE in network.named_states else "random"
-    start, names = read_start(network, init, clamp=False), maboss_names(network)
+    start = read_start(network, init, clamp=False)
+    names = portable_names(network, "MaBoSS", _fits_pymaboss)
     bnd, cfg = bnd_text(network, names), cfg_text(network, start, names)
     files.check_writable(path)
     files.check_writable(path.with_suffix(".cfg"))
