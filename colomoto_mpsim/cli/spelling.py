@@ -21,6 +21,10 @@ _ADVICE = {
     r"raise max_trials": "--max-trials",
     r"approximate=True": "--approximate",
     r"with simulate\(\) instead": "leave out --exact",
+    r"with limit=": "--limit",
+    r"with where=": "--where",
+    r"reachable_from=": "--init",
+    r"outputs are with simulate\(\)": "mpsim run",
 }
 
 

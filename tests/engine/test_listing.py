@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine.trapspaces import listing
+from colomoto_mpsim.engine.trapspaces import listing, pieces
+from colomoto_mpsim.engine.trapspaces.solver import Solver
 from tests.brute_force import situations, text
 from tests.shared_data import SHARED, needs_shared
 
@@ -67,6 +68,52 @@ def test_all_the_attractors_are_listed_up_to_the_limit(monkeypatch):
     monkeypatch.setattr(listing, "MAX_ATTRACTORS", 511)
     with pytest.raises(mpsim.LimitError):
         model.attractors()
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """How many answers each of the solver's searches gave."""
+    sizes, inside = [], Solver.inside
+
+    def counted(*args, **options):
+        found = inside(*args, **options)
+        sizes.append(len(found))
+        return found
+
+    monkeypatch.setattr(Solver, "inside", counted)
+    return sizes
+
+
+def test_twice_the_limit_is_refused_without_a_list(searches, tmp_path, mpsim_command):
+    (tmp_path / "m.bnet").write_text("".join(f"v{k}, v{k}\n" for k in range(19)))
+    status, _, error = mpsim_command("attractors", tmp_path / "m.bnet")
+    assert status == 2 and "--limit, --where, --init, mpsim run" in error
+    assert sum(searches) < 1000
+
+
+@pytest.mark.parametrize("limit", [0, 4000])
+@pytest.mark.parametrize("rule", ["v{}", "!v{1}"], ids=["inputs", "switches"])
+def test_no_search_lists_more_than_a_piece(rule, limit, searches):
+    count = 12 if rule == "v{}" else 24
+    model = mpsim.load({f"v{k}": rule.format(k, k ^ 1) for k in range(count)})
+    assert len(set(spelt(model.attractors(limit=limit)))) == (limit or 2**12)
+    assert max(searches) <= pieces._PIECE + 1
+    assert sum(searches) < 2 * 2**12
+
+
+@settings(max_examples=150)
+@given(situations(largest=5), st.sampled_from([None, *CONDITIONS]), st.booleans())
+def test_pieces_make_up_the_whole_list(situation, rule, is_from_a_start):
+    network, x = situation
+    upstream = {"i": "i", "o": "i & !o", "s": "!t | o", "t": "!s"}
+    rules = network.rules()
+    model = mpsim.load(upstream | rules | {"v0": f"({rules['v0']}) & (s | v0)"})
+    start = network.named(x) | {"i": "*"} if is_from_a_start else None
+    whole = model.attractors(start, where=rule)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pieces, "_PIECE", 1)
+        patch.setattr(pieces, "_BRANCHES", 3)
+        assert model.attractors(start, limit=1000, where=rule) == whole
 
 
 @needs_shared

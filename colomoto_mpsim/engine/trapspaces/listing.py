@@ -6,6 +6,7 @@ import numpy as np
 
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.engine.trapspaces.pieces import in_pieces
 from colomoto_mpsim.engine.trapspaces.solver import Cube, Solver
 from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.errors import LimitError
@@ -15,7 +16,7 @@ from colomoto_mpsim.model.start import Start
 
 MAX_ATTRACTORS = 2**18
 _FEW = 256
-_DESCENTS = 10
+_DESCENTS = 20
 
 
 def list_attractors(
@@ -24,16 +25,17 @@ def list_attractors(
     """Up to ``limit`` (0: all) attractors reachable from ``start`` on which ``where`` holds."""
     wiring = wiring_of(network, (where,) if where else ())
     solver = Solver(wiring, start=start, probes_hold=True)
-    everywhere = np.full(len(network), FREE, np.uint8)
-    found = solver.inside(everywhere, limit or _FEW, halt)
-    if limit or len(found) < _FEW:
+    if limit:
+        return in_pieces(solver, network, limit, halt)
+    found = solver.inside(np.full(len(network), FREE, np.uint8), _FEW, halt)
+    if len(found) < _FEW:
         return found
     rng = random.Random(0)
     inputs_first = np.argsort(
         [rule.regulators != (name,) for name, rule in network.by_name.items()]
     )
     if not all(_has_many(solver, found[0], inputs_first, rng, halt) for _ in range(_DESCENTS)):
-        found = solver.inside(everywhere, MAX_ATTRACTORS + 1, halt)
+        found = in_pieces(solver, network, MAX_ATTRACTORS + 1, halt)
         if len(found) <= MAX_ATTRACTORS:
             return found
     raise LimitError(
@@ -46,7 +48,7 @@ def _has_many(solver: Solver, known: Cube, order: Array, rng: random.Random, hal
     """Whether a random descent, which tosses a coin wherever attractors differ, goes deep.
 
     The mean of 2**tosses is at most the number of attractors. So if they are within the limit,
-    this is true with a chance of 1/4 at most.
+    this is true with a chance of 1/2 at most.
     """
     space, tosses = np.full(len(known), FREE, np.uint8), 0
     for i in order:
@@ -55,7 +57,7 @@ def _has_many(solver: Solver, known: Cube, order: Array, rng: random.Random, hal
         space[i] = 1 - known[i]
         other = solver.inside(space, 1, halt)
         tosses += len(other)
-        if 2**tosses >= 4 * MAX_ATTRACTORS:
+        if 2**tosses >= 2 * MAX_ATTRACTORS:
             return True
         known = other[0] if len(other) and rng.random() < 0.5 else known
         space[i] = known[i]
