@@ -1,6 +1,7 @@
 """Work on threads that Ctrl-C can end, although kernels and the solver do not hear signals."""
 
 import os
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -11,18 +12,20 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
 
-from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.errors import MPSimError, warn
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _POLL_SECONDS = 0.2
+_PATIENCE_SECONDS = 5.0  # with no worker, before a notice: longer than Dask takes to restart one
+_ASKING_SECONDS = 1.0  # between two questions to a scheduler, and for its answer
 _DASK_LOSSES = ("KilledWorker", "CommClosedError", "FutureCancelledError")
 
 
@@ -80,6 +83,35 @@ def on_threads(
     pool.shutdown()
 
 
+class _WorkerWatch:
+    """Tells, once, of a Dask scheduler that has had no worker for a while."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._client: Any = getattr(executor, "_client", None)
+        self._asked = self._last_seen = time.monotonic()
+
+    def look(self, has_progressed: bool) -> None:
+        now = time.monotonic()
+        if has_progressed:
+            self._asked = self._last_seen = now
+        if self._client is None or now - self._asked < _ASKING_SECONDS:
+            return
+        self._asked = now
+        if not self._has_no_worker():
+            self._last_seen = now
+        elif now - self._last_seen >= _PATIENCE_SECONDS:
+            self._client = None
+            warn(
+                "the Dask scheduler has no workers, so the work waits until one joins. Start some "
+                "with 'dask worker ADDRESS', or wait for the cluster's jobs"
+            )
+
+    def _has_no_worker(self) -> bool:
+        with suppress(Exception):  # a scheduler that is lost shows in the futures
+            return not self._client.nthreads(callback_timeout=_ASKING_SECONDS)
+        return False
+
+
 def on_executor(
     executor: Executor,
     function: Callable[[T], R],
@@ -93,6 +125,7 @@ def on_executor(
     """
     tasks = iter(tasks)
     running: dict[Future[R], T] = {}
+    workers = _WorkerWatch(executor)
     try:
         while True:
             for task in islice(tasks, window - len(running)):
@@ -106,6 +139,7 @@ def on_executor(
             # A Dask client that loses its scheduler may leave some futures waiting for ever.
             if not done and getattr(getattr(executor, "_client", None), "status", "") == "closed":
                 raise _lost(CancelledError())
+            workers.look(has_progressed=bool(done))
             # What has finished comes first, so that it is kept if the executor is lost.
             for future in sorted(done or filter(Future.cancelled, running), key=_has_failed):
                 task = running.pop(future)

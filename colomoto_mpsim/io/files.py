@@ -135,8 +135,12 @@ def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
         raise MPSimError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
+def _draft_of(path: Path) -> Path:
+    return path.with_name(f".mpsim-{secrets.token_hex(6)}.part")
+
+
 def _write_then_replace(path: Path) -> Iterator[BinaryIO]:
-    draft = path.with_name(f".mpsim-{secrets.token_hex(6)}.part")
+    draft = _draft_of(path)
     try:
         with draft.open("xb") as stream:
             yield stream
@@ -153,6 +157,19 @@ def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text through `atomic_writer`."""
     with atomic_writer(path) as stream:
         stream.write(text.encode())
+
+
+def write_if_absent(path: Path, text: str) -> None:
+    """Write a whole file, unless there is one. Of several processes that try, one does."""
+    draft = _draft_of(path)
+    write_text(draft, text)
+    try:
+        os.link(draft, path)
+    except OSError:  # it exists, or this file system has no hard links
+        if not path.exists():
+            write_text(path, text)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def check_writable(path: PathLike) -> None:

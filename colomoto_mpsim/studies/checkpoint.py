@@ -1,11 +1,15 @@
 """A folder that keeps a study's finished work: a manifest, and a file for each task."""
 
+import json
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
 from colomoto_mpsim._version import __version__
+from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, located, warn
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results.data.grid import Case, Key, Name
@@ -15,64 +19,107 @@ from colomoto_mpsim.results.storage.grids import Settings, decode_cases, encode_
 from colomoto_mpsim.studies.sampling import Sampling
 
 _REMEDY = "remove that file to compute its mutants again"
+_WITHOUT_MANIFEST = (
+    "Only that file tells what the checkpoint's entries were made from. Put back a copy of it; "
+    "or remove the folder, or use another, to start again"
+)
+_ENTRIES = "mutant-*.json"
+_NAMED_ENTRIES = 10
+
+
+def _is_damage(error: MPSimError, path: Path) -> bool:
+    """Whether a file's content is at fault, and not its permissions or a newer format."""
+    return str(error).startswith((f"{path}: damaged", f"{path}: not a result"))
 
 
 def resumed(
     folder: files.PathLike | None, arguments: Mapping[str, Any]
 ) -> tuple["Checkpoint | None", Sampling]:
     """A study's checkpoint, if it has one, and `Sampling.among`. The folder may give the seed."""
-    checkpoint = None if folder is None else Checkpoint(folder)
+    checkpoint = None if folder is None else Checkpoint(folder, arguments["seed"] is None)
     if checkpoint and arguments["seed"] is None:
         arguments = {**arguments, "seed": checkpoint.seed}
     return checkpoint, Sampling.among(arguments)
 
 
 class Checkpoint:
-    def __init__(self, folder: files.PathLike) -> None:
+    """Several processes may share one. With ``any_seed``, a study takes that of the first."""
+
+    def __init__(self, folder: files.PathLike, any_seed: bool = False) -> None:
         self._folder = files.as_path(folder)
         self._manifest = self._folder / "checkpoint.json"
-        self._inputs: dict[str, Any] | None = None
+        self._any_seed = any_seed
         self._entries: dict[Name, list[tuple[Path, Document]]] = {}
-        if self._manifest.exists():
-            with documents.opened(self._manifest) as document:
-                self._inputs = dict(document["inputs"])
 
     @property
     def seed(self) -> int | None:
         """The seed of the work that the folder holds."""
-        return None if self._inputs is None else self._inputs["seed"]
+        return self._inputs()["seed"] if self._manifest.exists() else None
 
-    def claim(self, inputs: dict[str, Any]) -> None:
-        """Start a folder for these inputs, or check that it was made with them and read it."""
-        if self._inputs is not None:
-            theirs = self._inputs
-            if changed := [key for key in inputs | theirs if inputs.get(key) != theirs.get(key)]:
-                advice = legacy.advice_on_start(theirs["init"]) if changed == ["init"] else ""
-                raise MPSimError(
-                    f"{self._folder}: this checkpoint was made with other inputs "
-                    f"({', '.join(changed)}); use the same ones, or another folder{advice}"
-                )
-            self._read_entries()
-            return
+    def claim(self, inputs: dict[str, Any]) -> int:
+        """Start a folder for these inputs, or check that it was made with them, and read it.
+
+        Returns the seed to use, which another process may have set since `seed` was read.
+        """
+        if not self._manifest.exists():
+            self._start(inputs)
+        theirs = self._inputs()
+        ours = json.loads(json.dumps(inputs))  # as the manifest would hold them
+        if self._any_seed:
+            ours["seed"] = theirs["seed"]
+        if changed := [key for key in ours | theirs if ours.get(key) != theirs.get(key)]:
+            advice = legacy.advice_on_start(theirs["init"]) if changed == ["init"] else ""
+            raise MPSimError(
+                f"{self._folder}: this checkpoint was made with other inputs "
+                f"({', '.join(changed)}); use the same ones, or another folder{advice}"
+            )
+        self._read_entries()
+        return theirs["seed"]
+
+    def _inputs(self) -> dict[str, Any]:
+        try:
+            with documents.opened(self._manifest) as document:
+                return dict(document["inputs"])
+        except MPSimError as error:
+            if _is_damage(error, self._manifest):
+                raise MPSimError(f"{error}. {_WITHOUT_MANIFEST}") from None
+            raise
+
+    def _start(self, inputs: dict[str, Any]) -> None:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            strangers = [name for name in os.listdir(self._folder) if not name.startswith(".")]
+            present = [name for name in os.listdir(self._folder) if not name.startswith(".")]
         except OSError as error:
             raise MPSimError(
                 f"{self._folder}: cannot hold a checkpoint: {error.strerror}"
             ) from None
-        if strangers:
+        if self._manifest.exists():  # another process has just started it
+            return
+        if any(fnmatch(name, _ENTRIES) for name in present):
+            raise MPSimError(f"{self._manifest}: no such file. {_WITHOUT_MANIFEST}")
+        if present:
             raise MPSimError(f"{self._folder}: not a checkpoint, and not empty; use another folder")
         content = {"version": __version__, "inputs": inputs}
-        files.write_text(self._manifest, documents.dumps("checkpoint", content, "time" in inputs))
+        text = documents.dumps("checkpoint", content, "time" in inputs)
+        files.write_if_absent(self._manifest, text)
 
     def _read_entries(self) -> None:
-        for path in sorted(self._folder.glob("mutant-*.json")):
+        damaged = []
+        for path in sorted(self._folder.glob(_ENTRIES)):
             try:
                 with documents.opened(path) as document:
                     self._entries.setdefault(document.get("member"), []).append((path, document))
             except MPSimError as error:
-                raise MPSimError(f"{error}; {_REMEDY}") from None
+                if _is_damage(error, path):
+                    damaged.append(path)
+                elif path.exists():  # else another process found it damaged
+                    raise MPSimError(f"{error}; {_REMEDY}") from None
+        if damaged:
+            names = first_few([path.name for path in damaged], _NAMED_ENTRIES)
+            warn(f"{self._folder}: these entries are damaged, and are computed again: {names}")
+        for path in damaged:
+            with suppress(OSError):
+                path.unlink()
 
     def find(
         self, member: Name, settings: Settings, is_current: Callable[[Key, Case], bool]

@@ -163,6 +163,11 @@ class Design:
             inputs["readouts"] = documents.encode_readouts(subject.readouts)
         return inputs
 
+    def use_seed(self, seed: int) -> None:
+        """Take a checkpoint's seed, before any run."""
+        self.sampling = replace(self.sampling, seed=seed)
+        self.inputs["seed"] = seed
+
     @property
     def metadata(self) -> dict[str, Any]:
         return self.inputs | {"version": __version__}

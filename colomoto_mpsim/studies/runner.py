@@ -45,7 +45,7 @@ class Study:
     def run(self) -> Grid:
         design, first = self.design, self.design.first
         if self.checkpoint:
-            self.checkpoint.claim(design.inputs)
+            design.use_seed(self.checkpoint.claim(design.inputs))
         if design.sampling.executor is None:
             start, law = next(iter(first.starts.values())), next(iter(design.dynamics.values()))
             compile_kernels(design.sampling.job(first.network, start, law, 0, first.readouts))
