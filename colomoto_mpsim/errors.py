@@ -46,7 +46,10 @@ def warn(message: str, category: type[MPSimWarning] = MPSimWarning) -> None:
 
 def excerpt(value: object, width: int = 60) -> str:
     """The repr of a user's value, cut to fit in a message."""
-    text = repr(value)
+    try:
+        text = repr(value)
+    except Exception:  # another tool's object may fail to print
+        text = f"<{type(value).__name__}>"
     return text if len(text) <= width else text[: width - 3] + "..."
 
 

@@ -17,6 +17,8 @@ from rattler_build import PlatformConfig, RenderConfig, Stage0Recipe, VariantCon
 import colomoto_mpsim as mpsim
 
 ROOT = Path(__file__).parents[1]
+NOT_IN_A_PLAIN_INSTALL = ["algorecell_types", "bonesis", "cmaboss", "distributed", "ginsim"]
+NOT_IN_A_PLAIN_INSTALL += ["maboss", "pyboolnet"]
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +34,11 @@ def executed(notebook, folder):
 @pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
 def test_notebook(path, tmp_path):
-    outputs = executed(nbformat.read(path, 4), tmp_path)
+    notebook = nbformat.read(path, 4)
+    if "extras" not in notebook.cells[0].source:
+        hiding = f"import sys; sys.modules.update(dict.fromkeys({NOT_IN_A_PLAIN_INSTALL}))"
+        notebook.cells.insert(0, nbformat.v4.new_code_cell(hiding))
+    outputs = executed(notebook, tmp_path)
     kinds = {kind for output in outputs for kind in output.get("data", {})}
     assert {"image/png", "text/html"} <= kinds
     assert not any("MPSimWarning" in output.get("text", "") for output in outputs)

@@ -37,6 +37,7 @@ def screen(
     executor: Executor | None = None,
     checkpoint: PathLike | None = None,
     clamp: bool = True,
+    treatment: str = "permanent",
     max_steps: int | None = None,
     max_trials: int | None = None,
     approximate: bool = False,
@@ -67,6 +68,9 @@ def screen(
         A folder that keeps the finished mutants. The same call resumes from it.
     clamp
         As in `Model.mutate`.
+    treatment
+        How long the mutations last: ``"permanent"``; ``"temporary"``, until an attractor; or
+        ``"instantaneous"``, only at the start. A perturbation keeps its own kind.
 
     The other arguments are those of `simulate`.
     """
@@ -79,17 +83,18 @@ def screen(
         init=init,
         default=default,
         conditions=read_conditions(conditions),
-        treatments=read_treatments(mutations),
+        treatments=read_treatments(mutations, treatment),
         dynamics=laws,
         sampling=sampling,
         readouts=readouts,
         phenotypes=phenotypes,
         clamp=bool(clamp),
     )
-    if time is not None and any(each.temporary for each in design.treatments.values()):
+    if time is not None and any(each.held for each in design.treatments.values()):
         raise MPSimError(
-            "a temporary treatment lasts until an attractor, which no time can follow. To give a "
-            "drug for a set time, simulate the mutant to that time, and pass the result as init"
+            "a temporary treatment lasts until an attractor, as does each step of a sequence, and "
+            "no time can follow that. To give a drug for a set time, simulate the mutant to that "
+            "time, and pass the result as init"
         )
     study = Study(design, folder)
     grid, classes = study.run(), design.phenotype_set

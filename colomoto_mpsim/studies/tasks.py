@@ -87,18 +87,22 @@ def perform(task: Task, halt: Halt | None = None) -> list[Done | str]:
 
 def _done(task: Task, item: Item, halt: Halt) -> Done:
     subject, sampling = task.subject, task.sampling
-    final, held, starting = item.treatment.applied(subject.network, task.clamp)
+    final, earlier, starting = item.treatment.applied(subject.network, task.clamp)
     wild = subject.starts[item.key.condition]
     start, tallies = wild.clamped(starting), {}
     for title, dynamics in item.dynamics.items():
         seed = seed_of(sampling.seed, item.key, title)
         job = sampling.job(final, start, dynamics, seed, subject.readouts)
-        if held is not None:
-            job = sampling.job(held, start, dynamics, derived_seed(seed, "held")).followed_by(job)
+        before = None
+        for k, (network, own) in enumerate(earlier):
+            own_seed = derived_seed(seed, "held", k) if k else derived_seed(seed, "held")
+            stage = sampling.job(network, start, own or dynamics, own_seed)
+            before = stage if before is None else before.followed_by(stage)
+        job = job if before is None else before.followed_by(job)
         sampling.check_time(job, halt)
         tally = sampling.collect(partial(dispatch.here, job, halt=halt))
         is_worth_listing = item.key.member is None and tally.runs >= LISTING_RUNS
-        if held is None and (item.key.mutant == WILD_TYPE or is_worth_listing):
+        if not earlier and (item.key.mutant == WILD_TYPE or is_worth_listing):
             add_unseen(job, tally, halt)
         tallies[title] = seed, tally
     forced, redrawn = _differences(wild, start, starting)

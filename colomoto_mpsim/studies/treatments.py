@@ -1,15 +1,17 @@
 """The mutants of a screen: their names, and how long each change lasts."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.errors import MPSimError, excerpt, warn
 from colomoto_mpsim.model.formula import Formula
 from colomoto_mpsim.model.mutations import describe, mutate, read_changes
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
 from colomoto_mpsim.results.data.grid import WILD_TYPE
+from colomoto_mpsim.studies.sequences import RELEASE, Stage, Step, stages_of
 
 DURATIONS = ("permanent", "temporary", "instantaneous")
 
@@ -18,19 +20,21 @@ class Applied(NamedTuple):
     """A treatment on one network: where runs end, what they go through first, and their start."""
 
     final: Network
-    held: Network | None
+    earlier: Sequence[Stage]
     starting: Network  # its clamps
 
 
 class Treatment(NamedTuple):
     """Mutations that last for ever, until an attractor, or only for the start.
 
+    Those begin together. A treatment may instead have ``steps``, which come in order.
     ``refusal`` says why this is no mutant that a screen can run.
     """
 
     permanent: tuple[Any, ...] = ()
     temporary: tuple[Any, ...] = ()
     instantaneous: tuple[Any, ...] = ()
+    steps: tuple[Step, ...] = ()
     refusal: str = ""
 
     @classmethod
@@ -44,26 +48,34 @@ class Treatment(NamedTuple):
 
     @property
     def description(self) -> str:
+        if self.steps:
+            return ", then ".join(step.description for step in self.steps)
         texts = ((how, describe(list(each))) for how, each in self._by_duration())
         return ", ".join(text if how == "permanent" else f"{how} {text}" for how, text in texts)
 
     @property
     def held(self) -> str:
+        """What lasts until an attractor, if anything does."""
+        if self.steps:
+            return self.description
         return describe(list(self.temporary)) if self.temporary else ""
 
     def applied(self, network: Network, clamp: bool) -> Applied:
         if self.refusal:
             raise MPSimError(self.refusal)
+        if self.steps:
+            starting, (*earlier, last) = stages_of(self.steps, network, clamp)
+            return Applied(last.network, earlier, starting)
         final = mutate(network, _one(self.permanent), clamp) if self.permanent else network
         held = mutate(final, _one(self.temporary), clamp) if self.temporary else None
         starting = final if held is None else held
         if self.instantaneous:
             starting = mutate(starting, _one(self.instantaneous), True)
-        return Applied(final, held, starting)
+        return Applied(final, [] if held is None else [Stage(held)], starting)
 
     def parts(self, network: Network) -> list[str]:
         """A text for each change, which is the same however the change was spelt."""
-        parts = []
+        parts = [self.description] if self.steps else []
         for how, mutations in self._by_duration():
             for change in read_changes(network, list(mutations)):
                 fields = (_canonical(network, value) for value in change)
@@ -86,48 +98,95 @@ def _algorecell(value: Any, kind: str) -> bool:
     return isinstance(value, getattr(sys.modules.get("algorecell_types"), kind, ()))
 
 
-def treatment_of(mutation: Any) -> Treatment:
+def _step(perturbation: Any) -> Step | None:
+    given = perturbation.args[0]
+    if _algorecell(perturbation, "ReleasePerturbation"):
+        return Step(RELEASE, dict.fromkeys(sorted(given)))
+    for how in DURATIONS:
+        if _algorecell(perturbation, f"{how.title()}Perturbation"):
+            return Step(how, dict(given))
+    return None
+
+
+def _in_order(perturbations: Sequence[Any]) -> Treatment:
+    steps = [step for step in map(_step, perturbations) if step is not None]
+    if len(steps) == len(perturbations) > 1:
+        return Treatment(steps=tuple(steps))
+    if len(steps) == len(perturbations) and steps[0].kind != RELEASE:
+        return Treatment.lasting(*steps[0])
+    name = " ".join(f"{type(each).__name__}({sorted(each.args[0])})" for each in perturbations)
+    reason = "by itself, this perturbation changes nothing" if steps else "its kind is unknown"
+    return Treatment((name,), refusal=reason)
+
+
+def _together(parts: Sequence[Treatment]) -> Treatment:
+    if len(parts) == 1:
+        return parts[0]
+    if any(part.steps for part in parts):
+        names = tuple(f"({part.description})" for part in parts)
+        return Treatment(names, refusal="a sequence cannot be combined: make the others its steps")
+    lasting: dict[str, Any] = {
+        how: sum((getattr(part, how) for part in parts), ()) for how in DURATIONS
+    }
+    return Treatment(**lasting, refusal=max(part.refusal for part in parts))
+
+
+def _has_perturbation(mutation: Any) -> bool:
+    if isinstance(mutation, list | tuple):
+        return any(map(_has_perturbation, mutation))
+    return _algorecell(mutation, "_SymbolicType")
+
+
+def treatment_of(mutation: Any, duration: str = "permanent") -> Treatment:
+    """A perturbation tells how long it lasts. Any other mutation has the ``duration``."""
     if isinstance(mutation, Treatment):
         return mutation
     if _algorecell(mutation, "_Strategy"):
-        first, *later = mutation.perturbation_sequence()
-        if later:
-            refusal = "a screen takes strategies of one step; chain simulate(init=result) for more"
-            return Treatment((repr(mutation),), refusal=refusal)
-        mutation = first
+        return _in_order(mutation.perturbation_sequence())
     if _algorecell(mutation, "_Perturbation"):
-        for how in DURATIONS:
-            if _algorecell(mutation, f"{how.title()}Perturbation"):
-                return Treatment.lasting(how, dict(mutation.args[0]))
-        name = f"{type(mutation).__name__}({sorted(mutation.args[0])})"
-        return Treatment((name,), refusal="by itself, this perturbation changes nothing")
-    if isinstance(mutation, list | tuple) and any(
-        _algorecell(m, "_Perturbation") for m in mutation
-    ):
-        parts = list(map(treatment_of, mutation))
-        lasting = {how: sum((getattr(part, how) for part in parts), ()) for how in DURATIONS}
-        return Treatment(**lasting, refusal=max(part.refusal for part in parts))
-    return Treatment((mutation,))
+        return _in_order([mutation])
+    if not isinstance(mutation, list | tuple) or not _has_perturbation(mutation):
+        return Treatment.lasting(duration, mutation)
+    if isinstance(mutation, tuple) and all(_algorecell(m, "_Perturbation") for m in mutation):
+        return _in_order(mutation)  # as ``ReprogrammingStrategies.perturbations`` gives a strategy
+    return _together([treatment_of(part, duration) for part in mutation])
 
 
-def read_treatments(mutations: Any) -> dict[str, Treatment]:
+def _names_a_state(strategy: Any) -> bool:
+    while _algorecell(strategy, "_Strategy") and not _algorecell(strategy, "FromState"):
+        strategy = strategy.next()
+    return _algorecell(strategy, "FromState")
+
+
+def _is_level(value: Any) -> bool:
+    return isinstance(value, int) or (isinstance(value, str) and value in ("ON", "OFF", "KO", "KI"))
+
+
+def read_treatments(mutations: Any, duration: Any = "permanent") -> dict[str, Treatment]:
     """The treatments by name, after the wild type."""
+    duration = known_name(str(duration), "treatment", DURATIONS)
     if _algorecell(mutations, "ReprogrammingStrategies"):
         mutations = [strategy for strategy, _ in mutations]
-        if any(_algorecell(strategy, "FromState") for strategy in mutations):
-            warn("some strategies are meant for a state of their own; here each starts from init")
     if isinstance(mutations, Mapping):
-        values = mutations.values()
-        if any(isinstance(each, int) or each in ("ON", "OFF", "KO", "KI") for each in values):
+        given = list(mutations.values())
+        if any(map(_is_level, given)):
             raise MPSimError(f"{excerpt(mutations)} is one mutation: put it in a list")
-        pairs = [(str(name), treatment_of(mutation)) for name, mutation in mutations.items()]
+        pairs = [(str(name), treatment_of(each, duration)) for name, each in mutations.items()]
     elif isinstance(mutations, Iterable) or _algorecell(mutations, "_SymbolicType"):
         several = isinstance(mutations, Iterable) and not isinstance(mutations, str)
-        listed = [(each, treatment_of(each)) for each in (mutations if several else [mutations])]
+        given = list(mutations) if several else [mutations]
+        listed = [(each, treatment_of(each, duration)) for each in given]
         pairs = [(treatment.description or repr(each), treatment) for each, treatment in listed]
         pairs = [pair for pair in pairs if pair[0] not in ("{}", "PermanentPerturbation()")]
+        if isinstance(mutations, set | frozenset):  # a checkpoint needs the same order each time
+            pairs.sort(key=lambda pair: pair[0])
     else:
         raise MPSimError(f"mutations must be a list or a dict by name, not {excerpt(mutations)}")
+    if any(map(_names_a_state, given)):
+        warn(
+            "some strategies are meant for a state of their own; here each starts from init, "
+            "and any later step from wherever the one before it ended"
+        )
     named = {WILD_TYPE: Treatment()}
     for name, treatment in pairs:
         earlier = named.setdefault(name, treatment)
