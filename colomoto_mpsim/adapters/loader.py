@@ -21,7 +21,7 @@ from colomoto_mpsim.adapters import (
 )
 from colomoto_mpsim.adapters.content import Hints
 from colomoto_mpsim.adapters.formats import FORMATS, format_named, has_model_suffix
-from colomoto_mpsim.adapters.maboss.beside import Beside, Configs, config_beside
+from colomoto_mpsim.adapters.maboss.beside import WITHOUT_CONFIG, Beside, Configs, config_beside
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, NotAModelError, excerpt, located
 from colomoto_mpsim.io import files
@@ -69,9 +69,10 @@ def network_from_bytes(
 
     A file that is no model, and is not named as one, raises `NotAModelError`.
     """
-    return _from_file(
-        data, name, Hints(wanted=format_named(format), beside=partial(Beside, configs))
-    )
+    # The notice names no file, so that it shows once however many members it is about.
+    notice = "" if configs else f"a member's .bnd is read with no .cfg, {WITHOUT_CONFIG}"
+    hints = Hints(wanted=format_named(format), beside=partial(Beside, configs, notice))
+    return _from_file(data, name, hints)
 
 
 def _from_file(data: bytes, name: str, hints: Hints) -> Network:

@@ -54,7 +54,7 @@ _ARCHIVES = {
 }
 _GRAPHS = {"graphml": "a GraphML graph", "pathway": "a KEGG pathway (KGML)"}
 _EDGE_SIGN = r"[+-]?1|[+-]|p[pd]|(?i:activat|inhibit|repress|interact|positi|negati)[\w-]*"
-_EDGE = re.compile(rf"\S+[ \t]+(?:{_EDGE_SIGN})(?:[ \t]+[^\s&|]+)+")
+_EDGE = re.compile(rf"\S*[^\s,;=][ \t]+(?:{_EDGE_SIGN})(?:[ \t]+[^\s&|]+)+")
 _EDGE_HEADER = re.compile(r"(?i)\W*(source|from|regulator)\W+(\w+\W+)?(target|to)(\W.*)?")
 
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from colomoto_mpsim.adapters import cell_collective
 from colomoto_mpsim.adapters.loader import has_model_suffix, network_from_bytes
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import first_few
@@ -85,16 +86,17 @@ def _unzipping() -> Iterator[None]:
 
 
 def is_collection(path: files.PathLike) -> bool:
-    """Whether this is a folder, or a zip archive that is not one GINsim model."""
+    """Whether this is a folder, or a zip archive, that is not one tool's export of one model."""
     path = files.as_path(path)
     if os.path.isdir(path):
-        return True
+        return cell_collective.folder_in(path) is None
     if path.suffix.lower() != ".zip" or not os.path.isfile(path):
         return False
     try:
-        return not any("GINsim-data/" in name for name in _Archive(files.read_bytes(path)).names())
+        names = list(_Archive(files.read_bytes(path)).names())
     except MPSimError:
         return True
+    return not (cell_collective.is_export(names) or any("GINsim-data/" in name for name in names))
 
 
 def entries(path: files.PathLike) -> dict[str, Entry]:

@@ -133,7 +133,8 @@ def test_without_a_configuration_the_missing_parameters_are_named(tmp_path):
     with pytest.raises(mpsim.MPSimError, match=message):
         mpsim.load(path)
     path.write_text("A : !B; B, A")
-    assert mpsim.load(path).named_states == {"initial": {"A": "*", "B": "*"}}
+    with pytest.warns(mpsim.MPSimWarning, match=r"m\.bnd is read with no \.cfg"):
+        assert mpsim.load(path).named_states == {"initial": {"A": "*", "B": "*"}}
 
 
 @pytest.mark.parametrize(

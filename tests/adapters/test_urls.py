@@ -72,6 +72,8 @@ def test_a_maboss_model_takes_the_configuration_beside_its_url(site):
     pages |= {"/m.bnd": BND, "/m.cfg": CFG, "/alone.bnd": "node A { logic = !A; }"}
     assert mpsim.load(f"{address}/m.bnd").outputs == ("A",)
     assert mpsim.load(BND, config=f"{address}/m.cfg").outputs == ("A",)
+    pages |= {"/exported.bnd": BND, "/exported.bnd.cfg": CFG}
+    assert mpsim.load(f"{address}/exported.bnd").outputs == ("A",)
     with pytest.warns(mpsim.MPSimWarning, match=r"read without .*alone\.cfg"):
         assert mpsim.load(f"{address}/alone.bnd").components == ("A",)
 

@@ -6,9 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
+import numpy
 import pytest
 
 import colomoto_mpsim as mpsim
+from colomoto_mpsim.engine.kernels import jit
 from tests.networks import CELL_DEATH, CELL_INIT
 
 PROGRAM = """
@@ -60,6 +63,35 @@ def test_kernels_work_with_no_cache_at_all_and_stay_within_their_arrays(tmp_path
     origin = unwritable_install(tmp_path)
     nowhere = {"HOME": str(origin), "XDG_CACHE_HOME": str(origin)}
     assert run(PROGRAM, tmp_path, NUMBA_BOUNDSCHECK="1", **nowhere) == [*expected(), f"0 {origin}"]
+
+
+@pytest.mark.slow
+def test_each_processor_and_its_features_have_cache_files_of_their_own(tmp_path):
+    program = """
+from colomoto_mpsim.engine.kernels.advance import advance
+print(advance._cache._impl.filename_base)
+"""
+    targets = [("generic", ""), ("haswell", ""), ("generic", "+avx2"), ("generic", "")]
+    names = [
+        run(program, tmp_path, NUMBA_CPU_NAME=name, NUMBA_CPU_FEATURES=features)[0]
+        for name, features in targets
+    ]
+    assert len(set(names)) == 3 and names[0] == names[-1]
+
+
+def test_code_that_was_compiled_for_other_arguments_only_misses(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def new_kernel():
+        return jit.entry(lambda values: values[0])
+
+    kernel = new_kernel()
+    assert (kernel(numpy.array([3])), kernel(numpy.array([0.5]))) == (3, 0.5)
+    for_whole_numbers, for_floats = sorted(tmp_path.rglob("*.nbc"))
+    for_whole_numbers.write_bytes(for_floats.read_bytes())
+    kernel = new_kernel()
+    assert (kernel(numpy.array([3])), kernel(numpy.array([0.5]))) == (3, 0.5)
+    assert (kernel.stats.cache_misses.total(), kernel.stats.cache_hits.total()) == (1, 1)
 
 
 def test_import_compiles_nothing_and_changes_no_setting(tmp_path):
