@@ -46,6 +46,7 @@ class Graph:
             raise MPSimError("this GINML file holds no regulatory graph")
         elements = graph.findall("node")
         limits.enforce(len(elements), limits.COMPONENTS, "components")
+        limits.enforce_tokens("\n".join(each.get("str", "") for each in graph.iter("exp")))
         self._names = _names([element.get("id", "").strip() for element in elements])
         self._nodes = {}
         for name, element in zip(self._names.values(), elements, strict=True):

@@ -51,9 +51,9 @@ def warn_of_doubt(lines: Sequence[Line], network: Network) -> None:
                 f"{quoted} is read as a header, though it names a component. "
                 "If it is a rule, write '1 & ' before its right side"
             )
-    elif titles and all(are_components) and below:
-        is_apart = not any(map(_LETTER.fullmatch, titles)) and not mention(below, titles)
-        if _are_usual(titles) or (is_apart and titles[0] != titles[1]):
+    elif titles and all(are_components):
+        are_words = titles[0] != titles[1] and not any(map(_LETTER.fullmatch, titles))
+        if _are_usual(titles) or (are_words and below and not mention(below, titles)):
             warn(
                 f"{quoted} is read as a rule, though it looks like a header. If it is one, put # "
                 "before it; if not, put its right side in brackets"

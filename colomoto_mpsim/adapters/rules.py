@@ -125,7 +125,9 @@ def checked_name(name: Any) -> str:
 
 
 def from_dict(rules: Mapping[Any, Any]) -> Network:
-    return from_entries(_entry(name, rule) for name, rule in rules.items())
+    entries = [_entry(name, rule) for name, rule in rules.items()]
+    limits.enforce_tokens("\n".join(entry.text for entry in entries))
+    return from_entries(entries)
 
 
 def _entry(name: Any, rule: Any) -> Entry:

@@ -277,8 +277,11 @@ def _tell_of_unused_state(network: Network, init: Any, default: int | str) -> No
     """Say so if ``--init`` leaves components at the default that the model's own state sets."""
     if isinstance(init, Propensities | EnsemblePropensities):
         return
-    with warnings.catch_warnings(action="ignore"):  # the analysis reads it again, and warns then
-        low, high = (read_start(network, init, level).cube() for level in (0, 1))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            low, high = (read_start(network, init, level).cube() for level in (0, 1))
+    except MPSimError:  # the analysis reads it again, and reports any fault
+        return
     if (low == high).all():
         return
     stored = network.default_init

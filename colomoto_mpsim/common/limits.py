@@ -38,4 +38,4 @@ def enforce(amount: int, limit: int, what: str) -> None:
 def enforce_tokens(text: str) -> None:
     """Refuse a text of too many words and signs. Counting them costs far less than parsing them."""
     if len(text) > TOKENS and any(islice(re.finditer(r"\w+|\S", text), TOKENS, None)):
-        raise LimitError(f"past the limit of {TOKENS:,} words and signs in a file")
+        raise LimitError(f"past the limit of {TOKENS:,} words and signs")

@@ -37,6 +37,7 @@ def test_a_header_may_be_spelt_like_the_rules(header):
         ("Knoten, Regel\ncro, !cro", ("Knoten", "cro", "Regel"), "a rule"),
         ("V1, V2\ncro, !cro", ("V1", "cro", "V2"), "a rule"),
         ("gene, factor\nfactor, !gene", ("gene", "factor"), "a rule"),
+        ("Gene, Rule\n", ("Gene", "Rule"), "a rule"),
         ("target, factor\nfactor, 1", ("factor",), "a header"),
     ],
 )
@@ -142,8 +143,15 @@ def test_an_export_of_cell_collective_is_one_model(tmp_path, mpsim_command):
     assert isinstance(mpsim.simulate(tmp_path / "flat.zip", [], runs=10), mpsim.Propensities)
 
 
-@pytest.mark.parametrize("text", ["a, {}", "a = {}", "a *= {}", "node a {{ logic = {}; }}"])
-def test_too_many_words_are_refused_in_any_text_format(text, monkeypatch):
+GINML = """<gxl><graph class="regulatory" nodeorder="a">
+<node id="a" maxvalue="1"><value val="1"><exp str="{}"/></value></node>
+<edge id="a:a" from="a" to="a" minvalue="1" sign="positive"/></graph></gxl>"""
+
+
+@pytest.mark.parametrize(
+    "text", ["a, {}", "a = {}", "a *= {}", "node a {{ logic = {}; }}", '{{"a": "{}"}}', GINML]
+)
+def test_too_many_words_are_refused_in_any_format(text, monkeypatch):
     monkeypatch.setattr(limits, "TOKENS", 100)
     assert len(mpsim.load(text.format("a|" * 40 + "a"))) == 1
     with pytest.raises(mpsim.LimitError, match="100 words and signs"):

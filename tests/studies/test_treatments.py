@@ -130,6 +130,13 @@ def test_a_sequence_is_a_chain_of_exact_solutions(dynamics, clamp):
     assert_follows(counts(study["all", dynamics]), exact)
 
 
+def test_a_sequence_moves_between_levels():
+    model = "X:2 <- X:2\nX:1 <- X:1 & !X:2\nhigh <- high | X:2\nback <- back | high & !X"
+    steps = tuple(InstantaneousPerturbation({"X": level}) for level in (2, 0, 1))
+    study = mpsim.screen(model, [], [steps], readouts=["X", "back"], dynamics=FULL, runs=100)
+    assert list(study.activity()["mean"]) == [0, 0, 1, 1]
+
+
 def test_a_later_step_starts_at_its_level():
     rules = {"first": "0", "X": "X", "seen": "seen | first & !X"}
     both = PermanentPerturbation({"first": 1, "X": 1})
