@@ -66,7 +66,12 @@ def _phases(
             held |= {name: level for name, level in levels.items() if name in released}
             brief = {name: level for name, level in levels.items() if name not in released}
         going = mutate(lasting, held | brief, clamp)
-        yield mutate(going, levels, True) if kind == "instantaneous" else going, going
+        if kind == RELEASE:
+            yield replace(going, clamps={}), going
+        elif kind == "instantaneous":
+            yield mutate(going, levels, True), going
+        else:
+            yield going, going
         if brief and not (later and later[0].kind == RELEASE):
             withdrawn = mutate(lasting, held, clamp)
             yield replace(withdrawn, clamps={}), withdrawn
