@@ -49,7 +49,7 @@ def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
             with path.open("rb") as stream:
                 return read_stream(stream, limit)
         except FileNotFoundError:
-            raise MPSimError(f"no such file{suggestion(path.name, _siblings(path))}") from None
+            raise MPSimError(f"no such file{suggestion(path.name, siblings(path))}") from None
         except OSError as error:
             raise MPSimError(f"cannot be read: {error.strerror}") from None
 
@@ -65,7 +65,8 @@ def read_stream(stream: io.BufferedIOBase, limit: int, deadline: float = math.in
     return content.getvalue()
 
 
-def _siblings(path: Path) -> list[str]:
+def siblings(path: Path) -> list[str]:
+    """The names in the folder of a path, if that can be listed."""
     try:
         return os.listdir(path.parent)
     except OSError:
@@ -134,8 +135,12 @@ def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
         raise MPSimError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
+def _draft_of(path: Path) -> Path:
+    return path.with_name(f".mpsim-{secrets.token_hex(6)}.part")
+
+
 def _write_then_replace(path: Path) -> Iterator[BinaryIO]:
-    draft = path.with_name(f".mpsim-{secrets.token_hex(6)}.part")
+    draft = _draft_of(path)
     try:
         with draft.open("xb") as stream:
             yield stream
@@ -152,6 +157,19 @@ def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text through `atomic_writer`."""
     with atomic_writer(path) as stream:
         stream.write(text.encode())
+
+
+def write_if_absent(path: Path, text: str) -> None:
+    """Write a whole file, unless there is one. Of several processes that try, one does."""
+    draft = _draft_of(path)
+    write_text(draft, text)
+    try:
+        os.link(draft, path)
+    except OSError:  # it exists, or this file system has no hard links
+        if not path.exists():
+            write_text(path, text)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def check_writable(path: PathLike) -> None:

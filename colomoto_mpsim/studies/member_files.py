@@ -11,13 +11,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from colomoto_mpsim.adapters.content import Configs
-from colomoto_mpsim.adapters.loader import (
-    Config,
-    has_model_suffix,
-    network_from_bytes,
-    read_configs,
-)
+from colomoto_mpsim.adapters import cell_collective
+from colomoto_mpsim.adapters.formats import has_model_suffix
+from colomoto_mpsim.adapters.loader import Config, network_from_bytes, read_configs
+from colomoto_mpsim.adapters.maboss.beside import Configs
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, NotAModelError, located, warn
@@ -99,16 +96,17 @@ def _unzipping() -> Iterator[None]:
 
 
 def is_collection(path: files.PathLike) -> bool:
-    """Whether this is a folder, or a zip archive that is not one GINsim model."""
+    """Whether this is a folder, or a zip archive, that is not one tool's export of one model."""
     path = files.as_path(path)
     if os.path.isdir(path):
-        return True
+        return cell_collective.folder_in(path) is None
     if path.suffix.lower() != ".zip" or not os.path.isfile(path):
         return False
     try:
-        return not any("GINsim-data/" in name for name in _Archive(files.read_bytes(path)).names())
+        names = list(_Archive(files.read_bytes(path)).names())
     except MPSimError:
         return True
+    return not (cell_collective.is_export(names) or any("GINsim-data/" in name for name in names))
 
 
 def entries(path: files.PathLike, config: Config = None) -> dict[str, Entry]:
