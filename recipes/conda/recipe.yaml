@@ -28,6 +28,7 @@ requirements:
     - biodivine_aeon >=1.2.3  # from the daemontus channel, for linux-64 and osx-arm64
     - clingo >=5.8
     - colomoto_jupyter >=0.9.2
+    - loky >=3.5
     - matplotlib-base >=3.10
     - mpbn >=4.3
     - networkx >=3.2
