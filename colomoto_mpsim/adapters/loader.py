@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 from typing import Any
@@ -25,7 +26,7 @@ from colomoto_mpsim.adapters.maboss.beside import WITHOUT_CONFIG, Beside, Config
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, NotAModelError, excerpt, located
 from colomoto_mpsim.io import files
-from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.network import Network, Provenance
 
 Config = files.PathLike | Sequence[files.PathLike] | None
 Parameters = Mapping[str, float] | None
@@ -78,9 +79,10 @@ def network_from_bytes(
 def _from_file(data: bytes, name: str, hints: Hints) -> Network:
     with located(name):
         try:
-            return content.from_bytes(data, hints._replace(suffix=PurePath(name).suffix.lower()))
+            network = content.from_bytes(data, hints._replace(suffix=PurePath(name).suffix.lower()))
         except NotAModelError as error:
             raise (MPSimError(error) if has_model_suffix(name) else error) from None
+    return replace(network, provenance=Provenance(files.last_name(name)))
 
 
 def _from_name_or_text(source: files.PathLike, hints: Hints) -> Network:

@@ -5,7 +5,7 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
@@ -15,6 +15,7 @@ from colomoto_mpsim.cli import (
     compare,
     demo,
     experiment,
+    flags,
     info,
     profile,
     run,
@@ -45,6 +46,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parser() -> argparse.ArgumentParser:
+    return _parsers()[0]
+
+
+def _parsers() -> tuple[argparse.ArgumentParser, Mapping[str, argparse.ArgumentParser]]:
+    """The main parser, and that of each command."""
     # Abbreviated flags would break as soon as a release added a flag that starts the same way.
     main_parser = _Parser(
         "mpsim", description="Most Permissive simulation of Boolean networks.", allow_abbrev=False
@@ -55,8 +61,17 @@ def parser() -> argparse.ArgumentParser:
         name, summary = module.__name__.rpartition(".")[2], module.__doc__
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         module.add_arguments(command)
-        command.set_defaults(execute=module.execute)
-    return main_parser
+        command.set_defaults(execute=module.execute, command=name)
+    return main_parser, commands.choices
+
+
+def _read(words: Sequence[str]) -> argparse.Namespace:
+    main_parser, commands = _parsers()
+    args, unknown = main_parser.parse_known_args(words)
+    if unknown:
+        flags.refuse(unknown, args.command, commands)
+    flags.warn_of_idle(words, args)
+    return args
 
 
 def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
@@ -73,7 +88,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", MPSimWarning)
             warnings.showwarning = partial(_show_warning, set())
-            args = parser().parse_args(argv)
+            args = _read(sys.argv[1:] if argv is None else argv)
             args.execute(args)
         sys.stdout.flush()
     except MPSimError as error:

@@ -4,13 +4,14 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
-from colomoto_mpsim.cli import options
+from colomoto_mpsim.cli import ensemble_info, options
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,6 +43,9 @@ def _state(network: Network, name: str) -> str:
 
 
 def execute(args: Namespace) -> None:
+    if is_ensemble(args.model):
+        print(ensemble_info.page_of(Ensemble(options.model_or_ensemble(args))).text())
+        return
     model = options.model(args)
     network = network_of(model)
     components, shown = network.components, network.components.shown

@@ -166,7 +166,9 @@ def dynamics(args: Namespace) -> list[Any] | None:
 def model(args: Namespace) -> Model:
     """The model with its configuration files and speeds, before any mutation."""
     if is_ensemble(args.model):
-        raise MPSimError(f"{args.model}: only 'run' and 'screen' take a folder or a zip of models")
+        raise MPSimError(
+            f"{args.model}: only 'info', 'run' and 'screen' take a folder or a zip of models"
+        )
     return with_speeds(args, load(args.model, config=args.config, parameters=parameters(args)))
 
 

@@ -108,8 +108,10 @@ def _splitters(args: Namespace, model: Model) -> dict[str, Any]:
 
 def _emit_split(args: Namespace, result: Found, readouts: Any, by: list[str]) -> None:
     table, outcome = result.activity(readouts, by), access.outcome_of(result)
-    page = Page(access.page_of(result).heading)
-    page.add_table(outcomes.shown_activity(table, outcome), f"Activity by {', '.join(by)}:")
+    whole, shown = access.page_of(result), access.activity_to_show(result, readouts, by)
+    page = Page(whole.heading, whole.about)
+    page.add_table(outcomes.shown_activity(shown, outcome), f"Activity by {', '.join(by)}:")
+    outcomes.add_half_note(page, shown["oscillating"].any(), has_bounds=True)
     outcomes.add_caveats(page, {"": outcome})
     flat = table.reset_index(allow_duplicates=True)
     output.emit_result(

@@ -22,11 +22,12 @@ from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
 from colomoto_mpsim.results.storage import spreadsheet
 from colomoto_mpsim.results.tables import ranking
+from colomoto_mpsim.results.tables.marks import published
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network
 from colomoto_mpsim.studies.mutant_tables import listed_mutants
 from colomoto_mpsim.studies.treatments import DURATIONS, Treatment, read_treatments
 
-_TABLES = ("robustness", "activity", "fates", "by_member", "save")
+_TABLES = ("robustness", "effects", "activity", "fates", "by_member", "save")
 _BEST_IN_A_SPREAD = 12
 _PICTURES = ("plot_effects", "plot_members")
 
@@ -64,6 +65,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--confidence", type=float, default=CONFIDENCE, help="for all the verdicts together")
     output.add_arguments(parser)
     add("--robustness", metavar="FILE", help="write the effects and verdicts as CSV")
+    add("--effects", metavar="FILE", help="the same, by default on the outputs and not attractors")
     add("--activity", metavar="FILE", help="write the read-outs' activity as CSV")
     add("--fates", metavar="FILE", help="write the fates as CSV")
     add("--by-member", metavar="FILE", help="write each member's means as CSV")
@@ -181,6 +183,7 @@ def execute(args: Namespace) -> None:
 def _write_tables(args: Namespace, result: Screen, limits: dict[str, Any]) -> None:
     for path, table in (
         (args.robustness, partial(result.robustness, **limits)),
+        (args.effects, partial(access.effects_on_page, result, **limits)),
         (args.activity, partial(result.activity, confidence=args.confidence)),
         (args.fates, partial(result.fates, confidence=args.confidence)),
         (args.by_member, partial(_by_member, result, args.relative)),
@@ -215,15 +218,17 @@ def _answer_question(
 ) -> pd.DataFrame:
     """Write and draw the ranking, or the pairs. Returns their table."""
     question = {"readout": asked, "goal": args.goal, **limits}
+    grid = access.grid_of(result)
     if args.rank:
-        table, show = result.ranking(**question), ranking_page.of_ranking
-        plot = partial(result.plot_ranking, **question, **top)
+        ranked = access.ranking_of(result, **question)
+        page = ranking_page.of_ranking(grid, result.seed, ranked, args.tolerance)
+        table, plot = published(ranked.table), partial(result.plot_ranking, **question, **top)
     else:
         question["reference"] = args.reference
-        table, show = result.synergy(**question), ranking_page.of_synergy
-        plot = partial(result.plot_synergy, **question, **top)
-    name = asked if isinstance(asked, str) else next(iter(asked))
-    page = show(access.grid_of(result), result.seed, table, name, args.goal)
+        pairs = access.synergy_of(result, **question)
+        name = asked if isinstance(asked, str) else next(iter(asked))
+        page = ranking_page.of_synergy(grid, result.seed, pairs, name, args.goal, args.reference)
+        table, plot = published(pairs), partial(result.plot_synergy, **question, **top)
     output.emit_result(
         args, result, table=partial(text_of, page), csv=partial(spreadsheet.to_csv, table)
     )

@@ -9,6 +9,8 @@ _HINTS = {
     Topic.READOUTS: "--readout A,B",
     Topic.SPLIT: "--by {}",
     Topic.TIME: "--time stored",
+    Topic.WINDOW: "--time 100:300",
+    Topic.OUTPUT_EFFECTS: "--effects FILE",
     Topic.TABLE: "--format csv",
     Topic.PLOT: "--plot FILE",
     Topic.RANKING: "--rank {}",
@@ -17,6 +19,7 @@ _HINTS = {
 }
 _ADVICE = {
     r"(use|a few) readouts": "--readout",
+    r"such as time=\(100, 300\)": "--time 100:300",
     r"raise max_steps": "--max-steps",
     r"raise max_trials": "--max-trials",
     r"approximate=True": "--approximate",

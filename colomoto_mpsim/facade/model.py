@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -216,7 +217,9 @@ class Model:
         clamp
             Whether a component forced to a level also starts at it, whatever ``init`` says.
         """
-        return Model(mutations.mutate(self._network, mutation, clamp))
+        mutant = mutations.mutate(self._network, mutation, clamp)
+        provenance = mutant.provenance.mutated(mutations.title_of(mutation))
+        return Model(replace(mutant, provenance=provenance))
 
     def with_speeds(self, speeds: Speeds | None) -> "Model":
         """This model, with components that rise and fall at other speeds.

@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
+from urllib.parse import urlsplit
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
@@ -30,6 +31,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+def last_name(path: PathLike) -> str:
+    """The name of a file or a folder, without its place. A URL loses its query, too."""
+    text = str(path)
+    return os.path.basename(os.path.abspath(urlsplit(text).path if "://" in text else text))
 
 
 def as_path(path: PathLike) -> Path:

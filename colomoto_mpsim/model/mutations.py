@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
+from colomoto_mpsim.io.files import last_name
 from colomoto_mpsim.model.booleanize import bit_formulas, level_bits
 from colomoto_mpsim.model.component_tables import (
     MUTATION_WORDS,
@@ -89,6 +90,12 @@ def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
     )
 
 
+def forced_by(network: Network, mutation: Any) -> list[str]:
+    """The Boolean components that a mutation keeps at a level, or within a range."""
+    forces = (change for change in read_changes(network, mutation) if isinstance(change, _Force))
+    return [bit for force in forces for bit in network.components.bits(force.target)]
+
+
 def describe(mutation: Any) -> str:
     """A mutation's name in a table, in bioLQM's notation where it has one."""
     mutation = _unwrap(mutation)
@@ -109,6 +116,15 @@ def describe(mutation: Any) -> str:
     if isinstance(mutation, list | tuple):
         return " ".join(map(describe, mutation))
     return str(mutation).strip()
+
+
+def title_of(mutation: Any) -> str:
+    """`describe`, for a page. A table goes by its row, or by its file's name alone."""
+    if isinstance(mutation, list | tuple) and any(map(is_mutation_table, mutation)):
+        return " ".join(map(title_of, mutation))
+    if isinstance(mutation, pd.DataFrame):
+        return describe(mutation.iloc[0]) if len(mutation) == 1 else "a table"
+    return last_name(mutation) if is_mutation_table(mutation) else describe(mutation)
 
 
 def _is_empty(value: Any) -> bool:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, located
@@ -13,6 +13,16 @@ from colomoto_mpsim.model.booleanize import bit_formulas, bit_names, level_bits
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.formula import Formula
 from colomoto_mpsim.model.rule import Rule, compile_rule
+
+
+class Provenance(NamedTuple):
+    """What pages and plots call a model. No result depends on it."""
+
+    file: str = ""  # its name alone, with no folder
+    mutations: tuple[str, ...] = ()
+
+    def mutated(self, mutation: str) -> "Provenance":
+        return self._replace(mutations=(*self.mutations, mutation)) if mutation else self
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +48,7 @@ class Network:
     unit_rate: float = 1.0  # the rate that speed 1 stands for, in the model's own unit of time
     time: tuple[float, float] | None = None  # the window at which the source reads its runs
     counts_steps: bool = False  # the source has MaBoSS's ``discrete_time``, and so no window
+    provenance: Provenance = field(default_factory=Provenance)
 
     def __len__(self) -> int:
         return len(self.rules)

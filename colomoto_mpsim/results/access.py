@@ -5,6 +5,8 @@ A method would be public, and so a promise to users.
 
 from typing import Any
 
+import pandas as pd
+
 from colomoto_mpsim.results.base import PagedResult, Result
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome
@@ -12,6 +14,10 @@ from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.screen import Screen
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
+from colomoto_mpsim.results.tables.effects import effects_of
+from colomoto_mpsim.results.tables.marks import published
+from colomoto_mpsim.results.tables.ranking import Ranking
 
 
 def page_of(result: PagedResult) -> Page:
@@ -20,6 +26,32 @@ def page_of(result: PagedResult) -> Page:
 
 def page_of_screen(result: Screen, confidence: float, tolerance: float) -> Page:
     return result._page(confidence, tolerance)
+
+
+def ranking_of(
+    result: Screen, readout: Any, goal: str, confidence: float, tolerance: float
+) -> Ranking:
+    return result._ranking(readout, goal, confidence, tolerance)
+
+
+def synergy_of(
+    result: Screen, readout: Any, goal: str, reference: str, confidence: float, tolerance: float
+) -> pd.DataFrame:
+    """`Screen.synergy`, with the columns that only pages use."""
+    return result._synergy(readout, goal, reference, confidence, tolerance)
+
+
+def effects_on_page(result: Screen, confidence: float, tolerance: float) -> pd.DataFrame:
+    """`Screen.robustness`, of the rows that its page is about."""
+    rows = result._rows(None, None, or_outputs=True)
+    return published(effects_of(rows, confidence, tolerance).table)
+
+
+def activity_to_show(
+    result: Propensities | EnsemblePropensities, readouts: Any, by: Any
+) -> pd.DataFrame:
+    """``activity``, with bounds that hold whatever the time averages of oscillations are."""
+    return result._activity(readouts, by, CONFIDENCE, Averages.EVERY)
 
 
 def as_csv(result: Result) -> str:

@@ -2,14 +2,16 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, ClassVar, TypeVar, cast
 
 import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results.data.outcome import Setting
+from colomoto_mpsim.results.pages import about
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.storage import documents, spreadsheet
 
@@ -39,6 +41,24 @@ def metadata_of(setting: Setting, **own: Any) -> dict[str, Any]:
     }
 
 
+_Plot = TypeVar("_Plot", bound=Callable[..., Any])
+
+
+def captioned(plot: _Plot) -> _Plot:
+    """A result's plot, with what it is of at its foot. A user's own figure is left as it is."""
+
+    @wraps(plot)
+    def with_caption(result: "Result", *args: Any, **options: Any) -> Any:
+        from colomoto_mpsim.results.plots import style
+
+        drawn = plot(result, *args, **options)
+        if options.get("ax") is None:
+            style.add_caption(drawn, result._about())
+        return drawn
+
+    return cast(_Plot, with_caption)
+
+
 class Result(ABC):
     _kind: ClassVar[str]
 
@@ -57,6 +77,10 @@ class Result(ABC):
         """When the runs were read: an instant or a window. None stands for where they end."""
         window = self._setting.window
         return window.plain if window else None
+
+    def _about(self) -> str:
+        """The model, its mutations, the start and the time, in a few sentences."""
+        return about.of_setting(self._setting)
 
     @abstractmethod
     def _content(self) -> documents.Document: ...

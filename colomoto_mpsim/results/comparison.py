@@ -9,7 +9,7 @@ from pandas.plotting import PlotAccessor
 
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
-from colomoto_mpsim.results.base import PagedResult, metadata_of
+from colomoto_mpsim.results.base import PagedResult, captioned, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
@@ -18,7 +18,7 @@ from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages import selection
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
 from colomoto_mpsim.results.storage import documents, spreadsheet
 from colomoto_mpsim.results.tables.activity import activity_side_by_side, activity_table
 from colomoto_mpsim.results.tables.attractors import AttractorRows
@@ -39,7 +39,7 @@ class _Plot(PlotAccessor):
     def __call__(self, *args: Any, ax: "Axes | None" = None, **kwargs: Any) -> Any:
         if args or kwargs:
             return pd.DataFrame(self._parent).plot(*args, ax=ax, **kwargs)
-        return self._parent._draw(ax)
+        return self._parent._draw(ax=ax)
 
 
 class Comparison(PagedResult, pd.DataFrame):
@@ -98,25 +98,34 @@ class Comparison(PagedResult, pd.DataFrame):
     def plot(self) -> _Plot:
         return _Plot(self)
 
-    def _draw(self, ax: "Axes | None") -> "Axes":
-        from colomoto_mpsim.results.plots import activity, bars
+    @captioned
+    def _draw(self, *, ax: "Axes | None") -> "Axes":
+        from colomoto_mpsim.results.plots import activity, bars, style
 
         grid, outcomes = self._grid, list(self._grid.outcomes())
-        rows = selection.first_look(rows_of(grid, self._phenotypes))
+        rows = selection.for_a_plot(rows_of(grid, self._phenotypes))
         if rows.kind.is_class:
             listed = selection.listed(rows)
             shares = pd.DataFrame(listed.shares.mean, grid.dynamics, listed.short_names)
             marked = shares.columns[np.isin(listed.names, self.missed)]
-            return bars.side_by_side(shares, marked.tolist(), ax)
+            ax = bars.side_by_side(shares, marked.tolist(), grid.first.quantity, ax)
+            style.add_notes(ax, style.star_note(shares.columns) if rows.kind.is_spelt else "")
+            return ax
         every = grid.first.chosen_readouts()
         shown = grid.first.readouts or selection.foremost(outcomes, every, _READOUTS_PLOTTED)
-        groups = {title: activity_table(each, shown) for title, each in grid.by_dynamics().items()}
-        return activity.bars(groups, shown, f"{outcomes[0].runs:,} runs each{grid.first.when}", ax)
+        groups = {
+            title: activity_table(each, shown, averages=Averages.EVERY)
+            for title, each in grid.by_dynamics().items()
+        }
+        ax = activity.bars(groups, shown, f"{outcomes[0].runs:,} runs each", grid.first, ax)
+        style.add_notes(ax, selection.part_of(shown, every, "differ"))
+        return ax
 
     def _page(self) -> Page:
         grid, runs = self._grid, next(self._grid.outcomes()).runs
         page = Page(
-            f"By dynamics and simulator{grid.first.when} ({runs:,} runs each, seed {self.seed})"
+            f"By dynamics and simulator{grid.first.when} ({runs:,} runs each, seed {self.seed})",
+            self._about(),
         )
         shown = selection.first_look(rows := rows_of(grid, self._phenotypes))
         if shown is rows:
@@ -124,7 +133,7 @@ class Comparison(PagedResult, pd.DataFrame):
         else:
             page_parts.add_side_by_side(page, shown, {})
             marked = f"{len(self.missed):,} were {MARK}" if self.missed else "none is marked missed"
-            page.add(f"The runs ended in {reached(grid.outcomes()):,} {rows.kind.noun}s; {marked}.")
+            page.add(f"The runs came to {reached(grid.outcomes()):,} {rows.kind.noun}s; {marked}.")
             page_parts.add_hints(page, grid.first)
         page_parts.add_caveats(page, grid.by_dynamics())
         return page

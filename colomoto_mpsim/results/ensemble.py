@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from colomoto_mpsim.aliases import Phenotypes, Readouts
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import located
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet
+from colomoto_mpsim.results.base import captioned
 from colomoto_mpsim.results.data.endings import Endings, reader
 from colomoto_mpsim.results.data.grid import Key
 from colomoto_mpsim.results.pages import study as study_page
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.axes import Axis
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
 from colomoto_mpsim.results.storage import documents, grids
 from colomoto_mpsim.results.study import StudyResult
 from colomoto_mpsim.results.tables.activity import ReadoutRows
@@ -40,7 +42,7 @@ class EnsemblePropensities(StudyResult):
 
     def __getitem__(self, member: str) -> Propensities:
         self._grid.position(Axis.MEMBER, member)
-        return Propensities(self._grid.cases[Key(member=member)].whole()[0])
+        return Propensities(self._grid.outcomes_at(Key(member=member))[0])
 
     @property
     def dynamics(self) -> Dynamics:
@@ -72,8 +74,13 @@ class EnsemblePropensities(StudyResult):
         confidence: float = CONFIDENCE,
     ) -> pd.DataFrame:
         """`Propensities.activity`, pooled."""
+        return self._activity(readouts, by, confidence, Averages.HALF)
+
+    def _activity(
+        self, readouts: Any, by: Any, confidence: float, averages: Averages
+    ) -> pd.DataFrame:
         if by is None or not len(by):
-            return self._pooled(readouts).activity(confidence=confidence)
+            return self._pooled(readouts)._activity(None, None, confidence, averages)
         read, split = reader(self._grid, readouts), reader(self._grid, by)
         with located("by"):
             groups: Any = {name: name for name in split(self._grid.first).named}
@@ -82,7 +89,7 @@ class EnsemblePropensities(StudyResult):
             self._grid, lambda each: ReadoutSet({**read(each).named, **split(each).named})
         )
         pooled = Propensities(both.outcome())
-        return pooled.activity(None if readouts is None else chosen, groups, confidence=confidence)
+        return pooled._activity(None if readouts is None else chosen, groups, confidence, averages)
 
     def fates(self, readouts: Readouts | None = None) -> pd.Series:
         """`Propensities.fates`, pooled."""
@@ -116,21 +123,30 @@ class EnsemblePropensities(StudyResult):
         table = self._each_cell(ReadoutRows.of(self._grid, readouts), confidence)
         return table.drop(columns=["mutant", "dynamics"])
 
+    @captioned
     def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """The spread between members: a dot for each one's mean, and a mark for the pooled mean."""
-        from colomoto_mpsim.results.plots import spread
+        from colomoto_mpsim.results.plots import spread, style
 
-        means = self.by_member(readouts)
-        if readouts is None:
-            means = study_page.most_spread(means)
-        return spread.by_readout(means, f"{len(self):,} members, {self.dynamics.name}", ax)
+        every = self.by_member(readouts)
+        means = study_page.most_spread(every) if readouts is None else every
+        title = f"{len(self):,} members, {self.dynamics.name}{self._setting.when}"
+        ax = spread.by_readout(means, title, ax)
+        if means.shape != every.shape:
+            part = f"the {means.shape[1]} of {every.shape[1]:,} read-outs that differ most"
+            style.add_notes(ax, part)
+        return ax
 
+    @captioned
     def plot_fates(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
     ) -> "Axes":
         """`Propensities.plot_fates`, pooled."""
-        pooled = self._pooled(readouts)
-        return pooled.plot_fates(None if readouts is None else pooled.readouts, ax=ax, top=top)
+        from colomoto_mpsim.results.plots import outcome
+
+        pooled = Endings.of(self._grid, readouts).outcome()
+        chosen = None if readouts is None else pooled.setting.readouts
+        return outcome.fates(pooled, chosen, whole_number(top, "top"), ax)
 
     def _page(self) -> Page:
         return study_page.of_ensemble(self._grid, self.seed)

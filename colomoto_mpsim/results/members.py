@@ -9,6 +9,7 @@ from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.readouts import Score
+from colomoto_mpsim.results.base import captioned
 from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
@@ -74,6 +75,7 @@ class ScreenOfMembers(StudyResult):
             return means - wild.to_numpy()
         return means / wild.mask(wild.abs() < _NOISE).to_numpy()
 
+    @captioned
     def plot_members(
         self,
         readout: str | Score,

@@ -10,7 +10,7 @@ from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.wording import first_few, shortened
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
-from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
+from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome, Setting, reached
 from colomoto_mpsim.results.pages import outcomes as page_parts
@@ -18,7 +18,7 @@ from colomoto_mpsim.results.pages import selection, shortening
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.axes import side_by_side
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages, corrected
 from colomoto_mpsim.results.stats.verdicts import only_deep
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.activity import (
@@ -126,31 +126,36 @@ class DepthProfile(PagedResult, TextResult):
         index = pd.Index(measure.names, name=rows.kind.column)
         return pd.Series(depths, index, dtype=object, name="least depth")
 
+    @captioned
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """A line for each read-out, phenotype or attractor, with its confidence band.
 
         Where attractors are many, the outputs that change most stand in for them.
         """
-        from colomoto_mpsim.results.plots import lines
+        from colomoto_mpsim.results.plots import lines, style
 
         outcomes, setting = self._outcomes, self._grid.first
-        rows = selection.first_look(rows_of(self._grid, self._phenotypes))
+        rows = selection.for_a_plot(rows_of(self._grid, self._phenotypes))
         if rows.kind.is_class:
             listed = selection.listed(rows)
             return lines.depth_profile(
-                listed.shares, self.depths, listed.short_names, "propensity", ax
+                listed.shares, self.depths, listed.short_names, setting.quantity, ax
             )
         every = setting.chosen_readouts()
         shown = setting.readouts or selection.foremost(outcomes, every, _LINES_PLOTTED)
-        names = shortening.distinct(shown.named, 48)
-        means = ReadoutRows.of(self._grid, shown).measure.sample.estimate(CONFIDENCE)
-        dashed = [names[k] for k in np.flatnonzero(oscillating_shares(outcomes, shown).any(axis=0))]
-        return lines.depth_profile(
-            means.apply(side_by_side), self.depths, names, "mean", ax, dashed
+        names = shortening.distinct(shown.named, style.LEGEND_NAME)
+        means = ReadoutRows.of(self._grid, shown).measure.sample.estimate(
+            CONFIDENCE, Averages.EVERY
         )
+        dashed = [names[k] for k in np.flatnonzero(oscillating_shares(outcomes, shown).any(axis=0))]
+        found, quantity = means.apply(side_by_side), f"mean{setting.when}"
+        ax = lines.depth_profile(found, self.depths, names, quantity, ax, dashed)
+        style.add_notes(ax, selection.part_of(shown, every, "change"))
+        return ax
 
     def _page(self) -> Page:
-        page = Page(f"Propensities by depth{self._setting.when} ({self._verdict()})")
+        what = "Probabilities" if self._setting.is_timed else "Propensities"
+        page = Page(f"{what} by depth{self._setting.when} ({self._verdict()})", self._about())
         columns = self._shown_depths()
         rows = rows_of(self._grid, self._phenotypes)
         stands_in, notes = selection.first_look(rows) is not rows, {}
@@ -162,7 +167,7 @@ class DepthProfile(PagedResult, TextResult):
         if len(columns.dynamics) < len(self.depths):
             page.add(f"Shown: {len(columns.dynamics)} of {len(self.depths)} depths.")
         if stands_in:
-            page.add(f"The runs ended in {reached(self._outcomes):,} {rows.kind.noun}s.")
+            page.add(f"The runs came to {reached(self._outcomes):,} {rows.kind.noun}s.")
             if changes := self._most_changed():
                 page.add(f"Means that change from depth 1 to full depth: {changes}.")
             page_parts.add_hints(page, self._grid.first)
@@ -189,7 +194,7 @@ class DepthProfile(PagedResult, TextResult):
         first, full = self._outcomes[0], self._outcomes[-1]
         every = first.setting.every_component()
         level = corrected(CONFIDENCE, len(every.named))
-        change = changes_from(first, [full], every, level).apply(np.ravel)
+        change = changes_from(first, [full], every, level)[Averages.HALF].apply(np.ravel)
         names, before, after = list(every.named), first.mean_values(every), full.mean_values(every)
         moved = [k for k in np.argsort(-abs(change.mean)) if change.is_significant[k]]
         parts = [f"{shortened(names[k], 30)} {before[k]:.3f} -> {after[k]:.3f}" for k in moved]

@@ -16,7 +16,7 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, read_phenotypes
 from colomoto_mpsim.model.state_tables import Population
-from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
+from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
@@ -24,7 +24,7 @@ from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.pages import summary
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.pages.selection import has_few_attractors
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
 from colomoto_mpsim.results.storage import documents, spreadsheet
 from colomoto_mpsim.results.tables.activity import activity_by, activity_table
 from colomoto_mpsim.results.tables.fates import FateRows
@@ -195,15 +195,20 @@ class Propensities(PagedResult, TextResult):
         readout...
         x        0.0          0.5  0.5  0.25    0.25     0.25
         """
+        return self._activity(readouts, by, confidence, Averages.HALF)
+
+    def _activity(
+        self, readouts: Any, by: Any, confidence: float, averages: Averages
+    ) -> pd.DataFrame:
         setting = self._outcome.setting
         chosen = setting.chosen_readouts(readouts)
         if by is None or (isinstance(by, list | tuple) and not by):
-            return activity_table(self._outcome, chosen, confidence)
+            return activity_table(self._outcome, chosen, confidence, averages)
         with located("by"):
             groups = setting.chosen_readouts(by)
         if readouts is None and (others := chosen.named.keys() - groups.named.keys()):
             chosen = chosen.only(others)
-        return activity_by(self._outcome, chosen, groups, confidence)
+        return activity_by(self._outcome, chosen, groups, confidence, averages)
 
     def fates(self, readouts: Readouts | None = None) -> pd.Series:
         """The probability of each combination of the read-outs' values. They sum to 1.
@@ -234,6 +239,7 @@ class Propensities(PagedResult, TextResult):
         rows = PhenotypeRows(self._grid, read_phenotypes(self._components, labels))
         return rows.with_warnings().of_one_cell(confidence)
 
+    @captioned
     def plot(
         self, phenotypes: Phenotypes | None = None, *, ax: "Axes | None" = None, top: int = _TOP
     ) -> "Axes":
@@ -245,11 +251,13 @@ class Propensities(PagedResult, TextResult):
 
         if phenotypes is not None:
             table = self.phenotype_table(phenotypes)
-            return bars.estimates(table, summary.title(self._outcome), ax, coloured=True)
+            title, quantity = summary.title(self._outcome), self._setting.quantity
+            return bars.estimates(table, title, quantity, ax, coloured=True)
         if top is _TOP and not has_few_attractors(self._grid):
-            return self.plot_activity(ax=ax)
+            return self._draw_activity(None, None, ax)
         return outcome.attractors(self._whole, whole_number(top, "top", least=0), ax)
 
+    @captioned
     def plot_activity(
         self,
         readouts: Readouts | None = None,
@@ -258,10 +266,15 @@ class Propensities(PagedResult, TextResult):
         ax: "Axes | None" = None,
     ) -> "Axes":
         """`activity` as bars. Of many outputs, those that vary most are drawn by default."""
+        return self._draw_activity(readouts, by, ax)
+
+    def _draw_activity(self, readouts: Readouts | None, by: Any, ax: "Axes | None") -> "Axes":
         from colomoto_mpsim.results.plots import outcome
 
-        return outcome.activities(self._outcome, self.activity(readouts, by), readouts, ax)
+        table = self._activity(readouts, by, CONFIDENCE, Averages.EVERY)
+        return outcome.activities(self._outcome, table, readouts, ax)
 
+    @captioned
     def plot_fates(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
     ) -> "Axes":

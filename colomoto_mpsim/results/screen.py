@@ -1,7 +1,8 @@
 """`Screen`: what every mutant does under every dynamics, in each member and condition."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import PhenotypeSet, read_phenotypes
 from colomoto_mpsim.model.readouts import Score
+from colomoto_mpsim.results.base import captioned
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import KEY_AXES, Grid, Key
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
@@ -29,7 +31,9 @@ from colomoto_mpsim.results.tables.attractors import AttractorRows
 from colomoto_mpsim.results.tables.choice import rows_of
 from colomoto_mpsim.results.tables.effects import effects_of
 from colomoto_mpsim.results.tables.fates import FateRows
+from colomoto_mpsim.results.tables.marks import published
 from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
+from colomoto_mpsim.results.tables.ranking import Ranking
 from colomoto_mpsim.results.tables.rows import Measure, Rows
 
 if TYPE_CHECKING:
@@ -92,7 +96,7 @@ class Screen(ScreenOfMembers):
         if place not in grid.cases:
             title = f"{place.mutant} in {place.member}"
             raise MPSimError(f"{title} failed: {self.failures[title]}")
-        return Propensities(grid.cases[place].whole()[positions[Axis.DYNAMICS]])
+        return Propensities(grid.outcomes_at(place)[positions[Axis.DYNAMICS]])
 
     def member(self, name: str) -> "Screen":
         """The screen of one member of an ensemble."""
@@ -167,8 +171,10 @@ class Screen(ScreenOfMembers):
         ``"depth-sensitive"``, ``"no effect"`` (any change is within ``tolerance``) or
         ``"undecided"``. ``permissive_only`` marks what the mutant reaches only beyond depth 1.
         ``agreement`` is the share of an ensemble's members whose change has the pooled sign.
+        ``assumes_half`` marks, with a warning, the verdicts that other time averages of an
+        oscillation could change.
         """
-        return effects_of(self._rows(phenotypes, readouts), confidence, tolerance).table
+        return published(effects_of(self._rows(phenotypes, readouts), confidence, tolerance).table)
 
     def permissive_only(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
         """The attractors of each mutant that no run reached at depth 1, and significantly more did.
@@ -200,8 +206,11 @@ class Screen(ScreenOfMembers):
         ``worst_change`` is the least helpful change over the dynamics and conditions, with any
         unresolved run counted against the mutant. Its bounds hold for all the mutants together.
         The verdict is that of `robustness`, or ``"condition-sensitive"`` where only the conditions
-        disagree.
+        disagree. ``assumes_half`` is as in `robustness`.
         """
+        return published(self._ranking(readout, goal, confidence, tolerance).table)
+
+    def _ranking(self, readout: Any, goal: str, confidence: float, tolerance: float) -> Ranking:
         return ranking.ranking(self._measure(readout), goal, confidence, tolerance)
 
     def synergy(
@@ -220,6 +229,11 @@ class Screen(ScreenOfMembers):
         ``verdict`` is ``"synergy"`` or ``"antagonism"`` where that holds under every dynamics, and
         else as in `robustness`.
         """
+        return published(self._synergy(readout, goal, reference, confidence, tolerance))
+
+    def _synergy(
+        self, readout: Any, goal: str, reference: str, confidence: float, tolerance: float
+    ) -> pd.DataFrame:
         return ranking.synergy(
             self._measure(readout),
             self._parts,
@@ -229,6 +243,7 @@ class Screen(ScreenOfMembers):
             tolerance=tolerance,
         )
 
+    @captioned
     def plot(
         self,
         phenotypes: PhenotypesOrAttractors = None,
@@ -243,16 +258,26 @@ class Screen(ScreenOfMembers):
         Rows are the wild type and the ``top`` mutants that have an effect, largest first, or else
         the ``mutants`` that are named. ``top=None`` draws them all.
         """
-        from colomoto_mpsim.results.plots import effects
+        from colomoto_mpsim.results.plots import effects, style
 
         judged = self._rows(phenotypes, readouts, or_outputs=True)
         is_open = phenotypes is None and readouts is None and not judged.kind.is_class
         changes = effects_of(judged, CONFIDENCE, TOLERANCE)
         if is_open and selection.has_few_attractors(self._grid):
             return effects.stacked(self._attractors, changes, self._named(mutants), top, ax)
-        classes = judged.as_classes(partial(selection.for_a_legend, may_leave_out=is_open))
-        return effects.stacked(classes, changes, self._named(mutants), top, ax)
+        notes = []
 
+        def narrowed(endings: Endings) -> Endings:
+            shown = selection.for_a_legend(endings, may_leave_out=is_open)
+            if part := selection.part_of(shown.readouts, endings.readouts, "vary"):
+                notes.append(f"fates of {part}")
+            return shown
+
+        ax = effects.stacked(judged.as_classes(narrowed), changes, self._named(mutants), top, ax)
+        style.add_notes(ax, *notes)
+        return ax
+
+    @captioned
     def plot_effects(
         self,
         phenotypes: PhenotypesOrAttractors = None,
@@ -273,8 +298,11 @@ class Screen(ScreenOfMembers):
         rows = self._rows(phenotypes, readouts, or_outputs=True)
         table = effects_of(rows, confidence, tolerance)
         every_column = phenotypes not in (None, False) or readouts is not None
-        return effects.heat_map(table, self._named(mutants), top, every_column, ax)
+        return effects.heat_map(
+            table, self._named(mutants), top, every_column, self._setting.when, ax
+        )
 
+    @captioned
     def plot_ranking(
         self,
         readout: str | Score,
@@ -288,10 +316,10 @@ class Screen(ScreenOfMembers):
         """The ``top`` of `ranking`, each from its worst change to its best."""
         from colomoto_mpsim.results.plots import rankings
 
-        measure = self._measure(readout)
-        table = ranking.ranking(measure, goal, confidence, tolerance)
-        return rankings.ranked(table, measure.names[0], top, ax)
+        found = self._ranking(readout, goal, confidence, tolerance)
+        return rankings.ranked(found, self._setting.when, top, ax)
 
+    @captioned
     def plot_synergy(
         self,
         readout: str | Score,
@@ -306,8 +334,9 @@ class Screen(ScreenOfMembers):
         """The ``top`` pairs of `synergy`, with their excess under each dynamics."""
         from colomoto_mpsim.results.plots import rankings
 
-        table = self.synergy(readout, goal, reference, confidence=confidence, tolerance=tolerance)
-        return rankings.excesses(table, self._measure(readout).names[0], reference, top, ax)
+        table = self._synergy(readout, goal, reference, confidence, tolerance)
+        name = self._measure(readout).names[0]
+        return rankings.excesses(table, name, self._setting.when, reference, top, ax)
 
     def _page(self, confidence: float = CONFIDENCE, tolerance: float = TOLERANCE) -> Page:
         return screen_page.page_of(self._grid, self._phenotypes, self.seed, confidence, tolerance)
@@ -321,6 +350,7 @@ class Screen(ScreenOfMembers):
             "metadata": dict(self._metadata),
             "phenotypes": documents.encode_phenotypes(self._phenotypes),
             "parts": {name: list(parts) for name, parts in self._parts.items()},
+            "targets": dict(self._grid.targets),
             **encode(self._grid),
         }
 
@@ -329,7 +359,7 @@ class Screen(ScreenOfMembers):
         decode = legacy.decode_plain if legacy.holds_a_plain_screen(document) else grids.decode_grid
         grid, metadata = decode(document), document["metadata"]
         return cls(
-            grid,
+            replace(grid, targets=document.get("targets", {})),
             phenotypes=documents.decode_phenotypes(document["phenotypes"], grid.first.components),
             metadata=metadata,
             parts=document.get("parts") or legacy.parts_of_mutants(metadata),

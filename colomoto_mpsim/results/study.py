@@ -11,6 +11,7 @@ from colomoto_mpsim.results.base import PagedResult, TextResult
 from colomoto_mpsim.results.data.endings import reader
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
+from colomoto_mpsim.results.pages import about
 from colomoto_mpsim.results.tables.rows import Rows
 
 
@@ -27,6 +28,9 @@ class StudyResult(PagedResult, TextResult):
     @property
     def _setting(self) -> Setting:
         return self._grid.first
+
+    def _about(self) -> str:
+        return about.of_grid(self._grid)
 
     @property
     def members(self) -> list[str]:

@@ -15,14 +15,15 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
+from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.data.series import JOINT_PROBES, Series
+from colomoto_mpsim.results.pages import about
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages.page import Hint, Page, Topic
-from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, briefly_named
+from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, briefly_named, part_of
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, with_short_names
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.storage import documents
@@ -176,6 +177,7 @@ class Timecourse(PagedResult, TextResult):
         reach = (means.max() - means.min()) / np.ptp(self._readouts.spans, axis=1)
         return self._readouts.only(reach.nlargest(most).index)
 
+    @captioned
     def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """A panel for each read-out, with a curve and its 95 % band for each dynamics.
 
@@ -200,6 +202,7 @@ class Timecourse(PagedResult, TextResult):
         shown = self._most_changing(_PANELS)
         return courses.curves(self._activity, shown, ax, self._left_out(shown))
 
+    @captioned
     def plot_fates(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 10
     ) -> "Axes":
@@ -218,15 +221,17 @@ class Timecourse(PagedResult, TextResult):
         return courses.stacked(table, whole_number(top, "top"), ax, note)
 
     def _left_out(self, shown: ReadoutSet) -> str:
-        if len(shown.named) == len(self.readouts):
-            return ""
-        return f"the {len(shown.named)} of {len(self.readouts):,} read-outs that change most"
+        return part_of(shown, self._readouts, "change")
+
+    def _about(self) -> str:
+        return about.of_setting(self._setting, f"from time 0 to {self.times[-1]:.10g}")
 
     def _page(self) -> Page:
         page = Page(
             f"Time course of {counted(len(self.readouts), 'read-out')} up to time "
             f"{self.times[-1]:.10g} ({counted(self._points, 'point')}, "
-            f"{counted(self.runs, 'run')} each, seed {self.seed})"
+            f"{counted(self.runs, 'run')} each, seed {self.seed})",
+            self._about(),
         )
         shown, table = self._most_changing(_READOUTS_SHOWN), self._activity
         times = self.times[[round(share * (self._points - 1)) for share in _SHARES_OF_TIME_SHOWN]]

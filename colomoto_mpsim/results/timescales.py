@@ -11,21 +11,25 @@ from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results.base import PagedResult, TextResult, metadata_of
+from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages.page import Page, number, ranges
+from colomoto_mpsim.results.pages.selection import part_of
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, distinct
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ROUNDING, corrected
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ROUNDING, Averages, corrected
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, assumes_half
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.activity import changes_from, oscillating_shares
+from colomoto_mpsim.results.tables.marks import WIDE_HIGH, WIDE_LOW, published, wide_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _CHANGES_SHOWN, _READOUTS_SHOWN, _PANELS = 24, 12, 4
+_BASELINE_UNRESOLVED = f"baseline_{UNRESOLVED}"
 
 
 class Timescales(PagedResult, TextResult):
@@ -87,24 +91,33 @@ class Timescales(PagedResult, TextResult):
         """A row for each slow ``component`` and ``readout``, the largest ``change`` first.
 
         ``change`` is that of the ``mean`` from depth 1. Its bounds hold all together at
-        ``confidence``, and ``significant`` says that they leave out 0.
+        ``confidence``, and ``significant`` says that they leave out 0. ``assumes_half`` marks where
+        that rests on counting an oscillation as on half of the time. With unresolved runs, the
+        table has their share, as ``unresolved``, and that at depth 1, as ``baseline_unresolved``.
         """
-        return self._changes(self._shallow.setting.chosen_readouts(readouts), confidence)
+        return published(self._changes(self._setting.chosen_readouts(readouts), confidence))
 
     def _changes(self, readouts: ReadoutSet, confidence: float = CONFIDENCE) -> pd.DataFrame:
         outcomes = [each or self._shallow for each in self._slow.values()]
         is_simulated = np.array([[each is not None] for each in self._slow.values()])
         level = corrected(confidence, len(readouts.named) * int(is_simulated.sum()))
-        change = changes_from(self._shallow, outcomes, readouts, level)
-        change = change.apply(lambda values: np.where(is_simulated, values, 0.0))
+        changes = {
+            averages: change.apply(lambda values: np.where(is_simulated, values, 0.0))
+            for averages, change in changes_from(self._shallow, outcomes, readouts, level).items()
+        }
+        change = changes[Averages.HALF]
         columns: dict[str, Any] = {
             "mean": [outcome.mean_values(readouts) for outcome in outcomes],
             "oscillating": oscillating_shares(outcomes, readouts),
             **change.columns("change"),
             "significant": change.is_significant,
+            ASSUMES_HALF: assumes_half(lambda averages: changes[averages].is_significant),
+            **wide_columns(changes[Averages.EVERY]),
         }
-        if any(lost := [outcome.lost / outcome.total for outcome in outcomes]):
+        lost = [outcome.lost / outcome.total for outcome in outcomes]
+        if any(lost) or self._shallow.lost:
             columns[UNRESOLVED] = np.repeat(lost, len(readouts.named))
+            columns[_BASELINE_UNRESOLVED] = np.full(change.mean.shape, self.depth_one.unresolved)
         index = pd.MultiIndex.from_product(
             [self.components, list(readouts.named)], names=["component", "readout"]
         )
@@ -120,6 +133,7 @@ class Timescales(PagedResult, TextResult):
         names = ((alone + together) / np.ptp(readouts.spans, axis=1)).nlargest(most).index
         return readouts.only(names)
 
+    @captioned
     def plot(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 15
     ) -> "Axes":
@@ -127,48 +141,60 @@ class Timescales(PagedResult, TextResult):
 
         There is a panel for each read-out; by default, for the four that change most.
         """
-        from colomoto_mpsim.results.plots import slowness
+        from colomoto_mpsim.results.plots import effects, slowness, style
 
-        table = self.to_dataframe(readouts)
-        chosen = self._shallow.setting.chosen_readouts(readouts)
-        chosen = self._telling(table, _PANELS) if readouts is None else chosen
+        every = self._setting.chosen_readouts(readouts)
+        table = self._changes(every)
+        chosen = self._telling(table, _PANELS) if readouts is None else every
         table = table[table["readout"].isin(chosen.named)]
-        if (moved := table["change"].abs() > ROUNDING).any():
-            table = table[table["component"].isin(table.loc[moved, "component"])]
+        moved = set(table.loc[table["change"].abs() > ROUNDING, "component"])
         ranked = table.sort_values("significant", ascending=False, kind="stable")["component"]
-        table = table[table["component"].isin(ranked.unique()[: whole_number(top, "top")])]
-        full = changes_from(self._shallow, [self._full], chosen, CONFIDENCE).apply(np.ravel)
-        return slowness.changes(table, pd.DataFrame(full.columns("change"), list(chosen.named)), ax)
+        shown = [name for name in ranked.unique() if name in moved or not moved]
+        shown = shown[: whole_number(top, "top")]
+        full = changes_from(self._shallow, [self._full], chosen, CONFIDENCE)[Averages.EVERY]
+        full = full.apply(np.ravel)
+        ends = pd.DataFrame({"change": full.mean, **wide_columns(full)}, list(chosen.named))
+        ax = slowness.changes(table[table["component"].isin(shown)], ends, self._setting.when, ax)
+        rest = set(self._slow) - set(shown)
+        counts = {"with smaller changes": len(rest & moved), "with no change": len(rest - moved)}
+        notes = effects.left_out("components", counts), part_of(chosen, every, "change")
+        style.add_notes(ax, *notes)
+        return ax
 
     def _page(self) -> Page:
-        exact, table = self._shallow.runs is None, self.to_dataframe()
+        exact, table = self._shallow.runs is None, self._changes(self._readouts)
         how = "exact" if exact else f"{self._shallow.runs:,} runs each, seed {self.seed}"
         what = f"Time scales{self._setting.when}: {len(self._slow):,} components, each slow alone"
-        page = Page(f"{what} ({how})")
+        page = Page(f"{what} ({how})", self._about())
         ends = {"depth 1": self._shallow, "full depth": self._full}
         shown = self._telling(table, _READOUTS_SHOWN)
-        page.add_table(*page_parts.means_table(Grid.side_by_side(ends), shown))
+        page_parts.add_means(page, Grid.side_by_side(ends), shown)
         found = table[table["significant"]]
         rows = found[:_CHANGES_SHOWN]
         columns = {
             "slow component": distinct(rows["component"], NAME_WIDTH),
             "readout": distinct(rows["readout"], NAME_WIDTH),
+            "at depth 1": [number(mean, exact) for mean in rows["mean"] - rows["change"]],
             "mean": [number(mean, exact) for mean in rows["mean"]],
-            "oscillating": list(map(number, rows["oscillating"])),
             "change": [f"{change:+.{9 if exact else 4}f}" for change in rows["change"]],
         }
-        if not exact or UNRESOLVED in table:
-            columns["bounds" if exact else "95% interval"] = ranges(rows["ci_low"], rows["ci_high"])
+        if not exact or (rows[WIDE_LOW] < rows[WIDE_HIGH]).any():
+            columns["bounds" if exact else "95% interval"] = ranges(rows[WIDE_LOW], rows[WIDE_HIGH])
+        if rows["oscillating"].any():
+            columns["oscillating"] = list(map(number, rows["oscillating"]))
+        if rows[ASSUMES_HALF].any():
+            columns["note"] = [page_parts.HALF_MARK if mark else "" for mark in rows[ASSUMES_HALF]]
         if len(found) > _CHANGES_SHOWN:
             title = f"The {_CHANGES_SHOWN} largest of {len(found):,} changes from depth 1:"
             page.add_table(pd.DataFrame(columns), title)
         elif len(found):
             page.add_table(pd.DataFrame(columns), "Changes from depth 1:")
         if idle := len(self._slow) - found["component"].nunique():
-            bounds = table.loc[~table["component"].isin(found["component"]), ["ci_low", "ci_high"]]
+            bounds = table.loc[~table["component"].isin(found["component"]), [WIDE_LOW, WIDE_HIGH]]
             hidden = bounds.abs().max(axis=None)
             doubt = f", but one of up to {hidden:.2g} could hide" if hidden > ROUNDING else ""
             page.add(f"{idle:,} of the {len(self._slow):,} show no change when slow alone{doubt}.")
+        page_parts.add_assumed_verdicts(page, table[ASSUMES_HALF], "change")
         slow = {f"{name} slow": each for name, each in self._slow.items() if each is not None}
         page_parts.add_caveats(page, ends | slow)
         return page

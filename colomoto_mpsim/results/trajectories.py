@@ -13,10 +13,11 @@ from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet, probe
-from colomoto_mpsim.results.base import TextResult, metadata_of
+from colomoto_mpsim.results.base import TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.outcome import Setting
-from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE
+from colomoto_mpsim.results.pages import about
+from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, part_of
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.fates import fates_of, in_order
 
@@ -132,31 +133,41 @@ class Trajectories(TextResult):
         means = self._means(readouts)
         return readouts.only((means.max() - means.min()).nlargest(most).index)
 
+    def _about(self) -> str:
+        return about.of_setting(self._setting, "at every step")
+
     def _title(self) -> str:
         return f"{self.dynamics.name}, {len(self.states):,} runs"
 
+    @captioned
     def plot(self, components: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """`mean_activity` as lines; by default, of the ten components that change most."""
-        from colomoto_mpsim.results.plots import lines
+        from colomoto_mpsim.results.plots import lines, style
 
         if components is not None:
             return lines.activity(self.mean_activity(components), self._title(), ax)
         every = self._setting.every_component()
-        return lines.activity(self._means(self._most_changing(every, _PLOTTED)), self._title(), ax)
+        shown = self._most_changing(every, _PLOTTED)
+        ax = lines.activity(self._means(shown), self._title(), ax)
+        style.add_notes(ax, part_of(shown, every, "change"))
+        return ax
 
+    @captioned
     def plot_fates(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 10
     ) -> "Axes":
         """The ``top`` `fates`, stacked along time; by default, of the outputs that change most."""
-        from colomoto_mpsim.results.plots import lines
+        from colomoto_mpsim.results.plots import lines, style
 
-        chosen = self._setting.chosen_readouts(readouts)
-        table = self._fates(
-            self._most_changing(chosen, READOUTS_IN_A_FATE) if readouts is None else chosen
-        )
+        every = self._setting.chosen_readouts(readouts)
+        chosen = self._most_changing(every, READOUTS_IN_A_FATE) if readouts is None else every
+        table = self._fates(chosen)
         kept = table.columns.isin(table.max().nlargest(whole_number(top, "top")).index)
         shown = table.loc[:, kept & table.any()].assign(**{OTHER: table.loc[:, ~kept].sum(axis=1)})
-        return lines.fates(shown, self._title(), ax)
+        ax = lines.fates(shown, self._title(), ax)
+        rest = style.rarer((~kept & table.any()).sum(), "fate")
+        style.add_notes(ax, part_of(chosen, every, "change"), rest)
+        return ax
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe().reset_index(allow_duplicates=True)

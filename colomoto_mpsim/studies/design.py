@@ -19,7 +19,7 @@ from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.grids import Settings
 from colomoto_mpsim.studies.cohort import warn_of_unused_starts
-from colomoto_mpsim.studies.ensemble import Ensemble, member_network, recorded_inputs
+from colomoto_mpsim.studies.ensemble import Ensemble, member_network, provenance_of, recorded_inputs
 from colomoto_mpsim.studies.sampling import Sampling, read_questions, runs_behind
 from colomoto_mpsim.studies.tasks import Subject, reason
 from colomoto_mpsim.studies.treatments import Treatment
@@ -109,6 +109,7 @@ class Design:
             laws = list(self.dynamics.values())
             for law in laws[:1] if first else laws:  # a later member's tasks refuse a bad law
                 _, setting = sampling.prepare(network, starts[condition], law, 0, kept)
+            setting = replace(setting, provenance=provenance_of(source))
             settings[condition] = [replace(setting, dynamics=law) for law in laws]
         return Subject(name=name, network=network, starts=starts, readouts=kept), settings
 

@@ -15,7 +15,8 @@ from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.component_tables import Table, read_table
-from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.mutations import title_of
+from colomoto_mpsim.model.network import Network, Provenance
 from colomoto_mpsim.studies import member_files
 from colomoto_mpsim.studies.cohort import FACTOR, Cohort
 from colomoto_mpsim.studies.member_files import MEMBERS, Entry
@@ -51,6 +52,11 @@ class Ensemble:
     ) -> None:
         self._entries: dict[str, Entry] = _entries(source, config)
         self._inputs: dict[str, Any] = source._inputs if isinstance(source, Ensemble) else {}
+        self._provenance = Provenance()
+        if isinstance(source, Ensemble):
+            self._provenance = source._provenance
+        elif isinstance(source, str | os.PathLike):
+            self._provenance = Provenance(files.last_name(source))
         if not self._entries:
             raise MPSimError("the ensemble has no member")
         limits.enforce(len(self._entries), MEMBERS, "members in an ensemble")
@@ -103,10 +109,11 @@ class Ensemble:
         ({'a': (0.1, 10.0)}, {'initial': {'a': 0.25, 'b': '*'}})
         """
         tables = {"mutations": mutations, "expression": expression, "states": states}
-        cohort = Cohort(network_of(model), tables, init, factor)
+        network = network_of(model)
+        cohort = Cohort(network, tables, init, factor)
         ensemble = cls.__new__(cls)
         ensemble._entries = {name: partial(cohort.member, name) for name in cohort.names}
-        ensemble._inputs = cohort.inputs
+        ensemble._inputs, ensemble._provenance = cohort.inputs, network.provenance
         return ensemble
 
     @property
@@ -145,7 +152,9 @@ class Ensemble:
 
     def mutate(self, mutation: Mutation, clamp: bool = True) -> "Ensemble":
         """The ensemble of each member's `Model.mutate`."""
-        return changed(self, partial(Model.mutate, mutation=mutation, clamp=clamp))
+        mutants = changed(self, partial(Model.mutate, mutation=mutation, clamp=clamp))
+        mutants._provenance = self._provenance.mutated(title_of(mutation))
+        return mutants
 
     def with_speeds(self, speeds: Speeds | None) -> "Ensemble":
         """The ensemble of each member's `Model.with_speeds`."""
@@ -167,6 +176,10 @@ def member_network(ensemble: Ensemble, name: str) -> Network:
 def recorded_inputs(ensemble: Ensemble) -> dict[str, Any]:
     """What a result and a checkpoint record of a cohort's tables. Other ensembles have nothing."""
     return ensemble._inputs
+
+
+def provenance_of(source: Ensemble | Network) -> Provenance:
+    return source._provenance if isinstance(source, Ensemble) else source.provenance
 
 
 def changed(ensemble: Ensemble, change: Callable[[Model], Model]) -> Ensemble:

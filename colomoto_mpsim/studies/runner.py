@@ -9,6 +9,7 @@ from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.engine.running.batch import compile_kernels
 from colomoto_mpsim.engine.threads import on_executor, on_threads
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
+from colomoto_mpsim.model.mutations import forced_by
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Case, Failure, Grid, Key, Name, keys_along
 from colomoto_mpsim.results.data.outcome import explanation, from_tally
 from colomoto_mpsim.results.stats.axes import Axis
@@ -35,6 +36,7 @@ class Study:
     design: Design
     checkpoint: Checkpoint | None = None
     _parts: dict[str, list[str]] = field(default_factory=dict)
+    _targets: dict[str, list[str]] = field(default_factory=dict)
     _cases: dict[Key, Case] = field(default_factory=dict)
     _partial: dict[Key, Done] = field(default_factory=dict)
     _settings: dict[Name, Settings] = field(default_factory=dict)
@@ -102,6 +104,8 @@ class Study:
             if name not in self._parts:
                 with suppress(MPSimError):  # the mutant's own task reports it
                     self._parts[name] = treatment.parts(subject.network)
+                    if forced := forced_by(subject.network, list(treatment.permanent)):
+                        self._targets[name] = forced
 
     def _resume(self, subject: Subject) -> int:
         """Take the member's cases from the checkpoint, and count them."""
@@ -201,7 +205,7 @@ class Study:
         _warn_of_unresolved(
             cases, by_mutant=len(mutants) > 1, is_timed=design.sampling.time is not None
         )
-        return Grid(axes, cases, failures)
+        return Grid(axes, cases, failures, self._targets)
 
     def _failures_among(self, members: Sequence[Name], mutant: Name) -> list[Failure]:
         return [

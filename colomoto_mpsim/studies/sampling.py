@@ -180,6 +180,7 @@ class Sampling:
             readouts=readouts,
             roles=None if readouts else Roles.of(network),
             unused_time=network.time if self.time is None else None,
+            provenance=network.provenance,
         )
         return self.job(network, start, dynamics, seed, readouts), setting
 

@@ -68,7 +68,7 @@ def test_run_writes_files(mpsim_command, tmp_path):
     assert mpsim_command("run", "toy.bnet", *options) == (0, "", "")
     assert (
         mpsim.load_result("r.json").to_json()
-        == mpsim.simulate(TOY_A, [], runs=1000, seed=1).to_json()
+        == mpsim.simulate("toy.bnet", [], runs=1000, seed=1).to_json()
     )
     assert (tmp_path / "r.png").read_bytes().startswith(b"\x89PNG")
 

@@ -89,7 +89,8 @@ def test_sampled_files_keep_their_meaning():
     )
     study = saved("study")
     assert study.ranking("x")["mutant"][0] == "temporary x%0"
-    assert set(study.synergy("balance")["mutant"]) == {"y%0 i%1"}
+    with pytest.warns(mpsim.MPSimWarning, match="assumes_half"):
+        assert set(study.synergy("balance")["mutant"]) == {"y%0 i%1"}
 
 
 @pytest.mark.parametrize("missing", [0, 1])

@@ -60,8 +60,7 @@ def test_activity_bars_hold_the_table():
     table, ax = result.activity(["y", "X"]), result.plot_activity(["y", "X"])
     *parts, means = ax.containers
     assert list(map(widths, parts)) == pytest.approx(table.iloc[:, :3].to_numpy().T)
-    assert list(means[0].get_xdata()) == pytest.approx(list(table["mean"] / [1, 2]))
-    assert means[2][0].get_segments()[0][:, 0] == pytest.approx(list(table.iloc[0, 4:]))
+    assert list(means[0].get_xdata()) == pytest.approx([table["mean"]["y"]])
     assert ticks(ax) == ["y", "X"]
 
     split = result.plot_activity(["y", "X"], by="t")
@@ -83,8 +82,7 @@ def test_fate_bars_account_for_every_run():
 def test_many_attractors_are_drawn_by_output_unless_some_are_asked_for():
     result = mpsim.simulate(padded(TOY_A, 200), "random", runs=300, seed=1)
     assert ticks(result.plot()) == ["c"]
-    names = [label.partition(": ")[2] for label in ticks(result.plot(top=12))]
-    assert len(set(names)) == 13
+    assert len(set(ticks(result.plot(top=12)))) == 13
 
 
 def test_the_plot_of_timescales_marks_full_depth():

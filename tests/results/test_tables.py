@@ -25,7 +25,7 @@ def test_the_table_of_attractors():
 def test_long_tables_say_how_many_rows_they_leave_out():
     labels = {f"p{k}": "a & !a" for k in range(50)}
     profile = repr(mpsim.depth_profile(TOY_A, [], phenotypes=labels, exact=True)).splitlines()
-    assert (len(profile), profile[-1]) == (43, "... and 12 more rows")
+    assert (len(profile), profile[-1]) == (44, "... and 12 more rows")
 
 
 def test_a_phenotype_must_hold_on_the_whole_attractor_and_the_first_wins():

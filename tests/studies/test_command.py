@@ -34,7 +34,12 @@ def test_a_plain_screen_and_its_files(screen, tmp_path):
     assert "same direction" in out
     assert "Reached only beyond depth 1: 1 attractor of wild type" in out
     released = "mutant phenotype dynamics wild_type probability change ci_low ci_high verdict"
-    assert list(pd.read_csv("v.csv")) == [*released.split(), "direction", "permissive_only"]
+    assert list(pd.read_csv("v.csv")) == [
+        *released.split(),
+        "direction",
+        "permissive_only",
+        "assumes_half",
+    ]
     assert {"s.svg", "e.pdf", "kept"} <= {path.name for path in tmp_path.iterdir()}
 
     table = csv(

@@ -143,7 +143,8 @@ def test_rows_are_the_members_simulated_alone_and_pool_with_equal_weights():
     alone = {}
     for name, rules in members.items():
         alone[name] = mpsim.simulate(rules, "random", runs=4000, seed=result[name].seed)
-        assert result[name].to_json() == alone[name].to_json()
+        assert result[name].to_csv() == alone[name].to_csv()
+        assert result[name].metadata == alone[name].metadata
     assert len({each.seed for each in alone.values()}) == 5
     means = {name: each.activity("out")["mean"].item() for name, each in alone.items()}
     assert result.by_member()["out"].to_dict() == pytest.approx(means)

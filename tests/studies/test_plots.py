@@ -18,7 +18,12 @@ def rows(ax):
 @pytest.fixture(scope="module")
 def study():
     rules = TOY_A | gate("u & v | c & w", w="w", idle="idle")
-    mutants = {"idle": "idle%1", "deep": "c%0", "robust": "out%1", "reversed": {"out": "c"}}
+    mutants = {
+        "idle": "idle%1",
+        "deep": "c%0",
+        "robust": {"out": "u | !u"},
+        "reversed": {"out": "c"},
+    }
     init = {"u": 0.5, "v": 0.5, "w": 0.5}
     return mpsim.screen(rules, init, mutants, readouts="out", dynamics=BOTH, runs=20_000, seed=1)
 
@@ -26,7 +31,7 @@ def study():
 def test_the_heat_map_sorts_by_effect_and_marks_each_kind_apart(study):
     ax = study.plot_effects()
     assert rows(ax) == ["robust", "reversed", "deep"]
-    assert "1 with none found" in ax.get_xlabel()
+    assert "1 with no effect" in ax.get_xlabel()
     marks = [(round(frame.get_y()), frame.get_label()) for frame in ax.patches]
     assert marks == [(0, "same direction"), (1, "reversed by depth"), (2, "depth-sensitive")]
     assert len({frame.get_edgecolor() for frame in ax.patches}) == 3

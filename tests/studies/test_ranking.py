@@ -130,7 +130,10 @@ def test_the_five_pairs_of_flobak_et_al_under_every_dynamics():
     model = mpsim.load(SHARED / "models" / "flobak-2015.zginml")
     growth = {"growth": mpsim.Score({"Prosurvival": 1, "Antisurvival": -1})}
     study = mpsim.screen(model, [], list(model.named_mutations), readouts=growth, runs=1000, seed=1)
-    table = study.synergy("growth")
+    with pytest.warns(mpsim.MPSimWarning, match="time="):
+        table = study.synergy("growth")
+    marked = table.query("verdict == 'synergy' and assumes_half")["mutant"]
+    assert set(marked) == {"AKT KO, MEK KO", "MEK KO, PI3K KO", "MEK KO, p38alpha KO"}
     assert (table["mutant"].nunique(), table["dynamics"].nunique()) == (21, 4)
     found = table[table["verdict"] == "synergy"].groupby("mutant")["excess"].agg(set)
     assert found.to_dict() == {

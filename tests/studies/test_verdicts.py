@@ -141,7 +141,8 @@ def test_the_first_look_says_which_mutants_stop_an_oscillation():
     rules = {"s": "s", "coin": "coin", "x": "s & !x"}
     mutants = {"off": "s%0", "either": {"x": "coin"}, "idle": "coin%1"}
     study = mpsim.screen(rules, {"s": 1, "coin": 0.5}, mutants, readouts="x", seed=1)
-    effects = study.robustness().query("mutant == 'either'")
+    with pytest.warns(mpsim.MPSimWarning, match="assumes_half"):
+        effects = study.robustness().query("mutant == 'either'")
     assert set(effects["verdict"]) == {"no effect"}  # on the mean, which is one half in both
     assert (set(effects["wild_type_oscillating"]), set(effects["oscillating"])) == ({1}, {0})
     assert "x stops oscillating in: off, either." in repr(study)
@@ -166,13 +167,16 @@ def test_the_first_look_fits_on_a_page():
     assert study._repr_html_().count("<tr>") < 60
 
 
-def test_the_first_look_keeps_room_for_small_effects_that_depend_on_the_depth():
+def test_the_first_look_names_the_small_effects_that_depend_on_the_depth():
     model = mpsim.load(CELL_DEATH)
     study = mpsim.screen(model, CELL_INIT, mpsim.single_mutants(model), runs=20_000, seed=1)
     sensitive = study.robustness(readouts=model.outputs).query("verdict == 'depth-sensitive'")
     lines = [line for line in repr(study).splitlines() if " -> " in line]
-    assert sum("depth-sensitive" in line for line in lines) == len(sensitive) // 4 > 1
     assert len(lines) == 30
+    named = " ".join(repr(study).split()).partition("Depth-sensitive among those: ")[2]
+    assert len(sensitive)
+    for mutant, readout in zip(sensitive["mutant"], sensitive["readout"], strict=True):
+        assert f"{mutant} on {readout}" in named
 
 
 @needs_shared

@@ -94,9 +94,20 @@ class Endings:
 
     def means(self) -> Sample:
         """A row for each read-out: its value."""
+        middles = self._values(swing=0)
+        if not (self.probed == FREE).any():
+            return middles
+        return replace(middles, extremes=(self._values(swing=-1), self._values(swing=1)))
+
+    def _values(self, swing: int) -> Sample:
+        """`means`, with what oscillates at its trough (-1), its middle (0) or its peak (1)."""
         grid, rows = self.grid, []
         for name, readout in self.readouts.named.items():
-            values = readout.values(self.probes_of(name))
+            probes = self.probes_of(name)
+            values = readout.values(probes)
+            if swing:
+                amplitudes = [abs(weight) / 2 for _, weight in readout.terms]
+                values = values + swing * ((probes == FREE) @ amplitudes)
             lowest, highest = np.full(grid.runs.shape, np.inf), np.full(grid.runs.shape, -np.inf)
             np.minimum.at(lowest.reshape(-1), self.cells, values)
             np.maximum.at(highest.reshape(-1), self.cells, values)

@@ -1,7 +1,7 @@
 """`Grid`: outcomes along the axes of a study. One result is a grid of one cell."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt, suggestion
+from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.stats.axes import Array, Axis
 from colomoto_mpsim.results.stats.estimates import Sample
@@ -54,6 +55,10 @@ class Case(NamedTuple):
     redrawn: Mapping[str, Any] = {}
     held: str = ""
 
+    def called(self, provenance: Provenance) -> "Case":
+        own = [replace(o, setting=replace(o.setting, provenance=provenance)) for o in self.outcomes]
+        return self._replace(outcomes=own)
+
     def whole(self) -> list[Outcome]:
         """The outcomes, with parameters of their own."""
         setting, forced = self.outcomes[0].setting, self.forced
@@ -80,11 +85,15 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Each member has the wild type. It has any other mutant under every condition, or none."""
+    """Each member has the wild type. It has any other mutant under every condition, or none.
+
+    ``targets`` has the Boolean components that each mutant forces for ever, where that is known.
+    """
 
     axes: Axes
     cases: Mapping[Key, Case]
     failures: Sequence[Failure] = ()
+    targets: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @classmethod
     def of_case(cls, key: Key, case: Case, dynamics: Sequence[Any]) -> "Grid":
@@ -139,6 +148,17 @@ class Grid:
         """A member's cases in order, each after its position among those that it might have."""
         keys = enumerate(keys_along({**self.axes, Axis.MEMBER: [member]}))
         return ((position, key, self.cases[key]) for position, key in keys if key in self.cases)
+
+    def provenance_at(self, key: Key) -> Provenance:
+        """What a part of the grid calls its model: by its member, and with its mutant."""
+        provenance = self.first.provenance
+        if key.member is not None:
+            provenance = provenance._replace(file=key.member)
+        return provenance if key.mutant == WILD_TYPE else provenance.mutated(key.mutant)
+
+    def outcomes_at(self, key: Key) -> list[Outcome]:
+        """A case's outcomes, as results of their own."""
+        return self.cases[key].called(self.provenance_at(key)).whole()
 
     def wild_type(self, member: Name) -> Case:
         """The member's wild type, under the first condition."""
@@ -217,16 +237,19 @@ class Grid:
     def of_member(self, name: str) -> "Grid":
         """One member's part, as the study of one model."""
         self.position(Axis.MEMBER, name)
-        cases = {key._replace(member=None): case for _, key, case in self.cases_of(name)}
+        called = self.provenance_at(Key(member=name))
+        cases = {
+            key._replace(member=None): case.called(called) for _, key, case in self.cases_of(name)
+        }
         failures = [f._replace(member=None) for f in self.failures if f.member in (name, None)]
         mutants = list(dict.fromkeys(key.mutant for key in cases))
-        return Grid({**self.pooled_axes, Axis.MUTANT: mutants}, cases, failures)
+        return Grid({**self.pooled_axes, Axis.MUTANT: mutants}, cases, failures, self.targets)
 
     def across_members(self, key: Key, dynamics: str) -> "Grid":
         """The members' outcomes in one cell, as a study with no other axis."""
-        place = self.position(Axis.DYNAMICS, dynamics)
+        place, called = self.position(Axis.DYNAMICS, dynamics), self.provenance_at(key)
         cases = {
-            Key(member=member): case._replace(outcomes=[case.outcomes[place]])
+            Key(member=member): case._replace(outcomes=[case.outcomes[place]]).called(called)
             for member in self.members
             if (case := self.cases.get(key._replace(member=member)))
         }

@@ -14,6 +14,7 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.running.tally import Counters, Tally, pack, unpack
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles, probe, read_readouts
 from colomoto_mpsim.results.stats.estimates import Floats, Sample
 
@@ -51,6 +52,7 @@ class Setting:
     readouts: ReadoutSet | None = None  # if only their joint values were kept
     roles: Roles | None = None
     unused_time: tuple[float, float] | None = None  # what the model stores, if runs were not timed
+    provenance: Provenance = field(default_factory=Provenance)
 
     @property
     def window(self) -> Window | None:
@@ -65,6 +67,11 @@ class Setting:
     def when(self) -> str:
         """Words to append to a title: none, or as in ``" at time 50"``."""
         return f" {self.window.words}" if self.window else ""
+
+    @property
+    def quantity(self) -> str:
+        """What an axis calls a share of the runs."""
+        return f"probability{self.when}" if self.is_timed else "propensity"
 
     @property
     def noun(self) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.common.wording import percent
+from colomoto_mpsim.common.wording import counted, percent
 from colomoto_mpsim.engine.law.clock import Window
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
@@ -17,14 +17,16 @@ from colomoto_mpsim.results.data.outcome import Outcome, Setting, explanation
 from colomoto_mpsim.results.pages import selection, shortening
 from colomoto_mpsim.results.pages.page import Hint, Page, Topic, estimate_columns, number, ranges
 from colomoto_mpsim.results.stats.axes import Axis, side_by_side
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Estimate
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages, Estimate
 from colomoto_mpsim.results.tables.activity import SHARES, activity_table, oscillating_shares
 from colomoto_mpsim.results.tables.rows import FATE, READOUT, Rows
 
+HALF_MARK = "assumes half"
+OSCILLATING_SHARE = " (osc.: the share of runs in which it oscillates)"
 _READOUTS_SHOWN = 16
 # The widths of names, in characters.
 _READOUT_ALONE, _READOUT_BESIDE_COLUMNS = 64, 40
-_CLASS_ALONE, _CLASS_BESIDE_COLUMNS, _SHARED_PART = 92, 56, 260
+_CLASS_ALONE, _CLASS_BESIDE_COLUMNS, _SHARED_PART = 92, selection.CLASS_WIDTH, 260
 
 
 def _which(shown: ReadoutSet, setting: Setting, why: str) -> str:
@@ -50,7 +52,10 @@ def add_attractors(
     """A row for each attractor, after its ``figures``. Returns whether all could be said."""
     names, outputs = cubes.described(shown, components), roles.outputs if roles else ()
     short = shortening.apart(names, _CLASS_ALONE, first := cubes.words(components, outputs))
-    words: dict[str, object] = {"kind": cubes.kinds(shown), "active components (* free)": short}
+    words: dict[str, object] = {
+        "kind": cubes.kinds(shown),
+        "active components (* oscillating)": short,
+    }
     page.add_table(
         pd.DataFrame(dict(figures) | ({"active components": short} if is_timed else words))
     )
@@ -66,7 +71,33 @@ def add_attractors(
 def add_activity(page: Page, outcome: Outcome) -> None:
     shown = selection.foremost([outcome], outcome.setting.chosen_readouts(), _READOUTS_SHOWN)
     title = f"Activity of {_which(shown, outcome.setting, 'vary')}:"
-    page.add_table(shown_activity(activity_table(outcome, shown), outcome), title)
+    table = activity_table(outcome, shown, averages=Averages.EVERY)
+    page.add_table(shown_activity(table, outcome), title)
+    add_half_note(page, table["oscillating"].any(), has_bounds=True)
+
+
+def add_half_note(page: Page, oscillates: bool, has_bounds: bool = False) -> None:
+    """Say what the means make of oscillations, if there are any."""
+    if oscillates:
+        bounds = " The bounds allow for any share of the time." if has_bounds else ""
+        page.add(f"A mean counts an oscillation as on half of the time, by convention.{bounds}")
+        add_window_hint(page)
+
+
+def add_window_hint(page: Page) -> None:
+    hint = Hint(Topic.WINDOW, "time=(100, 300)", "measures time averages, over that window")
+    if hint not in page.hints:
+        page.hints.append(hint)
+
+
+def add_assumed_verdicts(page: Page, marks: pd.Series, noun: str = "verdict") -> None:
+    """Explain `HALF_MARK`, if any of a table's `ASSUMES_HALF` is true."""
+    if marks.any():
+        page.add(
+            f"{HALF_MARK.capitalize()} ({marks.sum():,} of {counted(len(marks), noun)}): an "
+            "oscillation counts as on half of the time, and another share could change the verdict."
+        )
+        add_window_hint(page)
 
 
 def shown_activity(table: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
@@ -79,7 +110,7 @@ def shown_activity(table: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
         title: ["" if np.isnan(value) else number(value, exact) for value in values]
         for title, values in table.filter(["share", *shares, "mean"]).items()
     }
-    if not exact or outcome.lost:
+    if not exact or outcome.lost or table["oscillating"].any():
         figures["bounds" if exact else "95% interval"] = ranges(table.ci_low, table.ci_high)
     return pd.concat([shown, pd.DataFrame(figures)], axis=1)
 
@@ -110,29 +141,37 @@ def _commonest_fates(outcomes: Sequence[Outcome]) -> _Fates | None:
     return _Fates(f"{which} of {of}:", [fates.names[row] for row in rows], shares)
 
 
+def _starred(title: str, names: Sequence[str]) -> str:
+    """The title of a column of fates or attractors, with the meaning of any star in them."""
+    return f"{title} (* oscillating)" if any("*" in name for name in names) else title
+
+
 def add_fates(page: Page, outcome: Outcome) -> None:
     if fates := _commonest_fates([outcome]):
         table = estimate_columns(fates.shares.apply(np.ravel), exact=outcome.runs is None)
-        title = "fate" if outcome.setting.is_timed else "fate (* oscillating)"
-        names = {title: shortening.apart(fates.names, _CLASS_ALONE)}
+        names = {_starred(FATE.column, fates.names): shortening.apart(fates.names, _CLASS_ALONE)}
         page.add_table(pd.DataFrame(table | names), fates.title)
 
 
 def add_side_by_side(page: Page, rows: Rows, notes: Mapping[str, str]) -> None:
     """Outcomes of one model, a column each. ``notes`` has remarks on rows, by name."""
     grid = rows.grid
-    if rows.kind.is_class:
-        listed = selection.listed(rows, _CLASS_BESIDE_COLUMNS)
-        table = _wide(rows.kind.column, listed.short_names, listed.shares.mean.T, grid)
-        page.add_table(_noted(table, listed.names, notes))
-        return
     outcomes = list(grid.outcomes())
     shown = selection.foremost(outcomes, grid.first.chosen_readouts(), _READOUTS_SHOWN)
-    table, title = means_table(grid, shown)
-    page.add_table(_noted(table, [*shown.named, UNRESOLVED][: len(table)], notes), title)
+    if rows.kind.is_class:
+        listed, title = selection.listed(rows, _CLASS_BESIDE_COLUMNS), rows.kind.column
+        if hides_outputs := selection.hides_outputs(rows):
+            add_means(page, grid, shown)
+        title = _starred(title, listed.short_names) if rows.kind.is_spelt else title
+        table = _wide(title, listed.short_names, listed.shares.mean.T, grid)
+        caption = f"The {rows.kind.noun}s, by some of what sets them apart (!: off):"
+        page.add_table(_noted(table, listed.names, notes), caption if hides_outputs else "")
+        return
+    add_means(page, grid, shown, notes)
     if fates := _commonest_fates(outcomes):
         names = shortening.apart(fates.names, _CLASS_BESIDE_COLUMNS)
-        page.add_table(_wide(FATE.column, names, fates.shares.mean.T, grid), fates.title)
+        table = _wide(_starred(FATE.column, names), names, fates.shares.mean.T, grid)
+        page.add_table(table, fates.title)
 
 
 def _wide(title: str, names: list[str], cells: object, grid: Grid) -> pd.DataFrame:
@@ -147,23 +186,29 @@ def _noted(table: pd.DataFrame, names: list[str], notes: Mapping[str, str]) -> p
     return table
 
 
-def means_table(grid: Grid, shown: ReadoutSet) -> tuple[pd.DataFrame, str]:
-    """The means of some of the default read-outs, a column for each outcome; and a title."""
+def add_means(
+    page: Page, grid: Grid, shown: ReadoutSet, notes: Mapping[str, str] | None = None
+) -> None:
+    """The means of some of the default read-outs, a column for each outcome."""
     outcomes = list(grid.outcomes())
     means = np.array([outcome.mean_values(shown) for outcome in outcomes])
     moving = oscillating_shares(outcomes, shown)
-    cells = np.vectorize(_mean_cell, otypes=[object])(means, moving).T
+    cells = np.vectorize(mean_cell, otypes=[object])(means, moving).T
     title = f"Mean of {_which(shown, grid.first, 'differ')}"
-    title += ", with the share that oscillates (*):" if moving.any() else ":"
+    title += f"{OSCILLATING_SHARE}:" if moving.any() else ":"
     names = shortening.distinct(shown.named, _READOUT_BESIDE_COLUMNS)
     table = _wide(READOUT.column, names, cells, grid)
     if any(lost := [outcome.lost / outcome.total for outcome in outcomes]):
         table.loc[len(table)] = [UNRESOLVED, *map(number, lost)]
-    return table, title
+    page.add_table(_noted(table, [*shown.named, UNRESOLVED][: len(table)], notes or {}), title)
+    add_half_note(page, bool(moving.any()))
 
 
-def _mean_cell(mean: float, moving: float) -> str:
-    return f"{number(mean)} {max(moving, 0.01):.2f}*" if moving else number(mean)
+def mean_cell(mean: float, moving: float) -> str:
+    """A mean, with the share of the runs in which the read-out oscillates."""
+    if not moving:
+        return number(mean)
+    return f"{number(mean)} ({'<1%' if moving < 0.01 else f'{moving:.0%}'} osc.)"
 
 
 def add_caveats(page: Page, columns: Mapping[str, Outcome]) -> None:

@@ -107,6 +107,8 @@ class Topic(Enum):
     EFFECTS = auto()
     PLOT_EFFECTS = auto()
     TIME = auto()
+    WINDOW = auto()
+    OUTPUT_EFFECTS = auto()
 
 
 class Hint(NamedTuple):
@@ -121,8 +123,9 @@ class Hint(NamedTuple):
 class Page:
     """A heading, tables and sentences, then hints, as text or HTML. All of it stays text."""
 
-    def __init__(self, heading: str) -> None:
-        self.heading = heading
+    def __init__(self, heading: str, about: str = "") -> None:
+        """``about`` says what the figures are of."""
+        self.heading, self.about = heading, about
         self.hints: list[Hint] = []
         self._parts: list[str | _Table] = []
 
@@ -136,7 +139,8 @@ class Page:
 
     def _body(self) -> list[str | _Table]:
         steps = "; ".join(f"{hint.call} {hint.purpose}" for hint in self.hints)
-        return [*self._parts, f"Next: {steps}."] if steps else self._parts
+        parts = [self.about, *self._parts] if self.about else self._parts
+        return [*parts, f"Next: {steps}."] if steps else parts
 
     def text(self) -> str:
         lines, follows_a_title = [self.heading], False

@@ -1,21 +1,19 @@
 """The first look at a screen: a page, whatever its size."""
 
 import copy
-from collections.abc import Iterator, Sequence
-
-import numpy as np
-import pandas as pd
+from collections.abc import Iterator
 
 from colomoto_mpsim.common.wording import counted, shortened
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Grid, Key, tidy
 from colomoto_mpsim.results.data.outcome import reached
-from colomoto_mpsim.results.pages import outcomes, selection, study
-from colomoto_mpsim.results.pages.page import Hint, Page, Topic
+from colomoto_mpsim.results.pages import about, changes, outcomes, selection, study
+from colomoto_mpsim.results.pages.page import Hint, Page, Topic, number
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, as_many_as_fit, with_short_names
 from colomoto_mpsim.results.stats.axes import Axis, wild_type
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
 from colomoto_mpsim.results.stats.verdicts import (
+    ASSUMES_HALF,
     DEPTH_SENSITIVE,
     NO_EFFECT,
     SAME_DIRECTION,
@@ -25,31 +23,31 @@ from colomoto_mpsim.results.stats.verdicts import (
 from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.attractors import AttractorRows
 from colomoto_mpsim.results.tables.choice import rows_of
-from colomoto_mpsim.results.tables.effects import Effects, effects_of, under
+from colomoto_mpsim.results.tables.effects import Effects, effects_of
 from colomoto_mpsim.results.tables.rows import Rows
 
 _PAGE_LINES, _FEWEST_CHANGES, _MOST_CHANGES = 56, 6, 30
 _STOPPED_SHOWN = 2  # read-outs that get a sentence on the mutants that stop them oscillating
 _LISTED_ATTRACTORS = 64  # in a cell, for the page to speak of attractors that need depth
 _LONG_NAME_WIDTH = 60
-_TIE_BREAK = 1e-3  # what an effect's mean size counts for, beside its greatest
-_STAR = " (* oscillates in some runs)"
 
 
-def heading(grid: Grid, seed: int) -> str:
+def blank(grid: Grid, seed: int) -> Page:
+    """A page that has only a screen's heading."""
     what = f"Screen of {counted(len(grid.mutants) - 1, 'mutant')} and the wild type"
     if grid.is_ensemble:
         what += f" in {counted(len(grid.members), 'member')}"
     if grid.uses(Axis.CONDITION):
         what += f" under {counted(len(grid.conditions), 'condition')}"
-    return f"{what}{grid.first.when} ({study.runs_each(grid)}, seed {seed})"
+    heading = f"{what}{grid.first.when} ({study.runs_each(grid)}, seed {seed})"
+    return Page(heading, about.of_grid(grid))
 
 
 def page_of(
     grid: Grid, phenotypes: PhenotypeSet | None, seed: int, confidence: float, tolerance: float
 ) -> Page:
     """Effects are on the phenotypes, or else on the default read-outs."""
-    opening = Page(heading(grid, seed))
+    opening = blank(grid, seed)
     rows: Rows
     if phenotypes is None:
         rows = readouts = ReadoutRows.of(grid)
@@ -64,11 +62,12 @@ def page_of(
     judged = effects.under(grid.dynamics[0])  # verdicts are the same under each
     ending = [*_verdicts(judged), *stopped, *_only_deep(grid, judged, confidence)]
     ending += study.caveats(grid)
-    opening.hints += _hints(rows, judged)
+    opening.hints += _hints(rows, effects)
 
-    def with_room_for(changes: int) -> Page:
+    def with_room_for(room: int) -> Page:
         page = copy.deepcopy(opening)
-        _add_changes(page, effects, grid.dynamics, changes)
+        changes.add_largest(page, effects, grid.dynamics, room, tolerance)
+        outcomes.add_assumed_verdicts(page, judged.table[ASSUMES_HALF])
         page.add(*ending)
         outcomes.add_unused_time(page, grid.first)
         return page
@@ -93,58 +92,22 @@ def _add_pooled_wild_type(page: Page, rows: Rows) -> None:
     if kind.is_class and not grid.lost.any():
         table = table[table[kind.column] != UNRESOLVED]
     keys = ["condition", kind.column] if grid.uses(Axis.CONDITION) else [kind.column]
-    cells = _figures(table[kind.value], None if kind.is_class else table["oscillating"], digits=4)
+    if kind.is_class:
+        cells, oscillates = list(map(number, table[kind.value])), False
+    else:
+        cells = list(map(outcomes.mean_cell, table[kind.value], table["oscillating"]))
+        oscillates = table["oscillating"].any()
     wide = table.assign(cell=cells).pivot(index=keys, columns="dynamics", values="cell")
     order = table.drop_duplicates(keys).set_index(keys).index
     wide = wide.reindex(index=order, columns=grid.dynamics)
     title = "The wild type" if kind.is_class else "The wild type, mean"
     if len(wide) > study.ROWS_SHOWN:
         title += f" (the first {study.ROWS_SHOWN} of {len(wide):,} rows)"
-    if "*" in "".join(cells):
-        title += _STAR
+    if oscillates:
+        title += outcomes.OSCILLATING_SHARE
     shown = wide[: study.ROWS_SHOWN].reset_index(allow_duplicates=True)
     page.add_table(with_short_names(shown, len(keys)), f"{title}:")
-
-
-def _figures(values: pd.Series, oscillating: pd.Series | None, digits: int = 2) -> list[str]:
-    texts = [f"{value:.{digits}f}" for value in values]
-    if oscillating is None:
-        return texts
-    return [f"{text}*" if share else text for text, share in zip(texts, oscillating, strict=True)]
-
-
-def _add_changes(page: Page, effects: Effects, dynamics: Sequence[str], room: int) -> None:
-    """The largest effects, with a third of the room kept for those that depend on the depth.
-
-    In the rest, no mutant has a second row before each has had its first.
-    """
-    kind, judged = effects.kind, under(effects.table, dynamics[0])
-    sizes = np.array([effects.under(title).sizes for title in dynamics])
-    size = pd.Series(sizes.max(axis=0) + _TIE_BREAK * sizes.mean(axis=0))
-    found = judged.loc[size[size > 0].sort_values(ascending=False, kind="stable").index]
-    if found.empty:
-        if len(judged):
-            page.add("No effect was found.")
-        return
-    is_sensitive = found["verdict"] == DEPTH_SENSITIVE
-    has_kept_room = is_sensitive & (is_sensitive.cumsum() <= room // 3)
-    turn = found.groupby("mutant").cumcount().mask(has_kept_room, -1)
-    shown = found[turn.rank(method="first") <= room]
-
-    names = shown.loc[:, : kind.column]
-    table, has_stars = with_short_names(names, names.shape[1]).reset_index(drop=True), False
-    for title in dynamics:
-        own = under(effects.table, title).loc[shown.index]
-        before = _figures(own["wild_type"], None if kind.is_class else own["wild_type_oscillating"])
-        after = _figures(own[kind.value], None if kind.is_class else own["oscillating"])
-        cells = [f"{old} -> {new}" for old, new in zip(before, after, strict=True)]
-        table.insert(table.shape[1], title, cells, allow_duplicates=True)
-        has_stars |= "*" in "".join(cells)
-    is_reversed = (shown["verdict"] == DEPTH_SENSITIVE) & (shown["direction"] == "mixed")
-    verdicts = shown["verdict"].mask(is_reversed, f"{DEPTH_SENSITIVE}, reversed")
-    table.insert(table.shape[1], "verdict", verdicts.tolist(), allow_duplicates=True)
-    which = "Effects" if len(shown) == len(found) else f"{len(shown)} of {len(found):,} effects"
-    page.add_table(table, f"{which}, from the wild type to the mutant{_STAR if has_stars else ''}:")
+    outcomes.add_half_note(page, oscillates)
 
 
 def _verdicts(judged: Effects) -> Iterator[str]:
@@ -152,18 +115,25 @@ def _verdicts(judged: Effects) -> Iterator[str]:
     counts, order = verdicts.value_counts(), (SAME_DIRECTION, DEPTH_SENSITIVE, NO_EFFECT, UNDECIDED)
     if listed := ", ".join(f"{counts[each]:,} {each}" for each in order if each in counts):
         yield f"Verdicts: {listed}{' (take more runs)' if UNDECIDED in counts else ''}."
-    is_idle = (verdicts == NO_EFFECT).groupby(judged.table["mutant"], sort=False).all()
-    if is_idle.any():
-        yield f"No effect on any {judged.kind.noun}: {as_many_as_fit(is_idle.index[is_idle])}."
+    mutants = judged.table["mutant"]
+    is_idle = (verdicts == NO_EFFECT).groupby(mutants, sort=False).all()
+    is_assumed = judged.table[ASSUMES_HALF].groupby(mutants, sort=False).any()
+    for mark, holds in (("", ~is_assumed), (f" ({outcomes.HALF_MARK})", is_assumed)):
+        if len(names := is_idle.index[is_idle & holds]):
+            yield f"No effect on any {judged.kind.noun}{mark}: {as_many_as_fit(names)}."
 
 
-def _hints(rows: Rows, judged: Effects) -> Iterator[Hint]:
-    moved = judged.table.loc[judged.table["verdict"] != NO_EFFECT, rows.kind.column]
-    name = shortened(moved.mode()[0] if len(moved) else rows.measure.names[0], _LONG_NAME_WIDTH)
-    if not rows.kind.is_class and not rows.grid.first.readouts:
+def _hints(rows: Rows, effects: Effects) -> Iterator[Hint]:
+    name = next(iter(effects.ranked(rows.kind.column).index), rows.measure.names[0])
+    stand_in = not rows.kind.is_class and not rows.grid.first.readouts
+    if stand_in:
         yield Hint(Topic.READOUTS, "readouts=[...]", "chooses the read-outs")
     yield Hint(Topic.RANKING, f"ranking({name!r})", "ranks the mutants", subject=name)
-    yield Hint(Topic.EFFECTS, "robustness()", "has every effect")
+    if stand_in and not rows.grid.is_ensemble:  # a plain call would give those on attractors
+        call = "robustness(readouts=study.readouts)"
+        yield Hint(Topic.OUTPUT_EFFECTS, call, "has every effect on the outputs")
+    else:
+        yield Hint(Topic.EFFECTS, "robustness()", "has every effect")
     yield Hint(Topic.PLOT_EFFECTS, "plot_effects()", "draws them")
 
 

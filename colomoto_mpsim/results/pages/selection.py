@@ -23,11 +23,12 @@ from colomoto_mpsim.results.tables.rows import WHOLE, Measure, Rows
 FEW_ATTRACTORS = 16
 """Up to so many attractors are listed. More give way to read-outs."""
 
+CLASS_WIDTH = 56
 FATES_SHOWN = 8
 READOUTS_IN_A_FATE = 4
 """Where fates are long or scattered, they are of so many read-outs."""
 
-_FATE_WIDTH, _LEGEND_WIDTH, _LEAST_NAME_WIDTH = 68, 42, 20
+_FATE_WIDTH, _LEGEND_WIDTH, _LEAST_NAME_WIDTH = 68, 150, 20
 # How much each counts in the interest of a read-out, beside its differences between outcomes.
 _WORTH_OF_VARIETY, _WORTH_OF_ACTIVITY, _WORTH_OF_A_REPEAT = 0.01, 1e-9, 1e-3
 
@@ -48,6 +49,29 @@ def first_look(rows: Rows) -> Rows:
     return rows
 
 
+def hides_outputs(rows: Rows) -> bool:
+    """Whether these are attractors whose names, once cut, need not show the model's outputs."""
+    setting = rows.grid.first
+    if rows.kind not in WHOLE or not (setting.roles and setting.roles.outputs):
+        return False
+    every = np.vstack([outcome.cubes for outcome in rows.grid.outcomes()])
+    is_cut = any(len(name) > CLASS_WIDTH for name in rows.described().values())
+    return is_cut or bool(every[:, cubes.left_out(every, setting.components)].any())
+
+
+def for_a_plot(rows: Rows) -> Rows:
+    """`first_look`, where there is no room for both the attractors and the outputs."""
+    shown = first_look(rows)
+    return ReadoutRows.of(rows.grid) if hides_outputs(shown) else shown
+
+
+def part_of(shown: ReadoutSet, every: ReadoutSet, why: str) -> str:
+    """Words for some read-outs, as in "the 4 of 9 read-outs that vary most"; none for all."""
+    if len(shown.named) == len(every.named):
+        return ""
+    return f"the {len(shown.named)} of {len(every.named):,} read-outs that {why} most"
+
+
 def output_words(setting: Setting) -> set[str]:
     """The outputs, as attractors' names spell them."""
     return cubes.words(setting.components, setting.roles.outputs if setting.roles else ())
@@ -61,7 +85,7 @@ class Listed(NamedTuple):
     shares: Estimate  # by dynamics and then by row
 
 
-def listed(rows: Rows, width: int = 56) -> Listed:
+def listed(rows: Rows, width: int = CLASS_WIDTH) -> Listed:
     described, measure = rows.described(), rows.measure
     if rows.kind.is_spelt:
         short = shortening.apart(list(described.values()), width, output_words(rows.grid.first))

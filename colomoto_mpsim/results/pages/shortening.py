@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
+from functools import cache, partial
 from itertools import zip_longest
 
 import numpy as np
@@ -15,12 +16,47 @@ CUT = "..."
 NAME_WIDTH = 28
 _LIST_WIDTH = 130  # a line or two
 _WORD = re.compile(rf"({QUOTED}|\S+?)(\*|=[-+\d.:e]+\*?)?(?=\s|$)")
+_CHANGE = re.compile(r"(%\d+(?::\d+)?|=(?:\d+|[A-Z]{2,3}))(?=[\s,;)]|$)")  # %0, %1:2, =2, =KO
+_LEAST_ROOM = 6  # for a name that is cut
 _EMPTY, _REMAINDERS = ("(none)", "none"), ("other", "unresolved")
 
 
 def distinct(texts: Iterable[str], width: int) -> list[str]:
-    """Any texts, cut at their ends; or, where that would confuse two, in what they share."""
+    """Any texts, cut to a width. A mutant's keeps what it does to each component, such as %0."""
     texts = list(texts)
+    cut = _cut_apart(texts, width)
+    pieces = {text: _CHANGE.split(text) for text in texts if len(text) > width}
+    names = list(dict.fromkeys(name for parts in pieces.values() for name in parts[::2]))
+    names_at = cache(partial(_cut_apart, names))
+    for text, parts in pieces.items():
+        own_names, changes = parts[::2], parts[1::2]
+        if changes and (room := _room_for(own_names, width - len("".join(changes)))):
+            parts[::2] = [names_at(room)[name] for name in own_names]
+            cut[text] = "".join(parts)
+    clashes = Counter(cut.values())
+    for rank, (text, each) in enumerate(cut.items(), 1):
+        if clashes[each] > 1:
+            cut[text] = _numbered(each, rank, width)
+    return [cut[text] for text in texts]
+
+
+def _room_for(names: Sequence[str], width: int) -> int:
+    """The greatest width to which names can be cut so that all fit; 0 if that is too little."""
+    rooms = range(width, _LEAST_ROOM - 1, -1)
+    return next((r for r in rooms if sum(min(len(name), r) for name in names) <= width), 0)
+
+
+def _numbered(text: str, rank: int, width: int) -> str:
+    """The last resort, for texts that are cut alike."""
+    name, *changes = _CHANGE.split(text)
+    end = f"{''.join(changes)} #{rank}"
+    if width - len(end) < _LEAST_ROOM:
+        name, end = text, f" #{rank}"
+    return shortened(name, width - len(end)) + end
+
+
+def _cut_apart(texts: Sequence[str], width: int) -> dict[str, str]:
+    """Each text, cut at its end; or, where that would confuse two, in what they share."""
     cut = {text: shortened(text, width) for text in texts}
     clashes = Counter(cut.values())
     for start in [each for each, count in clashes.items() if count > 1]:
@@ -30,11 +66,7 @@ def distinct(texts: Iterable[str], width: int) -> list[str]:
         for text in alike:
             tail = text[max(kept, min(shared, len(text) - (width - kept - len(CUT)))) :]
             cut[text] = text if len(text) <= width else shortened(text[:kept] + CUT + tail, width)
-    clashes = Counter(cut.values())
-    for rank, (text, each) in enumerate(cut.items(), 1):
-        if clashes[each] > 1:
-            cut[text] = f"{shortened(each, width - len(str(rank)) - 2)} #{rank}"
-    return [cut[text] for text in texts]
+    return cut
 
 
 def apart(names: Sequence[str], width: int, first: Container[str] = ()) -> list[str]:
@@ -80,11 +112,6 @@ def _telling(
     return " ".join([*(stem + own[stem] for stem in own if stem in chosen), *lacking, CUT])
 
 
-def numbered(names: Sequence[str], width: int, first: Container[str] = ()) -> list[str]:
-    """`apart`, after each name's rank."""
-    return [f"{rank}: {each}" for rank, each in enumerate(apart(names, width, first))]
-
-
 def with_short_names(table: pd.DataFrame, columns: int, width: int = NAME_WIDTH) -> pd.DataFrame:
     """A table whose first ``columns`` hold names, with those cut to a width."""
     table = table.copy()
@@ -93,9 +120,9 @@ def with_short_names(table: pd.DataFrame, columns: int, width: int = NAME_WIDTH)
     return table
 
 
-def as_many_as_fit(names: Sequence[str], width: int = NAME_WIDTH) -> str:
+def as_many_as_fit(names: Sequence[str], width: int = NAME_WIDTH, room: int = _LIST_WIDTH) -> str:
     """The names that fit in a line or two, and the number of the rest."""
-    short = distinct(names[:_LIST_WIDTH], width)
-    fitting = int((np.cumsum([len(name) + len(", ") for name in short]) <= _LIST_WIDTH).sum())
+    short = distinct(names[:room], width)
+    fitting = int((np.cumsum([len(name) + len(", ") for name in short]) <= room).sum())
     separator = "; " if "," in "".join(short[:fitting]) else ", "
     return first_few(short, fitting, total=len(names), separator=separator)

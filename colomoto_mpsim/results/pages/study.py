@@ -8,9 +8,10 @@ import pandas as pd
 from colomoto_mpsim.common.wording import counted, percent, shortened
 from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Grid, Key
 from colomoto_mpsim.results.data.outcome import explanation
-from colomoto_mpsim.results.pages import outcomes
+from colomoto_mpsim.results.pages import about, outcomes
 from colomoto_mpsim.results.pages.page import Hint, Page, Topic
 from colomoto_mpsim.results.stats.axes import Axis
+from colomoto_mpsim.results.stats.estimates import Averages
 from colomoto_mpsim.results.tables.activity import ReadoutRows, activity_table
 
 ROWS_SHOWN = 14
@@ -63,9 +64,9 @@ def most_spread(means: pd.DataFrame) -> pd.DataFrame:
 def of_ensemble(grid: Grid, seed: int) -> Page:
     rows, members = ReadoutRows.of(grid), counted(len(grid.members), "member")
     how = f"{grid.dynamics[0]}{grid.first.when}, {runs_each(grid)}, seed {seed}"
-    page = Page(f"Ensemble of {members} ({how})")
+    page = Page(f"Ensemble of {members} ({how})", about.of_grid(grid))
     means, pooled = most_spread(rows.by_member([Axis.MEMBER])), rows.endings.outcome()
-    found = activity_table(pooled, rows.endings.readouts)
+    found = activity_table(pooled, rows.endings.readouts, averages=Averages.EVERY)
     table = outcomes.shown_activity(found.loc[means.columns], pooled)
     spread = means.quantile([0, 0.5, 1]).T.to_numpy()
     table["members: least, median, most"] = ["  ".join(f"{v:.3f}" for v in row) for row in spread]
@@ -75,6 +76,7 @@ def of_ensemble(grid: Grid, seed: int) -> Page:
             f" of the {len(table)} of {len(found):,} read-outs that differ most between members"
         )
     page.add_table(table, f"{title}:")
+    outcomes.add_half_note(page, found.loc[means.columns, "oscillating"].any(), has_bounds=True)
     outcomes.add_fates(page, pooled)
     page.add(*caveats(grid))
     outcomes.add_unused_time(page, grid.first)

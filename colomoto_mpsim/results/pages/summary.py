@@ -3,11 +3,10 @@
 import pandas as pd
 
 from colomoto_mpsim.common.wording import counted
-from colomoto_mpsim.model.start import randomness
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome
-from colomoto_mpsim.results.pages import outcomes
+from colomoto_mpsim.results.pages import about, outcomes
 from colomoto_mpsim.results.pages.page import Page, estimate_columns
 from colomoto_mpsim.results.pages.selection import FEW_ATTRACTORS, has_few_attractors
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
@@ -29,14 +28,12 @@ def page_of(outcome: Outcome, in_notebook: bool) -> Page:
     what = (
         counted(len(kept.named), "read-out") if kept else counted(len(outcome.cubes), setting.noun)
     )
-    page = Page(f"{what} ({title(outcome)}{seed})")
+    page = Page(f"{what} ({title(outcome)}{seed})", about.of_setting(setting))
     if not lists_attractors:
         outcomes.add_activity(page, outcome)
         outcomes.add_fates(page, outcome)
     elif len(outcome.cubes):
         _add_attractors(page, outcome, in_notebook)
-    if random := randomness(setting.parameters["init"], setting.components):
-        page.add(f"The start is {random}.")
     outcomes.add_caveats(page, {"": outcome})
     if not lists_attractors and not kept:
         outcomes.add_hints(page, setting, can_split=True)
@@ -58,6 +55,6 @@ def _add_attractors(page: Page, outcome: Outcome, in_notebook: bool) -> None:
             page, shown, components, roles, figures, outcome.setting.is_timed
         )
     if rest := len(outcome.cubes) - len(shown):
-        page.add(f"No walk ended in the {rest:,} other attractors.")
+        page.add(f"No run came to the {counted(rest, f'other {outcome.setting.noun}')}.")
     if not is_whole and roles:
         outcomes.add_activity(page, outcome)

@@ -11,7 +11,6 @@ from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
-from colomoto_mpsim.results.tables.fates import NONE
 
 _PANEL_WIDTH, _PANEL_HEIGHT, _MOST_COLUMNS = 3.0, 2.3, 4
 _MARGIN = 0.03  # of a read-out's range, so that a curve at its end is not hidden by the frame
@@ -29,8 +28,7 @@ def _panels(
     first = style.axes(ax, width, max(rows, 1.2) * _PANEL_HEIGHT + more_height)
     if count == 1:
         return [first]
-    place = first.get_subplotspec() or first.figure.add_gridspec(1, 1)[0]
-    cells = place.subgridspec(rows, columns)
+    cells = style.place_of(first).subgridspec(rows, columns)
     first.set_subplotspec(cells[0])
     others = (first.figure.add_subplot(cells[k], sharex=first) for k in range(1, count))
     return [first, *(style.axes(each, 0, 0) for each in others)]
@@ -44,7 +42,7 @@ def _add_legend(
     columns: int = 1,
 ) -> None:
     """Outside the panels, unless the figure is the user's."""
-    handles, texts = list(entries.values()), [style.plain(name) for name in entries]
+    handles, texts = list(entries.values()), [style.plain(style.folded(name)) for name in entries]
     figure = panels[0].figure
     if is_own_figure and isinstance(figure, Figure):
         figure.legend(handles, texts, loc=f"outside {where}", ncols=columns, frameon=False)  # type: ignore[call-overload]
@@ -55,6 +53,8 @@ def _add_legend(
 def _add_note(panels: list[Axes], note: str, is_own_figure: bool) -> None:
     if note and is_own_figure:
         panels[0].figure.supxlabel(f"Shown: {note}.", size="small")
+    elif note:
+        style.add_notes(panels[0], note)
 
 
 def curves(table: pd.DataFrame, readouts: ReadoutSet, ax: Axes | None, note: str = "") -> Axes:
@@ -89,13 +89,16 @@ def stacked(table: pd.DataFrame, top: int, ax: Axes | None, note: str = "") -> A
     peaks = peaks[peaks > 0]
     kept = {*peaks.drop(UNRESOLVED, errors="ignore").nlargest(top).index, UNRESOLVED}
     names = [name for name in peaks.index if name in kept]
-    names += [OTHER] if len(names) < len(peaks) else []
+    if rest := style.rarer(len(peaks) - len(names), "fate"):
+        names.append(OTHER)
+        note = f"{note or 'the commonest fates'}; {rest}"
     lumped = table["fate"].where(table["fate"].isin(kept), OTHER)
     shares = table.groupby(["dynamics", "time", lumped])["probability"].sum().unstack()[names]
 
-    texts, dynamics = shortening.apart(names, 60), table["dynamics"].unique()
-    panels = _panels(ax, len(dynamics), more_width=style.inches(texts), more_height=0.6)
-    colours = style.colours(names) | {NONE: style.FAINT}
+    texts, dynamics = shortening.apart(names, style.LEGEND_NAME), table["dynamics"].unique()
+    key_width, key_height = style.legend_size(texts)
+    panels = _panels(ax, len(dynamics), key_width, max(0.6, key_height - _PANEL_HEIGHT))
+    colours = style.class_colours(names)
     for panel, law in zip(panels, dynamics, strict=True):
         own = shares.loc[law]
         layers = panel.stackplot(own.index, own.T, colors=[colours[name] for name in names], lw=0)

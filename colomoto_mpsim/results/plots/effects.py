@@ -1,7 +1,7 @@
 """The effects of mutations, as a heat map or as stacked bars."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,14 @@ from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import bars, style
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
-from colomoto_mpsim.results.stats.verdicts import DEPTH_SENSITIVE, SAME_DIRECTION
+from colomoto_mpsim.results.stats.verdicts import (
+    ASSUMES_HALF,
+    DEPTH_SENSITIVE,
+    NO_EFFECT,
+    SAME_DIRECTION,
+)
 from colomoto_mpsim.results.tables.effects import Effects
+from colomoto_mpsim.results.tables.marks import IS_OWN
 from colomoto_mpsim.results.tables.rows import Rows
 
 REVERSED = "reversed by depth"
@@ -26,7 +32,12 @@ MARKS: dict[str, dict[str, Any]] = {
     DEPTH_SENSITIVE: {"edgecolor": "#E69F00", "linewidth": 1.8, "linestyle": (0, (2, 1))},
     REVERSED: {"edgecolor": "#00B050", "linewidth": 2.4},
 }
+HALF_KEY = "assumes an oscillation is on half of the time"
+HALF_HATCH: dict[str, Any] = {"hatch": "////", "edgecolor": "#888888", "linewidth": 0}
+_OWN_KEY = "forced by the mutant itself"
+_OWN_COVER: dict[str, Any] = {"facecolor": "#CCCCCC", "linewidth": 0}
 _MOST_GROUPS = 8
+_NOTE_WIDTH = 72
 _LEAST_REACH = 0.25  # of the colour scale, so that noise alone stays pale
 
 
@@ -44,20 +55,40 @@ def chosen(
     effects: Effects, mutants: Sequence[str] | None, top: int | None
 ) -> tuple[list[str], str]:
     """The mutants to draw, largest effect first, and what to say of the others."""
-    sizes = effects.sizes.groupby(effects.table["mutant"], sort=False).sum()
-    sizes = sizes.sort_values(ascending=False, kind="stable")
+    sizes = effects.ranked("mutant")
     if mutants is not None or top is None:
         return [mutant for mutant in sizes.index if mutants is None or mutant in mutants], ""
     active = sizes.index[sizes > 0].tolist()
     shown = (active or sizes.index.tolist())[: most_shown(top)]
-    if not active:
-        return shown, "no effect was found" if shown else ""
-    rest = {
-        "with smaller effects": len(active) - len(shown),
-        "with none found": len(sizes) - len(active),
+    rest = effects.table[~effects.table["mutant"].isin(shown)]
+    smaller = rest["mutant"].isin(active)
+    counts = {"with smaller effects": rest.loc[smaller, "mutant"].nunique()}
+    note = left_out("mutants", counts | _why_idle(rest[~smaller]))
+    if shown and not effects.sizes.any():
+        note = "; ".join(filter(None, ["no effect was found", note]))
+    return shown, note
+
+
+def _why_idle(table: pd.DataFrame) -> dict[str, int]:
+    """How many mutants, of some that show no effect, do so for each reason."""
+    has_none = table["verdict"] == NO_EFFECT
+    reasons = {
+        "undecided": ~has_none & ~table[IS_OWN],
+        "with no effect if oscillations count as half": has_none & table[ASSUMES_HALF],
+        "that change only what they force": ~has_none,
+        "with no effect": has_none,
     }
-    left_out = ", ".join(f"{count:,} {why}" for why, count in rest.items() if count)
-    return shown, f"mutants left out: {left_out}" if left_out else ""
+    counts, seen = {}, set[str]()
+    for why, holds in reasons.items():
+        mutants = set(table.loc[holds, "mutant"]) - seen
+        counts[why], seen = len(mutants), seen | mutants
+    return counts
+
+
+def left_out(noun: str, counts: Mapping[str, int]) -> str:
+    """A note of what a plot leaves out, from the number for each reason."""
+    listed = ", ".join(f"{count:,} {why}" for why, count in counts.items() if count)
+    return textwrap.fill(f"{noun} left out: {listed}", _NOTE_WIDTH) if listed else ""
 
 
 def in_rows(table: pd.DataFrame, mutants: Sequence[str]) -> pd.DataFrame:
@@ -80,8 +111,8 @@ def stacked(
     """A row of bars for the wild type and each chosen mutant, and a panel for each dynamics."""
     shown, note = chosen(effects, mutants, top)
     table = in_rows(classes.figures(CONFIDENCE, pooled=True), [WILD_TYPE, *shown])
-    ax = bars.stacked(table, classes.kind, ax)
-    ax.set_xlabel("\n".join(filter(None, ["propensity", note])))
+    ax = bars.stacked(table, classes.kind, classes.grid.first, ax)
+    style.add_notes(ax, note)
     return ax
 
 
@@ -90,16 +121,17 @@ def heat_map(
     mutants: Sequence[str] | None,
     top: int | None,
     every_column: bool,
+    when: str,
     ax: Axes | None,
 ) -> Axes:
     """A row for each mutant, and for each read-out a group of columns, one for each dynamics."""
     table, kind = effects
-    moved = effects.sizes.groupby(table[kind.column], sort=False).sum()
+    groups = every = pd.Index(table[kind.column].unique())
     if not every_column:
-        moved = (moved[moved > 0] if moved.any() else moved).nlargest(_MOST_GROUPS)
-    hidden, groups = table[kind.column].nunique() - len(moved), moved.index
+        moved = effects.ranked(kind.column)
+        groups = (moved[moved > 0] if moved.any() else moved).index[:_MOST_GROUPS]
+    shown, note = chosen(effects, mutants, top)
     table = table[table[kind.column].isin(groups)]
-    shown, note = chosen(Effects(table, kind), mutants, top)
     if not shown:
         raise MPSimError("there is no mutant whose effects could be plotted")
     table = in_rows(table, shown)
@@ -111,26 +143,39 @@ def heat_map(
     changes[rows, columns] = table["change"]
 
     cut = shortening.apart if kind.is_spelt else shortening.distinct
-    titles = [_folded(title) for title in cut(groups.tolist(), 44)]
-    ticks = shortening.distinct(names, 40)
+    wild = table.groupby(kind.column)["wild_type"]
+    titles = [
+        f"{_folded(title)}\n{_wild_type(wild.get_group(group))}"
+        for title, group in zip(cut(groups.tolist(), 64), groups, strict=True)
+    ]
+    ticks = shortening.distinct(names, style.MUTANT_WIDTH)
     width = max(len(groups) * max(1.35, 0.27 * stride), 3.6) + style.inches(ticks) + 1.1
-    ax = style.axes(ax, width, 3.4 + 0.24 * len(names))
+    ax = style.axes(ax, width, 4.3 + 0.24 * len(names))
     reach = max(np.nanmax(np.abs(changes)), _LEAST_REACH)
     image = ax.imshow(changes, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto")
     scale = ax.inset_axes((1.03, max(0, 1 - 10 / len(names)), 0.025, min(1, 10 / len(names))))
-    ax.figure.colorbar(image, cax=scale, label="change from the wild type")
+    ax.figure.colorbar(image, cax=scale, label=f"change from the wild type\n{when.strip()}".strip())
 
-    significant = ((table["ci_low"] > 0) | (table["ci_high"] < 0)).to_numpy()
+    significant = (((table["ci_low"] > 0) | (table["ci_high"] < 0)) & ~table[IS_OWN]).to_numpy()
     ax.scatter(columns[significant], rows[significant], 9, "black", edgecolors="white", lw=0.4)
-    for row, column, mark in zip(rows, columns, marks(table).where(within == 0), strict=True):
-        if mark in MARKS:
-            box = (column - 0.5, row - 0.42), len(dynamics), 0.84
-            ax.add_patch(Rectangle(*box, fill=False, clip_on=False, label=mark, **MARKS[mark]))
+    looks = {mark: {"fill": False, **look} for mark, look in MARKS.items()}
+    boxes = {mark: (marks(table) == mark) & ~table[IS_OWN] for mark in MARKS}
+    for key, look, holds in (
+        (HALF_KEY, {"fill": False, **HALF_HATCH}, table[ASSUMES_HALF] & ~table[IS_OWN]),
+        (_OWN_KEY, _OWN_COVER, table[IS_OWN]),
+    ):
+        if holds.any():
+            looks[key], boxes[key] = look, holds
+    for key, holds in boxes.items():
+        for place in np.flatnonzero(holds & (within == 0)):
+            box = (columns[place] - 0.5, rows[place] - 0.42), len(dynamics), 0.84
+            ax.add_patch(Rectangle(*box, clip_on=False, label=key, **looks[key]))
 
     starts = np.arange(len(groups)) * stride
     places = np.add.outer(starts, range(len(dynamics))).ravel()
     ax.set_xticks(places, [style.plain(name) for name in dynamics] * len(groups), rotation=90)
     ax.set_yticks(range(len(names)), map(style.plain, ticks))
+    hidden = len(every) - len(groups)
     fewer = f"{kind.noun}s left out, which moved less: {hidden:,}" if hidden else ""
     ax.set_xlabel("\n".join(filter(None, [note, fewer])), size="small")
     above = ax.secondary_xaxis("top")
@@ -138,8 +183,14 @@ def heat_map(
     for part in (ax, above):
         part.tick_params(length=0)
         part.spines[:].set_visible(False)
-    _add_key(ax, max(title.count("\n") for title in titles) + 1)
+    _add_key(ax, looks, max(title.count("\n") for title in titles) + 1)
     return ax
+
+
+def _wild_type(means: pd.Series) -> str:
+    """What the changes of a group of columns start from."""
+    ends = dict.fromkeys(f"{end + 0.0:.2f}" for end in (means.min(), means.max()))
+    return f"({WILD_TYPE}:\n{' to '.join(ends)})"
 
 
 def _folded(title: str) -> str:
@@ -148,13 +199,13 @@ def _folded(title: str) -> str:
     return "\n".join(line.replace("_ ", "_") for line in lines)
 
 
-def _add_key(ax: Axes, title_lines: int) -> None:
+def _add_key(ax: Axes, looks: Mapping[str, dict[str, Any]], title_lines: int) -> None:
     dot = Line2D([], [], color="black", marker=".", linestyle="none")
-    frames = [Rectangle((0, 0), 1, 1, fill=False, **look) for look in MARKS.values()]
+    frames = [Rectangle((0, 0), 1, 1, **look) for look in looks.values()]
     wide = ax.figure.get_figwidth() > 8.5  # type: ignore[union-attr]
     ax.legend(
         [dot, *frames],
-        ["significant", *MARKS],
+        ["significant", *looks],
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
         borderaxespad=0.8 + 1.5 * title_lines,

@@ -9,7 +9,6 @@ from matplotlib.ticker import MaxNLocator
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.stats.estimates import Estimate
-from colomoto_mpsim.results.tables.fates import NONE
 
 
 def depth_profile(
@@ -27,18 +26,21 @@ def depth_profile(
     )
     colours, names, handles = style.colours(shares.columns), style.worth_showing(shares), []
     texts = [f"{name} (some oscillate)" if name in dashed else name for name in names]
-    ax = style.axes(ax, 5.8 + style.inches(texts), 3.6)
+    key_width, key_height = style.legend_size(texts)
+    ax = style.axes(ax, 5.8 + key_width, max(3.6, 0.8 + key_height))
     places = range(len(shares))
     for name in names:
         line, look = shares[name].to_numpy(), {"color": colours[name], "clip_on": False}
         handles += ax.plot(places[:-1], line[:-1], "o--" if name in dashed else "o-", **look)
         ax.plot(places[-2:], line[-2:], "o:", **look)
-        ax.fill_between(places, low[name], high[name], color=colours[name], alpha=0.2, lw=0)
+        alpha = 0.07 if name in dashed else 0.2  # the wide bands of oscillations hide no line
+        ax.fill_between(places, low[name], high[name], color=colours[name], alpha=alpha, lw=0)
     ticks = [*places[: -1 : 1 + len(places) // 20], places[-1]]
     ax.set_xticks(ticks, shares.index[ticks])
     ax.set(xlabel="permissive depth", ylabel=quantity)
     ax.set_ylim(min(0, low.min(axis=None)), max(1, high.max(axis=None)))
     style.legend(ax, handles, texts)
+    style.add_notes(ax, style.HALF_NOTE if dashed else "")
     return ax
 
 
@@ -60,9 +62,10 @@ def activity(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
 
 def fates(table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     """The share of each fate at each step, stacked."""
-    names, colours = style.worth_showing(table), style.colours(table.columns) | {NONE: style.FAINT}
-    texts = shortening.apart(names, 60)
-    ax = style.axes(ax, 6 + style.inches(texts), 3.8)
+    names, colours = style.worth_showing(table), style.class_colours(table.columns)
+    texts = shortening.apart(names, style.LEGEND_NAME)
+    key_width, key_height = style.legend_size(texts)
+    ax = style.axes(ax, 6 + key_width, max(3.8, 0.8 + key_height))
     layers = ax.stackplot(table.index, table[names].T, colors=[colours[n] for n in names], lw=0)
     _along_steps(ax, "share of the runs", title)
     ax.set_ylim(0, 1)

@@ -13,38 +13,49 @@ from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.pages import selection, shortening, summary
 from colomoto_mpsim.results.plots import activity as activity_plot
-from colomoto_mpsim.results.plots import bars
+from colomoto_mpsim.results.plots import bars, style
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 
 _READOUTS_PLOTTED, _MOST_BARS = 20, 48
+_NAME_WIDTH = 180
 
 
 def _heaviest(
-    outcome: Outcome, names: Sequence[str], weights: NDArray[Any], title: str, ax: Axes | None
+    outcome: Outcome,
+    names: Sequence[str],
+    weights: NDArray[Any],
+    title: str,
+    noun: str,
+    ax: Axes | None,
 ) -> Axes:
     """Bars for the first weights, which have names, then for the rest and the unresolved."""
     shown = np.append(weights[: len(names)], weights[len(names) :].sum())
     shares = outcome.sample_of(shown).with_unresolved().estimate(CONFIDENCE)
     table = pd.DataFrame(shares.columns("probability"), [*names, OTHER, UNRESOLVED])
-    return bars.estimates(table, title, ax, coloured=False)
+    ax = bars.estimates(table, title, outcome.setting.quantity, ax, coloured=False)
+    rest = style.rarer(int(np.count_nonzero(weights[len(names) :])), noun)
+    style.add_notes(ax, rest, style.star_note(names))
+    return ax
 
 
 def attractors(outcome: Outcome, top: int, ax: Axes | None) -> Axes:
     names = cubes.described(outcome.cubes[:top], outcome.setting.components)
-    names = shortening.numbered(names, 56, selection.output_words(outcome.setting))
-    return _heaviest(outcome, names, outcome.weights, summary.title(outcome), ax)
+    names = shortening.apart(names, _NAME_WIDTH, selection.output_words(outcome.setting))
+    return _heaviest(
+        outcome, names, outcome.weights, summary.title(outcome), outcome.setting.noun, ax
+    )
 
 
 def fates(outcome: Outcome, readouts: Any, top: int, ax: Axes | None) -> Axes:
     every = chosen = outcome.setting.chosen_readouts(readouts)
     title = summary.title(outcome)
     if readouts is None and (chosen := selection.fateful([outcome], every)) is not every:
-        title += f"; the {len(chosen.named)} of {len(every.named)} read-outs that vary most"
+        title += f"; {selection.part_of(chosen, every, 'vary')}"
     found = selection.fates_side_by_side([outcome], selection.briefly_named(chosen, 240))
     weights = pd.Series(found.sample.total.ravel(), found.names)
     weights = weights[weights > 0].sort_values(ascending=False, kind="stable")
-    names = shortening.apart(list(weights.index[:top]), 180)
-    return _heaviest(outcome, names, weights.to_numpy(), title, ax)
+    names = shortening.apart(list(weights.index[:top]), _NAME_WIDTH)
+    return _heaviest(outcome, names, weights.to_numpy(), title, "fate", ax)
 
 
 def activities(outcome: Outcome, table: pd.DataFrame, readouts: Any, ax: Axes | None) -> Axes:
@@ -63,5 +74,5 @@ def activities(outcome: Outcome, table: pd.DataFrame, readouts: Any, ax: Axes | 
         names = (means.max() - means.min()).nlargest(most).index
         shown = chosen.only(names)
     if len(shown.named) < (total := table.index.get_level_values(-1).nunique()):
-        title += f"; {len(shown.named)} of {total:,} read-outs"
-    return activity_plot.bars(groups, shown, title, ax)
+        title += f"; the {len(shown.named)} of {total:,} read-outs that vary most"
+    return activity_plot.bars(groups, shown, title, outcome.setting, ax)

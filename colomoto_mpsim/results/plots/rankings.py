@@ -1,24 +1,36 @@
 """The best mutants and the best pairs, with their intervals."""
 
+from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.pages import shortening
+from colomoto_mpsim.results.pages.outcomes import HALF_MARK
 from colomoto_mpsim.results.plots import style
-from colomoto_mpsim.results.plots.effects import MARKS, REVERSED, in_rows, marks, most_shown
+from colomoto_mpsim.results.plots.effects import (
+    MARKS,
+    REVERSED,
+    in_rows,
+    left_out,
+    marks,
+    most_shown,
+)
 from colomoto_mpsim.results.stats.verdicts import (
+    ASSUMES_HALF,
     DEPTH_SENSITIVE,
     NO_EFFECT,
     SAME_DIRECTION,
     UNDECIDED,
 )
-from colomoto_mpsim.results.tables.ranking import CONDITION_SENSITIVE
+from colomoto_mpsim.results.tables.marks import IS_OWN, WIDE_HIGH, WIDE_LOW, is_candidate
+from colomoto_mpsim.results.tables.ranking import CONDITION_SENSITIVE, Ranking, reference_words
 
+_PLOT_INCHES, _READOUT_WIDTH = 6, 40
 _LOOKS: dict[str, tuple[Any, str]] = {
     SAME_DIRECTION: ("#0072B2", "o"),
     DEPTH_SENSITIVE: (MARKS[DEPTH_SENSITIVE]["edgecolor"], "s"),
@@ -32,72 +44,115 @@ _LOOKS: dict[str, tuple[Any, str]] = {
 def _leading(table: pd.DataFrame, top: int | None, noun: str) -> tuple[list[str], str]:
     """The first mutants of a sorted table, and what to say of the others.
 
-    Those with no effect are left out, unless ``top`` is None or no other is left.
+    Those with no effect, and those that force the read-out itself, are left out unless ``top`` is
+    None or no other is left. The latter then come last.
     """
-    every = table["mutant"].unique().tolist()
+    every = table.sort_values(IS_OWN, kind="stable")["mutant"].unique().tolist()
     if not every:
         raise MPSimError("there is no mutant to plot")
-    active = table.loc[table["verdict"] != NO_EFFECT, "mutant"].unique().tolist()
+    active = table.loc[is_candidate(table), "mutant"].unique().tolist()
     if top is None or not active:
         active = every
-    shown = active[: most_shown(top)]
-    rest = {"ranked lower": len(active) - len(shown), "with no effect": len(every) - len(active)}
-    left_out = ", ".join(f"{count:,} {why}" for why, count in rest.items() if count)
-    return shown, f"\n{noun} left out: {left_out}" if left_out else ""
+    shown, idle = active[: most_shown(top)], table[~table["mutant"].isin(active)]
+    counts = {
+        "ranked lower": len(active) - len(shown),
+        "with no effect": idle.loc[~idle[IS_OWN], "mutant"].nunique(),
+        "that force the read-out itself": idle.loc[idle[IS_OWN], "mutant"].nunique(),
+    }
+    return shown, left_out(noun, counts)
 
 
-def _frame(ax: Axes | None, names: list[str], pitch: float, width: float) -> Axes:
-    ticks = shortening.distinct(names, 44)
-    ax = style.axes(ax, width + style.inches(ticks), max(1.4 + pitch * len(names), 2.4))
+def _frame(ax: Axes | None, names: list[str], remarks: list[str], pitch: float) -> Axes:
+    """A row for each name, with its remark on the right."""
+    ticks = shortening.distinct(names, style.MUTANT_WIDTH)
+    width = _PLOT_INCHES + style.inches(ticks) + 0.8 * style.inches(remarks)
+    ax = style.axes(ax, width, max(2.2 + pitch * len(names), 3))
     ax.axvline(0, color="#444444", linewidth=0.8, zorder=1)
     ax.set_yticks(range(len(names)), map(style.plain, ticks))
     ax.set_ylim(len(names) - 0.4, -0.6)
+    right = ax.secondary_yaxis("right")
+    right.set_yticks(range(len(names)), remarks, size="small")
+    right.tick_params(length=0)
+    right.spines["right"].set_visible(False)
     return ax
 
 
+def _add_key(ax: Axes, handles: Mapping[str, Any]) -> None:
+    ax.legend(
+        handles.values(),
+        map(style.plain, handles),
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=min(len(handles), 4),
+        frameon=False,
+        fontsize="small",
+    )
+
+
 def _errors(table: pd.DataFrame, value: str) -> list[pd.Series]:
-    return [(table[value] - table["ci_low"]).clip(0), (table["ci_high"] - table[value]).clip(0)]
+    return [(table[value] - table[WIDE_LOW]).clip(0), (table[WIDE_HIGH] - table[value]).clip(0)]
 
 
-def ranked(table: pd.DataFrame, readout: str, top: int | None, ax: Axes | None) -> Axes:
-    shown, note = _leading(table, top, "mutants")
-    table = in_rows(table, shown).reset_index(drop=True)
-    ax, handles = _frame(ax, shown, 0.25, 6.5), {}
+def _from_to(before: float, after: float) -> str:
+    return f"{before + 0.0:.2f} \N{RIGHTWARDS ARROW} {after + 0.0:.2f}"
+
+
+def _remarks(table: pd.DataFrame, texts: Iterable[str]) -> list[str]:
+    """Each row's text, with the marks that it has."""
+    flags = zip(texts, table[ASSUMES_HALF], table[IS_OWN], strict=True)
+    return [
+        ", ".join([text, *compress([HALF_MARK, "forces the read-out"], own)])
+        for text, *own in flags
+    ]
+
+
+def _half_note(table: pd.DataFrame) -> str:
+    note = f"{HALF_MARK}: an oscillation counts as on half of the time;\nintervals allow any share"
+    return note if table[ASSUMES_HALF].any() else ""
+
+
+def ranked(ranking: Ranking, when: str, top: int | None, ax: Axes | None) -> Axes:
+    shown, note = _leading(ranking.table, top, "mutants")
+    table = in_rows(ranking.table, shown).reset_index(drop=True)
+    gains, ends = ranking.changes.groupby("mutant")["gain"], []
+    for places in (gains.idxmin(), gains.idxmax()):
+        rows = ranking.changes.loc[places[shown]]
+        ends.append(map(_from_to, rows["wild_type"], rows["mean"]))
+    texts = [f"worst {worst}, best {best}" for worst, best in zip(*ends, strict=True)]
+    ax, handles = _frame(ax, shown, _remarks(table, texts), 0.25), {}
     for mark, (colour, marker) in _LOOKS.items():
         if len(own := table[marks(table) == mark]):
             ax.hlines(own.index, own["worst_change"], own["best_change"], colour, lw=6, alpha=0.3)
             look = {"fmt": marker, "color": colour, "markersize": 5, "capsize": 2.5, "lw": 1}
             errors = _errors(own, "worst_change")
             handles[mark] = ax.errorbar(own["worst_change"], own.index, xerr=errors, **look)
-    style.legend(ax, list(handles.values()), handles)
-    name = shortened(readout, 40)
-    ax.set_xlabel(style.plain(f"worst change in {name}; band: up to the best{note}"))
+    _add_key(ax, handles)
+    name = shortened(ranking.readout, _READOUT_WIDTH)
+    ax.set_xlabel(style.plain(f"worst change in {name}{when}; band: up to the best"))
+    key = f"goal: {ranking.goal}. On the right: wild type \N{RIGHTWARDS ARROW} mutant"
+    style.add_notes(ax, key, _half_note(table), note)
     return ax
 
 
 def excesses(
-    table: pd.DataFrame, readout: str, reference: str, top: int | None, ax: Axes | None
+    table: pd.DataFrame, readout: str, when: str, reference: str, top: int | None, ax: Axes | None
 ) -> Axes:
     shown, note = _leading(table, top, "pairs")
     table = in_rows(table, shown)
     names, dynamics = (pd.Index(table[key].unique()) for key in ("mutant", "dynamics"))
-    ax = _frame(ax, names.tolist(), 0.2 + 0.06 * len(dynamics), 7.5)
-    colours, handles = style.colours(dynamics), []
+    least = table.loc[table["excess"].abs().fillna(0).groupby(table["mutant"]).idxmin()[names]]
+    figures = map(_from_to, least["expected"], least["mean"])
+    texts = [f"{each}, {mark}" for each, mark in zip(figures, marks(least), strict=True)]
+    ax = _frame(ax, names.tolist(), _remarks(least, texts), 0.2 + 0.06 * len(dynamics))
+    colours, handles = style.colours(dynamics), {}
     for k, title in enumerate(dynamics):
         own = table[table["dynamics"] == title]
         rows = names.get_indexer(own["mutant"]) + 0.7 * ((k + 0.5) / len(dynamics) - 0.5)
         look = {"color": colours[title], "height": 0.7 / len(dynamics), "error_kw": {"lw": 0.8}}
-        handles.append(ax.barh(rows, own["excess"], xerr=_errors(own, "excess"), **look))
-    right = ax.secondary_yaxis("right")
-    right.set_yticks(np.arange(len(names)), marks(table.drop_duplicates("mutant")), size="small")
-    right.tick_params(length=0)
-    right.spines["right"].set_visible(False)
-    place: dict[str, Any] = {
-        "loc": "lower center",
-        "bbox_to_anchor": (0.5, 1),
-        "ncols": min(len(dynamics), 4),
-    }
-    ax.legend(handles, map(style.plain, dynamics), frameon=False, fontsize="small", **place)
-    beyond = "Bliss independence" if "bliss" in reference.lower() else "the better single mutant"
-    ax.set_xlabel(style.plain(f"excess of {shortened(readout, 40)} over {beyond}{note}"))
+        handles[title] = ax.barh(rows, own["excess"], xerr=_errors(own, "excess"), **look)
+    _add_key(ax, handles)
+    name = shortened(readout, _READOUT_WIDTH)
+    ax.set_xlabel(style.plain(f"excess of {name}{when} over {reference_words(reference)}"))
+    key = "on the right: expected \N{RIGHTWARDS ARROW} found, where they differ least"
+    style.add_notes(ax, key, _half_note(table), note)
     return ax

@@ -5,6 +5,7 @@ A probability is the mean of a value that is 0 or 1, so every interval of the pa
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,14 @@ class Span(NamedTuple):
 
     bottom: Floats | float = 0.0
     top: Floats | float = 1.0
+
+
+class Averages(Enum):
+    """What bounds take an oscillation's time average to be. A mean always takes the middle."""
+
+    HALF = auto()  # the middle of its range
+    EVERY = auto()  # anything in its range: the bounds hold whatever it is
+    SOME = auto()  # for each bound, whatever brings it furthest in, so that the two may cross
 
 
 class Estimate(NamedTuple):
@@ -81,6 +90,8 @@ class Sample:
     ``total`` and ``squares`` sum the value and its square over the resolved runs, whose extremes
     are ``lowest`` and ``highest``. A cell with no ``runs`` failed. An exact cell has one run, of
     which its weights are shares.
+
+    Where the value oscillates, ``extremes`` has the samples of its troughs and of its peaks.
     """
 
     runs: Array
@@ -91,6 +102,7 @@ class Sample:
     highest: Floats
     span: Span
     is_exact: bool
+    extremes: tuple["Sample", ...] = ()
 
     @classmethod
     def of_counts(
@@ -128,6 +140,7 @@ class Sample:
             squares=function(self.squares),
             lowest=function(self.lowest),
             highest=function(self.highest),
+            extremes=tuple(each.apply(function) for each in self.extremes),
         )
 
     def at(self, axis: Axis, places: Places) -> "Sample":
@@ -147,7 +160,8 @@ class Sample:
 
     def only(self, kept: NDArray[np.bool_]) -> "Sample":
         """This sample, as if the other cells had failed."""
-        return replace(self, runs=np.where(kept, self.runs, 0))
+        extremes = tuple(each.only(kept) for each in self.extremes)
+        return replace(self, runs=np.where(kept, self.runs, 0), extremes=extremes)
 
     def mutants(self) -> "Sample":
         return self.apply(axes.mutants)
@@ -184,10 +198,17 @@ class Sample:
             squares=summed(self.squares),
             lowest=self.lowest.min(Axis.MEMBER, keepdims=True, where=present, initial=np.inf),
             highest=self.highest.max(Axis.MEMBER, keepdims=True, where=present, initial=-np.inf),
+            extremes=tuple(each.pooled() for each in self.extremes),
         )
 
-    def estimate(self, level: float) -> Estimate:
+    def estimate(self, level: float, averages: Averages = Averages.HALF) -> Estimate:
         """The means, each with an interval at that level."""
+        if self.extremes and averages is not Averages.HALF:
+            troughs, peaks = (each.estimate(level) for each in self.extremes)
+            below, above = (troughs, peaks) if averages is Averages.EVERY else (peaks, troughs)
+            return Estimate(
+                mean=self.mean, least=below.least, most=above.most, low=below.low, high=above.high
+            )
         tail, (bottom, top) = (1 - fraction(level, "confidence")) / 2, self.span
         mean = self.mean
         least, most = mean + self.unresolved * bottom, mean + self.unresolved * top

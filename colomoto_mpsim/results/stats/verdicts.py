@@ -1,19 +1,21 @@
 """What a sample may claim of an effect, and of depth. ``docs/mutations.md`` has the rules."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim.common.checks import fraction
-from colomoto_mpsim.results.stats.axes import Axis
-from colomoto_mpsim.results.stats.estimates import Columns, Estimate, Floats, Sample, Span
+from colomoto_mpsim.results.stats.axes import Array, Axis
+from colomoto_mpsim.results.stats.estimates import Averages, Columns, Estimate, Floats, Sample, Span
 
 SAME_DIRECTION = "same direction"
 DEPTH_SENSITIVE = "depth-sensitive"
 NO_EFFECT = "no effect"
 UNDECIDED = "undecided"
 TOLERANCE = 0.05
+ASSUMES_HALF = "assumes_half"
 
 Flags = NDArray[np.bool_]
 _NOISE = 1e-12  # of floats, in a sum of weights
@@ -61,12 +63,51 @@ class Effect(NamedTuple):
         direction = np.select([rises & falls, rises, falls], ["mixed", "up", "down"], "none")
         return {"verdict": verdict.astype(object), "direction": direction.astype(object)}
 
+    def is_borderline(self, tolerance: float) -> Flags:
+        """Where one dynamics shows an effect, and another a slight change though it has room.
 
-def effect_of(sample: Sample, level: float) -> tuple[Estimate, Effect]:
+        That is `SAME_DIRECTION` if the slight change is significant and else `DEPTH_SENSITIVE`.
+        Both are true of it, and another seed may give the other.
+        """
+        (bottom, top), baseline, change = self.span, self.baseline, self.change
+        ways = []
+        for least, mean, most, room in (
+            (change.low, change.mean, change.high, top - baseline.high),
+            (-change.high, -change.mean, -change.low, baseline.low - bottom),
+        ):
+            is_slight = (abs(mean) > _NOISE) & (abs(mean) <= tolerance) & (room > tolerance)
+            ways.append(
+                (least > tolerance).any(Axis.DYNAMICS, keepdims=True)
+                & is_slight.any(Axis.DYNAMICS, keepdims=True)
+                & (most >= 0).all(Axis.DYNAMICS, keepdims=True)
+            )
+        return np.asarray(np.any(ways, axis=0))
+
+
+def assumes_half(verdicts: Callable[[Averages], Array]) -> Flags:
+    """Where other time averages of what oscillates could change some verdicts.
+
+    Under `Averages.EVERY` a verdict that they could undo is lost. Under `Averages.SOME` one that
+    they could bring about appears.
+    """
+    given = verdicts(Averages.HALF)
+    return np.asarray((verdicts(Averages.EVERY) != given) | (verdicts(Averages.SOME) != given))
+
+
+def effect_of(
+    sample: Sample, level: float, averages: Averages = Averages.HALF
+) -> tuple[Estimate, Effect]:
     """Each mutant's pooled mean, and its change from the wild type of the same members."""
-    mutant = sample.mutants().pooled().estimate(level)
-    wild = sample.baseline().pooled().estimate(level)
+    mutant = sample.mutants().pooled().estimate(level, averages)
+    wild = sample.baseline().pooled().estimate(level, averages)
     return mutant, Effect(baseline=wild, change=mutant - wild, span=sample.span)
+
+
+def effects_by_averages(sample: Sample, level: float) -> dict[Averages, Effect]:
+    """`effect_of` under each of the `Averages`, which agree where nothing oscillates."""
+    if not sample.extremes:
+        return dict.fromkeys(Averages, effect_of(sample, level)[1])
+    return {averages: effect_of(sample, level, averages)[1] for averages in Averages}
 
 
 def unresolved_in_effect(sample: Sample) -> Floats:

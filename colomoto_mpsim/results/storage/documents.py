@@ -14,6 +14,7 @@ from colomoto_mpsim.engine.running.tally import Counters
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.readouts import Readout, ReadoutSet, Roles
 from colomoto_mpsim.model.rule import Rule, rule_from_diagram
@@ -88,7 +89,11 @@ def encode_shared(setting: Setting) -> Document:
     """What all the outcomes of one result have in common, and `encode_outcome` leaves out."""
     kept = {"readouts": encode_readouts(setting.readouts)} if setting.readouts else {}
     unused = {"unused_time": list(setting.unused_time)} if setting.unused_time else {}
-    return encode_components(setting.components) | encode_roles(setting.roles) | kept | unused
+    file, mutations = setting.provenance
+    named: Document = {"model_file": file} if file else {}
+    named |= {"model_mutations": list(mutations)} if mutations else {}
+    model = encode_components(setting.components) | encode_roles(setting.roles)
+    return model | kept | unused | named
 
 
 def decode_shared(document: Document) -> dict[str, Any]:
@@ -100,6 +105,9 @@ def decode_shared(document: Document) -> dict[str, Any]:
         "roles": decode_roles(document),
         "readouts": decode_readouts(document.get("readouts")),
         "unused_time": tuple(document.get("unused_time", ())) or None,
+        "provenance": Provenance(
+            document.get("model_file", ""), tuple(document.get("model_mutations", ()))
+        ),
     }
 
 

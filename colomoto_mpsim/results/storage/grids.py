@@ -11,6 +11,7 @@ import numpy as np
 
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.running.tally import pack, unpack
+from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.results.data.grid import Case, Failure, Grid, Key, Name
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.stats.axes import Axis
@@ -118,8 +119,9 @@ def _encode_frame(settings: Sequence[Setting]) -> Document:
 
 
 def frame_hash(settings: Settings) -> str:
-    """It covers what fixes a member's runs, which a time that is not used does not."""
-    frame = _encode_frame([replace(each[0], unused_time=None) for each in settings.values()])
+    """It covers what fixes a member's runs, which neither its name nor an unused time does."""
+    wild = (each[0] for each in settings.values())
+    frame = _encode_frame([replace(s, unused_time=None, provenance=Provenance()) for s in wild])
     return hashlib.sha256(json.dumps(frame, sort_keys=True).encode()).hexdigest()
 
 

@@ -16,8 +16,14 @@ from colomoto_mpsim.results.data.endings import Endings, oscillates
 from colomoto_mpsim.results.data.grid import Grid, tidy
 from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.stats.axes import Array, Axis, side_by_side
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Columns, Estimate, Floats, Sample
-from colomoto_mpsim.results.stats.verdicts import unresolved_in_effect
+from colomoto_mpsim.results.stats.estimates import (
+    CONFIDENCE,
+    Averages,
+    Columns,
+    Estimate,
+    Floats,
+    Sample,
+)
 from colomoto_mpsim.results.tables.fates import FateRows
 from colomoto_mpsim.results.tables.rows import READOUT, Measure, Rows, run_columns
 
@@ -35,17 +41,20 @@ def _is_off(probes: NDArray[np.uint8]) -> Array:
 class ReadoutRows(Rows):
     kind = READOUT
 
-    def __init__(self, endings: Endings) -> None:
+    def __init__(self, endings: Endings, averages: Averages = Averages.HALF) -> None:
         super().__init__(endings.grid)
-        self.endings = endings
+        self.endings, self._averages = endings, averages
 
     @classmethod
-    def of(cls, grid: Grid, readouts: Any = None) -> "ReadoutRows":
+    def of(
+        cls, grid: Grid, readouts: Any = None, averages: Averages = Averages.HALF
+    ) -> "ReadoutRows":
         """For the read-outs that a user gave, or the default ones."""
-        return cls(Endings.of(grid, readouts))
+        return cls(Endings.of(grid, readouts), averages)
 
     def _measure(self) -> Measure:
-        return Measure(self.grid, list(self.endings.readouts.named), self.endings.means())
+        named = self.endings.readouts.named
+        return Measure(self.grid, list(named), self.endings.means(), named)
 
     def figures(self, confidence: float, *, pooled: bool) -> pd.DataFrame:
         """The activity table. A score is neither on nor off."""
@@ -60,7 +69,7 @@ class ReadoutRows(Rows):
             "on": np.where(is_score, np.nan, together(endings.shares(_is_on)).mean),
             "oscillating": together(endings.oscillating()).mean,
             "off": np.where(is_score, np.nan, together(endings.shares(_is_off)).mean),
-            **sample.estimate(confidence).columns("mean"),
+            **sample.estimate(confidence, self._averages).columns("mean"),
         }
         if grid.lost.any() or not pooled:
             columns[UNRESOLVED] = sample.unresolved
@@ -73,13 +82,10 @@ class ReadoutRows(Rows):
 
     def effect_columns(self) -> Columns:
         moving = self.endings.oscillating()
-        columns = {
+        return {
             "wild_type_oscillating": moving.baseline().pooled().mean,
             "oscillating": moving.mutants().pooled().mean,
         }
-        if self.grid.lost.any():
-            columns[UNRESOLVED] = unresolved_in_effect(moving)
-        return columns
 
     def as_classes(self, narrowed: Callable[[Endings], Endings]) -> Rows:
         return FateRows(narrowed(self.endings))
@@ -92,9 +98,14 @@ class ReadoutRows(Rows):
         return pd.DataFrame(means, cells.set_index([axis.column for axis in index]).index, names)
 
 
-def activity_table(outcome: Outcome, readouts: Any, confidence: float = CONFIDENCE) -> pd.DataFrame:
+def activity_table(
+    outcome: Outcome,
+    readouts: Any,
+    confidence: float = CONFIDENCE,
+    averages: Averages = Averages.HALF,
+) -> pd.DataFrame:
     """The activity of one outcome, indexed by read-out."""
-    return ReadoutRows.of(Grid.of_outcomes(outcome), readouts).of_one_cell(confidence)
+    return ReadoutRows.of(Grid.of_outcomes(outcome), readouts, averages).of_one_cell(confidence)
 
 
 def activity_side_by_side(
@@ -112,15 +123,22 @@ def oscillating_shares(outcomes: Sequence[Outcome], readouts: ReadoutSet) -> Flo
 
 def changes_from(
     baseline: Outcome, others: Sequence[Outcome], readouts: ReadoutSet, level: float
-) -> Estimate:
+) -> dict[Averages, Estimate]:
     """By outcome and then by read-out, the change of the mean from the baseline."""
-    found = Endings.of(Grid.of_outcomes(baseline, *others), readouts).means().estimate(level)
-    after = found.at(Axis.DYNAMICS, 1 + np.arange(len(others)))
-    return (after - found.at(Axis.DYNAMICS, [0])).apply(side_by_side)
+    sample, changes = Endings.of(Grid.of_outcomes(baseline, *others), readouts).means(), {}
+    for averages in Averages:
+        found = sample.estimate(level, averages)
+        after = found.at(Axis.DYNAMICS, 1 + np.arange(len(others)))
+        changes[averages] = (after - found.at(Axis.DYNAMICS, [0])).apply(side_by_side)
+    return changes
 
 
 def activity_by(
-    outcome: Outcome, readouts: ReadoutSet, by: ReadoutSet, confidence: float = CONFIDENCE
+    outcome: Outcome,
+    readouts: ReadoutSet,
+    by: ReadoutSet,
+    confidence: float = CONFIDENCE,
+    averages: Averages = Averages.HALF,
 ) -> pd.DataFrame:
     """`activity_table` within each group of runs that end with the same values of ``by``.
 
@@ -145,7 +163,8 @@ def activity_by(
     sizes = np.repeat([outcome.weights[rows].sum() for rows in groups], width)
     if groups:
         grid = Grid.of_outcomes(*(_with_all_unresolved(outcome, rows) for rows in groups))
-        table[titles] = ReadoutRows.of(grid, readouts).by_dynamics(confidence)[titles].to_numpy()
+        found = ReadoutRows.of(grid, readouts, averages).by_dynamics(confidence)
+        table[titles] = found[titles].to_numpy()
     table[[*SHARES, "mean"]] *= ((sizes + outcome.lost) / sizes)[:, None]
     table["share"] = sizes / outcome.total
     return table.assign(**{UNRESOLVED: outcome.lost / outcome.total}) if outcome.lost else table

@@ -7,9 +7,18 @@ import pandas as pd
 
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import tidy
-from colomoto_mpsim.results.stats.axes import Axis
-from colomoto_mpsim.results.stats.estimates import corrected
-from colomoto_mpsim.results.stats.verdicts import NO_EFFECT, agreement, effect_of, only_deep
+from colomoto_mpsim.results.stats.axes import Axis, mutants
+from colomoto_mpsim.results.stats.estimates import Averages, corrected
+from colomoto_mpsim.results.stats.verdicts import (
+    ASSUMES_HALF,
+    NO_EFFECT,
+    agreement,
+    assumes_half,
+    effects_by_averages,
+    only_deep,
+    unresolved_in_effect,
+)
+from colomoto_mpsim.results.tables.marks import IS_BORDERLINE, IS_OWN
 from colomoto_mpsim.results.tables.rows import Measure, RowKind, Rows
 
 
@@ -25,6 +34,15 @@ class Effects(NamedTuple):
         table = self.table
         is_significant = (table["ci_low"] > 0) | (table["ci_high"] < 0)
         return table["change"].abs().where(is_significant & (table["verdict"] != NO_EFFECT), 0.0)
+
+    def ranked(self, column: str) -> pd.Series:
+        """For each name in a column, the size of its greatest change; largest first.
+
+        A mutant's change of what it forces does not count. Ties go by the sum of the sizes.
+        """
+        sizes = self.sizes.mask(self.table[IS_OWN], 0.0)
+        found = sizes.groupby(self.table[column], sort=False).agg(["max", "sum"])
+        return found.sort_values(["max", "sum"], ascending=False, kind="stable")["max"]
 
     def under(self, dynamics: str) -> "Effects":
         """The rows of one dynamics, numbered as those of any other are."""
@@ -46,20 +64,24 @@ def effects_of(rows: Rows, confidence: float, tolerance: float) -> Effects:
 
 def _table(rows: Rows, measure: Measure, level: float, tolerance: float) -> pd.DataFrame:
     grid, sample = measure.grid, measure.sample
-    mutant, effect = effect_of(sample, level)
+    effects, mutant = effects_by_averages(sample, level), sample.mutants().pooled()
+    effect = effects[Averages.HALF]
     columns = {
         "wild_type": effect.baseline.mean,
         rows.kind.value: mutant.mean,
         **effect.change.columns("change"),
         **effect.verdicts(tolerance),
-        "permissive_only": only_deep(sample.mutants().pooled(), grid.is_deep, level),
+        "permissive_only": only_deep(mutant, grid.is_deep, level),
         **rows.effect_columns(),
+        ASSUMES_HALF: assumes_half(lambda each: effects[each].verdicts(tolerance)["verdict"]),
+        IS_BORDERLINE: effect.is_borderline(tolerance),
+        IS_OWN: mutants(measure.is_own),
     }
     if grid.is_ensemble:
         columns["agreement"] = agreement(sample, effect.change.mean)
         columns["members"] = sample.mutants().is_present.sum(Axis.MEMBER, keepdims=True)
-    if UNRESOLVED in columns:
-        columns[UNRESOLVED] = columns.pop(UNRESOLVED)  # it comes last in every table
+    if rows.grid.lost.any():
+        columns[UNRESOLVED] = unresolved_in_effect(sample)
     is_seen = (effect.baseline.mean + mutant.mean).any(Axis.DYNAMICS, keepdims=True)
     axes: dict[Axis, Any] = {
         axis: names for axis, names in grid.effect_axes.items() if axis is not Axis.DYNAMICS

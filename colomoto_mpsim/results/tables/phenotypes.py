@@ -1,6 +1,6 @@
 """Rows that are phenotypes, with warnings for those whose figures would mislead."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import excerpt, warn
 from colomoto_mpsim.model.phenotypes import OTHER, PhenotypeSet
-from colomoto_mpsim.model.readouts import ReadoutSet
+from colomoto_mpsim.model.readouts import Readout, ReadoutSet
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
@@ -35,12 +35,16 @@ class PhenotypeRows(Rows):
 
     def _measure(self) -> Measure:
         names = self._phenotypes.names
-        return Measure(self.grid, names, self.endings.classes(self._classes, len(names)))
+        sample = self.endings.classes(self._classes, len(names))
+        return Measure(self.grid, names, sample, self._rules(names))
+
+    def _rules(self, names: Sequence[str]) -> Mapping[str, Readout]:
+        return self._phenotypes.readouts.only(names).named
 
     def only(self, name: str) -> Measure:
         """The measure of one phenotype."""
         counts = self.measure.sample.total.take([self._phenotypes.names.index(name)], Axis.ROW)
-        return Measure(self.grid, [name], self.grid.sample_of(counts))
+        return Measure(self.grid, [name], self.grid.sample_of(counts), self._rules([name]))
 
     def is_asked_for(self, names: Sequence[str]) -> ArrayLike:
         return [name != OTHER for name in names]

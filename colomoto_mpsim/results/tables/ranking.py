@@ -11,15 +11,24 @@ from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import WILD_TYPE, shape_of, tidy
-from colomoto_mpsim.results.stats.axes import Array, Axis
-from colomoto_mpsim.results.stats.estimates import Estimate, Span, corrected
+from colomoto_mpsim.results.stats.axes import Array, Axis, mutants
+from colomoto_mpsim.results.stats.estimates import Averages, Columns, Estimate, Span, corrected
 from colomoto_mpsim.results.stats.verdicts import (
+    ASSUMES_HALF,
     DEPTH_SENSITIVE,
     SAME_DIRECTION,
     Effect,
     agreement,
-    effect_of,
+    assumes_half,
+    effects_by_averages,
     unresolved_in_effect,
+)
+from colomoto_mpsim.results.tables.marks import (
+    IS_BORDERLINE,
+    IS_OWN,
+    WIDE_HIGH,
+    WIDE_LOW,
+    wide_columns,
 )
 from colomoto_mpsim.results.tables.rows import Measure
 
@@ -31,25 +40,41 @@ _MOST_PARTS_TO_SPLIT = 12  # a mutant with more changes has too many halves to t
 _SETTINGS = (Axis.CONDITION, Axis.DYNAMICS)  # a ranking judges a mutant along both
 
 
-def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) -> pd.DataFrame:
-    """The mutants, best first. ``measure`` has one row."""
+class Ranking(NamedTuple):
+    """The mutants, best first; and what each does under each condition and dynamics."""
+
+    table: pd.DataFrame
+    changes: pd.DataFrame  # ``wild_type``, ``mean``, and the ``gain`` toward the goal
+    readout: str
+    goal: str
+
+
+def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) -> Ranking:
+    """``measure`` has one row."""
     grid, sample = measure.grid, measure.sample
     worst, best = (np.max, np.min) if _is_down(goal) else (np.min, np.max)
-    _, effect = effect_of(sample, corrected(confidence, measure.comparisons(grid.effect_axes)))
+    level = corrected(confidence, measure.comparisons(grid.effect_axes))
+    effects = effects_by_averages(sample, level)
+    effect, wide = effects[Averages.HALF], effects[Averages.EVERY].change
 
     def overall(reduce: Any, values: Array) -> Array:
         return reduce(values, _SETTINGS, keepdims=True)
 
-    change, judged = effect.change, effect.verdicts(tolerance, _SETTINGS)
-    is_by_depth = overall(np.any, effect.verdicts(tolerance)["verdict"] == DEPTH_SENSITIVE)
-    judged["verdict"][(judged["verdict"] == DEPTH_SENSITIVE) & ~is_by_depth] = CONDITION_SENSITIVE
+    change = effect.change
     columns = {
         "worst_change": overall(worst, _least_helpful(change, goal)),
         "ci_low": overall(worst, change.low),
         "ci_high": overall(worst, change.high),
         "mean_change": overall(np.mean, change.mean),
         "best_change": overall(best, change.mean),
-        **judged,
+        **_overall_verdicts(effect, tolerance),
+        ASSUMES_HALF: assumes_half(
+            lambda each: _overall_verdicts(effects[each], tolerance)["verdict"]
+        ),
+        WIDE_LOW: overall(worst, wide.low),
+        WIDE_HIGH: overall(worst, wide.high),
+        IS_BORDERLINE: overall(np.any, effect.is_borderline(tolerance)),
+        IS_OWN: mutants(measure.is_own),
     }
     if grid.is_ensemble:
         members = sample.mutants().is_present.sum(Axis.MEMBER, keepdims=True)
@@ -59,7 +84,21 @@ def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) ->
         columns[UNRESOLVED] = overall(np.max, unresolved_in_effect(sample))
     table = tidy({Axis.MUTANT: grid.effect_axes[Axis.MUTANT]}, columns)
     keys = ["worst_change", "mean_change"]
-    return table.sort_values(keys, ascending=_is_down(goal), key=_rounded, ignore_index=True)
+    table = table.sort_values(keys, ascending=_is_down(goal), key=_rounded, ignore_index=True)
+    means = {
+        "wild_type": effect.baseline.mean,
+        "mean": sample.mutants().pooled().mean,
+        "gain": _least_helpful(change, goal) * (-1 if _is_down(goal) else 1),
+    }
+    return Ranking(table, tidy(grid.effect_axes, means), measure.names[0], goal)
+
+
+def _overall_verdicts(effect: Effect, tolerance: float) -> Columns:
+    judged = effect.verdicts(tolerance, _SETTINGS)
+    by_condition = effect.verdicts(tolerance)["verdict"]
+    is_by_depth = (by_condition == DEPTH_SENSITIVE).any(_SETTINGS, keepdims=True)
+    judged["verdict"][(judged["verdict"] == DEPTH_SENSITIVE) & ~is_by_depth] = CONDITION_SENSITIVE
+    return judged
 
 
 def _least_helpful(change: Estimate, goal: str) -> Array:
@@ -73,6 +112,12 @@ def _rounded(column: pd.Series) -> pd.Series:
 
 def _is_down(goal: str) -> bool:
     return known_name(str(goal), "goal", GOALS) == "down"
+
+
+def reference_words(reference: str) -> str:
+    """What a pair is compared with."""
+    is_bliss = known_name(str(reference), "reference", REFERENCES) == "bliss"
+    return "Bliss independence" if is_bliss else "the better single mutant"
 
 
 class Pair(NamedTuple):
@@ -131,27 +176,35 @@ def synergy(
     pooled = {role: sample.only(has_all).pooled() for role, sample in samples.items()}
     # Bliss's excess rests on four intervals, and the other on two differences.
     level = corrected(confidence, measure.comparisons(axes) * (4 if is_bliss else 2))
-    found = {role: sample.estimate(level) for role, sample in pooled.items()}
-    both, first, second = found["both"], found["first"], found["second"]
-    if is_bliss:
-        expected = _independent(first, second, found["wild"], measure.sample.span)
-        excess = both - expected
-    else:
-        better, worse = (np.minimum, np.maximum) if is_down else (np.maximum, np.minimum)
-        expected = Estimate(*map(better, first, second))
-        excess = Estimate(*map(worse, both - first, both - second))
+    span = measure.sample.span
 
-    judged = Effect(baseline=expected, change=excess, span=measure.sample.span).verdicts(tolerance)
-    is_steady = judged["verdict"] == SAME_DIRECTION
-    is_wanted = judged["direction"] == ("down" if is_down else "up")
-    judged["verdict"][is_steady] = np.where(is_wanted[is_steady], SYNERGY, ANTAGONISM)
+    def beyond_expected(averages: Averages) -> Effect:
+        found = {role: sample.estimate(level, averages) for role, sample in pooled.items()}
+        both, first, second = found["both"], found["first"], found["second"]
+        if is_bliss:
+            expected = _independent(first, second, found["wild"], span)
+            excess = both - expected
+        else:
+            better, worse = (np.minimum, np.maximum) if is_down else (np.maximum, np.minimum)
+            expected = Estimate(*map(better, first, second))
+            excess = Estimate(*map(worse, both - first, both - second))
+        return Effect(baseline=expected, change=excess, span=span)
+
+    effects = {averages: beyond_expected(averages) for averages in Averages}
+    expected, excess, _ = effects[Averages.HALF]
+    judged = {
+        averages: _pair_verdicts(each, is_down, tolerance) for averages, each in effects.items()
+    }
     columns = {
         "first": _along_mutants(names["first"]),
         "second": _along_mutants(names["second"]),
-        "mean": both.mean,
+        "mean": pooled["both"].mean,
         "expected": expected.mean,
         **excess.columns("excess"),
-        **judged,
+        **judged[Averages.HALF],
+        ASSUMES_HALF: assumes_half(lambda averages: judged[averages]["verdict"]),
+        **wide_columns(effects[Averages.EVERY].change),
+        IS_OWN: measure.is_own.take(places["both"], Axis.MUTANT),
     }
     members = has_all.sum(Axis.MEMBER, keepdims=True)
     if grid.is_ensemble:
@@ -163,6 +216,14 @@ def synergy(
     loss = _rounded(table.pop("loss")).groupby(table["mutant"], sort=False)
     order = np.lexsort([loss.ngroup(), loss.transform("mean"), loss.transform("max")])
     return table.iloc[order].reset_index(drop=True)
+
+
+def _pair_verdicts(effect: Effect, is_down: bool, tolerance: float) -> Columns:
+    judged = effect.verdicts(tolerance)
+    is_steady = judged["verdict"] == SAME_DIRECTION
+    is_wanted = judged["direction"] == ("down" if is_down else "up")
+    judged["verdict"][is_steady] = np.where(is_wanted[is_steady], SYNERGY, ANTAGONISM)
+    return judged
 
 
 def _along_mutants(names: Sequence[str]) -> Array:

@@ -1,7 +1,7 @@
 """`Rows`: what a table is about. Each kind of row has a module of its own beside this one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,11 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
+from colomoto_mpsim.model.readouts import Readout
 from colomoto_mpsim.results.data.endings import Endings
-from colomoto_mpsim.results.data.grid import Axes, Grid, tidy
+from colomoto_mpsim.results.data.grid import Axes, Grid, shape_of, tidy
 from colomoto_mpsim.results.stats.axes import Axis, side_by_side
 from colomoto_mpsim.results.stats.estimates import Columns, Floats, Sample, corrected
-from colomoto_mpsim.results.stats.verdicts import only_deep
+from colomoto_mpsim.results.stats.verdicts import Flags, only_deep
 
 
 class RowKind(NamedTuple):
@@ -40,6 +41,18 @@ class Measure(NamedTuple):
     grid: Grid
     names: Sequence[str]
     sample: Sample
+    made_of: Mapping[str, Readout] = {}  # for the rows that a rule or a score defines
+
+    @property
+    def is_own(self) -> Flags:
+        """By mutant and row: whether the mutant forces a component that the row is made of."""
+        grid = self.grid
+        found = np.zeros((len(grid.mutants), len(self.names)), bool)
+        for name, readout in self.made_of.items():
+            read = {bit for rule, _ in readout.terms for bit in rule.regulators}
+            forces = [not read.isdisjoint(grid.targets.get(each, ())) for each in grid.mutants]
+            found[:, self.names.index(name)] = forces
+        return found.reshape(shape_of({Axis.MUTANT: grid.mutants, Axis.ROW: self.names}))
 
     def comparisons(self, axes: Axes) -> int:
         """How many figures a table of these rows has along those axes."""

@@ -1,0 +1,125 @@
+"""What a result is of: the model, its mutations, the start and the time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from colomoto_mpsim.common.wording import counted, shortened
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.start import randomness
+from colomoto_mpsim.results.data.grid import Grid, Key, Name
+from colomoto_mpsim.results.data.outcome import Setting
+from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, as_many_as_fit, distinct
+from colomoto_mpsim.results.stats.axes import Axis
+
+_FILE_WIDTH, _ENTRY_WIDTH = 80, 60
+_LIST_WIDTH = 90
+
+Description = Mapping[str, Any]  # as `Start.describe` gives it
+
+
+def of_setting(setting: Setting, when: str = "") -> str:
+    """``when`` is for runs that are read more than once."""
+    start = _start(setting.parameters["init"], setting.components)
+    return " ".join([_model(setting), f"Start: {start}.", _time(setting, when), *_keys(setting)])
+
+
+def of_grid(grid: Grid) -> str:
+    setting, members = grid.first, counted(len(grid.members), "member")
+    model = _named("Models", setting, members) if grid.is_ensemble else _model(setting)
+    start = f"Start: {_shared_start(grid)}."
+    return " ".join([model, start, _time(setting), *_keys(setting, grid.mutants)])
+
+
+def _keys(setting: Setting, mutants: Sequence[str] = ()) -> Iterator[str]:
+    """How to read the names of the mutants, and the means of levels and scores."""
+    if any("%" in name for name in (*setting.provenance.mutations, *mutants)):
+        yield "X%0 forces X to 0."
+    readouts = setting.chosen_readouts().named.items()
+    spans = {name: each.span for name, each in readouts if each.kind != "rule"}
+    names = distinct(spans, NAME_WIDTH)
+    ranges = [
+        f"{name} {low:g} to {high:g}"
+        for name, (low, high) in zip(names, spans.values(), strict=True)
+    ]
+    if ranges:
+        yield f"Ranges of levels and scores: {as_many_as_fit(ranges, _ENTRY_WIDTH, _LIST_WIDTH)}."
+
+
+def _shared_start(grid: Grid) -> str:
+    def starts_of(member: Name) -> dict[Name, Description]:
+        wild = {each: grid.cases[Key(member=member, condition=each)] for each in grid.conditions}
+        return {each: case.outcomes[0].setting.parameters["init"] for each, case in wild.items()}
+
+    starts, components = starts_of(grid.members[0]), grid.first.components
+    if any(starts_of(member) != starts for member in grid.members[1:]):
+        return "each member's own"
+    if grid.uses(Axis.CONDITION):
+        return _by_condition(starts, components)
+    return _start(starts[None], components)
+
+
+def _model(setting: Setting) -> str:
+    size = counted(len(setting.components.grouped(True)), "component")
+    if speeds := setting.parameters.get("speeds"):
+        size += f", {counted(len(speeds), 'speed')} set"
+    return _named("Model", setting, size)
+
+
+def _named(title: str, setting: Setting, size: str) -> str:
+    file, mutations = setting.provenance
+    text = f"{shortened(file, _FILE_WIDTH)} ({size})" if file else size
+    if mutations:
+        text += f", mutated by {as_many_as_fit(mutations, _ENTRY_WIDTH)}"
+    return f"{title}: {text}."
+
+
+def _time(setting: Setting, when: str = "") -> str:
+    return f"Runs are read {when or setting.when.strip() or 'where they end'}."
+
+
+def _active(start: Description, components: Components) -> list[str]:
+    """The components that surely start above 0, each with its level."""
+    active = set(start["active"])
+    levels = {
+        name: len(active.intersection(bits)) for name, bits in components.grouped(True).items()
+    }
+    return [f"{components.shown(name)}={level}" for name, level in levels.items() if level]
+
+
+def _drawn(start: Description, components: Components) -> list[str]:
+    drawn = {bit for law in start["random"] for bit in law["components"]}
+    groups = components.grouped(True).items()
+    return [components.shown(name) for name, bits in groups if not drawn.isdisjoint(bits)]
+
+
+def _listed(names: list[str]) -> str:
+    return as_many_as_fit(names, room=_LIST_WIDTH)
+
+
+def _start(start: Description, components: Components) -> str:
+    active, drawn = _active(start, components), _drawn(start, components)
+    others = len(components.grouped(True)) - len(active) - len(drawn)
+    parts = [_listed(active)] if active else []
+    if drawn:
+        how = randomness(start, components) or "random"
+        parts.append(f"{how} ({_listed(drawn)})" if active or others else how)
+    if others > 0:
+        parts.append("the rest at 0" if parts else "all at 0")
+    return "; ".join(parts)
+
+
+def _by_condition(starts: Mapping[Name, Description], components: Components) -> str:
+    """What all the conditions share, and then what each adds."""
+    first = next(iter(starts.values()))
+    shared = {
+        part: [entry for entry in first[part] if all(entry in s[part] for s in starts.values())]
+        for part in ("active", "random")
+    }
+    common, each = _active(shared, components), []
+    for name, start in starts.items():
+        laws = {"random": [law for law in start["random"] if law not in shared["random"]]}
+        own = [word for word in _active(start, components) if word not in common]
+        own += [f"{drawn} random" for drawn in _drawn(laws, components)]
+        each.append(f"{name} ({', '.join(own) or 'nothing'})")
+    added = as_many_as_fit(each, _ENTRY_WIDTH)
+    return f"{_start(shared, components)}. Each condition adds to that: {added}"

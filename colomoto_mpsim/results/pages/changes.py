@@ -1,0 +1,110 @@
+"""The parts of a page that show what mutants change: from what to what, with the verdicts."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from colomoto_mpsim.common.wording import counted, percent
+from colomoto_mpsim.model.phenotypes import UNRESOLVED
+from colomoto_mpsim.results.pages.outcomes import HALF_MARK
+from colomoto_mpsim.results.pages.page import Page
+from colomoto_mpsim.results.pages.shortening import as_many_as_fit, with_short_names
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, DEPTH_SENSITIVE, SAME_DIRECTION
+from colomoto_mpsim.results.tables.effects import Effects, under
+from colomoto_mpsim.results.tables.marks import IS_BORDERLINE, IS_OWN
+
+NAME_WIDTH = 36
+_EFFECT_WIDTH = 64
+_TIE_BREAK = 1e-3  # what an effect's mean size counts for, beside its greatest
+_BORDERLINE_MARK = "borderline"
+
+
+def from_to(before: pd.Series, after: pd.Series) -> list[str]:
+    return [f"{old + 0.0:.2f} -> {new + 0.0:.2f}" for old, new in zip(before, after, strict=True)]
+
+
+def with_dynamics(
+    shown: pd.DataFrame, table: pd.DataFrame, dynamics: Sequence[str], before: str, after: str
+) -> pd.DataFrame:
+    """``shown``, with a column of `from_to` for each dynamics. Its index is that of `under`."""
+    shown = shown.copy()
+    for title in dynamics:
+        own = under(table, title).loc[shown.index]
+        shown.insert(shown.shape[1], title, from_to(own[before], own[after]), allow_duplicates=True)
+    return shown
+
+
+def judged(table: pd.DataFrame, dynamics: Sequence[str]) -> pd.DataFrame:
+    """The first dynamics' rows, whose verdicts hold for all, with the most unresolved of any."""
+    first = under(table, dynamics[0])
+    if UNRESOLVED in table:
+        shares = pd.concat([under(table, title)[UNRESOLVED] for title in dynamics], axis=1)
+        first[UNRESOLVED] = shares.max(axis=1)
+    return first
+
+
+def verdict_words(table: pd.DataFrame) -> list[str]:
+    """Each row's verdict, with whatever a reader must know to trust it."""
+    words = []
+    for row in table.to_dict("records"):
+        verdict = row["verdict"]
+        remarks = {
+            "reversed": verdict == DEPTH_SENSITIVE and row["direction"] == "mixed",
+            _BORDERLINE_MARK: verdict in (SAME_DIRECTION, DEPTH_SENSITIVE)
+            and row.get(IS_BORDERLINE),
+            HALF_MARK: row[ASSUMES_HALF],
+            f"{percent(row.get(UNRESOLVED, 0))} {UNRESOLVED}": row.get(UNRESOLVED),
+        }
+        words.append(", ".join([verdict, *(text for text, holds in remarks.items() if holds)]))
+    return words
+
+
+def borderline_note(verdicts: Sequence[str], tolerance: float) -> Iterator[str]:
+    if any(_BORDERLINE_MARK in each for each in verdicts):
+        yield (
+            f"Borderline: under some dynamics the change is within the tolerance of {tolerance:g}. "
+            f"Both '{SAME_DIRECTION}' and '{DEPTH_SENSITIVE}' may then be true, and another seed "
+            "may give the other."
+        )
+
+
+def add_largest(
+    page: Page, effects: Effects, dynamics: Sequence[str], room: int, tolerance: float
+) -> None:
+    """The effects with the greatest change under any dynamics, and a count of the rest."""
+    kind, table = effects.kind, judged(effects.table, dynamics)
+    sizes = pd.concat([effects.under(title).sizes for title in dynamics], axis=1)
+    size = sizes.max(axis=1) + _TIE_BREAK * sizes.mean(axis=1)
+    found = table.loc[size[size > 0].sort_values(ascending=False, kind="stable").index]
+    own, found = found[found[IS_OWN]], found[~found[IS_OWN]]
+    shown, rest = found[:room], found[room:]
+
+    def named(rows: pd.DataFrame) -> str:
+        pairs = dict.fromkeys(zip(rows["mutant"], rows[kind.column], strict=True))
+        return as_many_as_fit([f"{mutant} on {name}" for mutant, name in pairs], _EFFECT_WIDTH)
+
+    def add_table(rows: pd.DataFrame, title: str) -> None:
+        names = rows.loc[:, : kind.column]
+        names = with_short_names(names, names.shape[1], NAME_WIDTH)
+        cells = with_dynamics(names, effects.table, dynamics, "wild_type", kind.value)
+        cells.insert(cells.shape[1], "verdict", verdict_words(rows), allow_duplicates=True)
+        page.add_table(cells, f"{title} (wild type -> mutant):")
+
+    if len(shown):
+        which = f"The {len(shown)} largest of {len(found):,} effects" if len(rest) else "Effects"
+        add_table(shown, f"{which}, by the greatest change under any dynamics")
+        page.add(*borderline_note(verdict_words(shown), tolerance))
+    elif len(table) and not len(own):
+        page.add("No effect was found.")
+    if len(rest):
+        most = sizes.loc[rest.index].max(axis=None)
+        page.add(f"Not shown: {counted(len(rest), 'effect')} of up to {most:.2f}.")
+        if unseen := list(dict.fromkeys(rest.loc[~rest["mutant"].isin(shown["mutant"]), "mutant"])):
+            page.add(f"Mutants that have only those: {as_many_as_fit(unseen, NAME_WIDTH)}.")
+        if len(sensitive := rest[rest["verdict"] == DEPTH_SENSITIVE]):
+            page.add(f"Depth-sensitive among those: {named(sensitive)}.")
+    apart = f"Set apart, as the mutant forces the {kind.noun} itself"
+    if len(own) > room - len(shown):
+        page.add(f"{apart}: {named(own)}.")
+    elif len(own):
+        add_table(own, apart)

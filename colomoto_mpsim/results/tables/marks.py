@@ -1,0 +1,35 @@
+"""What tables of verdicts hold for pages and plots, and the form in which users get them."""
+
+import pandas as pd
+
+from colomoto_mpsim.errors import warn
+from colomoto_mpsim.results.stats.estimates import Columns, Estimate
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, NO_EFFECT
+
+WIDE_LOW, WIDE_HIGH = "wide_low", "wide_high"
+"""Bounds that hold whatever the time averages of oscillations are. Pages and plots show these."""
+
+IS_OWN = "is_own"
+"""The mutant forces a component that the read-out is made of, so its effect is no finding."""
+
+IS_BORDERLINE = "is_borderline"
+
+
+def wide_columns(found: Estimate) -> Columns:
+    return {WIDE_LOW: found.low, WIDE_HIGH: found.high}
+
+
+def is_candidate(table: pd.DataFrame) -> pd.Series:
+    """The rows that a list of the best may show: those that are not known to have no effect."""
+    return ((table["verdict"] != NO_EFFECT) | table[ASSUMES_HALF]) & ~table[IS_OWN]
+
+
+def published(table: pd.DataFrame) -> pd.DataFrame:
+    """The table without those columns, after a warning of verdicts that assume the half."""
+    if count := table[ASSUMES_HALF].sum():
+        warn(
+            f"in {count:,} of {len(table):,} rows, the verdict rests on counting an oscillation as "
+            f"on half of the time: see the column {ASSUMES_HALF!r}. To measure that share, run it "
+            "again over a window of time, such as time=(100, 300)"
+        )
+    return table.drop(columns=[WIDE_LOW, WIDE_HIGH, IS_OWN, IS_BORDERLINE], errors="ignore")
