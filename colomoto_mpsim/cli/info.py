@@ -11,7 +11,7 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data import cubes
-from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
+from colomoto_mpsim.studies.ensemble import Ensemble
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -43,10 +43,10 @@ def _state(network: Network, name: str) -> str:
 
 
 def execute(args: Namespace) -> None:
-    if is_ensemble(args.model):
-        print(ensemble_info.page_of(Ensemble(options.model_or_ensemble(args))).text())
+    model = options.model_or_ensemble(args)
+    if isinstance(model, Ensemble):
+        print(ensemble_info.page_of(model).text())
         return
-    model = options.model(args)
     network = network_of(model)
     components, shown = network.components, network.components.shown
 

@@ -82,7 +82,13 @@ def of_ranking(grid: Grid, seed: int, ranking: Ranking, tolerance: float) -> Pag
 
 
 def of_synergy(
-    grid: Grid, seed: int, table: pd.DataFrame, readout: str, goal: str, reference: str
+    grid: Grid,
+    seed: int,
+    table: pd.DataFrame,
+    readout: str,
+    goal: str,
+    reference: str,
+    tolerance: float,
 ) -> Page:
     page, judged = blank(grid, seed), changes.judged(table, grid.dynamics)
     best = judged[is_candidate(judged)][:_ROWS]
@@ -102,5 +108,6 @@ def of_synergy(
             f"An excess {side} 0 is {SYNERGY}:"
         )
         page.add_table(cells, title)
+        page.add(*changes.borderline_note(changes.verdict_words(best), tolerance))
     _add_ending(page, grid, judged, len(best), "pair")
     return page

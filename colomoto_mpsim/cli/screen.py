@@ -227,7 +227,9 @@ def _answer_question(
         question["reference"] = args.reference
         pairs = access.synergy_of(result, **question)
         name = asked if isinstance(asked, str) else next(iter(asked))
-        page = ranking_page.of_synergy(grid, result.seed, pairs, name, args.goal, args.reference)
+        page = ranking_page.of_synergy(
+            grid, result.seed, pairs, name, args.goal, args.reference, args.tolerance
+        )
         table, plot = published(pairs), partial(result.plot_synergy, **question, **top)
     output.emit_result(
         args, result, table=partial(text_of, page), csv=partial(spreadsheet.to_csv, table)

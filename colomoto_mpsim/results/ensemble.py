@@ -135,7 +135,7 @@ class EnsemblePropensities(StudyResult):
         if means.shape != every.shape:
             part = f"the {means.shape[1]} of {every.shape[1]:,} read-outs that differ most"
             style.add_notes(ax, part)
-        return ax
+        return self._note_oscillations(ax, readouts)
 
     @captioned
     def plot_fates(

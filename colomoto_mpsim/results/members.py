@@ -127,7 +127,9 @@ class ScreenOfMembers(StudyResult):
             changes = effects_of(ReadoutRows.of(self._grid, readout), CONFIDENCE, TOLERANCE)
             shown, note = effects.chosen(changes, self._named(mutants), top)
             values = self.by_member(readout, relative).iloc[:, 0]
-            return spread.by_mutant(values, relative, shown, note, ax)
+            ax = spread.by_mutant(values, relative, shown, note, ax)
+            return self._note_oscillations(ax, readout)
         relative = relative or "change"
         values = self.by_member(readout, relative).iloc[:, 0]
-        return responses.heat_map(values, relative, self._named(mutants), top, ax)
+        ax = responses.heat_map(values, relative, self._named(mutants), top, ax)
+        return self._note_oscillations(ax, readout)

@@ -2,17 +2,20 @@
 
 import copy
 from collections.abc import Mapping
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.base import PagedResult, TextResult
-from colomoto_mpsim.results.data.endings import reader
+from colomoto_mpsim.results.data.endings import Endings, reader
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import about
 from colomoto_mpsim.results.tables.rows import Rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class StudyResult(PagedResult, TextResult):
@@ -55,6 +58,14 @@ class StudyResult(PagedResult, TextResult):
     def metadata(self) -> dict[str, Any]:
         """The model's hash or the members, the parameters, the seed, and the version."""
         return copy.deepcopy(dict(self._metadata))
+
+    def _note_oscillations(self, ax: "Axes", readouts: Any) -> "Axes":
+        """Under a plot of bare means, say what they make of any oscillation."""
+        from colomoto_mpsim.results.plots import style
+
+        if Endings.of(self._grid, readouts).oscillating().total.any():
+            style.add_notes(ax, style.HALF_IN_MEANS)
+        return ax
 
     def _each_cell(self, rows: Rows, confidence: float) -> pd.DataFrame:
         """The rows in each cell, with ``error``, and a row for each failure and dynamics."""

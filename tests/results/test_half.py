@@ -75,6 +75,14 @@ def test_an_ensemble_pools_what_its_members_assume():
         assert marks(table) == {"idle%1": ("no effect", expected)}
 
 
+def test_plots_of_members_say_what_their_means_assume():
+    members = mpsim.Ensemble([RULES, RULES])
+    for init, oscillates in ((["s"], True), ([], False)):
+        dots = screen(init, ["u%1"], members, runs=50).plot_members("out")
+        spread = mpsim.simulate(members, init, runs=50).plot()
+        assert ["half" in ax.get_xlabel() for ax in (dots, spread)] == [oscillates] * 2
+
+
 def test_nothing_is_assumed_of_phenotypes_or_at_a_time():
     assert not screen(["s"], ["s%0"], readouts=None).robustness()["assumes_half"].any()
     timed = screen(["s"], ["s%0"], time=(5, 10))

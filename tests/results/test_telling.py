@@ -152,6 +152,16 @@ def test_a_ranking_over_conditions_shows_the_least_and_the_most_helpful(mpsim_co
     assert rows == [["u%0", "none", "0.00", "->", "0.00"], ["u%0", "all", "1.00", "->", "0.00"]]
 
 
+def test_a_ranking_does_not_take_opposite_conditions_for_a_reversal_by_depth():
+    rules = TOY_A | gate("w & !u | !w & u & c", w="w")
+    conditions = {"lowers": ["w"], "raises beyond depth 1": []}
+    study = mpsim.screen(rules, [], ["u%1"], conditions=conditions, dynamics=BOTH, seed=1)
+    [row] = study.ranking("out").itertuples()
+    assert (row.verdict, row.direction) == ("depth-sensitive", "mixed")
+    [entry] = study.plot_ranking("out").get_legend().get_texts()
+    assert entry.get_text() == "depth-sensitive"
+
+
 def test_a_change_under_the_tolerance_is_called_borderline_under_either_verdict():
     rules = TOY_A | gate("u | v & (c | w)", w="w")  # v adds 0.02 at depth 1, and then far more
     verdicts = set()

@@ -11,7 +11,7 @@ from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.pages.shortening import as_many_as_fit, with_short_names
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, DEPTH_SENSITIVE, SAME_DIRECTION
 from colomoto_mpsim.results.tables.effects import Effects, under
-from colomoto_mpsim.results.tables.marks import IS_BORDERLINE, IS_OWN
+from colomoto_mpsim.results.tables.marks import IS_BORDERLINE, IS_OWN, IS_REVERSED
 
 NAME_WIDTH = 36
 _EFFECT_WIDTH = 64
@@ -48,10 +48,10 @@ def verdict_words(table: pd.DataFrame) -> list[str]:
     words = []
     for row in table.to_dict("records"):
         verdict = row["verdict"]
+        could_flip = verdict in (SAME_DIRECTION, DEPTH_SENSITIVE) and not row[IS_REVERSED]
         remarks = {
-            "reversed": verdict == DEPTH_SENSITIVE and row["direction"] == "mixed",
-            _BORDERLINE_MARK: verdict in (SAME_DIRECTION, DEPTH_SENSITIVE)
-            and row.get(IS_BORDERLINE),
+            "reversed": row[IS_REVERSED],
+            _BORDERLINE_MARK: could_flip and row[IS_BORDERLINE],
             HALF_MARK: row[ASSUMES_HALF],
             f"{percent(row.get(UNRESOLVED, 0))} {UNRESOLVED}": row.get(UNRESOLVED),
         }

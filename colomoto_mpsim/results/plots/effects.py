@@ -23,7 +23,7 @@ from colomoto_mpsim.results.stats.verdicts import (
     SAME_DIRECTION,
 )
 from colomoto_mpsim.results.tables.effects import Effects
-from colomoto_mpsim.results.tables.marks import IS_OWN
+from colomoto_mpsim.results.tables.marks import IS_OWN, IS_REVERSED
 from colomoto_mpsim.results.tables.rows import Rows
 
 REVERSED = "reversed by depth"
@@ -43,8 +43,7 @@ _LEAST_REACH = 0.25  # of the colour scale, so that noise alone stays pale
 
 def marks(table: pd.DataFrame) -> pd.Series:
     """Each row's verdict, with reversals set apart."""
-    is_reversed = (table["verdict"] == DEPTH_SENSITIVE) & (table["direction"] == "mixed")
-    return table["verdict"].mask(is_reversed, REVERSED)
+    return table["verdict"].mask(table[IS_REVERSED], REVERSED)
 
 
 def most_shown(top: int | None) -> int | None:

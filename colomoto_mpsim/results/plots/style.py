@@ -24,7 +24,8 @@ _PALETTE = (
 )
 FAINT = "#E4E4E4"  # for what is off
 _RESERVED = {OTHER: "#BBBBBB", UNRESOLVED: "#222222"}
-HALF_NOTE = "a mean counts an oscillation as half; its interval allows any share"
+HALF_IN_MEANS = "a mean counts an oscillation as on half of the time"
+HALF_NOTE = f"{HALF_IN_MEANS};\nits interval allows any share"
 MUTANT_WIDTH = 52  # the letters in the label of a row
 LEGEND_LINE, LEGEND_NAME = 44, 170  # the letters in a line of a legend, and in an entry
 _LINE_INCHES, _SMALL_LINE_INCHES, _SMALL_LETTERS_AN_INCH = 0.17, 0.15, 14

@@ -63,6 +63,11 @@ class Effect(NamedTuple):
         direction = np.select([rises & falls, rises, falls], ["mixed", "up", "down"], "none")
         return {"verdict": verdict.astype(object), "direction": direction.astype(object)}
 
+    def is_reversed(self, tolerance: float) -> Flags:
+        """Where a depth-sensitive effect goes up under one dynamics, and down under another."""
+        judged = self.verdicts(tolerance)
+        return np.asarray((judged["verdict"] == DEPTH_SENSITIVE) & (judged["direction"] == "mixed"))
+
     def is_borderline(self, tolerance: float) -> Flags:
         """Where one dynamics shows an effect, and another a slight change though it has room.
 

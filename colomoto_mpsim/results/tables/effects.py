@@ -18,7 +18,7 @@ from colomoto_mpsim.results.stats.verdicts import (
     only_deep,
     unresolved_in_effect,
 )
-from colomoto_mpsim.results.tables.marks import IS_BORDERLINE, IS_OWN
+from colomoto_mpsim.results.tables.marks import IS_OWN, depth_columns
 from colomoto_mpsim.results.tables.rows import Measure, RowKind, Rows
 
 
@@ -74,7 +74,7 @@ def _table(rows: Rows, measure: Measure, level: float, tolerance: float) -> pd.D
         "permissive_only": only_deep(mutant, grid.is_deep, level),
         **rows.effect_columns(),
         ASSUMES_HALF: assumes_half(lambda each: effects[each].verdicts(tolerance)["verdict"]),
-        IS_BORDERLINE: effect.is_borderline(tolerance),
+        **depth_columns(effect, tolerance),
         IS_OWN: mutants(measure.is_own),
     }
     if grid.is_ensemble:

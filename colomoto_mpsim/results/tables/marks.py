@@ -4,7 +4,7 @@ import pandas as pd
 
 from colomoto_mpsim.errors import warn
 from colomoto_mpsim.results.stats.estimates import Columns, Estimate
-from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, NO_EFFECT
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, NO_EFFECT, Effect
 
 WIDE_LOW, WIDE_HIGH = "wide_low", "wide_high"
 """Bounds that hold whatever the time averages of oscillations are. Pages and plots show these."""
@@ -12,11 +12,21 @@ WIDE_LOW, WIDE_HIGH = "wide_low", "wide_high"
 IS_OWN = "is_own"
 """The mutant forces a component that the read-out is made of, so its effect is no finding."""
 
-IS_BORDERLINE = "is_borderline"
+IS_BORDERLINE, IS_REVERSED = "is_borderline", "is_reversed"
+"""As the methods of `Effect` that have those names say."""
+
+_FOR_PAGES = [WIDE_LOW, WIDE_HIGH, IS_OWN, IS_BORDERLINE, IS_REVERSED]
 
 
 def wide_columns(found: Estimate) -> Columns:
     return {WIDE_LOW: found.low, WIDE_HIGH: found.high}
+
+
+def depth_columns(effect: Effect, tolerance: float) -> Columns:
+    return {
+        IS_BORDERLINE: effect.is_borderline(tolerance),
+        IS_REVERSED: effect.is_reversed(tolerance),
+    }
 
 
 def is_candidate(table: pd.DataFrame) -> pd.Series:
@@ -32,4 +42,4 @@ def published(table: pd.DataFrame) -> pd.DataFrame:
             f"on half of the time: see the column {ASSUMES_HALF!r}. To measure that share, run it "
             "again over a window of time, such as time=(100, 300)"
         )
-    return table.drop(columns=[WIDE_LOW, WIDE_HIGH, IS_OWN, IS_BORDERLINE], errors="ignore")
+    return table.drop(columns=_FOR_PAGES, errors="ignore")

@@ -24,10 +24,10 @@ from colomoto_mpsim.results.stats.verdicts import (
     unresolved_in_effect,
 )
 from colomoto_mpsim.results.tables.marks import (
-    IS_BORDERLINE,
     IS_OWN,
     WIDE_HIGH,
     WIDE_LOW,
+    depth_columns,
     wide_columns,
 )
 from colomoto_mpsim.results.tables.rows import Measure
@@ -73,7 +73,7 @@ def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) ->
         ),
         WIDE_LOW: overall(worst, wide.low),
         WIDE_HIGH: overall(worst, wide.high),
-        IS_BORDERLINE: overall(np.any, effect.is_borderline(tolerance)),
+        **{title: overall(np.any, own) for title, own in depth_columns(effect, tolerance).items()},
         IS_OWN: mutants(measure.is_own),
     }
     if grid.is_ensemble:
@@ -204,6 +204,7 @@ def synergy(
         **judged[Averages.HALF],
         ASSUMES_HALF: assumes_half(lambda averages: judged[averages]["verdict"]),
         **wide_columns(effects[Averages.EVERY].change),
+        **depth_columns(effects[Averages.HALF], tolerance),
         IS_OWN: measure.is_own.take(places["both"], Axis.MUTANT),
     }
     members = has_all.sum(Axis.MEMBER, keepdims=True)
