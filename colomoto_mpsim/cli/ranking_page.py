@@ -72,7 +72,7 @@ def of_ranking(grid: Grid, seed: int, ranking: Ranking, tolerance: float) -> Pag
         over = "dynamics and conditions" if has_conditions else "dynamics"
         title = (
             f"Best first at taking {ranking.readout} {ranking.goal}, by the worst change over the "
-            f"{over} (wild type -> mutant)"
+            f"{over} (wild type to mutant)"
         )
         where = ", under the least and the most helpful condition" if has_conditions else ""
         page.add_table(cells, f"{title}{where}:")
@@ -104,8 +104,8 @@ def of_synergy(
         cells["verdict"] = changes.verdict_words(best)
         side = "below" if goal == "down" else "above"
         title = (
-            f"Each pair's {readout}: expected from {reference_words(reference)} -> found (excess). "
-            f"An excess {side} 0 is {SYNERGY}:"
+            f"Each pair's {readout}: expected from {reference_words(reference)}, then found, with "
+            f"the excess. An excess {side} 0 is {SYNERGY}:"
         )
         page.add_table(cells, title)
         page.add(*changes.borderline_note(changes.verdict_words(best), tolerance))

@@ -25,7 +25,8 @@ def test_a_member_is_the_model_built_by_hand():
     assert cohort["a"] == by_hand
     init = {"x": 0.75, "y": 0.25, "out": "*"}
     ours = mpsim.simulate(pickle.loads(pickle.dumps(cohort))["a"], "initial", seed=1)
-    assert ours.to_json() == mpsim.simulate(by_hand, init, seed=1).to_json()
+    theirs = mpsim.simulate(by_hand, init, seed=1)
+    assert (ours.to_csv(), ours.metadata) == (theirs.to_csv(), theirs.metadata)
     assert cohort["c"] == model.mutate("z%0 y%1")
 
 

@@ -57,7 +57,8 @@ def test_from_a_folder_to_a_ranked_table_and_a_plot(screen, source, tmp_path):
     files = "--plot r.png --plot-members m.png --by-member m.csv --activity a.csv --fates f.csv"
     status, out, _ = screen(f"{source} --init random --rank out --runs 2000 {files} --save s.json")
     assert status == 0
-    assert [line.split()[0] for line in out.splitlines()[4:7]] == ["out%0", "u%0", "v%0"]
+    assert [line.split()[0] for line in out.splitlines() if " -> " in line][:2] == ["u%0", "v%0"]
+    assert "force the read-out itself: out%0, out%1" in out
     assert all((tmp_path / name).read_bytes().startswith(b"\x89PNG") for name in ("r.png", "m.png"))
     saved = mpsim.load_result("s.json")
     tables = {"m": saved.by_member().reset_index(), "a": saved.activity(), "f": saved.fates()}

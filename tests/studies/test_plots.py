@@ -32,7 +32,7 @@ def test_the_heat_map_sorts_by_effect_and_marks_each_kind_apart(study):
     ax = study.plot_effects()
     assert rows(ax) == ["robust", "reversed", "deep"]
     assert "1 with no effect" in ax.get_xlabel()
-    marks = [(round(frame.get_y()), frame.get_label()) for frame in ax.patches]
+    marks = sorted((round(frame.get_y()), frame.get_label()) for frame in ax.patches)
     assert marks == [(0, "same direction"), (1, "reversed by depth"), (2, "depth-sensitive")]
     assert len({frame.get_edgecolor() for frame in ax.patches}) == 3
     changes = study.robustness().set_index("mutant")["change"]

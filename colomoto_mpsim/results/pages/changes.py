@@ -88,7 +88,7 @@ def add_largest(
         names = with_short_names(names, names.shape[1], NAME_WIDTH)
         cells = with_dynamics(names, effects.table, dynamics, "wild_type", kind.value)
         cells.insert(cells.shape[1], "verdict", verdict_words(rows), allow_duplicates=True)
-        page.add_table(cells, f"{title} (wild type -> mutant):")
+        page.add_table(cells, f"{title} (wild type to mutant):")
 
     if len(shown):
         which = f"The {len(shown)} largest of {len(found):,} effects" if len(rest) else "Effects"

@@ -51,7 +51,8 @@ def _decode_mutant(document: Document, shared: dict[str, Any]) -> tuple[Key, Cas
 def decode_checkpoint_entry(document: Document, settings: Settings) -> tuple[Key, Case]:
     """An entry of format 1, which holds one mutant."""
     wild = settings[None][0]
-    return _decode_mutant(document, {"components": wild.components, "roles": wild.roles})
+    shared = {"components": wild.components, "roles": wild.roles, "provenance": wild.provenance}
+    return _decode_mutant(document, shared)
 
 
 def parts_of_mutants(metadata: Document) -> dict[str, list[str]]:
