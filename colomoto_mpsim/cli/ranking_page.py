@@ -10,7 +10,7 @@ from colomoto_mpsim.results.pages.screen import blank
 from colomoto_mpsim.results.pages.shortening import as_many_as_fit, with_short_names
 from colomoto_mpsim.results.pages.study import caveats
 from colomoto_mpsim.results.stats.axes import Axis
-from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, UNDECIDED
 from colomoto_mpsim.results.tables.effects import under
 from colomoto_mpsim.results.tables.marks import IS_OWN, WIDE_HIGH, WIDE_LOW, is_candidate
 from colomoto_mpsim.results.tables.ranking import SYNERGY, Ranking, reference_words
@@ -33,7 +33,8 @@ def _add_ending(page: Page, grid: Grid, table: pd.DataFrame, shown: int, noun: s
     counts = others["verdict"].value_counts()
     listed = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items())
     whole = counted(len(others), f"other {noun}" if len(own) else noun)
-    page.add(f"Of {whole}: {listed or 'none'}.", *caveats(grid))
+    advice = " To decide the undecided, take more runs." if UNDECIDED in counts else ""
+    page.add(f"Of {whole}: {listed or 'none'}.{advice}", *caveats(grid))
     outcomes.add_assumed_verdicts(page, others[ASSUMES_HALF])
     outcomes.add_unused_time(page, grid.first)
     if shown < len(table):

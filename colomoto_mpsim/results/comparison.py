@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MARK = "never reached asynchronously"
+_NONE_MISSED = "none is shown to be out of asynchronous reach"
 _READOUTS_PLOTTED = 8
 
 
@@ -132,7 +133,7 @@ class Comparison(PagedResult, pd.DataFrame):
             page_parts.add_side_by_side(page, shown, dict.fromkeys(self.missed, MARK))
         else:
             page_parts.add_side_by_side(page, shown, {})
-            marked = f"{len(self.missed):,} were {MARK}" if self.missed else "none is marked missed"
+            marked = f"{len(self.missed):,} were {MARK}" if self.missed else _NONE_MISSED
             page.add(f"The runs came to {reached(grid.outcomes()):,} {rows.kind.noun}s; {marked}.")
             page_parts.add_hints(page, grid.first)
         page_parts.add_caveats(page, grid.by_dynamics())

@@ -78,12 +78,13 @@ def _time(setting: Setting, when: str = "") -> str:
 
 
 def _active(start: Description, components: Components) -> list[str]:
-    """The components that surely start above 0, each with its level."""
-    active = set(start["active"])
+    """The components that start at one level above 0, each with that level."""
+    active, drawn = set(start["active"]), _drawn(start, components)
     levels = {
         name: len(active.intersection(bits)) for name, bits in components.grouped(True).items()
     }
-    return [f"{components.shown(name)}={level}" for name, level in levels.items() if level]
+    shown = {components.shown(name): level for name, level in levels.items() if level}
+    return [f"{name}={level}" for name, level in shown.items() if name not in drawn]
 
 
 def _drawn(start: Description, components: Components) -> list[str]:

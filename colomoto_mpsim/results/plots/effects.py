@@ -131,9 +131,10 @@ def heat_map(
         groups = (moved[moved > 0] if moved.any() else moved).index[:_MOST_GROUPS]
     shown, note = chosen(effects, mutants, top)
     table = table[table[kind.column].isin(groups)]
-    if not shown:
-        raise MPSimError("there is no mutant whose effects could be plotted")
+    wild = table.groupby(kind.column)["wild_type"]
     table = in_rows(table, shown)
+    if table.empty:
+        raise MPSimError("there is no mutant whose effects could be plotted")
     names, dynamics = (pd.Index(table[key].unique()) for key in ("mutant", "dynamics"))
     stride = len(dynamics) + 1  # a blank column parts the groups
     rows, within = names.get_indexer(table["mutant"]), dynamics.get_indexer(table["dynamics"])
@@ -142,7 +143,6 @@ def heat_map(
     changes[rows, columns] = table["change"]
 
     cut = shortening.apart if kind.is_spelt else shortening.distinct
-    wild = table.groupby(kind.column)["wild_type"]
     titles = [
         f"{_folded(title)}\n{_wild_type(wild.get_group(group))}"
         for title, group in zip(cut(groups.tolist(), 64), groups, strict=True)
