@@ -95,7 +95,8 @@ def _from_name_or_text(source: files.PathLike, hints: Hints) -> Network:
     if not _is_url(source) and (folder := cell_collective.folder_in(files.as_path(source))):
         with located(str(source)):
             hints.expect("expressions")
-            return cell_collective.read_folder(folder)
+            network = cell_collective.read_folder(folder)
+        return replace(network, provenance=Provenance(files.last_name(source)))
     return _from_file(_read(source), str(source), hints._replace(beside=partial(_beside, source)))
 
 
