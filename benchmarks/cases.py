@@ -37,18 +37,24 @@ def runs(source: Any, init: Any, depth: Any, rates: str, count: int) -> Work:
 
 
 def screen(path: str, outputs: list[str], stride: int, count: int, dynamics: Any) -> Work:
-    """Every ``stride``-th single mutant, from random states."""
-    model = mpsim.load(path)
+    """Every ``stride``-th single mutant, from a MaBoSS model's own start, or else at random."""
+    model, init = mpsim.load(path), "initial" if path.endswith(".bnd") else "random"
     options = {"runs": count, "dynamics": dynamics, **_outputs(outputs), **_ONE_CORE}
-    return lambda: mpsim.screen(model, "random", mpsim.single_mutants(model)[::stride], **options)
+    return lambda: mpsim.screen(model, init, mpsim.single_mutants(model)[::stride], **options)
 
 
-def ensemble(path: str, outputs: list[str], stride: int) -> Work:
-    """All the single mutants of every ``stride``-th member. Without `Ensemble`, in a loop."""
+def members(path: str, stride: int) -> dict[str, str]:
+    """The text of every ``stride``-th model of an archive."""
     with zipfile.ZipFile(path) as archive:
         names = sorted(name for name in archive.namelist() if name.endswith(".bnet"))[::stride]
-        texts = {name: archive.read(name).decode() for name in names}
-    mutants = mpsim.single_mutants(texts[names[0]])
+        return {name: archive.read(name).decode() for name in names}
+
+
+def ensemble(path: str, outputs: list[str] | None, stride: int) -> Work:
+    """All the single mutants of every ``stride``-th member. Without `Ensemble`, in a loop."""
+    texts = members(path, stride)
+    first = mpsim.load(next(iter(texts.values())))
+    mutants, outputs = mpsim.single_mutants(first), outputs or list(first.outputs[:2])
     options = {"runs": 1000, "dynamics": ["variable-depth"], **_outputs(outputs), **_ONE_CORE}
     if _HAS_READOUTS:
         return lambda: mpsim.screen(mpsim.Ensemble(texts), "random", mutants, **options)

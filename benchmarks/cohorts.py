@@ -77,7 +77,7 @@ def _maboss(models: Path, only_final_state: bool) -> float:
     return taken * len(cohort) / _SAMPLED_LINES
 
 
-def _compile_the_clock() -> None:
+def compile_the_clock() -> None:
     for dynamics in NAMED:
         model = mpsim.load({"a": "!b", "b": "a"}).with_speeds({"a": 2})
         mpsim.simulate(model, {"a": 0.3}, dynamics=dynamics, time=1, runs=100, progress=False)
@@ -89,7 +89,7 @@ def braf(models: Path | None) -> pd.DataFrame:
         return pd.DataFrame()
     published = published_scores(models.parent / "reference" / "braf-published.txt")
     rows = []
-    _compile_the_clock()
+    compile_the_clock()
     with one_core():
         whole, final = (_maboss(models, only_final_state) for only_final_state in (False, True))
         for dynamics in NAMED:
@@ -110,7 +110,7 @@ def braf(models: Path | None) -> pd.DataFrame:
 def _generated(path: Path, size: int, dynamics: list[str]) -> list[float]:
     """A screen of one drug, with every component's expression given."""
     warm_up()
-    _compile_the_clock()
+    compile_the_clock()
     model, generator = mpsim.load(path), np.random.default_rng(1)
     names, shape = [f"patient {k}" for k in range(size)], (size, len(model))
     expression = pd.DataFrame(generator.random(shape), names, model.components)

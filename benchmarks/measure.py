@@ -20,6 +20,8 @@ from benchmarks.cases import warm_kernels
 
 T = TypeVar("T")
 
+_USAGE_A_MEGABYTE = 2**20 if sys.platform == "darwin" else 1024
+
 
 def warm_up() -> None:
     """Compile the sampler, or read it from the cache."""
@@ -76,8 +78,12 @@ def peak_megabytes() -> float:
     """The process's peak resident memory; on Linux, since `reset_peak`."""
     with suppress(OSError):
         return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
-    unit = 2**20 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _USAGE_A_MEGABYTE
+
+
+def workers_megabytes() -> float:
+    """The peak resident memory of the largest child process that has ended."""
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / _USAGE_A_MEGABYTE
 
 
 def show(title: str, table: pd.DataFrame) -> None:

@@ -68,11 +68,15 @@ def _cases(models: Path | None) -> Iterator[tuple[str, dict[str, list[Any]]]]:
     for depth in ("max", "exponential"):
         yield "runs", {f"243, 1,000 runs, {depth}": [largest, "random", depth, "uniform", 1000]}
     yield "screen", {"083, every 23rd mutant": [prostate, PROSTATE_OUTPUTS, 23, 10_000, None]}
+    lncap = [str(models / "maboss" / "lncap.bnd"), ["Proliferation", "Apoptosis"], 23, 10_000, None]
+    yield "screen", {"lncap, every 23rd mutant": lncap}
     invasion = [str(models / "paper" / "models" / "Tumour_invasion.bnet"), INVASION_OUTPUTS, 1, 1]
     yield "screen", {"65 cells of one run": [*invasion, ["variable-depth"]]}
     yield "screen", {"260 cells of one run, four dynamics": [*invasion, None]}
     members = [str(models / "ensembles" / "invasion.zip"), INVASION_OUTPUTS, 64]
     yield "ensemble", {"invasion.zip, every 64th member": members}
+    epilepsy = [str(models / "ensembles" / "epilepsy.zip"), None, 5]
+    yield "ensemble", {"epilepsy.zip, every 5th member": epilepsy}
 
 
 def side_by_side(models: Path | None, release: str = RELEASE) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Whole screens of published models and ensembles, on all cores."""
 
+import os
 import time
 from pathlib import Path
 from typing import Any
@@ -7,8 +8,13 @@ from typing import Any
 import pandas as pd
 
 import colomoto_mpsim as mpsim
-from benchmarks.measure import in_new_process, peak_megabytes, show, warm_up
+from benchmarks.measure import in_new_process, peak_megabytes, show, warm_up, workers_megabytes
 from benchmarks.release import INVASION_OUTPUTS, PROSTATE_OUTPUTS
+
+
+def _processor_seconds() -> float:
+    """Those of this process, and of the workers that it has ended."""
+    return sum(os.times()[:4])
 
 
 def _screen(
@@ -16,7 +22,7 @@ def _screen(
 ) -> list[Any]:
     """All the single mutants. With no ``readouts``, the first member's first two outputs."""
     warm_up()
-    began, used = time.perf_counter(), time.process_time()
+    began, used = time.perf_counter(), _processor_seconds()
     source = mpsim.load(path) if path.suffix == ".bnet" else mpsim.Ensemble(path)
     first = source if isinstance(source, mpsim.Model) else source[source.names[0]]
     readouts = readouts or list(first.outputs[:2])
@@ -25,7 +31,8 @@ def _screen(
         source, init, mutants, readouts=readouts, seed=1, progress=False, **options
     )
     study.ranking(readouts[0])
-    figures = time.perf_counter() - began, time.process_time() - used, peak_megabytes()
+    taken = time.perf_counter() - began, _processor_seconds() - used
+    figures = *taken, peak_megabytes(), workers_megabytes()
     table = study.activity()
     lost = 1 - table[["on", "oscillating", "off"]].sum(axis=1)
     members = 1 if source is first else len(source)
@@ -43,7 +50,8 @@ def studies(models: Path | None) -> pd.DataFrame:
         (ensembles / "epilepsy.zip", "random", None, quick),
         (ensembles / "prostate-cell-lines", "initial", ["Proliferation", "Apoptosis"], quick),
     ]
-    titles = ["study", "members", "mutants", "s", "processor s", "peak MB", "unresolved", "failed"]
+    titles = ["study", "members", "mutants", "s", "processor s", "peak MB"]
+    titles += ["a worker's MB", "unresolved", "failed"]
     table = pd.DataFrame([in_new_process(_screen, *case) for case in cases], columns=titles)
     show("All the single mutants, with loading and a ranking", table)
     return table

@@ -16,6 +16,7 @@ from benchmarks import (
     published,
     release,
     resources,
+    scaling,
     studies,
 )
 from benchmarks.measure import in_new_process, warm_up
@@ -29,6 +30,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "studies": studies.studies,
     "braf": cohorts.braf,
     "cohorts": cohorts.cohort_sizes,
+    "scaling": scaling.scaling,
     "cores": resources.cores,
     "published": published.published,
     "growth": growth.growth,

@@ -23,7 +23,7 @@ from colomoto_mpsim.errors import MPSimError, warn
 T = TypeVar("T")
 R = TypeVar("R")
 
-_POLL_SECONDS = 0.2
+POLL_SECONDS = 0.2
 _PATIENCE_SECONDS = 5.0  # with no worker, before a notice: longer than Dask takes to restart one
 _ASKING_SECONDS = 1.0  # between two questions to a scheduler, and for its answer
 _DASK_LOSSES = ("KilledWorker", "CommClosedError", "FutureCancelledError")
@@ -135,7 +135,7 @@ def on_executor(
                     raise _lost(error) from error
             if not running:
                 return
-            done = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
+            done = wait(running, POLL_SECONDS, FIRST_COMPLETED).done
             # A Dask client that loses its scheduler may leave some futures waiting for ever.
             if not done and getattr(getattr(executor, "_client", None), "status", "") == "closed":
                 raise _lost(CancelledError())

@@ -3,7 +3,8 @@
 import heapq
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, compress, count
+from operator import is_not
 
 import numpy as np
 
@@ -20,9 +21,9 @@ def wiring_of(network: Network, probes: tuple[Rule, ...] = ()) -> Wiring:
 
     The layout steers the runs that a seed draws, so it depends on the network alone.
     """
-    pairs = enumerate(zip(network.rules, network.unmutated, strict=False))
-    constants = {i: rule.root for i, (rule, old) in pairs if rule is not old and rule.root < 2}
     rules = list(network.rules)
+    changed = compress(count(), map(is_not, rules, network.unmutated))
+    constants = {i: rules[i].root for i in changed if rules[i].root < 2}
     for i in constants:
         rules[i] = network.unmutated[i]
     return _with_constants(_wired(network.components.names, tuple(rules), probes), constants)
@@ -88,7 +89,7 @@ def _order(targets: list[list[int]]) -> tuple[list[int], list[int]]:
             waiting[target] += 1
     loops = [i in own for i, own in enumerate(targets)]
     reach = [len(own) + 0.01 for own in targets]
-    queue = sorted(((count - loops[i]) / reach[i], i) for i, count in enumerate(waiting))
+    queue = sorted(((left - loops[i]) / reach[i], i) for i, left in enumerate(waiting))
     placed, on_cycles = dict[int, None](), []
     while len(placed) < len(targets):
         _, i = heapq.heappop(queue)

@@ -5,7 +5,6 @@ import os
 import re
 import sys
 from collections.abc import Mapping, Set
-from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -71,13 +70,15 @@ _Change = _Force | _Rewrite | _Block
 
 def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
     """The mutant network. It shares the compiled rules that the mutation leaves alone."""
-    rules, index = list(network.rules), network.components.index
+    index = network.components.index
     is_frame = isinstance(mutation, pd.DataFrame | pd.Series)
     with located("mutation" if is_frame else f"mutation {excerpt(mutation)}"):
         changes = read_changes(network, mutation)
         formulas = _new_formulas(network, changes, clamp)
-        for bit, formula in formulas.items():
-            rules[index[bit]] = _CONSTANTS.get(formula) or compile_rule(formula)
+        rules = {
+            index[bit]: _CONSTANTS.get(formula) or compile_rule(formula)
+            for bit, formula in formulas.items()
+        }
     clamps = dict(network.clamps)
     for change in changes:
         if not isinstance(change, _Block):
@@ -85,9 +86,7 @@ def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
                 clamps.pop(bit, None)
                 if clamp and (level := rules[index[bit]].constant) is not None:
                     clamps[bit] = level
-    return replace(
-        network, unmutated=network.unmutated or network.rules, rules=tuple(rules), clamps=clamps
-    )
+    return network.with_rules(rules, clamps)
 
 
 def forced_by(network: Network, mutation: Any) -> list[str]:

@@ -3,8 +3,8 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
-from functools import cached_property
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from colomoto_mpsim.common import limits
@@ -88,13 +88,37 @@ class Network:
     @cached_property
     def fingerprint(self) -> str:
         """SHA-256 of the names, functions, clamps and speeds. Saved results hold it: keep it."""
-        rows: list[Any] = [
-            [name, str(rule.signature), self.clamps.get(name)]
-            for name, rule in self.by_name.items()
+        return hashlib.sha256(b"[%b]" % b", ".join(self._rows)).hexdigest()
+
+    @cached_property
+    def _rows(self) -> list[bytes]:
+        """The items of the JSON list that the fingerprint is of."""
+        rows = [
+            _json_row(name, r.signature, self.clamps.get(name)) for name, r in self.by_name.items()
         ]
         if self.speeds:
-            rows.append([[name, *self.speeds[name]] for name in sorted(self.speeds)])
-        return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
+            speeds = [[name, *self.speeds[name]] for name in sorted(self.speeds)]
+            rows.append(json.dumps(speeds).encode())
+        return rows
+
+    def with_rules(self, changed: Mapping[int, Rule], clamps: Mapping[str, int]) -> "Network":
+        """A mutant, with new rules by position. Only their components' clamps may differ."""
+        rules = list(self.rules)
+        for position, rule in changed.items():
+            rules[position] = rule
+        unmutated = self.unmutated or self.rules
+        mutant = replace(self, unmutated=unmutated, rules=tuple(rules), clamps=clamps)
+        if "_rows" in vars(self):  # to write them all again would cost more than a screen's runs
+            rows = vars(mutant)["_rows"] = self._rows.copy()
+            for position, rule in changed.items():
+                name = self.components.names[position]
+                rows[position] = _json_row(name, rule.signature, clamps.get(name))
+        return mutant
+
+
+@lru_cache(maxsize=4096)
+def _json_row(name: str, signature: int, clamp: int | None) -> bytes:
+    return json.dumps([name, str(signature), clamp]).encode()
 
 
 def boolean_network(

@@ -1,11 +1,11 @@
 """`Start`: the distribution over configurations that runs start from."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 
+_FAIR = (((0,), 0.5), ((1,), 0.5))
 _SPELT_PATTERNS = limits.LEVELS + 1
 _SPELT_VALUES = _SPELT_PATTERNS * limits.LEVELS
 
@@ -34,7 +35,20 @@ class Start:
     lost: float = 0.0
 
     def __hash__(self) -> int:
-        return hash((self.base, len(self.choices), self.lost))  # a law may be a long table
+        positions = tuple(choice.positions for choice in self.choices)
+        return hash((self.base, positions, self.lost))  # a law may be a long table
+
+    @cached_property
+    def _owners(self) -> dict[int, int]:
+        return {at: k for k, choice in enumerate(self.choices) for at in choice.positions}
+
+    def choices_at(self, positions: Iterable[int]) -> list[int]:
+        """The places, in order, of the choices that draw any of those components."""
+        return sorted({self._owners[at] for at in positions if at in self._owners})
+
+    @cached_property
+    def split(self) -> "Split":
+        return _split(bytearray(self.base), self.choices)
 
     @cached_property
     def _hull(self) -> bytes:
@@ -54,16 +68,19 @@ class Start:
         forced = {index[name]: v for name, v in network.clamps.items() if hull[index[name]] != v}
         if not forced:
             return self
-        base, choices = bytearray(self.base), []
+        base, choices = bytearray(self.base), list(self.choices)
         for position, value in forced.items():
             base[position] = hull[position] = value
-        for choice in self.choices:
-            if forced.keys().isdisjoint(choice.positions):
-                choices.append(choice)
-            else:
-                choices += _placed(base, choice.positions, choice.with_values(forced))
+        touched = self.choices_at(forced)
+        for k in reversed(touched):
+            choices[k : k + 1] = _placed(base, choices[k].positions, choices[k].with_values(forced))
         start = Start(bytes(base), tuple(choices), self.lost)
         vars(start)["_hull"] = bytes(hull)  # a clamp leaves the other components' ranges alone
+        if all(_is_fair_coin(self.choices[k]) for k in touched):
+            simple = bytearray(self.split.simple)
+            for position, value in forced.items():
+                simple[position] = value
+            vars(start)["split"] = Split(bytes(simple), self.split.others)
         return start
 
     def configuration(self) -> NDArray[np.uint8]:
@@ -88,6 +105,28 @@ class Start:
             ],
         }
         return description | {"unresolved": self.lost} if self.lost else description
+
+
+class Split(NamedTuple):
+    """A start's given values and fair coins, which are `FREE`, apart from its other choices."""
+
+    simple: bytes
+    others: tuple[Choice | Mixture, ...]
+
+
+def _is_fair_coin(choice: Choice | Mixture) -> bool:
+    return isinstance(choice, Choice) and choice.law == _FAIR
+
+
+def _split(simple: bytearray, choices: Iterable[Choice | Mixture]) -> Split:
+    others = []
+    for choice in choices:
+        is_fair = _is_fair_coin(choice)
+        for position in choice.positions:
+            simple[position] = FREE if is_fair else 0
+        if not is_fair:
+            others.append(choice)
+    return Split(bytes(simple), tuple(others))
 
 
 def randomness(description: Mapping[str, Any], components: Components) -> str:

@@ -140,10 +140,11 @@ class Checkpoint:
                 found = decode_cases(document, member, settings) if same else {}
                 if not same or not all(is_current(*each) for each in found.items()):
                     raise MPSimError(f"made with other inputs; {_REMEDY}")
-            cases |= found
-        if names := [key.mutant for key in outdated if key not in cases]:
+            outdated += [key for key, case in found.items() if legacy.is_wrong(case)]
+            cases |= {key: case for key, case in found.items() if not legacy.is_wrong(case)}
+        if names := list(dict.fromkeys(key.mutant for key in outdated if key not in cases)):
             warn(
-                f"{self._folder}: these mutants had other rules when they were kept, and are "
+                f"{self._folder}: these mutants had another meaning when they were kept, and are "
                 f"computed again: {', '.join(names)}"
             )
         return cases

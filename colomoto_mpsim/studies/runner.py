@@ -1,13 +1,15 @@
 """The one mechanism behind screens and ensembles: members x conditions x mutants x dynamics."""
 
+import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 
 from colomoto_mpsim.common.progress import Progress, progress_bar
 from colomoto_mpsim.common.wording import first_few
+from colomoto_mpsim.engine.crew import Crew
 from colomoto_mpsim.engine.running.batch import compile_kernels
-from colomoto_mpsim.engine.threads import on_executor, on_threads
+from colomoto_mpsim.engine.threads import on_executor
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
 from colomoto_mpsim.model.mutations import forced_by
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Case, Failure, Grid, Key, Name, keys_along
@@ -22,7 +24,8 @@ _SUBMITTED = 512  # tasks that wait on an executor
 _TASKS_A_WORKER = 4  # at least, so that none idles long at the end
 _REMOTE_WORKERS = 64  # an executor does not tell how many it has
 _TASK_WORK = 4_000_000  # runs x components: a few tenths of a second at most, on most models
-_TASK_CASES = 256
+_TASK_SECONDS = 0.25
+_TASK_CASES = 512
 _WARNED = 5  # the mutants or members that warnings name
 _MUCH_MEMORY = 2 * 10**9
 
@@ -43,6 +46,9 @@ class Study:
     _failures: dict[tuple[Name, Name], str] = field(default_factory=dict)
     _warned: set[Name] = field(default_factory=set)
     _bytes: int = 0
+    _cells_to_do: int = 0  # all but those of the checkpoint, and of the members that failed
+    _cells_done: int = 0
+    _began: float = 0.0
 
     def run(self) -> Grid:
         design, first = self.design, self.design.first
@@ -51,14 +57,17 @@ class Study:
         if design.sampling.executor is None:
             start, law = next(iter(first.starts.values())), next(iter(design.dynamics.values()))
             compile_kernels(design.sampling.job(first.network, start, law, 0, first.readouts))
-        total = design.case_count * len(design.dynamics)
+        self._cells_to_do = total = design.case_count * len(design.dynamics)
+        self._began = time.perf_counter()
         with (
             progress_bar(design.sampling.progress, total, "simulation") as advance,
             closing(self._results(self._tasks(advance))) as results,
         ):
             for task, done in results:
                 self._take(task, done)
-                advance(sum(len(item.dynamics) for item in task.items))
+                cells = sum(len(item.dynamics) for item in task.items)
+                self._cells_done += cells
+                advance(cells)
                 self._warn_of_memory(advance)
         return self._grid()
 
@@ -81,23 +90,38 @@ class Study:
         for member in design.subjects():
             if isinstance(member, Failure):
                 self._fail(member.member, member.mutant, member.error)
-                advance(design.case_count // len(design.members) * len(design.dynamics))
+                self._skip(design.case_count // len(design.members), advance)
                 continue
             subject, settings = member
             self._settings[subject.name] = settings
             self._learn_parts(subject)
-            advance(self._resume(subject) * len(design.dynamics))
+            self._skip(self._resume(subject), advance)
             items = [
                 Item(key, design.treatments[key.mutant], dynamics)
                 for dynamics in groups
                 for key in keys_along({**design.axes, Axis.MEMBER: [subject.name]})
                 if key not in self._cases
             ]
-            runs = design.sampling.runs or int(4 / (design.sampling.precision or 1) ** 2)
-            cheap = _TASK_WORK // (runs * len(subject.network) * len(design.dynamics))
-            size = max(1, min(cheap, share, _TASK_CASES))
-            for first in range(0, len(items), size):
-                yield Task(subject, items[first : first + size], design.sampling, design.clamp)
+            while items:
+                size = max(1, min(self._cases_a_task(subject), share, _TASK_CASES))
+                yield Task(subject, items[:size], design.sampling, design.clamp)
+                del items[:size]
+
+    def _cases_a_task(self, subject: Subject) -> int:
+        """By the pace so far, or else by a guess. An executor has its tasks before any is done."""
+        sampling, laws = self.design.sampling, len(self.design.dynamics)
+        if sampling.executor is None and self._cells_done:
+            spent = (time.perf_counter() - self._began) * sampling.jobs
+            return int(_TASK_SECONDS * self._cells_done / (laws * spent))
+        runs = sampling.runs or int(4 / (sampling.precision or 1) ** 2)
+        return _TASK_WORK // (runs * len(subject.network) * laws)
+
+    def _skip(self, cases: int, advance: Progress) -> None:
+        self._cells_to_do -= cases * len(self.design.dynamics)
+        advance(cases * len(self.design.dynamics))
+
+    def _share_done(self) -> float:
+        return self._cells_done / self._cells_to_do
 
     def _learn_parts(self, subject: Subject) -> None:
         for name, treatment in self.design.treatments.items():
@@ -126,8 +150,7 @@ class Study:
     def _results(self, tasks: Iterator[Task]) -> Results:
         jobs, executor = self.design.sampling.jobs, self.design.sampling.executor
         if executor is None:
-            # A line of tasks keeps the threads busy while the next member is read.
-            yield from on_threads(perform, tasks, jobs, ahead=2 * jobs)
+            yield from Crew(perform, jobs, self._share_done).results(tasks)
             return
         deadly: list[Task] = []
         yield from on_executor(executor, perform, tasks, _SUBMITTED, deadly)

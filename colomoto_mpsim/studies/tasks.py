@@ -1,7 +1,9 @@
 """A study's unit of work: some mutants of one member. A thread or a remote worker does it."""
 
+import pickle
 from collections.abc import Mapping, Sequence
-from functools import partial
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 from colomoto_mpsim.engine.law.dynamics import Dynamics
@@ -22,13 +24,31 @@ LISTING_RUNS = 100
 ensemble: that solver call would cost more than the runs."""
 
 
-class Subject(NamedTuple):
-    """A member, read: its start under each condition, and the read-outs that runs keep."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Subject:
+    """A member, read: its start under each condition, and the read-outs that runs keep.
+
+    It is pickled once for all its tasks. A worker unpickles it once, and so lays it out once.
+    """
 
     name: Name
     network: Network
     starts: Mapping[Name, Start]
     readouts: ReadoutSet | None
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps({each.name: getattr(self, each.name) for each in fields(self)})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self._pickled,)
+
+
+@lru_cache(maxsize=2)
+def _unpickled(data: bytes) -> Subject:
+    subject = Subject(**pickle.loads(data))
+    _ = subject.network.fingerprint  # its mutants' fingerprints are patched from this one
+    return subject
 
 
 class Item(NamedTuple):
@@ -112,12 +132,11 @@ def _done(task: Task, item: Item, halt: Halt) -> Done:
 def _differences(wild: Start, own: Start, mutant: Network) -> tuple[dict[str, int], dict[str, Any]]:
     """What clamps have changed in a start. Describing all of it would cost more than few runs."""
     components, forced, redrawn = mutant.components, dict(mutant.clamps), {}
-    clamped = {components.index[name] for name in forced}
-    for k, positions in enumerate(choice.positions for choice in wild.choices):
-        if not clamped.isdisjoint(positions):
-            forced |= {components.names[at]: own.base[at] for at in positions}
-            if left := tuple(each for each in own.choices if each.positions == positions):
-                [law] = Start(own.base, left).describe(components)["random"]
-                redrawn[str(k)] = law
-                forced = {name: v for name, v in forced.items() if name not in law["components"]}
+    for k in wild.choices_at(components.index[name] for name in mutant.clamps):
+        positions = wild.choices[k].positions
+        forced |= {components.names[at]: own.base[at] for at in positions}
+        if len(positions) > 1 and (left := own.choices_at(positions)):
+            [law] = Start(own.base, (own.choices[left[0]],)).describe(components)["random"]
+            redrawn[str(k)] = law
+            forced = {name: v for name, v in forced.items() if name not in law["components"]}
     return forced, redrawn

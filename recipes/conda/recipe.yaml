@@ -35,6 +35,7 @@ requirements:
     - numba >=0.61,<0.69
     - numpy >=2.0
     - pandas >=2.2
+    - psutil >=5.9
     - python-libsbml >=5.20
     - scipy >=1.13
     - tqdm >=4.66

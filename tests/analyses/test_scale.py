@@ -122,16 +122,16 @@ def test_a_checkpoint_refuses_other_inputs(change, named, tmp_path):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_a_checkpoint_refuses_a_damaged_entry_and_a_strangers_folder(tmp_path):
+def test_a_checkpoint_mends_a_damaged_entry_and_refuses_a_strangers_folder(tmp_path):
     def run():
         return mpsim.screen(TOY_A, [], ["a%0"], runs=100, seed=1, checkpoint=tmp_path)
 
     first, entry = run(), tmp_path / "mutant-000001.json"
     entry.write_text(entry.read_text()[:100])
-    with pytest.raises(mpsim.MPSimError, match=r"mutant-000001\.json: damaged.*remove that file"):
-        run()
-    entry.unlink()
-    assert run().to_json() == first.to_json()
-    (tmp_path / "checkpoint.json").unlink()
+    with pytest.warns(mpsim.MPSimWarning, match=r"damaged.*mutant-000001\.json"):
+        assert run().to_json() == first.to_json()
+    for path in tmp_path.iterdir():
+        path.unlink()
+    (tmp_path / "notes.txt").write_text("mine")
     with pytest.raises(mpsim.MPSimError, match="not a checkpoint"):
         run()

@@ -60,7 +60,7 @@ def test_a_result_records_where_it_came_from():
     [
         (lambda text: text[: len(text) // 2], "damaged"),
         (lambda text: text.replace('"runs": 10', '"runs": 11'), "checksum"),
-        (lambda text: text.replace('"format_version": 2', '"format_version": 3'), "newer.*upgrade"),
+        (lambda text: text.replace('"format_version": 2', '"format_version": 9'), "newer.*upgrade"),
         (lambda text: "[1, 2]", "not a result"),
         (lambda text: "", "damaged"),
     ],

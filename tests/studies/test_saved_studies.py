@@ -139,3 +139,22 @@ def test_ten_mutants_of_the_prostate_model_on_two_read_outs_save_small():
         model, "random", mpsim.single_mutants(model)[:10], readouts=readouts, runs=200
     )
     assert len(study.to_json()) < 200_000
+
+
+def test_a_temporary_treatment_that_release_1_1_kept_for_levels_is_computed_again(tmp_path):
+    model = mpsim.load("x:1 <- a\nx:2 <- a & x:1\na <- !x:2\n", "mnet")
+
+    def run():
+        return mpsim.screen(model, [], ["a%0"], treatment="temporary", seed=1, checkpoint=tmp_path)
+
+    first = run()
+    for path in tmp_path.glob("mutant-*.json"):
+        entry = json.loads(path.read_text().replace(f'"{mpsim.__version__}"', '"1.1.0"'))
+        content = {k: v for k, v in entry.items() if k not in ("format", "format_version", "kind")}
+        del content["checksum"]
+        path.write_text(documents.dumps(entry["kind"], content))
+    with pytest.warns(mpsim.MPSimWarning, match="computed again: temporary a%0$"):
+        again = run()
+    assert again["wild type", FULL].metadata["version"] == "1.1.0"
+    assert again["temporary a%0", FULL].metadata == first["temporary a%0", FULL].metadata
+    assert run().to_json() == again.to_json()

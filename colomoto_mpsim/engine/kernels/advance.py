@@ -6,6 +6,7 @@ from colomoto_mpsim.engine.kernels.lanes.coins import seed_lanes
 from colomoto_mpsim.engine.kernels.lanes.leap import leap
 from colomoto_mpsim.engine.kernels.lanes.look import Look, look_at, new_look
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, new_lanes
+from colomoto_mpsim.engine.kernels.lanes.race import Race, new_race
 from colomoto_mpsim.engine.kernels.lanes.shallow import MAX_TURNS, stride
 from colomoto_mpsim.engine.kernels.lanes.spread import Step, new_step
 from colomoto_mpsim.engine.kernels.law import Law
@@ -32,11 +33,12 @@ from colomoto_mpsim.engine.kernels.vectors import LANES
 _GAP_GROWTH = 4  # the gap between looks grows by one for so many steps taken
 _LEAPING_COPIES = 64  # the most lanes that one run may fill, with draws of its own in each
 
-Scratch = tuple[Lanes, Step, Look, Queues]
+Scratch = tuple[Lanes, Step, Look, Queues, Race]
 
 
 def new_scratch(wiring: Wiring, runs: int, halt: Array) -> Scratch:
-    return new_lanes(wiring, halt), new_step(len(wiring.order)), new_look(wiring), new_queues(runs)
+    n = len(wiring.order)
+    return new_lanes(wiring, halt), new_step(n), new_look(wiring), new_queues(runs), new_race(n)
 
 
 @inlined
@@ -82,13 +84,14 @@ def advance(
     step: Step,
     look: Look,
     queues: Queues,
+    race: Race,
 ) -> None:
     """Take each run as far as it goes without the solver and the plain path.
 
     It returns early once more runs wait for the plain path than walk, so that they can rejoin.
     """
     wiring, law, batch, queues = bare(wiring), bare(law), bare(batch), bare(queues)
-    lanes, step, look = bare(lanes), bare(step), bare(look)
+    lanes, step, look, race = bare(lanes), bare(step), bare(look), bare(race)
     seed_lanes(lanes, batch.stream)
     for row in range(batch.shape.runs):
         queues.active[row] = row
@@ -112,7 +115,7 @@ def advance(
         first, turns = 0, min(gap, ending.max_steps - most, MAX_TURNS)
         while pace.path == SHALLOW and first < active:
             first = fill(lanes, queues.active, first, active, 1)
-            stride(wiring, law, lanes, step, batch, turns)
+            stride(wiring, law, lanes, step, race, batch, turns)
             for lane in range(lanes.count.lanes if law.step.with_speeds else 0):
                 if batch.walks[lanes.rows[lane]].depth:  # its coins may all be slow
                     hand_over(batch.walks[lanes.rows[lane]], 1)

@@ -13,7 +13,6 @@ from colomoto_mpsim.engine.kernels.advance import Scratch, advance, new_scratch
 from colomoto_mpsim.engine.kernels.batch import Batch, new_batch, to_flags, to_words
 from colomoto_mpsim.engine.kernels.jit import require_compiler
 from colomoto_mpsim.engine.kernels.lanes.course import Course
-from colomoto_mpsim.engine.kernels.lanes.race import new_race
 from colomoto_mpsim.engine.kernels.lanes.ticks import Clock, new_clock
 from colomoto_mpsim.engine.kernels.law import SINGLE
 from colomoto_mpsim.engine.kernels.plain.walk import walk_plainly
@@ -187,8 +186,8 @@ def _timed(job: Job, timing: Timing, runs: range, halt: Halt) -> tuple[Batch, Cl
     batch = _begun(job, runs)
     batch.ends[:] = 0  # nothing is free in a state
     clock, course = new_clock(timing.instants(batch), job.probes), timing.new_course(len(runs))
-    lanes, step, _, queues = _scratch(job, len(runs), halt)
-    scratch = lanes, step, queues, new_race(job.components), clock, course
+    lanes, step, _, queues, race = _scratch(job, len(runs), halt)
+    scratch = lanes, step, queues, race, clock, course
     (pace, _), work = job.plan(), None
     while True:
         advance_in_time(job.wiring, job.law, pace, job.max_steps, batch, *scratch)

@@ -20,6 +20,7 @@ from colomoto_mpsim.engine.threads import Halt, on_executor, on_threads
 _EXECUTOR_TASKS = 256
 # The most runs in a batch, for a `Job.size` below each bound. The benchmark ``cores`` tests them.
 _MOST_RUNS = {2000: 32 * LANES, 4000: 8 * LANES, math.inf: LANES}
+_WORTH_HALVING = 6 * 10**6  # runs x `Job.size`. Halves cost a tenth more, and take two cores
 _PLAIN_BATCHES, _LEAST_PLAIN_RUNS, _MOST_PLAIN_RUNS = 16, LANES // 8, 4 * LANES
 
 
@@ -28,7 +29,8 @@ def _batch_size(job: Job, runs: range) -> int:
     if job.path == PLAIN:
         return min(_MOST_PLAIN_RUNS, max(_LEAST_PLAIN_RUNS, len(runs) // _PLAIN_BATCHES))
     most = next(count for bound, count in _MOST_RUNS.items() if job.size < bound)
-    batches = math.ceil(len(runs) / most)
+    is_worth_halving = len(runs) > LANES and len(runs) * job.size >= _WORTH_HALVING
+    batches = max(math.ceil(len(runs) / most), 2 if is_worth_halving else 1)
     return math.ceil(len(runs) / batches) if runs else 1
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS
-from colomoto_mpsim.engine.kernels.law import GEOMETRIC, SINGLE, Law
+from colomoto_mpsim.engine.kernels.law import BY_SIZE, GEOMETRIC, SINGLE, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.step import LEAST_BUDGET
 from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SHALLOW
@@ -23,6 +23,7 @@ from colomoto_mpsim.model.rule import Rule
 from colomoto_mpsim.model.start import Start
 
 _LEAST_STEPS, _STEPS_A_COMPONENT = 10_000, 10
+_TAME_SPEED = 1e100
 MOST_TIMED_STEPS = 10**7  # by default
 _LEAST_TRIALS, _MOST_TRIALS, _TRIAL_WORK = 1000, 10_000, 10**7  # the last is trials x components
 
@@ -102,14 +103,16 @@ class Job:
     @property
     def path(self) -> int:
         step = self.law.step
-        if self.timing and step["deepest"] == 1:
-            return SHALLOW
-        if step["weighing"] == GEOMETRIC and step["deepest"] < 2**DEPTH_BITS:
-            if step["deepest"] == 1:
-                return SHALLOW
+        if step["weighing"] == GEOMETRIC and 1 < step["deepest"] < 2**DEPTH_BITS:
             return DEEP if step["max_trials"] >= LEAST_BUDGET else PLAIN
-        one_by_one = step["weighing"] == SINGLE and step["deepest"] == 1
-        return SHALLOW if one_by_one and not step["with_speeds"] else PLAIN
+        if step["deepest"] > 1 or step["weighing"] == BY_SIZE:
+            return PLAIN
+        if step["weighing"] == SINGLE and step["with_speeds"] and not self.timing:
+            speeds = self.law.speeds  # the lanes add them up, where the plain path scales them
+            return (
+                SHALLOW if 1 / _TAME_SPEED < speeds.min() <= speeds.max() < _TAME_SPEED else PLAIN
+            )
+        return SHALLOW
 
     def plan(self) -> Plan:
         step = self.law.step

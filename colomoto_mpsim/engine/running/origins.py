@@ -7,30 +7,32 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from colomoto_mpsim.engine.kernels.batch import to_words
+from colomoto_mpsim.engine.kernels.batch import to_words, words_for
 from colomoto_mpsim.engine.kernels.starts import PATCH, Origin
 from colomoto_mpsim.model.choices import Choice, Listing, Mixture
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
 
-_FAIR = (((0,), 0.5), ((1,), 0.5))
 _Patch = tuple[int, int, int]
+_SET_AND_TOSSED = np.array([[1], [FREE]], np.uint8)
+
+
+def origin_of(start: Start) -> Origin:
+    """The first choice has one pattern: all that is given, with all the fair coins."""
+    simple, others = start.split
+    shared = _without_simple_part(Start(bytes(len(simple)), others, start.lost))
+    words = to_words(np.frombuffer(simple, np.uint8) == _SET_AND_TOSSED)
+    patches = shared.patches.view(np.uint64).reshape(-1, len(PATCH)).copy()
+    patches[: words.shape[1], 1:] = words.T
+    return shared._replace(patches=patches.ravel().view(PATCH))
 
 
 @lru_cache(maxsize=256)
-def origin_of(start: Start) -> Origin:
-    """The first choice has one pattern: all that is given, with all the fair coins."""
-    shared, others = bytearray(start.base), []
-    for choice in start.choices:
-        is_fair = isinstance(choice, Choice) and choice.law == _FAIR
-        for position in choice.positions:
-            shared[position] = FREE if is_fair else 0
-        if not is_fair:
-            others.append(choice)
-    ones, coins = to_words(np.frombuffer(shared, np.uint8) == [[1], [FREE]]).tolist()
+def _without_simple_part(start: Start) -> Origin:
+    """What the mutants of a start share, unless they clamp one of its uneven choices."""
     layout = _Layout()
-    layout.add([1.0], [[(w, *pair) for w, pair in enumerate(zip(ones, coins, strict=True))]])
-    for choice in others:
+    layout.add([1.0], [[(word, 0, 0) for word in range(words_for(len(start.base)))]])
+    for choice in start.choices:
         if isinstance(choice, Choice):
             layout.add_law(choice)
         elif choice.can_be_listed:  # one draw a run, and the runs that checkpoints were begun with
@@ -121,8 +123,10 @@ def _bit(position: int) -> int:
 
 
 def _patches(positions: tuple[int, ...], pattern: tuple[int, ...]) -> list[_Patch]:
+    """A patch for each word, even if it sets nothing: the processor then foresees their number."""
     words: dict[int, list[int]] = {}
     for position, value in zip(positions, pattern, strict=True):
+        masks = words.setdefault(position >> 6, [0, 0])
         if value:
-            words.setdefault(position >> 6, [0, 0])[value == FREE] |= _bit(position)
+            masks[value == FREE] |= _bit(position)
     return [(w, ones, coins) for w, (ones, coins) in words.items()]

@@ -55,6 +55,12 @@ def decode_checkpoint_entry(document: Document, settings: Settings) -> tuple[Key
     return _decode_mutant(document, shared)
 
 
+def is_wrong(case: Case) -> bool:
+    """At the end of a temporary treatment, release 1.1.0 drew a component's bits, not a level."""
+    setting = case.outcomes[0].setting
+    return bool(case.held and setting.components.levels and setting.version == "1.1.0")
+
+
 def parts_of_mutants(metadata: Document) -> dict[str, list[str]]:
     """Format 1 has only the mutations' texts to tell what each is made of."""
     return {name: re.findall(r"\S.*?%\S+|\S.*", text) for name, text in metadata["mutations"]}

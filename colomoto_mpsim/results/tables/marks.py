@@ -42,4 +42,8 @@ def published(table: pd.DataFrame) -> pd.DataFrame:
             f"on half of the time: see the column {ASSUMES_HALF!r}. To measure that share, run it "
             "again over a window of time, such as time=(100, 300)"
         )
-    return table.drop(columns=_FOR_PAGES, errors="ignore")
+    table = table.drop(columns=_FOR_PAGES, errors="ignore")
+    table[ASSUMES_HALF] = table.pop(
+        ASSUMES_HALF
+    )  # last, so that released columns keep their places
+    return table

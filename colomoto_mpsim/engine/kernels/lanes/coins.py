@@ -1,5 +1,7 @@
 """Random lanes, from eight xoshiro256++ streams side by side."""
 
+from numpy import int64
+
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes
 from colomoto_mpsim.engine.kernels.law import Law
@@ -7,6 +9,8 @@ from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array, Record
 from colomoto_mpsim.engine.kernels.streams import random_word
 from colomoto_mpsim.engine.kernels.vectors import WORDS, Vector, repeat, set_word
+
+_DIGITS = 12  # drawn at once: after so many, all 512 lanes have chosen seven times in eight
 
 
 @inlined
@@ -31,18 +35,41 @@ def make_noise(stream: Array, noise: Array, count: int) -> None:
 
 
 @kernel
-def heads_among(stream: Array, spare: Array, chance: float, among: Vector) -> Vector:
-    """Each of those lanes with that chance: random bits choose one of its binary digits."""
-    heads = repeat(0)
-    while among and chance > 0:
-        make_noise(stream, spare, 4)
-        for k in range(4):
-            chance *= 2
-            if chance >= 1:
-                heads |= among & spare[k]
-                chance -= 1
+def heads_among(
+    lanes: Lanes, among: Vector, chance: float, others: Vector, their_chance: float
+) -> Vector:
+    """Each of those lanes with that chance, or with theirs if it is among the ``others``.
+
+    Random bits choose one of the chance's binary digits.
+    """
+    heads, spare = repeat(0), lanes.tile
+    while among and chance + their_chance > 0:
+        make_noise(lanes.stream, spare, _DIGITS)
+        chance, their_chance = chance * 2**_DIGITS, their_chance * 2**_DIGITS
+        digits = min(int64(chance), 2**_DIGITS - 1)  # a chance of 1 is 0.111...
+        their_digits = min(int64(their_chance), 2**_DIGITS - 1)
+        chance, their_chance = chance - digits, their_chance - their_digits
+        for k in range(_DIGITS):
+            place = _DIGITS - 1 - k
+            ours, theirs = repeat(-(digits >> place & 1)), repeat(-(their_digits >> place & 1))
+            heads |= among & spare[k] & ((ours & ~others) | (theirs & others))
             among &= ~spare[k]
     return heads
+
+
+@inlined
+def _is_fair(law: Law, i: int) -> bool:
+    return bool(law.speeds[2 * i] == 1 and law.speeds[2 * i + 1] == 1)
+
+
+@inlined
+def _weighted_heads(law: Law, lanes: Lanes, i: int, among: Vector) -> Vector:
+    """Coins whose odds follow the speed of component i, up or down as each lane has it."""
+    scale, x = 1.0 if law.step.coin == 0.5 else 0.5, lanes.x[i]
+    up, down = law.speeds[2 * i] * scale, law.speeds[2 * i + 1] * scale
+    # The rarer side is drawn, since a float holds a small chance best.
+    rare = heads_among(lanes, among, min(up, 1) / (1 + up), x, min(down, 1) / (1 + down))
+    return rare ^ ((repeat(-(up > 1)) & ~x) | (repeat(-(down > 1)) & x))
 
 
 @kernel
@@ -51,16 +78,12 @@ def toss(law: Law, lanes: Lanes, listed: int, coins: Array, among: Vector, flips
     step, some = law.step, repeat(0)
     make_noise(lanes.stream, lanes.noise, listed)
     for k in range(listed):
-        i, heads = lanes.listed[k], lanes.noise[k]
-        if step.coin != 0.5 or step.with_speeds:
-            for value in range(2):
-                odds = law.speeds[2 * i + value] * (1 if step.coin == 0.5 else 0.5)
-                if odds != 1:
-                    own = among & coins[i] & (lanes.x[i] ^ repeat(value - 1))
-                    # The rarer side is drawn, since a float holds a small chance best.
-                    rare = heads_among(lanes.stream, lanes.tile, min(odds, 1) / (1 + odds), own)
-                    heads = (heads & ~own) | (rare if odds < 1 else own & ~rare)
-        heads &= among & coins[i]
+        i = lanes.listed[k]
+        tossing = among & coins[i]
+        heads = lanes.noise[k]
+        if step.coin != 0.5 or (step.with_speeds and not _is_fair(law, i)):
+            heads = _weighted_heads(law, lanes, i, tossing)
+        heads &= tossing
         flips[i] = (flips[i] & ~among) | heads
         some |= heads
     return some

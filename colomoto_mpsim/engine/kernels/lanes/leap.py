@@ -16,7 +16,7 @@ from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.vectors import Vector, repeat
 
 _SWEEPS = 48  # in which a leap begins new draws
-STEPS = 8
+STEPS = 2
 """What a leap counts for in a run's budget. It makes more draws than that, as a rule."""
 
 

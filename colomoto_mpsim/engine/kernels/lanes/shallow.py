@@ -17,11 +17,13 @@ from colomoto_mpsim.engine.kernels.lanes.planes import (
     store,
     transpose,
 )
+from colomoto_mpsim.engine.kernels.lanes.race import Race, flip_winners, line_up
 from colomoto_mpsim.engine.kernels.lanes.rules import find_unstable
 from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS, Step
 from colomoto_mpsim.engine.kernels.law import SINGLE, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array
+from colomoto_mpsim.engine.kernels.streams import uniform
 from colomoto_mpsim.engine.kernels.vectors import Vector, get_word, lane_count, repeat
 
 MAX_TURNS = 2**10
@@ -47,8 +49,24 @@ def _knock_out(lanes: Lanes, listed: int, left: Array, moving: Vector) -> Vector
             return moving & ~several
 
 
+@inlined
+def _flip_some(wiring: Wiring, law: Law, lanes: Lanes, flips: Array, moving: Vector) -> Vector:
+    """Draw among the unstable components, which ``flips`` has. Returns the lanes that moved."""
+    listed = list_components(wiring, lanes, flips)
+    if law.step.weighing == SINGLE:
+        chosen = _knock_out(lanes, listed, flips, moving)
+    else:
+        chosen = toss(law, lanes, listed, flips, moving, flips)
+    for k in range(listed):
+        i = lanes.listed[k]
+        lanes.x[i] ^= flips[i] & chosen
+    return chosen
+
+
 @kernel
-def stride(wiring: Wiring, law: Law, lanes: Lanes, step: Step, batch: Batch, turns: int) -> None:
+def stride(
+    wiring: Wiring, law: Law, lanes: Lanes, step: Step, race: Race, batch: Batch, turns: int
+) -> None:
     """Give the runs in the lanes that many turns. One that stalls is left with a depth."""
     n, counter = lanes.count.components, step.depth
     load(lanes, batch.states)
@@ -60,14 +78,13 @@ def stride(wiring: Wiring, law: Law, lanes: Lanes, step: Step, batch: Batch, tur
         moving &= find_unstable(wiring, lanes, step.unstable)
         if not moving or lanes.halt[0]:
             break
-        listed, flips = list_components(wiring, lanes, step.unstable), step.unstable
-        if law.step.weighing == SINGLE:
-            chosen = _knock_out(lanes, listed, flips, moving)
+        if law.step.weighing == SINGLE and law.step.with_speeds:
+            entrants, chosen = line_up(law, lanes, race, step.unstable, moving), moving
+            for lane in range(lanes.count.lanes):
+                race.totals[lane] *= uniform(batch.stream)
+            flip_winners(lanes, race, entrants, moving)
         else:
-            chosen = toss(law, lanes, listed, flips, moving, flips)
-        for k in range(listed):
-            i = lanes.listed[k]
-            lanes.x[i] ^= flips[i] & chosen
+            chosen = _flip_some(wiring, law, lanes, step.unstable, moving)
         stalled &= ~chosen
         for b in range(DEPTH_BITS):
             counter[b], chosen = counter[b] ^ chosen, counter[b] & chosen

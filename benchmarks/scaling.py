@@ -1,0 +1,103 @@
+"""How studies gain from a second core, and what would bound them on many."""
+
+import pickle
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, wait
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import pandas as pd
+
+import colomoto_mpsim as mpsim
+from benchmarks import cases, cohorts
+from benchmarks.measure import processor_seconds, seconds, show
+from benchmarks.release import INVASION_OUTPUTS
+from colomoto_mpsim.engine.trapspaces import answers
+
+_MANY_CORES = 32
+_SIMULATE_PAIRS = 15
+_DASK_TASKS = 1000
+
+
+class _TimingExecutor(Executor):
+    """Does each task at once, through pickles, and adds up the time that a worker would take."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def submit(self, function: Any, /, *args: Any, **kwargs: Any) -> Future[Any]:
+        sent, began = pickle.dumps(args), time.process_time()
+        answer = pickle.dumps(function(*pickle.loads(sent), **kwargs))
+        self.seconds += time.process_time() - began
+        future: Future[Any] = Future()
+        future.set_result(pickle.loads(answer))
+        return future
+
+
+def _studies(models: Path) -> dict[str, Callable[..., object]]:
+    def of_ensemble(name: str, stride: int, outputs: list[str] | None) -> Callable[..., object]:
+        ensemble = mpsim.Ensemble(cases.members(str(models / "ensembles" / name), stride))
+        options = {"dynamics": "variable-depth", "runs": 1000}
+        readouts, mutants = outputs or ensemble[0].outputs[:2], mpsim.single_mutants(ensemble[0])
+        return partial(mpsim.screen, ensemble, "random", mutants, readouts=readouts, **options)
+
+    braf = cohorts.braf_cohort(models), "initial", cohorts.DRUGS
+    options: dict[str, Any] = {"readouts": cohorts.GROWTH, "time": "stored", "runs": cohorts.RUNS}
+    return {
+        "epilepsy": of_ensemble("epilepsy.zip", 1, None),
+        "invasion, every 4th member": of_ensemble("invasion.zip", 4, INVASION_OUTPUTS),
+        "BRAF cohort, four dynamics": partial(mpsim.screen, *braf, **options),
+    }
+
+
+def _from_scratch(work: Callable[..., object], **options: Any) -> None:
+    answers.forget()
+    work(progress=False, **{"seed": 1} | options)
+
+
+def _dask_task_seconds() -> float:
+    """What the client and the scheduler, in this process, spend on a task that does nothing."""
+    from distributed import Client
+
+    with Client(n_workers=1, threads_per_worker=1, dashboard_address=None) as client:
+        executor = client.get_executor(pure=False)
+
+        def submit_all() -> None:
+            wait([executor.submit(abs, number) for number in range(_DASK_TASKS)])
+
+        return processor_seconds(submit_all) / _DASK_TASKS
+
+
+def scaling(models: Path | None) -> pd.DataFrame:
+    if models is None:
+        print("\nThe scaling of studies needs --models.")
+        return pd.DataFrame()
+    cohorts.compile_the_clock()
+    rows = []
+    for title, work in _studies(models).items():
+        one, two = (seconds(partial(_from_scratch, work, jobs=jobs)) for jobs in (1, 2))
+        timing = _TimingExecutor()
+        whole = processor_seconds(partial(_from_scratch, work, executor=timing))
+        serial = (whole - timing.seconds) / one
+        rows.append((title, one, two, one / two, 100 * serial, min(_MANY_CORES, 1 / serial)))
+    work = partial(mpsim.simulate, mpsim.load(models / "bnet" / "083.bnet"), "random")
+    pairs = [
+        [seconds(partial(_from_scratch, work, seed=seed, jobs=jobs)) for jobs in (1, 2)]
+        for seed in range(_SIMULATE_PAIRS)
+    ]
+    one, two = (median(times) for times in zip(*pairs, strict=True))
+    rows.append(("simulate of 083", one, two, one / two, float("nan"), float("nan")))
+    titles = [
+        "work",
+        "one core s",
+        "two cores s",
+        "ratio",
+        "serial %",
+        f"at most, on {_MANY_CORES}",
+    ]
+    table = pd.DataFrame(rows, columns=titles)
+    show(f"Two cores against one. A task on Dask costs {1000 * _dask_task_seconds():.1f} ms", table)
+    return table

@@ -1,0 +1,179 @@
+"""Studies on worker processes. The thresholds are lowered, so that small ones hire them."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import psutil
+import pytest
+
+import colomoto_mpsim as mpsim
+from colomoto_mpsim.engine import crew, worker
+from colomoto_mpsim.engine.crew import Crew
+from tests.networks import TOY_A
+
+pytestmark = pytest.mark.slow
+EAGER = {"WATCHED_SECONDS": 0, "WORTH_WORKERS_SECONDS": -1, "LEAST_TASK_SECONDS": 0}
+PATIENCE = 120  # seconds, after which a test that waits for a worker fails
+
+
+@pytest.fixture
+def eager(monkeypatch):
+    for name, value in (EAGER | {"BUSY_ENOUGH": float("inf")}).items():
+        monkeypatch.setattr(crew, name, value)
+    monkeypatch.setattr(worker, "room", lambda: 1)
+
+
+def workers_of(pid):
+    found = []
+    for child in psutil.Process(pid).children():
+        try:
+            found += [child] if "LokyProcess" in " ".join(child.cmdline()) else []
+        except psutil.Error:
+            continue
+    return found
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def where(task, halt):
+    """What a task is told to do happens in a worker alone."""
+    parent, order = task
+    if os.getpid() != parent and order == "die":
+        os._exit(1)
+    if os.getpid() != parent and order == "compile":
+        import numba
+
+        numba.njit(lambda: 1)()
+    time.sleep(0.02)
+    return os.getpid()
+
+
+def places(order):
+    """Where some tasks with that order were done, which were given once a worker had come."""
+    seen, own = set(), os.getpid()
+
+    def tasks():
+        deadline = time.monotonic() + PATIENCE
+        while seen <= {own}:
+            assert time.monotonic() < deadline
+            yield own, "wait"
+        yield from [(own, order)] * 20
+
+    found = []
+    for (_, given), pid in Crew(where, 2, lambda: 0.5).results(tasks()):
+        seen.add(pid)
+        found += [pid] if given is order else []
+    assert len(found) == 20
+    assert not workers_of(own)
+    return set(found)
+
+
+def test_this_process_and_a_worker_share_the_tasks(eager):
+    found = places("work")
+    assert os.getpid() in found
+    assert len(found) == 2
+
+
+@pytest.mark.parametrize("order", ["compile", threading.Lock()], ids=["compiles", "no pickle"])
+def test_what_a_worker_cannot_do_is_done_here(eager, order):
+    assert places(order) == {os.getpid()}
+
+
+def test_the_death_of_a_worker_loses_nothing(eager):
+    with pytest.warns(mpsim.MPSimWarning, match="worker process was killed"):
+        assert places("die") == {os.getpid()}
+
+
+def test_short_work_starts_no_process(monkeypatch):
+    hired = []
+    monkeypatch.setattr(Crew, "_hire", lambda self, count: hired.append(count))
+    own = os.getpid()
+    results = Crew(where, 2, lambda: 0.999).results([(own, "work")] * 40)
+    assert [pid for _, pid in results] == [own] * 40
+    assert not hired
+
+
+def test_a_seed_gives_one_study_on_workers_and_on_one_thread(eager, monkeypatch):
+    members = {f"m{k}": mpsim.load(TOY_A).with_speeds({"c": 1 + k}) for k in range(6)}
+
+    def study(jobs):
+        mutants = [*mpsim.single_mutants(TOY_A), "nobody%0"]
+        with pytest.warns(mpsim.MPSimWarning, match="nobody"):
+            return mpsim.screen(mpsim.Ensemble(members), "random", mutants, seed=1, jobs=jobs)
+
+    alone, sent, hire, send = study(1), [], Crew._hire, Crew._send
+
+    def hire_and_wait(self, count):
+        hire(self, count)
+        until(lambda: self._ready)
+
+    monkeypatch.setattr(Crew, "_hire", hire_and_wait)
+    monkeypatch.setattr(Crew, "_send", lambda *args: (r := send(*args), sent.append(r))[0])
+    monkeypatch.setattr("colomoto_mpsim.studies.runner._TASK_CASES", 1)
+    assert study(2).to_json() == alone.to_json()
+    assert sent
+
+
+UNGUARDED = f"""
+import colomoto_mpsim as mpsim
+from colomoto_mpsim.engine import crew, worker
+
+print("begun", flush=True)
+vars(crew).update({EAGER}, BUSY_ENOUGH=1e9)
+worker.room, send = lambda: 1, crew.Crew._send
+crew.Crew._send = lambda *args: (send(*args), print("sent", flush=True))[0]
+mutants = {{str(k): "a%0" for k in range(20_000)}}
+try:
+    mpsim.screen({TOY_A!r}, "random", mutants, runs=200_000, jobs=2, progress=False)
+except KeyboardInterrupt:
+    print("interrupted", flush=True)
+    input()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it signals a group of processes")
+@pytest.mark.parametrize("end", ["ctrl-c", "kill"])
+def test_no_worker_outlives_a_script_with_no_guard(end, tmp_path):
+    (script := tmp_path / "script.py").write_text(UNGUARDED)
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    command = [sys.executable, script]
+    with subprocess.Popen(command, text=True, start_new_session=True, **pipes) as process:
+        try:
+            assert [process.stdout.readline(), process.stdout.readline()[:4]] == ["begun\n", "sent"]
+            [hired] = workers_of(process.pid)
+            if end == "kill":
+                process.kill()
+                until(lambda: not hired.is_running() or hired.status() == psutil.STATUS_ZOMBIE)
+                return
+            os.killpg(process.pid, signal.SIGINT)
+            assert any("interrupted" in line for line in process.stdout)
+            assert not workers_of(process.pid)
+            output, errors = process.communicate("\n", PATIENCE)
+            assert "begun" not in output
+            assert (process.returncode, errors) == (0, "")
+        finally:
+            process.kill()
+
+
+def test_a_jobs_memory_limit_bounds_the_workers(tmp_path, monkeypatch):
+    (tmp_path / "job" / "step").mkdir(parents=True)
+    (tmp_path / "job" / "step" / "memory.max").write_text("max\n")
+    (tmp_path / "own").write_text("0::/job/step\n")
+    monkeypatch.setattr(worker, "_CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(worker, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr("loky.cpu_count", lambda: 4)
+    monkeypatch.setattr(worker, "_BYTES_A_WORKER", size := 50 * 2**20)
+    assert worker.room() == 3
+    limit = psutil.Process().memory_info().rss + int(1.5 * size)
+    (tmp_path / "job" / "memory.max").write_text(f"{limit}\n")
+    assert worker.room() == 1
