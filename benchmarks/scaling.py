@@ -40,7 +40,7 @@ class _TimingExecutor(Executor):
 def _studies(models: Path) -> dict[str, Callable[..., object]]:
     def of_ensemble(name: str, stride: int, outputs: list[str] | None) -> Callable[..., object]:
         ensemble = mpsim.Ensemble(cases.members(str(models / "ensembles" / name), stride))
-        options = {"dynamics": "variable-depth", "runs": 1000}
+        options: dict[str, Any] = {"dynamics": "variable-depth", "runs": 1000}
         readouts, mutants = outputs or ensemble[0].outputs[:2], mpsim.single_mutants(ensemble[0])
         return partial(mpsim.screen, ensemble, "random", mutants, readouts=readouts, **options)
 

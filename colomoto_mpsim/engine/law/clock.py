@@ -10,7 +10,8 @@ import numpy as np
 from colomoto_mpsim.engine.kernels.law import BY_SIZE, SINGLE, Law
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.engine.law.weights import has_vast_speeds
+from colomoto_mpsim.errors import LimitError, MPSimError, excerpt
 from colomoto_mpsim.model.network import Network
 
 STORED = "stored"
@@ -91,6 +92,8 @@ def check_clock(dynamics: Dynamics, law: Law) -> None:
             f"the rates {excerpt(dynamics.rates)} have no clock: only under 'single', 'uniform' "
             "and 'exponential' rates does each component flip at a rate of its own"
         )
+    if has_vast_speeds(law):
+        raise LimitError("speeds over 1e300 are too great for the clock: scale them down")
 
 
 def tick_rate(law: Law, unit_rate: float) -> float:
@@ -102,7 +105,7 @@ def most_ticks(law: Law, duration: float) -> float:
     """The mean number of ticks in that much of the kernels' time, if all were always unstable."""
     if law.step["weighing"] != SINGLE:
         return duration
-    return duration * math.fsum(law.speeds.reshape(-1, 2).max(axis=1).clip(max=1e300).tolist())
+    return duration * math.fsum(law.speeds.reshape(-1, 2).max(axis=1).tolist())
 
 
 def leaving_rates(law: Law, urges: Array) -> Array:

@@ -17,6 +17,7 @@ from colomoto_mpsim.model.components import Components
 
 _GEOMETRIC_RATIOS = {"uniform": 1.0, "exponential": 0.5}
 _MAX_TABLE = 2**24
+_VAST_SPEED, _SPARE_BITS = 1e300, 30
 
 
 def law_of(
@@ -76,6 +77,19 @@ def _law(
             "use uniform, exponential or single rates, or fewer speeds"
         )
     return Law(step, chances, delays, log_weights, log_factorials, table.ravel())
+
+
+def has_vast_speeds(law: Law) -> bool:
+    """Whether the sum of the speeds, by which single flips are drawn, could overflow."""
+    is_summed = law.step["with_speeds"] and law.step["weighing"] == SINGLE
+    return bool(is_summed and law.speeds.max() > _VAST_SPEED)
+
+
+def with_summable_speeds(law: Law) -> Law:
+    """The same steps, since only the ratios of speeds choose a single flip."""
+    if not has_vast_speeds(law):
+        return law
+    return law._replace(speeds=np.ldexp(law.speeds, -_SPARE_BITS).clip(min=math.ulp(0)))
 
 
 def _own_depths(depths: dict[str, int], components: Components) -> NDArray[np.int64]:

@@ -11,7 +11,7 @@ from colomoto_mpsim.engine.kernels.plain.step import LEAST_BUDGET
 from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SHALLOW
 from colomoto_mpsim.engine.law.clock import Window, check_clock, tick_rate
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.engine.law.weights import law_of
+from colomoto_mpsim.engine.law.weights import law_of, with_summable_speeds
 from colomoto_mpsim.engine.running.plan import Plan, Traits, plan_for
 from colomoto_mpsim.engine.running.timing import Timing
 from colomoto_mpsim.engine.trapspaces.answers import Answers, answers_for
@@ -23,7 +23,6 @@ from colomoto_mpsim.model.rule import Rule
 from colomoto_mpsim.model.start import Start
 
 _LEAST_STEPS, _STEPS_A_COMPONENT = 10_000, 10
-_TAME_SPEED = 1e100
 MOST_TIMED_STEPS = 10**7  # by default
 _LEAST_TRIALS, _MOST_TRIALS, _TRIAL_WORK = 1000, 10_000, 10**7  # the last is trials x components
 
@@ -105,14 +104,7 @@ class Job:
         step = self.law.step
         if step["weighing"] == GEOMETRIC and 1 < step["deepest"] < 2**DEPTH_BITS:
             return DEEP if step["max_trials"] >= LEAST_BUDGET else PLAIN
-        if step["deepest"] > 1 or step["weighing"] == BY_SIZE:
-            return PLAIN
-        if step["weighing"] == SINGLE and step["with_speeds"] and not self.timing:
-            speeds = self.law.speeds  # the lanes add them up, where the plain path scales them
-            return (
-                SHALLOW if 1 / _TAME_SPEED < speeds.min() <= speeds.max() < _TAME_SPEED else PLAIN
-            )
-        return SHALLOW
+        return SHALLOW if step["deepest"] == 1 and step["weighing"] != BY_SIZE else PLAIN
 
     def plan(self) -> Plan:
         step = self.law.step
@@ -147,7 +139,9 @@ def job_of(
         dynamics, network.components, budget.max_trials, budget.approximate, network.speeds
     )
     timing = None
-    if window is not None:
+    if window is None:
+        law = with_summable_speeds(law)
+    else:
         check_clock(dynamics, law)
         timing = Timing(window.scaled(tick_rate(law, network.unit_rate)))
         if not math.isfinite(timing.window.end):

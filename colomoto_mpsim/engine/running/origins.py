@@ -22,7 +22,7 @@ def origin_of(start: Start) -> Origin:
     simple, others = start.split
     shared = _without_simple_part(Start(bytes(len(simple)), others, start.lost))
     words = to_words(np.frombuffer(simple, np.uint8) == _SET_AND_TOSSED)
-    patches = shared.patches.view(np.uint64).reshape(-1, len(PATCH)).copy()
+    patches = shared.patches.view(np.uint64).reshape(len(shared.patches), -1).copy()
     patches[: words.shape[1], 1:] = words.T
     return shared._replace(patches=patches.ravel().view(PATCH))
 
