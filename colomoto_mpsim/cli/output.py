@@ -11,7 +11,8 @@ from colomoto_mpsim.cli.spelling import text_of
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results import access
-from colomoto_mpsim.results.base import PagedResult, check_extension
+from colomoto_mpsim.results.base import PagedResult, check_extension, is_report
+from colomoto_mpsim.results.pages.contents import Contents
 from colomoto_mpsim.results.storage import spreadsheet
 
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
@@ -20,11 +21,15 @@ _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
 def add_arguments(parser: ArgumentParser, plots: bool = True) -> None:
     parser.add_argument(
         "--format",
-        choices=["table", "csv", "tsv", "json"],
+        choices=["table", "csv", "tsv", "json", "html"],
         type=str.lower,
         help="by default, that of the output file's extension, or table",
     )
-    parser.add_argument("--output", metavar="FILE", help="write there, not to standard output")
+    parser.add_argument(
+        "--output",
+        metavar="FILE",
+        help="write there, not to standard output; FILE.html is a report to send",
+    )
     if plots:
         parser.add_argument("--plot", metavar="FILE", help="draw the result as .png, .pdf or .svg")
 
@@ -50,6 +55,8 @@ def check(args: Namespace, tables: tuple[str, ...] = (), pictures: tuple[str, ..
             raise MPSimError(f"{path}: that file is already the model, an input or another output")
         if option in tables or (option == "output" and args.format is None):
             check_extension(path)
+        if option in tables and option != "save" and is_report(path):
+            raise MPSimError(f"{path}: that is a table, as .csv or .tsv; --output writes a report")
         used.add(place)
 
 
@@ -57,6 +64,7 @@ def emit(args: Namespace, **formats: Callable[[], str]) -> None:
     """Write the result in the format asked for. If the file fails, it goes to standard output."""
     formats["tsv"] = lambda: spreadsheet.tabbed(formats["csv"]())
     implied = _extension(args.output) if args.output else ""
+    implied = "html" if args.output and is_report(args.output) else implied
     chosen = args.format or (implied if implied in formats else "table")
     text = formats[chosen]().removesuffix("\n") + "\n"
     if args.output is None:
@@ -67,7 +75,7 @@ def emit(args: Namespace, **formats: Callable[[], str]) -> None:
             args.output, text
         )
     except MPSimError:
-        sys.stdout.write(text)
+        sys.stdout.write(formats["table"]() + "\n" if chosen == "html" else text)
         raise
 
 
@@ -77,17 +85,29 @@ def emit_result(args: Namespace, result: PagedResult, **formats: Callable[[], st
         "table": lambda: text_of(access.page_of(result)),
         "csv": partial(access.as_csv, result),
         "json": partial(access.as_json, result),
+        "html": partial(report, result),
     }
     emit(args, **own | formats)
+
+
+def report(result: PagedResult, contents: Callable[[], Contents] | None = None) -> str:
+    """The result's report, or one of other contents."""
+    _use_no_screen()
+    return access.as_html(result, contents() if contents else None)
+
+
+def _use_no_screen() -> None:
+    import matplotlib
+
+    matplotlib.use("agg")
 
 
 def draw(path: str | None, plot: Callable[[], Any]) -> None:
     if path is None:
         return
-    import matplotlib.pyplot as plt
+    from colomoto_mpsim.results.plots.pictures import picture
 
-    plt.switch_backend("agg")
-    figure = plot().figure
+    _use_no_screen()
+    drawn = picture(plot, _extension(path))
     with files.atomic_writer(path) as stream:
-        figure.savefig(stream, format=_extension(path), dpi=150)
-    plt.close(figure)
+        stream.write(drawn)

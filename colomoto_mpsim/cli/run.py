@@ -4,6 +4,8 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from colomoto_mpsim.analyses.simulate import simulate
 from colomoto_mpsim.analyses.solve import solve
 from colomoto_mpsim.cli import cohort, options, output, sampling
@@ -14,7 +16,8 @@ from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.readouts import read_readouts
 from colomoto_mpsim.results import access
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.pages import outcomes
+from colomoto_mpsim.results.pages import contents, outcomes
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page, number, ranges, text_table
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.storage import spreadsheet
@@ -93,6 +96,11 @@ def _plot(result: Found, phenotypes: Any, readouts: Any, by: list[str]) -> Any:
     return result.plot_activity(readouts, by) if by else result.plot(phenotypes)
 
 
+def _plot_title(result: Found, title: str) -> str:
+    """What `_plot` draws: of an ensemble, always its members."""
+    return title if isinstance(result, Propensities) else "Members"
+
+
 def _splitters(args: Namespace, model: Model) -> dict[str, Any]:
     """The components of ``--by``, by the names that tables give them."""
     if args.by is None:
@@ -114,8 +122,18 @@ def _emit_split(args: Namespace, result: Found, readouts: Any, by: list[str]) ->
     outcomes.add_half_note(page, shown["oscillating"].any(), has_bounds=True)
     outcomes.add_caveats(page, {"": outcome})
     flat = table.reset_index(allow_duplicates=True)
+
+    def reported() -> Contents:
+        answer = contents.activity(lambda: flat, f"Activity by {', '.join(by)}")
+        plot = Part(_plot_title(result, "Activity"), partial(_plot, result, None, readouts, by))
+        return access.contents_of(result).answering(page, plot, answer)
+
     output.emit_result(
-        args, result, table=partial(text_of, page), csv=partial(spreadsheet.to_csv, flat)
+        args,
+        result,
+        table=partial(text_of, page),
+        csv=partial(spreadsheet.to_csv, flat),
+        html=partial(output.report, result, reported),
     )
 
 
@@ -129,8 +147,16 @@ def _emit_phenotypes(args: Namespace, result: Found, phenotypes: dict[str, Any])
     }
     if not is_exact:
         shown["95% interval"] = ranges(table["ci_low"], table["ci_high"])
+
+    def reported() -> Contents:
+        whole, answer = access.contents_of(result), contents.shares(lambda: table, "Phenotypes")
+        whole.page.add_table(pd.DataFrame(shown), "Phenotypes:")
+        plot = Part(_plot_title(result, "Phenotypes"), partial(_plot, result, phenotypes, None, []))
+        return whole.answering(whole.page, plot, answer)
+
     output.emit(
         args,
+        html=partial(output.report, result, reported),
         table=lambda: f"{text_table(shown)}\n\n{text_of(access.page_of(result))}",
         csv=partial(spreadsheet.to_csv, table.reset_index()),
         json=partial(access.as_json, result, phenotypes=table["probability"].to_dict()),

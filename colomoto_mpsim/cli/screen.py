@@ -17,6 +17,8 @@ from colomoto_mpsim.model.mutations import describe, is_mutation_table
 from colomoto_mpsim.model.readouts import read_readouts
 from colomoto_mpsim.results import access
 from colomoto_mpsim.results.members import PLOT_KINDS, RELATIVES
+from colomoto_mpsim.results.pages import contents
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.screen import Screen
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
@@ -201,7 +203,8 @@ def _answer(args: Namespace, result: Screen, asked: Any, limits: dict[str, Any])
     top: dict[str, Any] = {"top": None} if args.all else {}
     if asked is None:
         page = partial(access.page_of_screen, result, **limits)
-        output.emit_result(args, result, table=lambda: text_of(page()))
+        html = partial(output.report, result, partial(access.contents_of_screen, result, **limits))
+        output.emit_result(args, result, table=lambda: text_of(page()), html=html)
         output.draw(args.plot, partial(result.plot, **top))
         spread = top
     else:
@@ -223,6 +226,7 @@ def _answer_question(
         ranked = access.ranking_of(result, **question)
         page = ranking_page.of_ranking(grid, result.seed, ranked, args.tolerance)
         table, plot = published(ranked.table), partial(result.plot_ranking, **question, **top)
+        answer = contents.ranking(lambda: table, ranked.readout, args.goal)
     else:
         question["reference"] = args.reference
         pairs = access.synergy_of(result, **question)
@@ -231,8 +235,18 @@ def _answer_question(
             grid, result.seed, pairs, name, args.goal, args.reference, args.tolerance
         )
         table, plot = published(pairs), partial(result.plot_synergy, **question, **top)
+        answer = contents.synergy(lambda: table, name, args.goal)
+
+    def reported() -> Contents:
+        whole = access.contents_of_screen(result, **limits)
+        return whole.answering(page, Part(answer.title, plot), answer)
+
     output.emit_result(
-        args, result, table=partial(text_of, page), csv=partial(spreadsheet.to_csv, table)
+        args,
+        result,
+        table=partial(text_of, page),
+        csv=partial(spreadsheet.to_csv, table),
+        html=partial(output.report, result, reported),
     )
     output.draw(args.plot, plot)
     return table

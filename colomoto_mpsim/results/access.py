@@ -11,12 +11,11 @@ from colomoto_mpsim.results.base import PagedResult, Result
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
+from colomoto_mpsim.results.pages.contents import Contents
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.screen import Screen
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
-from colomoto_mpsim.results.tables.effects import effects_of
-from colomoto_mpsim.results.tables.marks import published
 from colomoto_mpsim.results.tables.ranking import Ranking
 
 
@@ -43,8 +42,7 @@ def synergy_of(
 
 def effects_on_page(result: Screen, confidence: float, tolerance: float) -> pd.DataFrame:
     """`Screen.robustness`, of the rows that its page is about."""
-    rows = result._rows(None, None, or_outputs=True)
-    return published(effects_of(rows, confidence, tolerance).table)
+    return result._effects(confidence, tolerance)
 
 
 def activity_to_show(
@@ -57,6 +55,19 @@ def activity_to_show(
 def as_csv(result: Result) -> str:
     """The table that ``save`` writes."""
     return result._csv()
+
+
+def contents_of(result: Result) -> Contents:
+    return result._contents()
+
+
+def contents_of_screen(result: Screen, confidence: float, tolerance: float) -> Contents:
+    return result._contents(confidence, tolerance)
+
+
+def as_html(result: Result, contents: Contents | None = None) -> str:
+    """The report that ``save`` writes, or one of other ``contents``."""
+    return result._html(contents)
 
 
 def as_json(result: Result, **extra: Any) -> str:

@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ClassVar, TypeVar, cast
 
 import pandas as pd
@@ -11,16 +11,21 @@ import pandas as pd
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results.data.outcome import Setting
-from colomoto_mpsim.results.pages import about
+from colomoto_mpsim.results.pages import about, report
+from colomoto_mpsim.results.pages.contents import Contents
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.storage import documents, spreadsheet
 
 # Extensions that promise a format which we do not write. Any other is the user's own business.
 _FOREIGN = frozenset(
     """xls xlsx xlsm xlsb ods numbers parquet feather arrow h5 hdf hdf5 h5ad nc pkl pickle npy npz
-    mat rds rdata sqlite db html htm xml yaml yml toml tex doc docx png jpg jpeg tif tiff svg pdf
+    mat rds rdata sqlite db xml yaml yml toml tex doc docx png jpg jpeg tif tiff svg pdf
     eps zip gz bz2 xz zst tar bnet sbml bnd ginml zginml""".split()  # noqa: SIM905
 )
+
+
+def is_report(path: files.PathLike) -> bool:
+    return files.as_path(path).suffix.lower() in report.EXTENSIONS
 
 
 def check_extension(path: files.PathLike) -> None:
@@ -28,7 +33,7 @@ def check_extension(path: files.PathLike) -> None:
     if (extension := files.as_path(path).suffix.lower())[1:] in _FOREIGN:
         raise MPSimError(
             f"{path}: a result cannot be written as {extension}. Use .csv or .tsv for its table, "
-            "which spreadsheets open, or .json for the whole of it"
+            "which spreadsheets open, .html for a report, or .json for the whole of it"
         )
 
 
@@ -89,6 +94,17 @@ class Result(ABC):
     def _flat_table(self) -> pd.DataFrame:
         """The table that accounts for every run, with no index."""
 
+    @abstractmethod
+    def _contents(self) -> Contents:
+        """What its report holds."""
+
+    def _html(self, contents: Contents | None = None) -> str:
+        from colomoto_mpsim.results.plots.pictures import picture
+
+        contents = contents or self._contents()
+        plots = [part._replace(make=partial(picture, part.make)) for part in contents.plots]
+        return report.html_of(contents._replace(plots=plots), self.metadata)
+
     def _json(self, extra: Mapping[str, Any] | None = None) -> str:
         content = {**self._content(), **(extra or {})}
         return documents.dumps(self._kind, content, is_timed=self._setting.is_timed)
@@ -105,7 +121,7 @@ class Result(ABC):
         if files.as_path(path).suffix.lower() in (".csv", *spreadsheet.TABBED):
             spreadsheet.write_csv(path, self._csv())
         else:
-            files.write_text(path, self._json())
+            files.write_text(path, self._html() if is_report(path) else self._json())
 
 
 class TextResult(Result):

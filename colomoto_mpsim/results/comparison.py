@@ -14,8 +14,9 @@ from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting, reached
+from colomoto_mpsim.results.pages import contents, selection
 from colomoto_mpsim.results.pages import outcomes as page_parts
-from colomoto_mpsim.results.pages import selection
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
@@ -143,6 +144,15 @@ class Comparison(PagedResult, pd.DataFrame):
         """pandas' ``to_csv``, with names that a spreadsheet takes for text."""
         safe = pd.DataFrame(self).rename(index=spreadsheet.as_text, columns=spreadsheet.as_text)
         return safe.to_csv(*args, **kwargs)
+
+    def _contents(self) -> Contents:
+        note = f"missed marks what was {MARK}."
+        tables = [
+            Part("Side by side", self._flat_table, note),
+            contents.activity(self.activity),
+            contents.fates(self.fates),
+        ]
+        return Contents(self._page(), [Part("Side by side", self.plot)], tables)
 
     def _flat_table(self) -> pd.DataFrame:
         table = self.activity() if self._grid.first.readouts else self

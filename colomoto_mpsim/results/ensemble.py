@@ -14,7 +14,9 @@ from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.base import captioned
 from colomoto_mpsim.results.data.endings import Endings, reader
 from colomoto_mpsim.results.data.grid import Key
+from colomoto_mpsim.results.pages import contents
 from colomoto_mpsim.results.pages import study as study_page
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.axes import Axis
@@ -150,6 +152,15 @@ class EnsemblePropensities(StudyResult):
 
     def _page(self) -> Page:
         return study_page.of_ensemble(self._grid, self.seed)
+
+    def _contents(self) -> Contents:
+        plots = [Part("Members", self.plot), Part("Fates", self.plot_fates)]
+        tables = [
+            contents.activity(self.activity),
+            contents.fates(self.fate_table),
+            contents.activity(self.to_dataframe, "Activity of each member"),
+        ]
+        return Contents(self._page(), plots, tables + self._member_hashes())
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()

@@ -13,8 +13,9 @@ from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome, Setting, reached
+from colomoto_mpsim.results.pages import contents, selection, shortening
 from colomoto_mpsim.results.pages import outcomes as page_parts
-from colomoto_mpsim.results.pages import selection, shortening
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.axes import side_by_side
@@ -199,6 +200,14 @@ class DepthProfile(PagedResult, TextResult):
         moved = [k for k in np.argsort(-abs(change.mean)) if change.is_significant[k]]
         parts = [f"{shortened(names[k], 30)} {before[k]:.3f} -> {after[k]:.3f}" for k in moved]
         return first_few(parts, _CHANGES_NAMED)
+
+    def _contents(self) -> Contents:
+        tables = [contents.activity(self.activity)]
+        if not self._setting.readouts:
+            tables.append(contents.shares(self.to_dataframe, "Probabilities"))
+        note = "An empty cell: it was never seen, or too rarely to tell."
+        tables.append(Part("Least depths", lambda: self.least_depths().to_frame(), note))
+        return Contents(self._page(), [Part("By depth", self.plot)], tables)
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()

@@ -1,7 +1,7 @@
 """`Propensities`: how likely each attractor is."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,7 +21,8 @@ from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
-from colomoto_mpsim.results.pages import summary
+from colomoto_mpsim.results.pages import contents, summary
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.pages.selection import has_few_attractors
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
@@ -292,6 +293,16 @@ class Propensities(PagedResult, TextResult):
 
     def _repr_html_(self) -> str:
         return summary.page_of(self._outcome, in_notebook=True).html()
+
+    def _contents(self) -> Contents:
+        plots = [Part("Activity", self.plot_activity), Part("Fates", self.plot_fates)]
+        tables = [contents.activity(self.activity), contents.fates(self.fate_table)]
+        if not self._setting.readouts:
+            title = f"{self._setting.noun.capitalize()}s"
+            tables.append(contents.shares(partial(self._flat_table, levels=True), title))
+            if has_few_attractors(self._grid):
+                plots.insert(0, Part(title, self.plot))
+        return Contents(summary.page_of(self._outcome, in_notebook=True), plots, tables)
 
     def _flat_table(self, levels: bool = False) -> pd.DataFrame:
         table = self.to_dataframe(levels=levels)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -17,13 +17,14 @@ from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import KEY_AXES, Grid, Key
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.members import ScreenOfMembers
+from colomoto_mpsim.results.pages import contents, selection
 from colomoto_mpsim.results.pages import screen as screen_page
-from colomoto_mpsim.results.pages import selection
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
-from colomoto_mpsim.results.stats.verdicts import TOLERANCE
+from colomoto_mpsim.results.stats.verdicts import NO_EFFECT, TOLERANCE
 from colomoto_mpsim.results.storage import documents, grids, legacy
 from colomoto_mpsim.results.tables import ranking
 from colomoto_mpsim.results.tables.activity import ReadoutRows
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
 
 PhenotypesOrAttractors = Phenotypes | bool | None
 _TOP = 40
+_RANKINGS_REPORTED = 4  # of more read-outs, a report ranks by none
 
 
 class Screen(ScreenOfMembers):
@@ -340,6 +342,33 @@ class Screen(ScreenOfMembers):
 
     def _page(self, confidence: float = CONFIDENCE, tolerance: float = TOLERANCE) -> Page:
         return screen_page.page_of(self._grid, self._phenotypes, self.seed, confidence, tolerance)
+
+    def _effects(self, confidence: float, tolerance: float) -> pd.DataFrame:
+        """`robustness`, of the rows that the page is about."""
+        rows = self._rows(None, None, or_outputs=True)
+        return published(effects_of(rows, confidence, tolerance).table)
+
+    def _contents(self, confidence: float = CONFIDENCE, tolerance: float = TOLERANCE) -> Contents:
+        limits: dict[str, Any] = {"confidence": confidence, "tolerance": tolerance}
+
+        def effects_first() -> pd.DataFrame:
+            """So that a table that is cut loses the rows with no effect."""
+            table = self._effects(confidence, tolerance)
+            return table.sort_values("verdict", key=lambda each: each == NO_EFFECT, kind="stable")
+
+        plots = [Part("Outcomes", self.plot), Part("Effects", partial(self.plot_effects, **limits))]
+        names = list(self._phenotypes.names) if self._phenotypes else self.readouts
+        tables = [
+            contents.ranking(partial(self.ranking, name, **limits), name, "down")
+            for name in (names if len(names) <= _RANKINGS_REPORTED else ())
+        ]
+        tables += [
+            contents.effects(effects_first),
+            contents.activity(partial(self.activity, confidence=confidence)),
+            contents.fates(partial(self.fates, confidence=confidence)),
+            *self._member_hashes(),
+        ]
+        return Contents(self._page(confidence, tolerance), plots, tables, list(limits.items()))
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()

@@ -9,9 +9,10 @@ import pandas as pd
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.base import PagedResult, TextResult
 from colomoto_mpsim.results.data.endings import Endings, reader
-from colomoto_mpsim.results.data.grid import Grid
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Grid
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import about
+from colomoto_mpsim.results.pages.contents import Part
 from colomoto_mpsim.results.tables.rows import Rows
 
 if TYPE_CHECKING:
@@ -66,6 +67,18 @@ class StudyResult(PagedResult, TextResult):
         if Endings.of(self._grid, readouts).oscillating().total.any():
             style.add_notes(ax, style.HALF_IN_MEANS)
         return ax
+
+    def _member_hashes(self) -> list[Part]:
+        """For a report, since an ensemble has no one hash."""
+        if not self._grid.is_ensemble:
+            return []
+        hashes = {
+            key.member: case.outcomes[0].setting.fingerprint
+            for key, case in self._grid.cases.items()
+            if key.mutant == WILD_TYPE
+        }
+        table = pd.Series(hashes, name="model_hash").rename_axis("member")
+        return [Part("Members' hashes", table.to_frame)]
 
     def _each_cell(self, rows: Rows, confidence: float) -> pd.DataFrame:
         """The rows in each cell, with ``error``, and a row for each failure and dynamics."""

@@ -20,8 +20,9 @@ from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.data.series import JOINT_PROBES, Series
-from colomoto_mpsim.results.pages import about
+from colomoto_mpsim.results.pages import about, contents
 from colomoto_mpsim.results.pages import outcomes as page_parts
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Hint, Page, Topic
 from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, briefly_named, part_of
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, with_short_names
@@ -249,6 +250,11 @@ class Timecourse(PagedResult, TextResult):
         page.hints.append(Hint(Topic.PLOT, "plot()", "draws the curves"))
         page.hints.append(Hint(Topic.TABLE, "activity()", "has every point"))
         return page
+
+    def _contents(self) -> Contents:
+        plots = [Part("Activity", self.plot), Part("Fates", self.plot_fates)]
+        tables = [contents.activity(self.activity), contents.fates(self.fates)]
+        return Contents(self._page(), plots, tables)
 
     def _flat_table(self) -> pd.DataFrame:
         return self.activity()

@@ -15,6 +15,7 @@ from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, meta
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.pages import outcomes as page_parts
+from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page, number, ranges
 from colomoto_mpsim.results.pages.selection import part_of
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, distinct
@@ -198,6 +199,11 @@ class Timescales(PagedResult, TextResult):
         slow = {f"{name} slow": each for name, each in self._slow.items() if each is not None}
         page_parts.add_caveats(page, ends | slow)
         return page
+
+    def _contents(self) -> Contents:
+        note = "The change of each mean from depth 1, when that component alone is slow."
+        table = Part("Changes", self.to_dataframe, note)
+        return Contents(self._page(), [Part("Changes", self.plot)], [table])
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()

@@ -16,7 +16,9 @@ from colomoto_mpsim.model.readouts import ReadoutSet, probe
 from colomoto_mpsim.results.base import TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.outcome import Setting
-from colomoto_mpsim.results.pages import about
+from colomoto_mpsim.results.pages import about, contents
+from colomoto_mpsim.results.pages.contents import Contents, Part
+from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, part_of
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.fates import fates_of, in_order
@@ -168,6 +170,18 @@ class Trajectories(TextResult):
         rest = style.rarer((~kept & table.any()).sum(), "fate")
         style.add_notes(ax, part_of(chosen, every, "change"), rest)
         return ax
+
+    def _contents(self) -> Contents:
+        page = Page(f"Trajectories ({self._title()}, seed {self.seed})", self._about())
+        shown = self._most_changing(self._setting.every_component(), _PLOTTED)
+        ends = self._means(shown).iloc[[0, -1]].T.rename(columns="step {}".format)
+        table = ends.rename_axis(index="component", columns=None).reset_index()
+        page.add_table(table, "Means of the components that change most:")
+        if self.approximated_runs:
+            page.add(f"Runs with an inexact step: {self.approximated_runs:,}.")
+        plots = [Part("Activity", self.plot), Part("Fates", self.plot_fates)]
+        tables = [Part("Mean activity", self.mean_activity), contents.fates(self.fates)]
+        return Contents(page, plots, tables)
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe().reset_index(allow_duplicates=True)

@@ -39,14 +39,15 @@ def ranges(lows: Iterable[float], highs: Iterable[float]) -> list[str]:
     return [f"{low:.4f} {'-' if low >= 0 else 'to'} {high:.4f}" for low, high in rounded]
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
+    """A value as it is shown. Text that cannot be printed is spelt out."""
     text = number(value) if isinstance(value, float) else str(value)
     return text if text.isprintable() else repr(text)
 
 
 def text_table(columns: Mapping[str, Sequence[Any]] | pd.DataFrame) -> str:
     """Columns aligned on the left under their titles."""
-    cells = [[_cell(title), *map(_cell, values)] for title, values in columns.items()]
+    cells = [[cell_text(title), *map(cell_text, values)] for title, values in columns.items()]
     widths = [max(map(len, column)) for column in cells]
     rows = zip(*cells, strict=True)
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
@@ -79,7 +80,7 @@ def _html_table(table: pd.DataFrame, states_from: int | None) -> str:
         is_state = states_from is not None and position >= states_from
         colour = _STATE_COLOURS[str(value).isdecimal()] if is_state and value != 0 else None
         style = "text-align:left" + (f";background:{colour}" if colour else "")
-        return f'<td style="{style}">{markup.escape(_cell(value))}</td>'
+        return f'<td style="{style}">{markup.escape(cell_text(value))}</td>'
 
     head = "".join(
         f'<th style="text-align:left">{markup.escape(str(title))}</th>' for title in shown.columns
@@ -155,14 +156,23 @@ class Page:
         return "\n".join(lines)
 
     def html(self) -> str:
-        body = [f"<p><b>{markup.escape(self.heading)}</b></p>"]
-        for part in self._body():
-            if sentence := part if isinstance(part, str) else part.title:
-                body.append(f"<p>{markup.escape(sentence)}</p>")
-            if not isinstance(part, str):
-                body.append(_html_table(part.cells, part.states_from))
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(body)}</div>'
+        body = f"<p><b>{markup.escape(self.heading)}</b></p>{_html_parts(self._body())}"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+    def findings_html(self) -> str:
+        """The tables and sentences alone, for a reader who has no result to call."""
+        return _html_parts(self._parts)
+
+
+def _html_parts(parts: Iterable[str | _Table]) -> str:
+    body = []
+    for part in parts:
+        if sentence := part if isinstance(part, str) else part.title:
+            body.append(f"<p>{markup.escape(sentence)}</p>")
+        if not isinstance(part, str):
+            body.append(_html_table(part.cells, part.states_from))
+    return "".join(body)
 
 
 def _wrapped(sentence: str) -> list[str]:
-    return textwrap.wrap(_cell(sentence), _LINE, break_long_words=False, break_on_hyphens=False)
+    return textwrap.wrap(cell_text(sentence), _LINE, break_long_words=False, break_on_hyphens=False)

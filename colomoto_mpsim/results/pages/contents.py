@@ -1,0 +1,76 @@
+"""What a report holds, and the words that tell its reader how to read a table."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from colomoto_mpsim.results.pages.page import Page
+
+Tabulate = Callable[[], pd.DataFrame]
+
+_BOUNDS = "ci_low and ci_high bound the sampling error"
+_VERDICTS = (
+    "The verdict is 'same direction' if the change holds under every dynamics, 'depth-sensitive' "
+    "if it depends on the dynamics, 'no effect' if it is within the tolerance, and 'undecided' if "
+    "the runs are too few to tell. assumes_half marks a verdict that rests on counting an "
+    "oscillation as on half of the time."
+)
+
+
+class Part(NamedTuple):
+    """A plot or a table. ``make`` gives its axes or its DataFrame, once a report is written."""
+
+    title: str
+    make: Callable[[], Any]
+    note: str = ""
+
+
+class Contents(NamedTuple):
+    """``settings`` are what the report was asked for, beyond the result's metadata."""
+
+    page: Page
+    plots: Sequence[Part]
+    tables: Sequence[Part]
+    settings: Sequence[tuple[str, Any]] = ()
+
+    def answering(self, page: Page, plot: Part, table: Part) -> "Contents":
+        """With the answer to a question in front, in place of any part of the same title."""
+        plots = [plot, *(each for each in self.plots if each.title != plot.title)]
+        tables = [table, *(each for each in self.tables if each.title != table.title)]
+        return self._replace(page=page, plots=plots, tables=tables)
+
+
+def activity(make: Tabulate, title: str = "Activity") -> Part:
+    note = (
+        "The share of runs in which each read-out is on, oscillating or off. mean counts an "
+        f"oscillation as on half of the time, and {_BOUNDS} of that mean."
+    )
+    return Part(title, make, note)
+
+
+def fates(make: Tabulate) -> Part:
+    note = "A fate names the read-outs that are not off. A * marks one that oscillates."
+    return Part("Fates", make, note)
+
+
+def shares(make: Tabulate, title: str) -> Part:
+    return Part(title, make, f"{_BOUNDS}. A * marks a component that oscillates.")
+
+
+def effects(make: Tabulate) -> Part:
+    note = f"Each mutant's change from the wild type; {_BOUNDS} of all the rows together."
+    return Part("Effects", make, f"{note} {_VERDICTS}")
+
+
+def ranking(make: Tabulate, readout: str, goal: str) -> Part:
+    note = "Best first, by worst_change: the least helpful change over the dynamics and conditions."
+    return Part(f"Ranking: {readout} {goal}", make, f"{note} {_VERDICTS}")
+
+
+def synergy(make: Tabulate, readout: str, goal: str) -> Part:
+    note = (
+        "excess is a pair's mean less the one expected from its two single mutants. The verdict "
+        "is 'synergy' if that is toward the goal under every dynamics."
+    )
+    return Part(f"Pairs: {readout} {goal}", make, note)

@@ -1,0 +1,148 @@
+"""A report: one HTML page that loads nothing from outside, and in which names stay text."""
+
+import base64
+import hashlib
+import html
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from importlib import resources
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from colomoto_mpsim.common.wording import counted, first_few, shortened
+from colomoto_mpsim.errors import MPSimError, MPSimWarning
+from colomoto_mpsim.results.pages.contents import Contents, Part
+from colomoto_mpsim.results.pages.page import cell_text
+
+EXTENSIONS = (".html", ".htm")
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 5000, 200, 75_000  # a browser still sorts these at once
+_CELL_WIDTH, _ENTRIES_LISTED = 1000, 30
+_RECORD = {"seed": "seed", "version": "version of colomoto_mpsim", "model_hash": "model's hash"}
+_NAMED_ENTRIES = ("mutations", "conditions", "dynamics")  # in metadata, as pairs (name, details)
+
+
+def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
+    """The whole document. Each plot's ``make`` gives a PNG."""
+    page, script = contents.page, _asset("report.js")
+    asked = {key: value for key, value in metadata.items() if key not in {*_RECORD, "init"}}
+    record = {title: metadata.get(key) for key, title in _RECORD.items()}
+    sections = {
+        "What was asked": _tag("p", page.about) + _entries(asked | dict(contents.settings)),
+        "First look": page.findings_html(),
+        "Plots": "".join(_section(part, _picture) for part in contents.plots),
+        "Tables": "".join(_section(part, _table) for part in contents.tables),
+        "How to repeat it": _entries(record),
+    }
+    shown = list(enumerate(((title, body) for title, body in sections.items() if body), 1))
+    links = "".join(f'<a href="#part-{k}">{title}</a>' for k, (title, _) in shown)
+    parts = "\n".join(f'<h2 id="part-{k}">{title}</h2>\n{body}' for k, (title, body) in shown)
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"{_tag('title', page.heading)}\n<style>{_asset('report.css')}</style>\n</head>\n<body>\n"
+        f"{_tag('h1', page.heading)}\n<nav>{links}</nav>\n{parts}\n"
+        f"<script>{script}</script>\n</body>\n</html>\n"
+    )
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _escaped(value: Any) -> str:
+    return html.escape(cell_text(value))
+
+
+def _tag(name: str, value: Any, kind: str = "") -> str:
+    opening = f'{name} class="{kind}"' if kind else name
+    return f"<{opening}>{_escaped(value)}</{name}>"
+
+
+def _entries(values: Mapping[str, Any]) -> str:
+    rows = []
+    for key, value in values.items():
+        if key in _NAMED_ENTRIES and isinstance(value, list):
+            value = [each[0] if isinstance(each, list | tuple) else each for each in value]
+        if value is not None and value != []:
+            rows.append(_tag("dt", key) + _tag("dd", _in_words(value)))
+    return f"<dl>{''.join(rows)}</dl>"
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, Mapping):
+        value = [f"{key}: {_in_words(each)}" for key, each in value.items()]
+        return first_few(value, _ENTRIES_LISTED)
+    if isinstance(value, list | tuple):
+        return first_few(list(map(_in_words, value)), _ENTRIES_LISTED)
+    return shortened(str(value), _CELL_WIDTH)
+
+
+def _section(part: Part, shown: Callable[[Any, str], str]) -> str:
+    """A part, with the warnings that it gave. One that this result cannot give says why."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MPSimWarning)
+        try:
+            body = shown(part.make(), part.title)
+        except MPSimError as error:
+            body = _tag("p", f"Left out: {error}")
+    notes = [part.note]
+    for each in caught:
+        if issubclass(each.category, MPSimWarning):
+            notes.append(f"Warning: {each.message}.")
+        else:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    told = "".join(_tag("p", note, "note") for note in dict.fromkeys(notes) if note)
+    return f"<section>{_tag('h3', part.title)}{told}{body}</section>\n"
+
+
+def _picture(png: bytes, title: str) -> str:
+    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    return f'<img alt="{_escaped(title)}" src="{source}">'
+
+
+def _table(table: pd.DataFrame, title: str) -> str:
+    if any(table.index.names):
+        table = table.reset_index(allow_duplicates=True)
+    width = min(table.shape[1], _MOST_COLUMNS)
+    shown = table.iloc[: min(_MOST_ROWS, _MOST_CELLS // max(width, 1)), :width]
+    heads, columns = [], []
+    for name, column in shown.items():
+        values = column.infer_objects()
+        kind = "number" if values.dtype.kind in "iuf" else "text"
+        heads.append(f'<th class="{kind}"><button type="button">{_escaped(name)}</button></th>')
+        columns.append([_cell(value, kind) for value in values])
+    rows = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    return (
+        f'{_cut_note(shown.shape, table.shape)}<div class="sortable">'
+        f'<input type="search" placeholder="Filter" aria-label="Filter {_escaped(title)}"> '
+        f"<output>{counted(len(shown), 'row')}</output>"
+        f'<div class="scroll"><table><thead><tr>{"".join(heads)}</tr></thead>\n'
+        f"<tbody>{rows}</tbody></table></div></div>"
+    )
+
+
+def _cell(value: Any, kind: str) -> str:
+    if isinstance(value, bool | np.bool_):
+        value = "yes" if value else "no"
+    elif pd.isna(value):
+        value = ""
+    elif isinstance(value, float):
+        value += 0.0  # never -0.0
+    elif isinstance(value, str):
+        value = shortened(value, _CELL_WIDTH)
+    return _tag("td", value, "n" if kind == "number" else "")
+
+
+def _cut_note(shown: Iterable[int], whole: Iterable[int]) -> str:
+    cuts = [
+        f"the first {some:,} of {every:,} {noun}"
+        for some, every, noun in zip(shown, whole, ("rows", "columns"), strict=True)
+        if some < every
+    ]
+    note = f"Cut to {' and '.join(cuts)}. Sorting and the filter see only these."
+    return _tag("p", note, "cut") if cuts else ""
