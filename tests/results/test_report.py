@@ -14,6 +14,8 @@ from colomoto_mpsim.results.pages import report
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 
+DATA = Path(__file__).parents[1] / "data"
+HEADINGS = ["What was asked", "First look", "Plots", "Tables", "How to repeat it"]
 RULES = {"a": "a", "b": "b", "growth": "a | b"}
 MARKUP = '</td><script>alert("x")</script><img src=x>'
 SAMPLE = {"runs": 200, "seed": 7}
@@ -66,9 +68,7 @@ def of_table(table):
 def test_every_result_has_a_whole_report_that_loads_nothing(kind, tmp_path):
     result, own_figure = RESULTS[kind](), plt.figure()
     found = saved(result, tmp_path)
-    assert found.texts["h2"] == [
-        *("What was asked", "First look", "Plots", "Tables", "How to repeat it")
-    ]
+    assert found.texts["h2"] == HEADINGS
     assert not [text for text in found.texts["p"] if text.startswith(("Left out", "Next:"))]
     assert {"7", mpsim.__version__} <= set(found.texts["dd"])
     assert mpsim.load(RULES).fingerprint in found.texts["dd"] + found.texts["td"]
@@ -84,13 +84,18 @@ def test_every_result_has_a_whole_report_that_loads_nothing(kind, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "path", sorted((Path(__file__).parents[1] / "data").glob("format-*/*.json")), ids=str
+    "name", sorted(path.relative_to(DATA).as_posix() for path in DATA.glob("format-*/*.json"))
 )
-def test_results_of_earlier_releases_have_reports(path, tmp_path):
-    result = mpsim.load_result(path)
+def test_results_of_earlier_releases_have_reports(name, tmp_path):
+    result = mpsim.load_result(DATA / name)
     found = saved(result, tmp_path)
     assert result.metadata["version"] in found.texts["dd"]
     assert found.every("img") and found.every("output")
+
+
+def test_what_was_asked_is_in_the_users_words(tmp_path):
+    study = mpsim.screen(RULES, ["a"], {"drug": "a%0", "b%0": "b%0"}, **ASKED)
+    assert {"wild type; drug (a%0); b%0", MARKUP} <= set(saved(study, tmp_path).texts["dd"])
 
 
 def test_a_long_table_is_cut_with_a_count():

@@ -14,7 +14,8 @@ _VERDICTS = (
     "The verdict is 'same direction' if the change holds under every dynamics, 'depth-sensitive' "
     "if it depends on the dynamics, 'no effect' if it is within the tolerance, and 'undecided' if "
     "the runs are too few to tell. assumes_half marks a verdict that rests on counting an "
-    "oscillation as on half of the time."
+    "oscillation as on half of the time. The bounds here count it so too, while those of the first "
+    "look and the plots allow any share."
 )
 
 
@@ -64,7 +65,10 @@ def effects(make: Tabulate) -> Part:
 
 
 def ranking(make: Tabulate, readout: str, goal: str) -> Part:
-    note = "Best first, by worst_change: the least helpful change over the dynamics and conditions."
+    note = (
+        "Best first, by worst_change: the least helpful change over the dynamics and conditions. "
+        "Mutants that force the read-out itself are listed too."
+    )
     return Part(f"Ranking: {readout} {goal}", make, f"{note} {_VERDICTS}")
 
 

@@ -17,10 +17,11 @@ from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import cell_text
 
 EXTENSIONS = (".html", ".htm")
-_MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 5000, 200, 75_000  # a browser still sorts these at once
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 5000, 200, 75_000
 _CELL_WIDTH, _ENTRIES_LISTED = 1000, 30
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _RECORD = {"seed": "seed", "version": "version of colomoto_mpsim", "model_hash": "model's hash"}
-_NAMED_ENTRIES = ("mutations", "conditions", "dynamics")  # in metadata, as pairs (name, details)
+_NAMED_ENTRIES = ("mutations", "conditions", "dynamics", "readouts", "phenotypes")
 
 
 def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
@@ -39,7 +40,7 @@ def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
     links = "".join(f'<a href="#part-{k}">{title}</a>' for k, (title, _) in shown)
     parts = "\n".join(f'<h2 id="part-{k}">{title}</h2>\n{body}' for k, (title, body) in shown)
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    policy = f"{_POLICY}; script-src 'sha256-{digest}'"
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
@@ -67,10 +68,20 @@ def _entries(values: Mapping[str, Any]) -> str:
     rows = []
     for key, value in values.items():
         if key in _NAMED_ENTRIES and isinstance(value, list):
-            value = [each[0] if isinstance(each, list | tuple) else each for each in value]
+            value = list(map(_named, value))
         if value is not None and value != []:
             rows.append(_tag("dt", key) + _tag("dd", _in_words(value)))
     return f"<dl>{''.join(rows)}</dl>"
+
+
+def _named(entry: Any) -> Any:
+    """An entry of the metadata by its name, with its details only if they are a user's words."""
+    if isinstance(entry, Mapping):
+        return entry.get("name", entry)
+    if not isinstance(entry, list | tuple):
+        return entry
+    name, details = entry[0], entry[-1]
+    return f"{name} ({details})" if isinstance(details, str) and details not in ("", name) else name
 
 
 def _in_words(value: Any) -> str:
@@ -78,7 +89,7 @@ def _in_words(value: Any) -> str:
         value = [f"{key}: {_in_words(each)}" for key, each in value.items()]
         return first_few(value, _ENTRIES_LISTED)
     if isinstance(value, list | tuple):
-        return first_few(list(map(_in_words, value)), _ENTRIES_LISTED)
+        return first_few(list(map(_in_words, value)), _ENTRIES_LISTED, separator="; ")
     return shortened(str(value), _CELL_WIDTH)
 
 
