@@ -7,6 +7,7 @@ from colomoto_mpsim.aliases import DynamicsList, Init, Phenotypes, Readouts, Sou
 from colomoto_mpsim.analyses.simulators import SIMULATORS, check_simulator, run_simulator
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.checks import known_name
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
@@ -16,6 +17,7 @@ from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 
 
+@explained
 def compare(
     model: Source,
     init: Init,
@@ -35,20 +37,36 @@ def compare(
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Comparison:
-    """Propensities under each dynamics and from each simulator, in one table.
+    """Put the results of several dynamics, and of other simulators, in one table.
 
     Parameters
     ----------
-    dynamics
-        As in `screen`. By default, the paper's four.
+    dynamics/several
     simulators
-        ``"maboss"`` and ``"pyboolnet"``, each with the extra of that name. With ``time``, MaBoSS
-        runs in continuous time, to the same time.
-    readouts, phenotypes
-        The rows: the means of read-outs, or the probabilities of phenotypes. With neither, rows
-        are attractors.
+        Any of ``"maboss"`` and ``"pyboolnet"``, each with the extra of that name; ``[]`` for none.
+        They always run in this process. With ``time``, MaBoSS runs in continuous time, to the same
+        time.
+    readouts/kept
+    runs
+        The number of runs for each dynamics and each simulator.
 
-    The other arguments are those of `simulate`. The simulators always run in this process.
+    Returns
+    -------
+    Comparison
+        A pandas table with a column for each dynamics and simulator. Its rows are read-outs or
+        phenotypes if those are given, and else attractors.
+
+    See Also
+    --------
+    depth_profile : Each depth in turn.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> table = mpsim.compare(rules, [], simulators=[], seed=1)
+    >>> table.missed
+    ['a b c']
     """
     sampling = Sampling.among(locals())
     named = read_dynamics_list(dynamics)

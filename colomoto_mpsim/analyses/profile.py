@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from colomoto_mpsim.aliases import Init, Phenotypes, Rates, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.model.closure import trap_space_around
@@ -21,6 +22,7 @@ _CONFIDENCE = 0.99  # of a difference from full depth
 _WIDEST_MARGIN = 0.25
 
 
+@explained
 def depth_profile(
     model: Source,
     init: Init,
@@ -42,11 +44,36 @@ def depth_profile(
     default: int | str = 0,
     progress: bool | None = None,
 ) -> DepthProfile:
-    """The propensities at depth 1, 2, … up to where they stop changing, and at full depth.
+    """Find where runs end at depth 1, 2, … and at full depth.
 
-    It stops at ``max_depth``, at a depth that no cascade can exceed, or once three depths in a row
-    cannot be told from full depth. With ``readouts``, only those are kept and compared. ``exact``
-    uses `solve`. The rest is as in `simulate`.
+    It tells how far time scales must differ for an outcome to appear. It stops at ``max_depth``,
+    at a depth that no cascade can exceed, or once three depths in a row cannot be told from full
+    depth.
+
+    Parameters
+    ----------
+    readouts/kept
+    max_depth
+        The last depth to try before full depth, from 1. By default, there is no such limit.
+    runs
+        The number of runs at each depth.
+
+    Returns
+    -------
+    DepthProfile
+        ``profile[depth]`` is one depth's result, and ``plot()`` draws them all.
+
+    See Also
+    --------
+    timescales : Which component has to be slow.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> profile = mpsim.depth_profile(rules, [], exact=True)
+    >>> profile.least_depths().to_dict()
+    {'a b': 1, 'a b c': 3}
     """
     sampling = Sampling.among(locals())
     walks = Walks.read(model, init, default, sampling, readouts, phenotypes)

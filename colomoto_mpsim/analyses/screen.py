@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 import pandas as pd
 
 from colomoto_mpsim.aliases import DynamicsList, Init, Mutation, Phenotypes, Readouts, Source, Time
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.facade.model import network_of
@@ -22,6 +23,7 @@ from colomoto_mpsim.studies.sampling import RUNS
 from colomoto_mpsim.studies.treatments import read_treatments
 
 
+@explained
 def screen(
     model: Source | Ensemble,
     init: Init,
@@ -46,35 +48,54 @@ def screen(
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Screen:
-    """Simulate the wild type and each mutant under each dynamics.
+    """Simulate the wild type and each mutant, under each dynamics.
+
+    The result says what each mutant changes, and whether that depends on the dynamics.
 
     Parameters
     ----------
     model
-        A model; or an `Ensemble`, a folder or a zip of them, of which each gets ``runs`` runs.
+        A `Model`, or anything that `load` reads; or an `Ensemble`, a folder or a zip of models.
     mutations
-        A list of mutations, a dict of them by name, or a ``ReprogrammingStrategies``. Any may be a
-        ``TemporaryPerturbation`` or an ``InstantaneousPerturbation``. One that fails is reported
-        in a warning and in the result, and the rest go on. A table, or its CSV file, has a mutant
-        in each row.
-    dynamics
-        A list of `Dynamics` or of their names, or a dict by name. By default, the paper's four.
-    readouts
-        What the tables are about. Runs then keep only their joint values, and no attractors.
-    phenotypes
-        In place of ``readouts``, the labels that tables use; see `Propensities.phenotypes`.
+        A list of mutations, such as ``["p53%0", {"NICD": 1}]``, where ``p53%0`` holds p53 at 0; a
+        dict of them by name; a table, or its CSV file, with one in each row; or a
+        ``ReprogrammingStrategies``. Each is what `Model.mutate` takes, or a
+        ``TemporaryPerturbation`` or an ``InstantaneousPerturbation``. One that fails is reported in
+        a warning and in the result, and the rest go on.
+    dynamics/several
+    readouts/kept
     conditions
         Initial states by name, or a table (or its CSV file) with one in each row. Each overrides
         ``init`` on the components that it names, and has a wild type of its own.
+    runs
+        The number of runs for each mutant and dynamics, in each member and condition.
     checkpoint
         A folder that keeps the finished mutants. The same call resumes from it.
-    clamp
-        As in `Model.mutate`.
     treatment
         How long the mutations last: ``"permanent"``; ``"temporary"``, until an attractor; or
         ``"instantaneous"``, only at the start. A perturbation keeps its own kind.
 
-    The other arguments are those of `simulate`.
+    Returns
+    -------
+    Screen
+        Print it for a first look. ``ranking()`` orders the mutants, ``robustness()`` has every
+        verdict, and ``save("screen.html")`` writes a report.
+
+    See Also
+    --------
+    single_mutants : Every knock-out and knock-in.
+    double_mutants : Every pair of them.
+    Screen.ranking : The mutants, best first.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": "a", "b": "b", "growth": "a | b"}
+    >>> study = mpsim.screen(rules, ["a"], ["a%0", "b%0"], readouts="growth", seed=1)
+    >>> study.ranking("growth")[["mutant", "worst_change", "verdict"]]
+      mutant  worst_change         verdict
+    0    a%0          -1.0  same direction
+    1    b%0           0.0       no effect
     """
     folder, sampling = resumed(checkpoint, locals())
     source = Ensemble(model) if is_ensemble(model) else network_of(model)  # type: ignore[arg-type]

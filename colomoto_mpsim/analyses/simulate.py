@@ -5,6 +5,7 @@ from typing import TypedDict, Unpack, overload
 
 from colomoto_mpsim.aliases import Init, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.errors import MPSimError
@@ -48,6 +49,7 @@ def simulate(  # type: ignore[overload-overlap]
 ) -> EnsemblePropensities: ...
 @overload
 def simulate(model: Source, init: Init, **options: Unpack[_Options]) -> Propensities: ...
+@explained
 def simulate(
     model: Source | Ensemble,
     init: Init,
@@ -69,45 +71,39 @@ def simulate(
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Propensities | EnsemblePropensities:
-    """Estimate how likely each attractor is, by sampling walks.
+    """Estimate where the runs of a model end, by sampling them.
+
+    A run is one random path from the start. It ends in an attractor: a steady state, or a set of
+    states in which some components oscillate for ever. The result says how likely each is.
 
     Parameters
     ----------
     model
-        A `Model`, or anything that `load` reads; or an `Ensemble`, with ``runs`` for each member.
-    init
-        A list of the active components; a dict from component to level, ``"*"`` or probability;
-        a state string; the name of a stored state; ``"random"`` or ``"inputs"``; a table of
-        states; or a result to go on from.
-    depth, rates, dynamics
-        The law of a step; see `Dynamics`. ``dynamics`` gives both, as in ``"most-permissive"``.
-    readouts
-        Keep only the joint values of these components, rules or scores, and no attractors.
-    time
-        Read the runs at this time, and not where they end: an instant, a window ``(from, to)`` to
-        average over, or ``"stored"`` for `Model.time`. The result then has states for attractors.
-    runs, precision
-        The number of walks; or, instead, the greatest width of a 95 % interval.
-    seed
-        It fixes the result, whatever ``jobs`` and ``executor`` are. One is drawn if it is None.
-    jobs, executor
-        The number of threads (by default, of usable cores); or an executor to use instead.
+        A `Model`, or anything that `load` reads; or an `Ensemble`, a folder or a zip of models, of
+        which each gets ``runs`` runs.
+    readouts/kept
     checkpoint
         For an ensemble, a folder that keeps the finished members. The same call resumes from it.
-    max_steps, max_trials
-        A run is unresolved after that many steps (by default 10,000, or 10 n if that is more; with
-        ``time``, as many as it needs), or after that many trials in one step (by default 10,000,
-        down to 1,000 for n = 10,000).
-    approximate
-        Finish a step that is out of trials with a transition whose law is not exact.
-    default
-        The level of the components that ``init`` leaves out: 0, 1 or ``"*"``.
-    progress
-        Whether to show a bar. By default, one shows on long work in a terminal or a notebook.
+
+    Returns
+    -------
+    Propensities or EnsemblePropensities
+        The second is for an ensemble. Print it for a first look, then ask for its ``activity()``,
+        ``fates()`` or ``plot()``.
+
+    See Also
+    --------
+    solve : The exact probabilities, for a small model.
+    timecourse : The read-outs along time.
+    screen : The same question for many mutants.
 
     Examples
     --------
-    >>> result = simulate({"a": 1, "b": "a", "c": "(!a & b) | c"}, [], depth=1)
+    At depth 1, ``b`` can only rise after ``a``, so ``c`` never does:
+
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> result = mpsim.simulate(rules, [], depth=1)
     >>> result.attractors[0], float(result.probabilities[0])
     ({'a': 1, 'b': 1, 'c': 0}, 1.0)
     """

@@ -2,12 +2,14 @@
 
 from colomoto_mpsim.aliases import Init, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.sampling import DEPTH, RATES, Sampling, one_dynamics
 
 
+@explained
 def solve(
     model: Source,
     init: Init,
@@ -19,14 +21,34 @@ def solve(
     time: Time | None = None,
     default: int | str = 0,
 ) -> Propensities:
-    """Compute how likely each attractor is, from the absorbing Markov chain.
+    """Compute exactly where the runs of a small model end.
 
-    The arguments are those of `simulate`. A chain past the limits of ``docs/method.md`` raises
-    `LimitError`.
+    It solves the Markov chain of the states that the start can reach, so there is no sampling
+    error.
+
+    Parameters
+    ----------
+    readouts/kept
+
+    Returns
+    -------
+    Propensities
+        Its ``runs`` and ``seed`` are None.
+
+    Raises
+    ------
+    LimitError
+        If the chain is too large. Use `simulate` then.
+
+    See Also
+    --------
+    simulate : An estimate, for a model of any size.
 
     Examples
     --------
-    >>> solve({"a": 1, "b": "a", "c": "(!a & b) | c"}, [], depth="max").probabilities.round(9)
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> mpsim.solve(rules, [], depth="max").probabilities.round(9)
     array([0.5, 0.5])
     """
     sampling = Sampling.among(locals() | {"exact": True})

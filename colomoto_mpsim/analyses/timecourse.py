@@ -7,6 +7,7 @@ from typing import Any
 from colomoto_mpsim.aliases import DynamicsList, Init, Readouts, Source
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.clock import STORED, Window, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
@@ -22,6 +23,7 @@ _MOST_POINTS = 10_001
 _MOST_COUNTS = 2**24  # joint values x points, for each batch
 
 
+@explained
 def timecourse(
     model: Source,
     init: Init,
@@ -46,28 +48,33 @@ def timecourse(
     Parameters
     ----------
     until
-        The last time: a number, or ``"stored"`` for the end of `Model.time`.
+        The last time: a positive number, or ``"stored"`` for the end of `Model.time`.
     points
-        The number of evenly spaced times, from 0 to that one.
-    dynamics
-        One, a list or a dict by name, as in `screen`. By default, the paper's four.
-    readouts
-        Components, rules or scores. By default, the model's outputs.
-
-    The other arguments are those of `simulate`, with ``runs`` for each dynamics.
+        The number of evenly spaced times from 0 to that one: from 2 to 10,001.
+    dynamics/several
+    readouts/outputs
+    runs
+        The number of runs under each dynamics.
 
     Returns
     -------
     Timecourse
+        Its ``plot()`` draws the curves, and ``activity()`` has their figures.
+
+    See Also
+    --------
+    simulate : Where runs end, or where they are at one time.
+    trajectories : Single runs, step by step.
 
     Examples
     --------
-    >>> course = timecourse({"a": 1, "b": "a"}, [], 2, points=3, dynamics="asynchronous", seed=1)
-    >>> course.activity()[["time", "readout", "mean"]].round(1)
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a"}
+    >>> course = mpsim.timecourse(rules, [], 50, points=2, dynamics="asynchronous")
+    >>> course.activity()[["time", "readout", "mean"]]
        time readout  mean
     0   0.0       b   0.0
-    1   1.0       b   0.3
-    2   2.0       b   0.6
+    1  50.0       b   1.0
     """
     sampling, network = Sampling.among(locals()), network_of(model)
     sampling = replace(sampling, time=_end(until, network))

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 
 from colomoto_mpsim.aliases import Init, Rates, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics
 from colomoto_mpsim.errors import MPSimError, located
@@ -20,6 +21,7 @@ from colomoto_mpsim.results.timescales import Timescales
 from colomoto_mpsim.studies.sampling import RUNS, Sampling
 
 
+@explained
 def timescales(
     model: Source,
     init: Init,
@@ -40,24 +42,36 @@ def timescales(
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Timescales:
-    """Give each component in turn full depth while the rest stay at 1, and see what changes.
+    """Make each component in turn slow, and see which read-outs change.
 
-    A component with full depth is slow: whole cascades may pass while it is still changing.
+    A slow component has full depth, while the rest stay at depth 1: whole cascades may pass while
+    it is still changing.
 
     Parameters
     ----------
-    readouts
-        By default, the model's outputs.
+    readouts/outputs
     components
-        Those to try; by default, all.
-    exact
-        Use `solve`. The other arguments are those of `simulate`, with ``runs`` for each component.
+        The name of the component to try, or a list of them. By default, all.
+    runs
+        The number of runs for each component.
+
+    Returns
+    -------
+    Timescales
+        Its ``to_dataframe()`` has each component's change from depth 1.
+
+    See Also
+    --------
+    depth_profile : The same depth for all the components.
 
     Examples
     --------
-    >>> found = timescales({"a": 1, "b": "a", "c": "(!a & b) | c"}, [], exact=True)
-    >>> found.to_dataframe().loc[0, ["component", "readout", "change"]].tolist()
-    ['a', 'c', np.float64(0.5)]
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> found = mpsim.timescales(rules, [], exact=True)
+    >>> found.to_dataframe().loc[:0, ["component", "readout", "change"]]
+      component readout  change
+    0         a       c     0.5
     """
     sampling = Sampling.among(locals())
     network = network_of(model)

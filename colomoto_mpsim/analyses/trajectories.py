@@ -7,6 +7,7 @@ import numpy as np
 
 from colomoto_mpsim.aliases import Init, Source
 from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.engine.law.successors import flip_sets
@@ -26,15 +27,31 @@ _MAX_BYTES = 2**33
 _BATCH_BYTES = 2**19
 
 
+@explained
 def successors(model: Source, x: Init, *, depth: Depth = "max") -> Iterator[dict[str, int]]:
-    """The configurations one transition away from ``x``, each once.
+    """List the configurations that are one transition away from one.
 
-    They are found as they are asked for, since there may be 2**n. A law of depths stands for its
-    greatest depth.
+    Parameters
+    ----------
+    x
+        The configuration: a list of the active components, or a dict from component to level.
+    depth
+        A whole number from 1, ``"max"``, or a dict from component to depth. A law of depths stands
+        for its greatest depth.
+
+    Returns
+    -------
+    iterator of dict
+        Each configuration once. They are found as they are asked for, since there may be 2 ** n.
+
+    See Also
+    --------
+    trajectories : Whole runs.
 
     Examples
     --------
-    >>> list(successors({"a": 1, "b": "a"}, {"a": 0, "b": 0}))
+    >>> import colomoto_mpsim as mpsim
+    >>> list(mpsim.successors({"a": 1, "b": "a"}, {"a": 0, "b": 0}))
     [{'a': 1, 'b': 0}, {'a': 1, 'b': 1}]
     """
     network = network_of(model)
@@ -46,6 +63,7 @@ def successors(model: Source, x: Init, *, depth: Depth = "max") -> Iterator[dict
     )
 
 
+@explained
 def trajectories(
     model: Source,
     init: Init,
@@ -62,9 +80,28 @@ def trajectories(
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Trajectories:
-    """Sample ``runs`` walks of ``steps`` steps. A walk with no transition stays put.
+    """Sample runs, and keep the configuration after each of their steps.
 
-    The other arguments are those of `simulate`.
+    Parameters
+    ----------
+    steps
+        The number of steps of each run, from 0. A run with no transition stays put.
+
+    Returns
+    -------
+    Trajectories
+        Its ``states`` has a byte for each run, step and component, and may take up to 8 GiB.
+
+    See Also
+    --------
+    timecourse : The read-outs along time, where this counts steps.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> walks = mpsim.trajectories({"a": 1, "b": "a"}, [], depth=1, steps=2)
+    >>> walks.states[0].tolist()
+    [[0, 0], [1, 0], [1, 1]]
     """
     runs, steps = whole_number(runs, "runs"), whole_number(steps, "steps", least=0)
     sampling = Sampling.among(locals() | {"max_steps": steps})

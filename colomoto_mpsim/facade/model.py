@@ -14,6 +14,7 @@ from colomoto_mpsim.adapters.loader import Config, Parameters, load_network, sav
 from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.defaults import DefaultName
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.engine.trapspaces.listing import list_attractors
@@ -38,11 +39,28 @@ RANDOM: str = DefaultName("random")
 _ENSEMBLE_MODULE = "colomoto_mpsim.studies.ensemble"  # it imports this one, so it goes by name
 
 
+@explained
 class Model:
-    """An immutable, picklable Boolean network. `load` makes one, and has the same arguments.
+    """A Boolean network, which cannot be changed and can be pickled.
 
-    Two models are equal when they have the same components in the same order, the same
-    functions, the same clamped components and the same speeds.
+    `load` makes one. Two models are equal when they have the same components in the same order,
+    the same functions, the same clamped components and the same speeds.
+
+    Parameters
+    ----------
+    format/read
+
+    See Also
+    --------
+    load : The usual way to make one.
+    simulate : Where its runs end.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> model = mpsim.Model({"signal": "signal", "gene": "signal"})
+    >>> model.inputs, model.outputs
+    (('signal',), ('gene',))
     """
 
     __slots__ = ("_network",)
@@ -156,12 +174,49 @@ class Model:
         return copy.deepcopy(dict(self._network.named_mutations))
 
     def __call__(self, x: Mapping[str, int]) -> dict[str, int]:
-        """f(x): the value of each rule in the configuration ``x``."""
+        """Evaluate each rule in one configuration.
+
+        Parameters
+        ----------
+        x
+            A dict from component to level.
+
+        Returns
+        -------
+        dict
+            The value of each Boolean component's rule, 0 or 1.
+
+        See Also
+        --------
+        successors : The configurations that one step may lead to.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> mpsim.load({"a": 1, "b": "a"})({"a": 0, "b": 1})
+        {'a': 1, 'b': 0}
+        """
         values = dict(zip(self.components, configuration(self._network, x), strict=True))
         return {name: rule(values) for name, rule in self._network.by_name.items()}
 
     def influence_graph(self) -> "networkx.MultiDiGraph":
-        """The regulations, with ``sign`` +1 or -1. A regulator with both signs has two edges."""
+        """Give the graph of which component regulates which.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            Each edge has a ``sign``, +1 or -1. A regulator with both signs has two edges.
+
+        See Also
+        --------
+        Model.rules : The rules themselves.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> list(mpsim.load({"a": "!b", "b": "a"}).influence_graph().edges(data="sign"))
+        [('a', 'b', 1), ('b', 'a', -1)]
+        """
         import networkx
 
         graph = networkx.MultiDiGraph()
@@ -180,18 +235,35 @@ class Model:
         default: int | str = 0,
         where: str | None = None,
     ) -> list[Hypercube]:
-        """The attractors, which are the minimal trap spaces.
+        """List the attractors, which are the minimal trap spaces, without simulating.
 
         Parameters
         ----------
         reachable_from
-            Keep those that Most Permissive dynamics can reach from this ``init``.
+            Keep those that Most Permissive dynamics can reach from this start, which is given as
+            the ``init`` of `simulate` is.
         limit
-            The most to return; 0 for all.
+            The most to return. With 0 it returns all, but refuses more than 262,144.
         default
-            The level of the components that ``reachable_from`` leaves out.
+            The level of the components that ``reachable_from`` leaves out: 0, 1 or ``"*"``.
         where
             Keep those on the whole of which this rule holds. The others are never listed.
+
+        Returns
+        -------
+        list of dict
+            Each gives a Boolean component 0, 1, or ``"*"`` where it oscillates.
+
+        See Also
+        --------
+        simulate : How likely each is.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> model.attractors(where="x")
+        [{'x': 1, 'y': 0}]
         """
         network, limit = self._network, whole_number(limit, "limit", least=0)
         start = rule = None
@@ -205,62 +277,147 @@ class Model:
         found = interruptibly(partial(list_attractors, network, start, rule, limit))
         return hypercubes(found, network.components)
 
+    @explained
     def mutate(self, mutation: Mutation, clamp: bool = True) -> "Model":
-        """A mutant of this model.
+        """Make a mutant of this model.
 
-        Parameters
-        ----------
-        mutation
-            A dict from component to level, ``"ON"``, ``"OFF"``, ``"KO"`` or a new rule; a string
-            such as ``"p53%0 NICD%1"`` or ``"p53=0"``; the name of one of `named_mutations`; an
-            ``algorecell_types.PermanentPerturbation``; a pair ``("p53", 0)``; or a list of these.
-        clamp
-            Whether a component forced to a level also starts at it, whatever ``init`` says.
+        Returns
+        -------
+        Model
+            A new model. This one stays as it is.
+
+        See Also
+        --------
+        screen : Simulate many mutants, and compare each with the wild type.
+
+        Examples
+        --------
+        ``x%0`` is the knock-out of ``x``: it holds ``x`` at 0.
+
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> model.mutate("x%0").attractors()
+        [{'x': 0, 'y': 1}]
         """
         mutant = mutations.mutate(self._network, mutation, clamp)
         provenance = mutant.provenance.mutated(mutations.title_of(mutation))
         return Model(replace(mutant, provenance=provenance))
 
+    @explained
     def with_speeds(self, speeds: Speeds | None) -> "Model":
-        """This model, with components that rise and fall at other speeds.
+        """Make a model whose components rise and fall at other speeds.
 
         A transition's weight is multiplied by the speed of each component that it flips. The
         possible transitions and the attractors stay the same.
 
-        Parameters
-        ----------
-        speeds
-            For some components, one positive number or a pair (up, down). Those left out get 1,
-            whatever they had, and ``None`` drops all speeds.
+        Returns
+        -------
+        Model
+            A new model. This one stays as it is.
+
+        See Also
+        --------
+        timescales : Which components' slowness matters.
 
         Examples
         --------
-        >>> load({"x": "!y", "y": "!x"}).with_speeds({"x": (2, 1), "y": 1}).speeds
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> model.with_speeds({"x": (2, 1), "y": 1}).speeds
         {'x': (2.0, 1.0)}
         """
         return Model(with_speeds(self._network, speeds))
 
     def to_minibn(self) -> Any:
-        """A ``colomoto.minibn.BooleanNetwork``.
+        """Export the model to CoLoMoTo's minibn.
 
         Here and in the other exports, a warning names what the target cannot hold: names that
         have to change, speeds and display names.
+
+        Returns
+        -------
+        colomoto.minibn.BooleanNetwork
+            The Boolean rules.
+
+        See Also
+        --------
+        load : Read it back.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> print(model.to_minibn()["x"])
+        !y
         """
         return self._exported("minibn", minibn.to_minibn(self._network))
 
     def to_mpbn(self) -> Any:
-        """An ``mpbn.MPBooleanNetwork``."""
+        """Export the model to mpbn.
+
+        Returns
+        -------
+        mpbn.MPBooleanNetwork
+            The Boolean rules.
+
+        See Also
+        --------
+        Model.to_minibn : What an export may drop.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> len(list(model.to_mpbn().attractors()))
+        2
+        """
         return self._exported("mpbn", minibn.to_mpbn(self._network))
 
     def to_pyboolnet(self) -> dict[str, list[list[dict[str, int]]]]:
-        """PyBoolNet's primes."""
+        """Export the model to PyBoolNet.
+
+        Returns
+        -------
+        dict
+            The primes: for each component, the prime implicants of level 0, then of level 1.
+
+        See Also
+        --------
+        to_subspace : An attractor as PyBoolNet writes it.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> model.to_pyboolnet()["x"]
+        [[{'y': 1}], [{'y': 0}]]
+        """
         return self._exported("PyBoolNet", pyboolnet.to_primes(self._network))
 
+    @explained
     def to_maboss(self, init: Init = RANDOM, *, default: int | str = 0) -> Any:
-        """A MaBoSS simulation with this model's rates, time, clamps and outputs.
+        """Export the model to MaBoSS, which needs the ``maboss`` extra.
 
-        It starts from ``init``, which for a model that came from MaBoSS is ``"initial"`` unless
-        another is given. It needs the ``maboss`` extra.
+        Parameters
+        ----------
+        init/maboss
+
+        Returns
+        -------
+        maboss.cmabosssimulation.CMaBoSSSimulation
+            It has this model's rates, time, clamps and outputs.
+
+        See Also
+        --------
+        compare : Run MaBoSS beside these dynamics.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> simulation = model.to_maboss(["x"])
+        >>> simulation.run().get_last_nodes_probtraj()["x"].round(3).tolist()
+        [1.0]
         """
         network = self._network
         if init is RANDOM:
@@ -270,13 +427,45 @@ class Model:
         return self._exported("MaBoSS", simulation)
 
     def to_biolqm(self) -> Any:
-        """A live bioLQM model. It needs the ``ginsim`` extra and the GINsim program."""
+        """Export the model to bioLQM, which needs the ``ginsim`` extra and the GINsim program.
+
+        Returns
+        -------
+        object
+            A live bioLQM model.
+
+        See Also
+        --------
+        Model.save : Write SBML-qual, which bioLQM reads.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> lqm = model.to_biolqm()
+        """
         return self._exported("bioLQM", biolqm.to_biolqm(self._network))
 
+    @explained
     def save(self, path: PathLike, format: str | None = None) -> None:
-        """Write the Boolean rules as bnet, SBML-qual or MaBoSS, by ``format`` or by the extension.
+        """Write the Boolean rules to a file.
 
-        A ``.bnd`` gets a ``.cfg`` beside it, with the rates, time, start and outputs.
+        Parameters
+        ----------
+        path/model
+        format/written
+
+        See Also
+        --------
+        load : Read it back.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x"})
+        >>> model.save("switch.sbml")
+        >>> mpsim.load("switch.sbml") == model
+        True
         """
         self._exported(save_network(self._network, path, format), None)
 
@@ -293,6 +482,7 @@ class Model:
         return export
 
 
+@explained
 def load(
     source: Source,
     format: str | None = None,
@@ -300,30 +490,28 @@ def load(
     config: Config = None,
     parameters: Parameters = None,
 ) -> Model:
-    """Read a model.
+    """Read a model from a file, from text or from another tool.
 
     Parameters
     ----------
-    source
-        A path, a URL, bnet text, a dict of rules, ``"pyboolnet:NAME"``, or another tool's object.
-    format
-        The file's format, if its content should not decide.
-    config
-        For a MaBoSS ``.bnd``: its ``.cfg``, or several in order. By default, the one beside it.
-    parameters
-        For a MaBoSS model: numbers by name, such as ``{"$escape": 1e-5}``, which override its
-        parameters as one more ``.cfg`` would. The ``$`` may be left out. ``max_time`` and the
-        other settings of a run are accepted too.
+    format/read
 
     Returns
     -------
     Model
         The model, with the states, mutants and speeds that its source stores.
 
+    See Also
+    --------
+    simulate : Where its runs end.
+    Ensemble : Several models at once.
+    load_result : Read a saved result.
+
     Examples
     --------
-    >>> load({"a": 1, "b": "a", "c": "(!a & b) | c"})({"a": 0, "b": 1, "c": 0})
-    {'a': 1, 'b': 0, 'c': 1}
+    >>> import colomoto_mpsim as mpsim
+    >>> mpsim.load({"a": 1, "b": "a", "c": "(!a & b) | c"})
+    <Model of 3 components: a, b, c>
     """
     if isinstance(source, Model) and config is None and parameters is None:
         return source

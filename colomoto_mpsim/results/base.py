@@ -113,9 +113,33 @@ class Result(ABC):
         return spreadsheet.to_csv(self._flat_table())
 
     def save(self, path: files.PathLike) -> None:
-        """Write the whole result as JSON, or its table if the path ends in ``.csv`` or ``.tsv``.
+        """Write the result, its table, or a report to send.
 
         An existing file is replaced only once the new one is complete.
+
+        Parameters
+        ----------
+        path
+            The file. Its extension says what to write:
+
+            - ``.json``: the whole result, which `load_result` reads back;
+            - ``.csv`` or ``.tsv``: its table, for a spreadsheet;
+            - ``.html``: one page that opens in any browser, with no network. It has what was asked,
+              the first look, the plots, tables to sort and filter, and the seed, the version and
+              the model's hash. A table is cut at 5,000 rows, or fewer if it is wide.
+
+            The extension of another format, such as ``.xlsx``, is refused. Any other gets JSON.
+
+        See Also
+        --------
+        load_result : Read the JSON back.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.save("race.json")
+        >>> result.save("race.html")
         """
         check_extension(path)
         if files.as_path(path).suffix.lower() in (".csv", *spreadsheet.TABBED):
@@ -128,11 +152,45 @@ class TextResult(Result):
     """A result that gives its files' text too. A pandas table has other methods of these names."""
 
     def to_json(self) -> str:
-        """The text that `save` writes and `load_result` reads."""
+        """Give the whole result as JSON.
+
+        Returns
+        -------
+        str
+            The text that ``save`` writes and `load_result` reads.
+
+        See Also
+        --------
+        load_result : Read such a file.
+
+        Examples
+        --------
+        >>> import json
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> json.loads(result.to_json())["kind"]
+        'propensities'
+        """
         return self._json()
 
     def to_csv(self) -> str:
-        """The table as CSV, in which a spreadsheet takes names for text."""
+        """Give the result's table as CSV.
+
+        Returns
+        -------
+        str
+            The rows of ``to_dataframe()``, in which a spreadsheet takes names for text.
+
+        See Also
+        --------
+        Propensities.save : Write it to a file.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> mpsim.depth_profile({"x": 1}, [], exact=True).to_csv().splitlines()[0]
+        'depth,attractor,probability,ci_low,ci_high'
+        """
         return self._csv()
 
 

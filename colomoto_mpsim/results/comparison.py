@@ -8,6 +8,7 @@ from colomoto.types import Hypercube
 from pandas.plotting import PlotAccessor
 
 from colomoto_mpsim.aliases import Readouts
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
 from colomoto_mpsim.results.base import PagedResult, captioned, metadata_of
 from colomoto_mpsim.results.data import cubes
@@ -59,6 +60,18 @@ class Comparison(PagedResult, pd.DataFrame):
         The `Propensities` behind each column.
     seed
         The seed that was given or drawn.
+
+    See Also
+    --------
+    compare : Make one.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> table = mpsim.compare(rules, [], simulators=[], seed=1)
+    >>> list(table.columns)
+    ['fully-asynchronous', 'asynchronous', 'variable-depth', 'most-permissive']
     """
 
     _kind: ClassVar[str] = "comparison"
@@ -86,18 +99,58 @@ class Comparison(PagedResult, pd.DataFrame):
         found = cubes.hypercubes(rows.cubes, self._grid.first.components)
         return dict(zip(rows.names.values(), found, strict=True))
 
+    @explained
     def activity(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """`Propensities.activity` of each column, whose name is the index's first level."""
+        """Tell how likely each read-out is to end on, under each dynamics and simulator.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The index is ``dynamics`` and ``readout``. The columns are ``on``, ``oscillating``,
+            ``off``, ``mean``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        Propensities.activity : What the columns mean.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> table = mpsim.compare(rules, [], simulators=[], seed=1)
+        >>> table.activity("c").loc["asynchronous", "on"].to_dict()
+        {'c': 0.0}
+        """
         return activity_side_by_side(self._grid, "dynamics", readouts, confidence)
 
+    @explained
     def fates(self, readouts: Readouts | None = None) -> pd.DataFrame:
-        """`Propensities.fates` of each column."""
+        """Tell how likely each fate is, under each dynamics and simulator.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``fate``, and a column of probabilities for each dynamics and simulator.
+
+        See Also
+        --------
+        Propensities.fates : How fates are named.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> table = mpsim.compare(rules, [], simulators=[], seed=1)
+        >>> table.fates("c")["asynchronous"].to_dict()
+        {'c': 0.0, 'none': 1.0, 'unresolved': 0.0}
+        """
         return _in_columns(FateRows(Endings.of(self._grid, readouts)))
 
     @property
     def plot(self) -> _Plot:
+        """A call with no argument but ``ax`` draws the comparison. Others go to pandas' plots."""
         return _Plot(self)
 
     @captioned
@@ -141,7 +194,32 @@ class Comparison(PagedResult, pd.DataFrame):
         return page
 
     def to_csv(self, *args: Any, **kwargs: Any) -> Any:
-        """pandas' ``to_csv``, with names that a spreadsheet takes for text."""
+        """Write CSV as pandas does, with names that a spreadsheet takes for text.
+
+        Parameters
+        ----------
+        *args
+            As for ``pandas.DataFrame.to_csv``, whose first is the path.
+        **kwargs
+            As for ``pandas.DataFrame.to_csv``.
+
+        Returns
+        -------
+        str or None
+            The text, if no path is given.
+
+        See Also
+        --------
+        Comparison.save : Write the table with its ``missed`` column, or the whole result.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> table = mpsim.compare(rules, [], simulators=[], seed=1)
+        >>> table.to_csv(columns=["asynchronous"]).splitlines()[:2]
+        ['attractor,asynchronous', 'a b,1.0']
+        """
         safe = pd.DataFrame(self).rename(index=spreadsheet.as_text, columns=spreadsheet.as_text)
         return safe.to_csv(*args, **kwargs)
 

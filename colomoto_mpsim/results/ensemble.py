@@ -7,6 +7,7 @@ import pandas as pd
 
 from colomoto_mpsim.aliases import Phenotypes, Readouts
 from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import located
 from colomoto_mpsim.model.phenotypes import read_phenotypes
@@ -31,10 +32,21 @@ if TYPE_CHECKING:
 
 
 class EnsemblePropensities(StudyResult):
-    """What `simulate` found in an `Ensemble`. ``result[name]`` is a member's `Propensities`.
+    """Where the runs of an ensemble's members end, as `simulate` found it.
 
-    Pooled figures weigh the members the same. Their intervals are about these very members:
-    `by_member` shows how much those differ.
+    ``result[name]`` is a member's `Propensities`. Pooled figures weigh the members the same. Their
+    intervals are about these very members: `by_member` shows how much those differ.
+
+    See Also
+    --------
+    Ensemble : Models that share their read-outs.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+    >>> result["off"].attractors
+    [{'out': 0}]
     """
 
     _kind = "ensemble"
@@ -48,6 +60,7 @@ class EnsemblePropensities(StudyResult):
 
     @property
     def dynamics(self) -> Dynamics:
+        """The law by which steps were drawn."""
         return self._grid.first.dynamics
 
     @property
@@ -68,6 +81,7 @@ class EnsemblePropensities(StudyResult):
     def _pooled(self, readouts: Readouts | None) -> Propensities:
         return Propensities(Endings.of(self._grid, readouts).outcome())
 
+    @explained
     def activity(
         self,
         readouts: Readouts | None = None,
@@ -75,7 +89,25 @@ class EnsemblePropensities(StudyResult):
         *,
         confidence: float = CONFIDENCE,
     ) -> pd.DataFrame:
-        """`Propensities.activity`, pooled."""
+        """Tell how likely each read-out is to end on, over all the members.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``readout``: ``on``, ``oscillating``, ``off``, ``mean``, ``ci_low`` and
+            ``ci_high``. With ``by``, also each group's ``share``.
+
+        See Also
+        --------
+        Propensities.activity : What the columns mean.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> result.activity()["on"].to_dict()
+        {'out': 0.5}
+        """
         return self._activity(readouts, by, confidence, Averages.HALF)
 
     def _activity(
@@ -93,41 +125,169 @@ class EnsemblePropensities(StudyResult):
         pooled = Propensities(both.outcome())
         return pooled._activity(None if readouts is None else chosen, groups, confidence, averages)
 
+    @explained
     def fates(self, readouts: Readouts | None = None) -> pd.Series:
-        """`Propensities.fates`, pooled."""
+        """Tell how likely each fate is, over all the members.
+
+        Returns
+        -------
+        pandas.Series
+            The probability of each fate. They sum to 1.
+
+        See Also
+        --------
+        Propensities.fates : How fates are named.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> result.fates().to_dict()
+        {'out': 0.5, 'none': 0.5, 'unresolved': 0.0}
+        """
         return self._pooled(readouts).fates()
 
+    @explained
     def fate_table(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """`fates`, with confidence bounds."""
+        """Tabulate the pooled fates, with confidence bounds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``fate``, with its ``probability``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        EnsemblePropensities.fates : The probabilities alone.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> result.fate_table().loc["out"].round(1).to_dict()
+        {'probability': 0.5, 'ci_low': 0.5, 'ci_high': 0.5}
+        """
         return self._pooled(readouts).fate_table(confidence=confidence)
 
+    @explained
     def phenotypes(self, labels: Phenotypes) -> pd.Series:
-        """`Propensities.phenotypes`, pooled."""
+        """Tell how likely each of your own classes of attractors is, over all the members.
+
+        Returns
+        -------
+        pandas.Series
+            The probability of each phenotype, then of ``"other"`` and ``"unresolved"``.
+
+        See Also
+        --------
+        EnsemblePropensities.phenotype_table : The same, with bounds.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> result.phenotypes({"silent": "!out"}).to_dict()
+        {'silent': 0.5, 'other': 0.5, 'unresolved': 0.0}
+        """
         return self.phenotype_table(labels)["probability"]
 
+    @explained
     def phenotype_table(
         self, labels: Phenotypes, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """`phenotypes`, with confidence bounds."""
+        """Tabulate the pooled phenotypes, with confidence bounds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``phenotype``, with its ``probability``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        EnsemblePropensities.phenotypes : The probabilities alone.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> list(result.phenotype_table({"silent": "!out"}).index)
+        ['silent', 'other', 'unresolved']
+        """
         phenotypes = read_phenotypes(self._grid.first.components, labels)
         return PhenotypeRows(self._grid, phenotypes).with_warnings().of_one_cell(confidence)
 
+    @explained
     def by_member(self, readouts: Readouts | None = None) -> pd.DataFrame:
-        """A row for each member, and a column of means for each read-out."""
+        """Give each member's mean of each read-out.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``member``, and a column for each read-out.
+
+        See Also
+        --------
+        EnsemblePropensities.to_dataframe : The same, with bounds.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> result.by_member()["out"].to_dict()
+        {'on': 1.0, 'off': 0.0}
+        """
         return ReadoutRows.of(self._grid, readouts).by_member([Axis.MEMBER])
 
+    @explained
     def to_dataframe(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """Each member's activity, a row for each read-out. One that failed has its ``error``."""
+        """Tabulate the activity of each read-out in each member.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``member``, ``readout``, ``on``, ``oscillating``, ``off``, ``mean``, ``ci_low``,
+            ``ci_high``, ``unresolved``, ``runs``, and ``error``, which says why a member failed.
+
+        See Also
+        --------
+        EnsemblePropensities.activity : The same, pooled.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> result.to_dataframe()[["member", "readout", "mean"]]
+          member readout  mean
+        0     on     out   1.0
+        1    off     out   0.0
+        """
         table = self._each_cell(ReadoutRows.of(self._grid, readouts), confidence)
         return table.drop(columns=["mutant", "dynamics"])
 
+    @explained
     @captioned
     def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """The spread between members: a dot for each one's mean, and a mark for the pooled mean."""
+        """Draw a dot for each member's mean of each read-out, and a mark for the pooled mean.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        EnsemblePropensities.by_member : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> ax = result.plot()
+        """
         from colomoto_mpsim.results.plots import spread, style
 
         every = self.by_member(readouts)
@@ -139,11 +299,32 @@ class EnsemblePropensities(StudyResult):
             style.add_notes(ax, part)
         return self._note_oscillations(ax, readouts)
 
+    @explained
     @captioned
     def plot_fates(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
     ) -> "Axes":
-        """`Propensities.plot_fates`, pooled."""
+        """Draw the likeliest pooled fates as bars.
+
+        Parameters
+        ----------
+        top/fates
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        EnsemblePropensities.fates : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
+        >>> ax = result.plot_fates()
+        """
         from colomoto_mpsim.results.plots import outcome
 
         pooled = Endings.of(self._grid, readouts).outcome()

@@ -27,7 +27,30 @@ Saved = (
 
 
 def load_result(path: PathLike) -> Saved:
-    """Open a result that ``save`` wrote as JSON, in this release or an earlier one."""
+    """Open a result that ``save`` wrote as JSON, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path
+        The file. A table or a report cannot be read back.
+
+    Returns
+    -------
+    object
+        A result of the class that was saved, such as `Propensities` or `Screen`.
+
+    See Also
+    --------
+    Propensities.save : Write a result.
+    load : Read a model.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> mpsim.solve({"x": "!x"}, []).save("blinker.json")
+    >>> mpsim.load_result("blinker.json").attractors
+    [{'x': '*'}]
+    """
     with documents.opened(path) as document:
         for kind in get_args(Saved):
             if document["kind"] == kind._kind:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.checks import known_name
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.results.base import captioned
@@ -56,6 +57,11 @@ class ScreenOfMembers(StudyResult):
             A column for each read-out. The index is ``member``, ``condition`` if there are any,
             ``mutant`` and ``dynamics``. The wild type has rows too.
 
+        See Also
+        --------
+        Screen.plot_members : The same, as a plot.
+        Screen.member : One member's whole screen.
+
         Examples
         --------
         >>> from colomoto_mpsim import Ensemble, screen
@@ -75,6 +81,7 @@ class ScreenOfMembers(StudyResult):
             return means - wild.to_numpy()
         return means / wild.mask(wild.abs() < _NOISE).to_numpy()
 
+    @explained
     @captioned
     def plot_members(
         self,
@@ -86,32 +93,35 @@ class ScreenOfMembers(StudyResult):
         kind: str | None = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """A read-out in each member of an ensemble, under each mutant and dynamics.
+        """Draw a read-out in each member of an ensemble, under each mutant and dynamics.
 
         Parameters
         ----------
         readout
             One component, rule or `Score`.
-        mutants, top
-            The mutants to draw; or else how many of those with the largest effects, None for all.
+        top/mutants
         relative
-            As in `by_member`. Without it, dots are means, and a heat map has changes.
+            ``"change"`` or ``"ratio"``, as in `by_member`. Without it, dots are means, and a heat
+            map has changes.
         kind
             ``"dots"`` has a dot for each member, and names up to 12. ``"heatmap"`` has a row for
             each member, and names up to 150. Members that respond to the same mutants stand
             together. The default is a heat map for several mutants of a cohort, and else dots.
-        ax
-            Where to draw; by default, in a new figure.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Screen.by_member : The figures.
 
         Examples
         --------
-        >>> from colomoto_mpsim import Ensemble, screen
-        >>> lines = Ensemble({"x": {"a": 1, "out": "a"}, "y": {"a": 1, "out": 1}})
-        >>> ax = screen(lines, [], ["a%0"]).plot_members("out", kind="heatmap")
+        >>> import colomoto_mpsim as mpsim
+        >>> lines = mpsim.Ensemble({"x": {"a": 1, "out": "a"}, "y": {"a": 1, "out": 1}})
+        >>> ax = mpsim.screen(lines, [], ["a%0"]).plot_members("out", kind="heatmap")
         """
         from colomoto_mpsim.results.plots import effects, responses, spread
 

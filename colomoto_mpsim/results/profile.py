@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.aliases import Readouts
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.wording import first_few, shortened
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
@@ -38,7 +39,22 @@ _DEPTHS_SHOWN, _LINES_PLOTTED, _CHANGES_NAMED = 8, 8, 4
 
 
 class DepthProfile(PagedResult, TextResult):
-    """What `depth_profile` found. ``profile[depth]`` is that depth's `Propensities`."""
+    """Where runs end at each depth, as `depth_profile` found it.
+
+    ``profile[depth]`` is that depth's `Propensities`.
+
+    See Also
+    --------
+    depth_profile : Make one.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> profile = mpsim.depth_profile(rules, [], exact=True)
+    >>> profile.stable_from, profile["max"].probabilities.round(9)
+    (3, array([0.5, 0.5]))
+    """
 
     _kind = "depth profile"
 
@@ -95,24 +111,77 @@ class DepthProfile(PagedResult, TextResult):
             raise MPSimError(f"the profile has the depths {self.depths}, not {excerpt(depth)}")
         return Propensities(self._outcomes[self.depths.index(depth)])
 
+    @explained
     def to_dataframe(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
-        """A row for each depth and phenotype (or attractor), ``"unresolved"`` included.
+        """Tabulate the probabilities at each depth.
 
-        A profile of read-outs gives `activity`, without an index.
+        Returns
+        -------
+        pandas.DataFrame
+            ``depth``, ``phenotype`` or ``attractor``, ``probability``, ``ci_low`` and ``ci_high``,
+            with a row for ``"unresolved"``. A profile of read-outs gives `activity`, with no index.
+
+        See Also
+        --------
+        DepthProfile.plot : The same, as lines.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> profile = mpsim.depth_profile(rules, [], exact=True)
+        >>> profile.to_dataframe().query("attractor == 'a b c'")["probability"].round(9).tolist()
+        [0.0, 0.0, 0.5, 0.5]
         """
         table = rows_of(self._grid, self._phenotypes).by_dynamics(confidence)
         return table.rename(columns={"dynamics": "depth"})
 
+    @explained
     def activity(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """`Propensities.activity` at each depth, which is the index's first level."""
+        """Tell how likely each read-out is to end on, at each depth.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The index is ``depth`` and ``readout``. The columns are ``on``, ``oscillating``,
+            ``off``, ``mean``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        Propensities.activity : What the columns mean.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> profile = mpsim.depth_profile(rules, [], exact=True)
+        >>> profile.activity("c")["on"].round(9).tolist()
+        [0.0, 0.0, 0.5, 0.5]
+        """
         return activity_side_by_side(self._grid, "depth", readouts, confidence)
 
     def least_depths(self) -> pd.Series:
-        """For each attractor (or fate, with read-outs), the least depth at which it was seen.
+        """Give the least depth at which each attractor was seen.
 
-        It is None if it never was, or so rarely that the lower depths may have missed it by chance.
+        Returns
+        -------
+        pandas.Series
+            A depth for each attractor, or for each fate if only read-outs were kept. It is None if
+            that was never seen, or so rarely that the lower depths may have missed it by chance.
+
+        See Also
+        --------
+        DepthProfile.stable_from : The depth beyond which nothing changes.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> profile = mpsim.depth_profile(rules, [], exact=True)
+        >>> profile.least_depths()["a b c"]
+        3
         """
         rows = rows_of(self._grid).as_classes(lambda endings: endings)
         measure, places = rows.measure, np.arange(len(self.depths))
@@ -127,11 +196,28 @@ class DepthProfile(PagedResult, TextResult):
         index = pd.Index(measure.names, name=rows.kind.column)
         return pd.Series(depths, index, dtype=object, name="least depth")
 
+    @explained
     @captioned
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """A line for each read-out, phenotype or attractor, with its confidence band.
+        """Draw a line for each read-out, phenotype or attractor, with its confidence band.
 
         Where attractors are many, the outputs that change most stand in for them.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        DepthProfile.to_dataframe : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> profile = mpsim.depth_profile(rules, [], exact=True)
+        >>> ax = profile.plot()
         """
         from colomoto_mpsim.results.plots import lines, style
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from colomoto_mpsim.aliases import Phenotypes, Readouts
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.defaults import DefaultNumber
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, read_phenotypes
@@ -38,9 +39,22 @@ _TOP: int = DefaultNumber(12)
 
 
 class Propensities(PagedResult, TextResult):
-    """The probability that the walk enters each attractor. `simulate` and `solve` make these.
+    """The probability that a run ends in each attractor.
 
-    They describe a random walk on the Boolean dynamics, not the biological system.
+    `simulate` and `solve` make these. They describe a random walk on the Boolean dynamics, not the
+    biological system.
+
+    See Also
+    --------
+    Propensities.activity : How likely each read-out is to end on.
+    Propensities.fates : How likely each combination of them is.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+    >>> result.probabilities.round(9)
+    array([0.5, 0.5])
     """
 
     _kind = "propensities"
@@ -87,6 +101,7 @@ class Propensities(PagedResult, TextResult):
 
     @property
     def components(self) -> tuple[str, ...]:
+        """The names of the Boolean components, in the model's order."""
         return self._components.names
 
     @cached_property
@@ -140,23 +155,58 @@ class Propensities(PagedResult, TextResult):
 
     @property
     def dynamics(self) -> Dynamics:
+        """The law by which steps were drawn."""
         return self._outcome.setting.dynamics
 
     @property
     def metadata(self) -> dict[str, Any]:
+        """How this was made: the model's hash, the parameters, the seed and the version."""
         law = documents.encode_dynamics(self.dynamics)
         return metadata_of(self._outcome.setting, **law, runs=self.runs)
 
+    @explained
     def confidence_intervals(self, confidence: float = CONFIDENCE) -> NDArray[np.float64]:
-        """A row (low, high) for each attractor, by Clopper and Pearson's method."""
+        """Bound the probability of each attractor, by Clopper and Pearson's method.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row (low, high) for each of `attractors`. In an exact result, the two are equal.
+
+        See Also
+        --------
+        Propensities.to_dataframe : The same bounds, beside the attractors.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> mpsim.simulate({"x": 1}, [], runs=100).confidence_intervals().round(3)
+        array([[0.964, 1.   ]])
+        """
         shares = self._outcome.sample_of(self._whole.weights).estimate(confidence)
         return np.column_stack([shares.low, shares.high])
 
+    @explained
     def to_dataframe(self, *, levels: bool = False, confidence: float = CONFIDENCE) -> pd.DataFrame:
-        """A row for each attractor: ``probability``, ``ci_low``, ``ci_high``, ``kind``, components.
+        """Tabulate the attractors, most likely first.
 
-        With ``levels``, a multivalued component has one column instead of one for each bit. A
-        result that keeps only read-outs gives `activity`.
+        Returns
+        -------
+        pandas.DataFrame
+            ``probability``, its bounds ``ci_low`` and ``ci_high``, the ``kind`` of attractor, and a
+            column for each component, with ``*`` where it oscillates. A result that keeps only
+            read-outs gives `activity`.
+
+        See Also
+        --------
+        Propensities.fates : A shorter table, where attractors are many.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> mpsim.solve({"a": 1, "b": "!b"}, []).to_dataframe()
+           probability  ci_low  ci_high    kind  a  b
+        0          1.0     1.0      1.0  cyclic  1  *
         """
         if self._outcome.setting.readouts:
             return self.activity(confidence=confidence)
@@ -168,6 +218,7 @@ class Propensities(PagedResult, TextResult):
         table.attrs = {UNRESOLVED: self.unresolved, "approximated_runs": self.approximated_runs}
         return table
 
+    @explained
     def activity(
         self,
         readouts: Readouts | None = None,
@@ -175,23 +226,26 @@ class Propensities(PagedResult, TextResult):
         *,
         confidence: float = CONFIDENCE,
     ) -> pd.DataFrame:
-        """For each read-out, how likely it is to end ``on``, ``oscillating`` or ``off``.
+        """Tell how likely each read-out is to end on, oscillating or off.
 
-        ``mean`` counts an oscillation as the middle of its range, which is no time average.
-        ``ci_low`` and ``ci_high`` bound it. Unresolved runs get a column, and widen the bounds.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``readout``, with the probabilities ``on``, ``oscillating`` and ``off``.
+            ``mean`` counts an oscillation as the middle of its range, which is no time average.
+            ``ci_low`` and ``ci_high`` bound the mean. Any ``unresolved`` runs get a column, and
+            widen the bounds. With ``by``, the groups come first in the index, and ``share`` is each
+            group's probability.
 
-        Parameters
-        ----------
-        readouts
-            Components, rules or scores. By default, those of `readouts`.
-        by
-            Components, usually inputs, whose final values split the runs into groups. The figures
-            are then those within each group, and ``share`` is the group's probability.
+        See Also
+        --------
+        Propensities.fates : The read-outs' combinations.
+        Propensities.plot_activity : The same, as bars.
 
         Examples
         --------
-        >>> from colomoto_mpsim import solve
-        >>> solve({"s": "s", "x": "s & !x"}, "random").activity()
+        >>> import colomoto_mpsim as mpsim
+        >>> mpsim.solve({"s": "s", "x": "s & !x"}, "random").activity()
                   on  oscillating  off  mean  ci_low  ci_high
         readout...
         x        0.0          0.5  0.5  0.25    0.25     0.25
@@ -211,42 +265,137 @@ class Propensities(PagedResult, TextResult):
             chosen = chosen.only(others)
         return activity_by(self._outcome, chosen, groups, confidence, averages)
 
+    @explained
     def fates(self, readouts: Readouts | None = None) -> pd.Series:
-        """The probability of each combination of the read-outs' values. They sum to 1.
+        """Tell how likely each combination of the read-outs' values is.
 
         A fate names the read-outs that are not off, as in ``"EMT* Invasion E2F1=2"``, where ``*``
-        marks an oscillation. The likeliest come first, and last ``"none"`` and ``"unresolved"``.
+        marks an oscillation.
+
+        Returns
+        -------
+        pandas.Series
+            The probability of each fate. They sum to 1. The likeliest come first, and last
+            ``"none"`` and ``"unresolved"``.
+
+        See Also
+        --------
+        Propensities.fate_table : The same, with bounds.
+        Propensities.phenotypes : Classes of your own.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.fates("x").round(9).to_dict()
+        {'x': 0.5, 'none': 0.5, 'unresolved': 0.0}
         """
         return self.fate_table(readouts)["probability"]
 
+    @explained
     def fate_table(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """`fates`, with confidence bounds."""
+        """Tabulate the fates, with confidence bounds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``fate``, with its ``probability``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        Propensities.fates : How fates are named.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.fate_table("x").loc["x"].round(9).to_dict()
+        {'probability': 0.5, 'ci_low': 0.5, 'ci_high': 0.5}
+        """
         return FateRows(Endings.of(self._grid, readouts)).of_one_cell(confidence)
 
+    @explained
     def phenotypes(self, labels: Phenotypes) -> pd.Series:
-        """The probability of each phenotype, then of ``"other"`` and ``"unresolved"``.
+        """Tell how likely each of your own classes of attractors is.
 
-        ``labels`` maps a name to a rule or a partial state. An attractor goes to the first that
-        holds on the whole of it. For questions that overlap or oscillate, use `activity`.
+        Returns
+        -------
+        pandas.Series
+            The probability of each phenotype, then of ``"other"`` and ``"unresolved"``.
+
+        See Also
+        --------
+        Propensities.phenotype_table : The same, with bounds.
+        Propensities.activity : For questions that overlap or oscillate.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.phenotypes({"x wins": "x & !y"}).round(9).to_dict()
+        {'x wins': 0.5, 'other': 0.5, 'unresolved': 0.0}
         """
         return self.phenotype_table(labels)["probability"]
 
+    @explained
     def phenotype_table(
         self, labels: Phenotypes, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """`phenotypes`, with confidence bounds."""
+        """Tabulate the phenotypes, with confidence bounds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``phenotype``, with its ``probability``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        Propensities.phenotypes : The probabilities alone.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> list(result.phenotype_table({"x wins": "x & !y"}).index)
+        ['x wins', 'other', 'unresolved']
+        """
         rows = PhenotypeRows(self._grid, read_phenotypes(self._components, labels))
         return rows.with_warnings().of_one_cell(confidence)
 
+    @explained
     @captioned
     def plot(
         self, phenotypes: Phenotypes | None = None, *, ax: "Axes | None" = None, top: int = _TOP
     ) -> "Axes":
-        """Bars with confidence intervals, for phenotypes or for the ``top`` attractors.
+        """Draw bars with confidence intervals, for phenotypes or for attractors.
 
-        Where attractors are many or were not kept, a call with neither is `plot_activity`.
+        Where attractors are many or were not kept, a call with neither ``phenotypes`` nor ``top``
+        is `plot_activity`.
+
+        Parameters
+        ----------
+        phenotypes
+            A dict from name to a rule or a partial state, or a list of rules. By default, the bars
+            are attractors.
+        top
+            How many of the likeliest attractors to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Propensities.to_dataframe : The attractors' figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> ax = result.plot({"x wins": "x & !y"})
         """
         from colomoto_mpsim.results.plots import bars, outcome
 
@@ -258,6 +407,7 @@ class Propensities(PagedResult, TextResult):
             return self._draw_activity(None, None, ax)
         return outcome.attractors(self._whole, whole_number(top, "top", least=0), ax)
 
+    @explained
     @captioned
     def plot_activity(
         self,
@@ -266,7 +416,25 @@ class Propensities(PagedResult, TextResult):
         *,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """`activity` as bars. Of many outputs, those that vary most are drawn by default."""
+        """Draw the activity of the read-outs as bars.
+
+        Of many outputs, those that vary most are drawn by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Propensities.activity : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> ax = result.plot_activity(["x", "y"])
+        """
         return self._draw_activity(readouts, by, ax)
 
     def _draw_activity(self, readouts: Readouts | None, by: Any, ax: "Axes | None") -> "Axes":
@@ -275,17 +443,58 @@ class Propensities(PagedResult, TextResult):
         table = self._activity(readouts, by, CONFIDENCE, Averages.EVERY)
         return outcome.activities(self._outcome, table, readouts, ax)
 
+    @explained
     @captioned
     def plot_fates(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
     ) -> "Axes":
-        """The ``top`` `fates` as bars. Of many outputs, those that vary most make the default."""
+        """Draw the likeliest fates as bars.
+
+        Of many outputs, those that vary most make the fates by default.
+
+        Parameters
+        ----------
+        top/fates
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Propensities.fates : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> ax = result.plot_fates(["x", "y"])
+        """
         from colomoto_mpsim.results.plots import outcome
 
         return outcome.fates(self._outcome, readouts, whole_number(top, "top"), ax)
 
+    @explained
     def to_csv(self, *, levels: bool = False) -> str:
-        """`to_dataframe` as CSV, with a row for any unresolved runs. Names stay text."""
+        """Give the table of attractors as CSV.
+
+        Returns
+        -------
+        str
+            The rows of `to_dataframe`, and one for any unresolved runs. Names stay text.
+
+        See Also
+        --------
+        Propensities.save : Write it to a file.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.to_csv().splitlines()[0]
+        'probability,ci_low,ci_high,kind,x,y'
+        """
         return spreadsheet.to_csv(self._flat_table(levels))
 
     def _page(self) -> Page:

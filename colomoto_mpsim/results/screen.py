@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from colomoto_mpsim.aliases import Phenotypes, Readouts
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import PhenotypeSet, read_phenotypes
@@ -46,13 +47,28 @@ _RANKINGS_REPORTED = 4  # of more read-outs, a report ranks by none
 
 
 class Screen(ScreenOfMembers):
-    """What `screen` found. ``result[mutant, dynamics]`` is that cell's `Propensities`.
+    """What each mutant does, as `screen` found it.
 
-    With conditions it is ``result[condition, mutant, dynamics]``. For an ensemble it pools the
-    members, unless one's name comes first.
+    ``result[mutant, dynamics]`` is that cell's `Propensities`. With conditions it is
+    ``result[condition, mutant, dynamics]``. For an ensemble it pools the members, unless one's name
+    comes first.
 
     Tables are by the ``readouts`` or ``phenotypes`` that they are given, or else by those given to
-    `screen`. With neither, or with ``phenotypes=False``, the rows of one model are attractors.
+    `screen`. With neither, or with ``phenotypes=False``, the rows of one model are attractors. A
+    table has a column ``condition`` if there are any. The report of `save` ranks the mutants by
+    each read-out, if there are at most four.
+
+    See Also
+    --------
+    Screen.ranking : The mutants, best first.
+    Screen.robustness : Every change, with its verdict.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+    >>> study["a%0", "asynchronous"].attractors
+    [{'a': 0, 'growth': 0}]
     """
 
     _kind = "screen"
@@ -80,6 +96,7 @@ class Screen(ScreenOfMembers):
 
     @property
     def dynamics(self) -> dict[str, Dynamics]:
+        """The `Dynamics`, by the names that tables give them."""
         return dict(zip(self._grid.dynamics, self._grid.laws, strict=True))
 
     def __getitem__(self, key: tuple[str, ...]) -> Propensities | EnsemblePropensities:
@@ -101,7 +118,29 @@ class Screen(ScreenOfMembers):
         return Propensities(grid.outcomes_at(place)[positions[Axis.DYNAMICS]])
 
     def member(self, name: str) -> "Screen":
-        """The screen of one member of an ensemble."""
+        """Take the screen of one member of an ensemble.
+
+        Parameters
+        ----------
+        name
+            One of `members`.
+
+        Returns
+        -------
+        Screen
+            As of that model alone, with its attractors if they were kept.
+
+        See Also
+        --------
+        Screen.by_member : All the members' means in one table.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> lines = mpsim.Ensemble({"x": {"a": 1, "out": "a"}, "y": {"a": 1, "out": 1}})
+        >>> mpsim.screen(lines, [], ["a%0"]).member("x").mutants
+        ['wild type', 'a%0']
+        """
         grid = self._grid.of_member(name)
         metadata = {key: value for key, value in self._metadata.items() if key != "members"}
         metadata |= {} if self.conditions else grid.first.parameters
@@ -129,6 +168,7 @@ class Screen(ScreenOfMembers):
             return ReadoutRows.of(grid, readouts)
         return rows_of(grid, self._phenotypes)
 
+    @explained
     def to_dataframe(
         self,
         phenotypes: PhenotypesOrAttractors = None,
@@ -136,29 +176,111 @@ class Screen(ScreenOfMembers):
         readouts: Readouts | None = None,
         confidence: float = CONFIDENCE,
     ) -> pd.DataFrame:
-        """A row for each cell and read-out, phenotype or attractor. Members are not pooled.
+        """Tabulate every cell of the screen, without pooling any members.
 
-        Phenotypes and attractors end with ``"unresolved"``. A mutant lists its own attractors and
-        the wild type's. What failed has a row for each dynamics, with the reason in ``error``.
+        Parameters
+        ----------
+        phenotypes/screen
+
+        Returns
+        -------
+        pandas.DataFrame
+            First ``member`` and ``condition`` if there are any, ``mutant`` and ``dynamics``. Then,
+            for a ``readout``, the columns of `activity` and ``unresolved``; or, for a ``phenotype``
+            or an ``attractor``, its ``probability``, ``ci_low``, ``ci_high`` and ``count``. Last
+            come ``runs`` and ``error``, which says why a mutant failed.
+
+            Phenotypes and attractors end with ``"unresolved"``. A mutant lists its own attractors
+            and the wild type's.
+
+        See Also
+        --------
+        Screen.robustness : The changes from the wild type.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+        >>> table = study.to_dataframe(readouts="growth")
+        >>> table.groupby("mutant")["mean"].max().to_dict()
+        {'a%0': 0.0, 'wild type': 1.0}
         """
         return self._each_cell(self._rows(phenotypes, readouts), confidence)
 
+    @explained
     def activity(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """`Propensities.activity` of each mutant and dynamics, pooled over any members."""
+        """Tell how likely each read-out is to end on, in each mutant and dynamics.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``mutant``, ``dynamics``, ``readout``, the probabilities ``on``, ``oscillating`` and
+            ``off``, the ``mean``, and its bounds ``ci_low`` and ``ci_high``. An ensemble is pooled,
+            and ``members`` counts those that have the mutant.
+
+        See Also
+        --------
+        Propensities.activity : What the columns mean.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+        >>> study.activity().query("dynamics == 'asynchronous'")["on"].tolist()
+        [1.0, 0.0]
+        """
         return ReadoutRows.of(self._grid, readouts).figures(confidence, pooled=True)
 
+    @explained
     def fates(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """A row for each mutant, dynamics and ``fate`` that it came to, pooled over any members."""
+        """Tell how likely each fate is, in each mutant and dynamics.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``mutant``, ``dynamics``, ``fate``, ``probability``, ``ci_low`` and ``ci_high``. An
+            ensemble is pooled.
+
+        See Also
+        --------
+        Propensities.fates : How fates are named.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+        >>> study.fates().query("probability == 1").groupby("mutant")["fate"].first().to_dict()
+        {'a%0': 'none', 'wild type': 'growth'}
+        """
         return FateRows(Endings.of(self._grid, readouts)).figures(confidence)
 
+    @explained
     def attractor_table(self, *, levels: bool = False) -> pd.DataFrame:
-        """The components of each attractor, by the name that the other tables give it."""
+        """Spell out the attractors that the other tables name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``attractor``, with its ``kind`` and a column for each component.
+
+        See Also
+        --------
+        Screen.to_dataframe : Their probabilities.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+        >>> study.attractor_table().loc["a growth"].to_dict()
+        {'kind': 'fixed point', 'a': 1, 'growth': 1}
+        """
         return self._attractors.components(levels)
 
+    @explained
     def robustness(
         self,
         phenotypes: PhenotypesOrAttractors = None,
@@ -167,21 +289,69 @@ class Screen(ScreenOfMembers):
         confidence: float = CONFIDENCE,
         tolerance: float = TOLERANCE,
     ) -> pd.DataFrame:
-        """Each mutant's change from the wild type, for each read-out under each dynamics.
+        """Judge each mutant's change from the wild type, across the dynamics.
 
-        The intervals hold all together at ``confidence``. ``verdict`` is ``"same direction"``,
-        ``"depth-sensitive"``, ``"no effect"`` (any change is within ``tolerance``) or
-        ``"undecided"``. ``permissive_only`` marks what the mutant reaches only beyond depth 1.
-        ``agreement`` is the share of an ensemble's members whose change has the pooled sign.
-        ``assumes_half`` marks, with a warning, the verdicts that other time averages of an
-        oscillation could change.
+        Parameters
+        ----------
+        phenotypes/screen
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``mutant``, ``readout`` (or ``phenotype``, or ``attractor``) and
+            ``dynamics``, with these columns:
+
+            - ``wild_type``, then the mutant's ``mean`` or ``probability``, and the ``change``;
+            - ``ci_low`` and ``ci_high``, which bound the changes of all the rows together;
+            - ``verdict``: ``"same direction"`` under every dynamics, ``"depth-sensitive"``,
+              ``"no effect"`` if any change is within ``tolerance``, or ``"undecided"`` if the runs
+              are too few to tell; and the ``direction`` of the change;
+            - ``permissive_only``, for what the mutant reaches only beyond depth 1;
+            - for read-outs, the shares ``wild_type_oscillating`` and ``oscillating``;
+            - ``assumes_half``, which marks, with a warning, the verdicts that other time averages
+              of an oscillation could change;
+            - for an ensemble, ``agreement``, the share of members whose change has the pooled
+              sign, and the number of ``members``.
+
+        See Also
+        --------
+        Screen.ranking : One row for each mutant, best first.
+        Screen.plot_effects : The same, as a heat map.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+        >>> study.robustness(readouts="growth").loc[:0, ["mutant", "change", "verdict"]]
+          mutant  change         verdict
+        0    a%0    -1.0  same direction
         """
         return published(effects_of(self._rows(phenotypes, readouts), confidence, tolerance).table)
 
+    @explained
     def permissive_only(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
-        """The attractors of each mutant that no run reached at depth 1, and significantly more did.
+        """Find the attractors that each mutant reaches only beyond depth 1.
 
-        The marks hold all together at ``confidence``.
+        No run reached them at depth 1, and significantly more did under a deeper dynamics. These
+        claims hold all together at ``confidence``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``mutant``, ``attractor``, and a column of probabilities for each deeper dynamics.
+
+        See Also
+        --------
+        depth_profile : The least depth that reaches each.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> study = mpsim.screen(rules, [], ["b%0"], seed=1)
+        >>> study.permissive_only()[["mutant", "attractor"]]
+              mutant attractor
+        0  wild type     a b c
         """
         return self._attractors.only_deep(confidence)
 
@@ -195,6 +365,7 @@ class Screen(ScreenOfMembers):
             raise MPSimError(f"name one read-out, such as {measure.names[0]!r}")
         return measure
 
+    @explained
     def ranking(
         self,
         readout: str | Score,
@@ -203,18 +374,41 @@ class Screen(ScreenOfMembers):
         confidence: float = CONFIDENCE,
         tolerance: float = TOLERANCE,
     ) -> pd.DataFrame:
-        """The mutants, best first at moving a read-out ``"down"`` or ``"up"``.
+        """Order the mutants, best first at moving a read-out down or up.
 
-        ``worst_change`` is the least helpful change over the dynamics and conditions, with any
-        unresolved run counted against the mutant. Its bounds hold for all the mutants together.
-        The verdict is that of `robustness`, or ``"condition-sensitive"`` where only the conditions
-        disagree. ``assumes_half`` is as in `robustness`.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``mutant``, with these columns:
+
+            - ``worst_change``: the least helpful change from the wild type over the dynamics and
+              conditions, with any unresolved run counted against the mutant;
+            - ``ci_low`` and ``ci_high``, which bound it for all the mutants together;
+            - ``mean_change`` and ``best_change``;
+            - ``verdict``, ``direction`` and ``assumes_half``, as in `robustness`. The verdict is
+              ``"condition-sensitive"`` where only the conditions disagree;
+            - for an ensemble, ``agreement`` and ``members``.
+
+        See Also
+        --------
+        Screen.plot_ranking : The same, as a plot.
+        Screen.synergy : What pairs do beyond their single mutants.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": "a", "b": "b", "growth": "a | b"}
+        >>> study = mpsim.screen(rules, ["a", "b"], ["a%0", "b%0", "a%0 b%0"])
+        >>> study.ranking("growth", "down").loc[:0, ["mutant", "worst_change", "verdict"]]
+            mutant  worst_change         verdict
+        0  a%0 b%0          -1.0  same direction
         """
         return published(self._ranking(readout, goal, confidence, tolerance).table)
 
     def _ranking(self, readout: Any, goal: str, confidence: float, tolerance: float) -> Ranking:
         return ranking.ranking(self._measure(readout), goal, confidence, tolerance)
 
+    @explained
     def synergy(
         self,
         readout: str | Score,
@@ -224,12 +418,35 @@ class Screen(ScreenOfMembers):
         confidence: float = CONFIDENCE,
         tolerance: float = TOLERANCE,
     ) -> pd.DataFrame:
-        """What each pair does beyond its two single mutants, under each dynamics, best first.
+        """Tell what each pair does beyond its two single mutants, best first.
 
-        ``excess`` is the pair's mean less the ``expected`` one: for ``"hsa"`` the better single
-        mutant's, and for ``"bliss"`` that of independent drugs, on the read-out's own range.
-        ``verdict`` is ``"synergy"`` or ``"antagonism"`` where that holds under every dynamics, and
-        else as in `robustness`.
+        The screen must have the pair and both of its single mutants.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pair, as ``mutant``, and each ``dynamics``, with these columns:
+
+            - ``first`` and ``second``, the single mutants;
+            - the pair's ``mean``, the ``expected`` one, and the ``excess`` of the one over the
+              other;
+            - ``ci_low`` and ``ci_high``, which bound the excess;
+            - ``verdict``: ``"synergy"`` or ``"antagonism"`` where that holds under every dynamics,
+              and else as in `robustness`; with ``direction`` and ``assumes_half``.
+
+        See Also
+        --------
+        double_mutants : Every pair.
+        Screen.plot_synergy : The same, as a plot.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": "a", "b": "b", "growth": "a | b"}
+        >>> study = mpsim.screen(rules, ["a", "b"], ["a%0", "b%0", "a%0 b%0"])
+        >>> study.synergy("growth").loc[:0, ["mutant", "excess", "verdict"]]
+            mutant  excess  verdict
+        0  a%0 b%0    -1.0  synergy
         """
         return published(self._synergy(readout, goal, reference, confidence, tolerance))
 
@@ -245,6 +462,7 @@ class Screen(ScreenOfMembers):
             tolerance=tolerance,
         )
 
+    @explained
     @captioned
     def plot(
         self,
@@ -255,10 +473,29 @@ class Screen(ScreenOfMembers):
         top: int | None = _TOP,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Stacked bars of phenotypes or fates, or of attractors if those are few.
+        """Draw stacked bars of phenotypes or fates, or of attractors if those are few.
 
-        Rows are the wild type and the ``top`` mutants that have an effect, largest first, or else
-        the ``mutants`` that are named. ``top=None`` draws them all.
+        The rows are the wild type and the mutants that have an effect, largest first.
+
+        Parameters
+        ----------
+        phenotypes/screen
+        top/mutants
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Screen.fates : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+        >>> ax = study.plot()
         """
         from colomoto_mpsim.results.plots import effects, style
 
@@ -279,6 +516,7 @@ class Screen(ScreenOfMembers):
         style.add_notes(ax, *notes)
         return ax
 
+    @explained
     @captioned
     def plot_effects(
         self,
@@ -291,9 +529,29 @@ class Screen(ScreenOfMembers):
         tolerance: float = TOLERANCE,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """A heat map of `robustness`, by default on the outputs, with rows as in `plot`.
+        """Draw a heat map of the mutants' changes, by default of the outputs.
 
         Frames tell robust effects, depth-sensitive ones and reversals apart.
+
+        Parameters
+        ----------
+        phenotypes/screen
+        top/mutants
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Screen.robustness : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+        >>> ax = study.plot_effects()
         """
         from colomoto_mpsim.results.plots import effects
 
@@ -304,6 +562,7 @@ class Screen(ScreenOfMembers):
             table, self._named(mutants), top, every_column, self._setting.when, ax
         )
 
+    @explained
     @captioned
     def plot_ranking(
         self,
@@ -315,12 +574,33 @@ class Screen(ScreenOfMembers):
         tolerance: float = TOLERANCE,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """The ``top`` of `ranking`, each from its worst change to its best."""
+        """Draw the best mutants at moving a read-out.
+
+        Parameters
+        ----------
+        top/mutants
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Screen.ranking : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
+        >>> ax = study.plot_ranking("growth", "down")
+        """
         from colomoto_mpsim.results.plots import rankings
 
         found = self._ranking(readout, goal, confidence, tolerance)
         return rankings.ranked(found, self._setting.when, top, ax)
 
+    @explained
     @captioned
     def plot_synergy(
         self,
@@ -333,7 +613,29 @@ class Screen(ScreenOfMembers):
         tolerance: float = TOLERANCE,
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """The ``top`` pairs of `synergy`, with their excess under each dynamics."""
+        """Draw the best pairs, with their excess under each dynamics.
+
+        Parameters
+        ----------
+        top
+            How many pairs to draw. None draws them all.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Screen.synergy : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": "a", "b": "b", "growth": "a | b"}
+        >>> study = mpsim.screen(rules, ["a", "b"], ["a%0", "b%0", "a%0 b%0"])
+        >>> ax = study.plot_synergy("growth")
+        """
         from colomoto_mpsim.results.plots import rankings
 
         table = self._synergy(readout, goal, reference, confidence, tolerance)

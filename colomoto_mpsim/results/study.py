@@ -53,6 +53,7 @@ class StudyResult(PagedResult, TextResult):
 
     @property
     def seed(self) -> int:
+        """The seed that was given or drawn."""
         return int(self._metadata["seed"])
 
     @property

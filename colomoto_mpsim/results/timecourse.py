@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
@@ -41,10 +42,22 @@ _SHARES_OF_TIME_SHOWN = (0, 0.1, 0.25, 0.5, 1)  # most happens early
 
 
 class Timecourse(PagedResult, TextResult):
-    """What `timecourse` found.
+    """The read-outs along time, as `timecourse` found them.
 
     The same runs are followed through every point. Each interval holds for its point alone, and
     neighbouring ones err together.
+
+    See Also
+    --------
+    timecourse : Make one.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a"}
+    >>> course = mpsim.timecourse(rules, [], 50, points=2, dynamics="asynchronous")
+    >>> course.times.tolist(), course.readouts
+    ([0.0, 50.0], ['b'])
     """
 
     _kind = "timecourse"
@@ -70,6 +83,7 @@ class Timecourse(PagedResult, TextResult):
 
     @property
     def dynamics(self) -> dict[str, Dynamics]:
+        """The `Dynamics`, by the names that tables give them."""
         return {name: series.setting.dynamics for name, series in self._series.items()}
 
     @property
@@ -84,6 +98,7 @@ class Timecourse(PagedResult, TextResult):
 
     @property
     def metadata(self) -> dict[str, Any]:
+        """How this was made: the model's hash, the parameters, the seed and the version."""
         laws = [[name, documents.encode_dynamics(law)] for name, law in self.dynamics.items()]
         own = {"dynamics": laws, "points": self._points, "runs": self.runs, "seed": self._seed}
         return metadata_of(self._setting, **own)
@@ -114,23 +129,33 @@ class Timecourse(PagedResult, TextResult):
                 )
         return {places[name]: groups[places[name]].readouts for name in chosen.named}
 
+    @explained
     def activity(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """The mean of each read-out, at each time and under each dynamics.
+        """Give the mean of each read-out, at each time and under each dynamics.
 
         Parameters
         ----------
-        readouts
-            Some of those that were followed; by default, all.
-        confidence
-            The level of each interval.
+        readouts/followed
 
         Returns
         -------
-        DataFrame
+        pandas.DataFrame
             ``dynamics``, ``time``, ``readout``, then the columns of `Propensities.activity`:
             ``on``, ``oscillating`` (always 0), ``off``, ``mean``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        Timecourse.plot : The same, as curves.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a"}
+        >>> course = mpsim.timecourse(rules, [], 50, points=2, dynamics="asynchronous")
+        >>> course.activity("b")["mean"].tolist()
+        [0.0, 1.0]
         """
         tables = [
             ReadoutRows.of(self._grid(group), chosen).figures(confidence, pooled=True)
@@ -139,22 +164,57 @@ class Timecourse(PagedResult, TextResult):
         table = pd.concat(tables).sort_values("dynamics", kind="stable", ignore_index=True)
         return self._along_time(table)
 
+    @explained
     def to_dataframe(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
-        """`activity` of every read-out."""
-        return self.activity(confidence=confidence)
-
-    def fates(
-        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
-    ) -> pd.DataFrame:
-        """The probability of each combination of the read-outs' values, along time.
-
-        The arguments are those of `activity`.
+        """Tabulate the activity of every read-out along time.
 
         Returns
         -------
-        DataFrame
-            ``dynamics``, ``time``, ``fate``, ``probability``, ``ci_low`` and ``ci_high``. Fates are
-            named as in `Propensities.fates`, and each point has them all.
+        pandas.DataFrame
+            ``dynamics``, ``time``, ``readout``, ``on``, ``oscillating``, ``off``, ``mean``,
+            ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        Timecourse.activity : The same, for some read-outs.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a"}
+        >>> course = mpsim.timecourse(rules, [], 50, points=2, dynamics="asynchronous")
+        >>> course.to_dataframe().set_index("time")["on"].to_dict()
+        {0.0: 0.0, 50.0: 1.0}
+        """
+        return self.activity(confidence=confidence)
+
+    @explained
+    def fates(
+        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
+    ) -> pd.DataFrame:
+        """Give the probability of each combination of the read-outs' values, along time.
+
+        Parameters
+        ----------
+        readouts/followed
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``dynamics``, ``time``, ``fate``, ``probability``, ``ci_low`` and ``ci_high``. Each
+            point has all the fates.
+
+        See Also
+        --------
+        Propensities.fates : How fates are named.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a"}
+        >>> course = mpsim.timecourse(rules, [], 50, points=2, dynamics="asynchronous")
+        >>> course.fates().query("probability == 1")["fate"].tolist()
+        ['none', 'b']
         """
         return self._fates(self._setting.chosen_readouts(readouts), confidence)
 
@@ -178,21 +238,32 @@ class Timecourse(PagedResult, TextResult):
         reach = (means.max() - means.min()) / np.ptp(self._readouts.spans, axis=1)
         return self._readouts.only(reach.nlargest(most).index)
 
+    @explained
     @captioned
     def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """A panel for each read-out, with a curve and its 95 % band for each dynamics.
+        """Draw a panel for each read-out, with a curve and its 95 % band for each dynamics.
 
         Parameters
         ----------
         readouts
-            By default all; of more than 12, those that change most.
-        ax
-            Where to draw. Several panels share its place.
+            The names of some that were followed. By default all; of more than 12, those that change
+            most.
 
         Returns
         -------
-        Axes
-            The first panel. Its ``figure`` has them all.
+        matplotlib.axes.Axes
+            The first panel. Its ``figure`` has them all, in the place of any ``ax``.
+
+        See Also
+        --------
+        Timecourse.activity : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a"}
+        >>> course = mpsim.timecourse(rules, [], 50, points=2, dynamics="asynchronous")
+        >>> figure = course.plot().figure
         """
         from colomoto_mpsim.results.plots import courses
 
@@ -203,13 +274,34 @@ class Timecourse(PagedResult, TextResult):
         shown = self._most_changing(_PANELS)
         return courses.curves(self._activity, shown, ax, self._left_out(shown))
 
+    @explained
     @captioned
     def plot_fates(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 10
     ) -> "Axes":
-        """A panel for each dynamics, with the ``top`` `fates` stacked along time.
+        """Draw a panel for each dynamics, with the fates stacked along time.
 
-        By default, they are of the four read-outs that change most. The rest is as in `plot`.
+        Parameters
+        ----------
+        readouts
+            The names of some that were followed. By default, the four that change most.
+        top/fates
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The first panel. Its ``figure`` has them all, in the place of any ``ax``.
+
+        See Also
+        --------
+        Timecourse.fates : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a"}
+        >>> course = mpsim.timecourse(rules, [], 50, points=2, dynamics="asynchronous")
+        >>> figure = course.plot_fates().figure
         """
         from colomoto_mpsim.results.plots import courses
 

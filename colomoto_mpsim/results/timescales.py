@@ -8,6 +8,7 @@ import pandas as pd
 
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
@@ -34,7 +35,22 @@ _BASELINE_UNRESOLVED = f"baseline_{UNRESOLVED}"
 
 
 class Timescales(PagedResult, TextResult):
-    """What `timescales` found. ``result[component]`` is the `Propensities` with that one slow."""
+    """What each component changes when it alone is slow, as `timescales` found it.
+
+    ``result[component]`` is the `Propensities` with that one slow.
+
+    See Also
+    --------
+    timescales : Make one.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> found = mpsim.timescales(rules, [], exact=True)
+    >>> found["a"].activity()["on"].round(9).to_dict()
+    {'c': 0.5}
+    """
 
     _kind = "timescales"
 
@@ -86,15 +102,35 @@ class Timescales(PagedResult, TextResult):
                 return Propensities(outcome or self._shallow)
         raise MPSimError(f"{excerpt(component)} is not among the components that were tried")
 
+    @explained
     def to_dataframe(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """A row for each slow ``component`` and ``readout``, the largest ``change`` first.
+        """Tabulate what each slow component changes, the largest change first.
 
-        ``change`` is that of the ``mean`` from depth 1. Its bounds hold all together at
-        ``confidence``, and ``significant`` says that they leave out 0. ``assumes_half`` marks where
-        that rests on counting an oscillation as on half of the time. With unresolved runs, the
-        table has their share, as ``unresolved``, and that at depth 1, as ``baseline_unresolved``.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each slow ``component`` and ``readout``, with these columns:
+
+            - the ``mean``, the share of runs that are ``oscillating``, and the ``change`` of the
+              mean from depth 1;
+            - ``ci_low`` and ``ci_high``, which bound the changes of all the rows together;
+            - ``significant``, where those bounds leave out 0;
+            - ``assumes_half``, where that rests on counting an oscillation as on half of the time;
+            - any ``unresolved`` runs' share, and that at depth 1, as ``baseline_unresolved``.
+
+        See Also
+        --------
+        Timescales.plot : The same, as a plot.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> found = mpsim.timescales(rules, [], exact=True)
+        >>> found.to_dataframe().query("significant")["component"].tolist()
+        ['a']
         """
         return published(self._changes(self._setting.chosen_readouts(readouts), confidence))
 
@@ -134,13 +170,35 @@ class Timescales(PagedResult, TextResult):
         names = ((alone + together) / np.ptp(readouts.spans, axis=1)).nlargest(most).index
         return readouts.only(names)
 
+    @explained
     @captioned
     def plot(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 15
     ) -> "Axes":
-        """The changes that the ``top`` components make, beside the change at full depth.
+        """Draw the changes that slow components make, beside the change at full depth.
 
         There is a panel for each read-out; by default, for the four that change most.
+
+        Parameters
+        ----------
+        top
+            How many components to draw, of those with the largest changes.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Timescales.to_dataframe : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> found = mpsim.timescales(rules, [], exact=True)
+        >>> ax = found.plot()
         """
         from colomoto_mpsim.results.plots import effects, slowness, style
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet, probe
@@ -38,6 +39,17 @@ class Trajectories(TextResult):
         A uint8 array (runs, steps + 1, n), in the order of `components`.
     approximated_runs
         The runs with an inexact step. Only ``approximate=True`` allows any.
+
+    See Also
+    --------
+    trajectories : Make these.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> walks = mpsim.trajectories({"a": 1, "b": "a"}, [], depth=1, steps=2)
+    >>> walks.states.shape
+    (1000, 3, 2)
     """
 
     _kind = "trajectories"
@@ -53,18 +65,22 @@ class Trajectories(TextResult):
 
     @property
     def components(self) -> tuple[str, ...]:
+        """The names of the Boolean components, in the model's order."""
         return self._setting.components.names
 
     @property
     def seed(self) -> int | None:
+        """The seed that was given or drawn."""
         return self._setting.seed
 
     @property
     def dynamics(self) -> Dynamics:
+        """The law by which steps were drawn."""
         return self._setting.dynamics
 
     @property
     def metadata(self) -> dict[str, Any]:
+        """How this was made: the model's hash, the parameters, the seed and the version."""
         runs, times, _ = self.states.shape
         law = documents.encode_dynamics(self.dynamics)
         return metadata_of(self._setting, **law, runs=runs, steps=times - 1)
@@ -77,19 +93,56 @@ class Trajectories(TextResult):
             f"({self.dynamics.name}{inexact}, seed {self.seed})>"
         )
 
+    @explained
     def to_dataframe(self, *, levels: bool = False) -> pd.DataFrame:
-        """A row for each run and step, and a column for each component."""
+        """Tabulate the configuration after every step of every run.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The index is ``run`` and ``step``, and each component has a column.
+
+        See Also
+        --------
+        Trajectories.mean_activity : The mean over the runs.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> walks = mpsim.trajectories({"a": 1, "b": "a"}, [], depth=1, steps=2)
+        >>> walks.to_dataframe().loc[0, "b"].tolist()
+        [0, 0, 1]
+        """
         runs, times, n = self.states.shape
         table = cubes.columns(self.states.reshape(-1, n), self._setting.components, levels)
         index = pd.MultiIndex.from_product([range(runs), range(times)], names=["run", "step"])
         return table.set_axis(index)
 
     def mean_activity(self, components: Readouts | None = None) -> pd.DataFrame:
-        """For each step, the share of runs in which each component is active.
+        """Give the share of runs in which each component is active, at each step.
 
-        A multivalued component, asked for by its own name, gives its mean level. That counts its
-        leading bits only, since a deep walk may pass through bits such as 01. Rules and scores
-        give their means too.
+        Parameters
+        ----------
+        components
+            Components, rules or scores; by default, every Boolean component. A multivalued one,
+            asked for by its own name, gives its mean level. That counts its leading bits only,
+            since a deep run may pass through bits such as 01.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``step``, and a column of means for each of ``components``.
+
+        See Also
+        --------
+        Trajectories.plot : The same, as lines.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> walks = mpsim.trajectories({"a": 1, "b": "a"}, [], depth=1, steps=2)
+        >>> walks.mean_activity()["a"].tolist()
+        [0.0, 1.0, 1.0]
         """
         known = self._setting.components
         if components is None or (isinstance(components, list | tuple) and not components):
@@ -109,11 +162,30 @@ class Trajectories(TextResult):
         }
         return pd.DataFrame(table).rename_axis("step")
 
+    @explained
     def fates(self, readouts: Readouts | None = None) -> pd.DataFrame:
-        """A row for each step: the share of runs with each combination of the read-outs' values.
+        """Give the share of runs with each combination of the read-outs' values, at each step.
 
-        The columns are named as in `Propensities.fates`. A configuration is never oscillating or
-        unresolved. The read-outs are by default the outputs.
+        Parameters
+        ----------
+        readouts/outputs
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``step``, and a column for each fate. A configuration is never
+            oscillating or unresolved.
+
+        See Also
+        --------
+        Propensities.fates : How fates are named.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> walks = mpsim.trajectories({"a": 1, "b": "a"}, [], depth=1, steps=2)
+        >>> walks.fates()["none"].tolist()
+        [1.0, 1.0, 0.0]
         """
         return self._fates(self._setting.chosen_readouts(readouts))
 
@@ -141,9 +213,31 @@ class Trajectories(TextResult):
     def _title(self) -> str:
         return f"{self.dynamics.name}, {len(self.states):,} runs"
 
+    @explained
     @captioned
     def plot(self, components: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """`mean_activity` as lines; by default, of the ten components that change most."""
+        """Draw the mean activity of components along the steps.
+
+        Parameters
+        ----------
+        components
+            Components, rules or scores. By default, the ten components that change most.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Trajectories.mean_activity : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> walks = mpsim.trajectories({"a": 1, "b": "a"}, [], depth=1, steps=2)
+        >>> ax = walks.plot()
+        """
         from colomoto_mpsim.results.plots import lines, style
 
         if components is not None:
@@ -154,11 +248,35 @@ class Trajectories(TextResult):
         style.add_notes(ax, part_of(shown, every, "change"))
         return ax
 
+    @explained
     @captioned
     def plot_fates(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 10
     ) -> "Axes":
-        """The ``top`` `fates`, stacked along time; by default, of the outputs that change most."""
+        """Draw the fates, stacked along the steps.
+
+        Of many outputs, those that change most make the fates by default.
+
+        Parameters
+        ----------
+        readouts/outputs
+        top/fates
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. Its ``figure`` can be saved.
+
+        See Also
+        --------
+        Trajectories.fates : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> walks = mpsim.trajectories({"a": 1, "b": "a"}, [], depth=1, steps=2)
+        >>> ax = walks.plot_fates()
+        """
         from colomoto_mpsim.results.plots import lines, style
 
         every = self._setting.chosen_readouts(readouts)

@@ -11,6 +11,7 @@ import pandas as pd
 from colomoto_mpsim.adapters.loader import Config
 from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
 from colomoto_mpsim.common import limits
+from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.io import files
@@ -36,6 +37,11 @@ class Ensemble:
     config
         The ``.cfg`` of every MaBoSS member, or several in order. By default each takes that of
         its own name, or else the only one that there is.
+
+    See Also
+    --------
+    Ensemble.from_tables : A cohort, from one model and tables about its members.
+    simulate : Where the members' runs end.
 
     Examples
     --------
@@ -100,6 +106,10 @@ class Ensemble:
             The members that every table has, in the first one's order. Each stores its start as
             ``"initial"``, which is the ``init`` to simulate it from.
 
+        See Also
+        --------
+        Screen.by_member : Each member's response to each mutant.
+
         Examples
         --------
         >>> import pandas as pd
@@ -138,7 +148,24 @@ class Ensemble:
             return Model(member_network(self, name))
 
     def items(self) -> Iterator[tuple[str, Model]]:
-        """Each name with its model. One that cannot be read is left out, with a warning."""
+        """Go through the members with their names.
+
+        Yields
+        ------
+        tuple of str and Model
+            Each name with its model. One that cannot be read is left out, with a warning.
+
+        See Also
+        --------
+        Ensemble.names : The names alone.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> lines = mpsim.Ensemble({"x": {"a": 1, "out": "a"}, "y": {"a": 1, "out": 1}})
+        >>> {name: model.rules["out"] for name, model in lines.items()}
+        {'x': 'a', 'y': '1'}
+        """
         for name in self._entries:
             try:
                 model = self[name]
@@ -150,14 +177,50 @@ class Ensemble:
     def __iter__(self) -> Iterator[Model]:
         return (model for _, model in self.items())
 
+    @explained
     def mutate(self, mutation: Mutation, clamp: bool = True) -> "Ensemble":
-        """The ensemble of each member's `Model.mutate`."""
+        """Make the same mutation in every member.
+
+        Returns
+        -------
+        Ensemble
+            A new ensemble. This one stays as it is.
+
+        See Also
+        --------
+        Model.mutate : The same, for one model.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> lines = mpsim.Ensemble({"x": {"a": 1, "out": "a"}, "y": {"a": 1, "out": 1}})
+        >>> lines.mutate("a%0")["x"].rules
+        {'a': '0', 'out': 'a'}
+        """
         mutants = changed(self, partial(Model.mutate, mutation=mutation, clamp=clamp))
         mutants._provenance = self._provenance.mutated(title_of(mutation))
         return mutants
 
+    @explained
     def with_speeds(self, speeds: Speeds | None) -> "Ensemble":
-        """The ensemble of each member's `Model.with_speeds`."""
+        """Give every member the same speeds.
+
+        Returns
+        -------
+        Ensemble
+            A new ensemble. This one stays as it is.
+
+        See Also
+        --------
+        Model.with_speeds : The same, for one model.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> lines = mpsim.Ensemble({"x": {"a": 1, "out": "a"}, "y": {"a": 1, "out": 1}})
+        >>> lines.with_speeds({"a": 2})["y"].speeds
+        {'a': (2.0, 2.0)}
+        """
         return changed(self, partial(Model.with_speeds, speeds=speeds))
 
     def __repr__(self) -> str:

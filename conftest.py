@@ -1,0 +1,23 @@
+"""Where the examples of the docstrings run."""
+
+import shutil
+
+import matplotlib
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _place_for_examples(request):
+    """An empty folder and no screen, since examples write files and draw."""
+    if isinstance(request.node, pytest.DoctestItem):
+        if request.node.name.endswith(".to_biolqm") and not shutil.which("GINsim"):
+            pytest.skip("the example needs the GINsim program")
+        request.getfixturevalue("monkeypatch").chdir(request.getfixturevalue("tmp_path"))
+        matplotlib.use("agg")
+        request.addfinalizer(_close_figures)
+
+
+def _close_figures():
+    import matplotlib.pyplot as plt
+
+    plt.close("all")
