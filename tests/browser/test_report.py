@@ -77,3 +77,17 @@ def test_a_table_is_sorted_and_filtered(page, report, tmp_path):
     effects.get_by_role("button", name="mutant").click()
     names = column(effects, "mutant")
     assert names.index("drug 9") < names.index("drug 10")
+
+
+def test_sorting_and_the_filter_reach_rows_that_are_not_laid_out(page, tmp_path):
+    mpsim.trajectories({"a": "!a"}, [], steps=999, runs=2).save(tmp_path / "long.html")
+    page.goto((tmp_path / "long.html").as_uri())
+    means = table_of(page, "Mean activity")
+    assert column(means, "step") == list(map(str, range(300)))
+    means.get_by_role("searchbox").fill("987")
+    assert column(means, "step") == ["987"] and not means.locator(".more").is_visible()
+    means.get_by_role("searchbox").fill("")
+    means.get_by_role("button", name="step").dblclick()
+    assert column(means, "step")[0] == "999"
+    means.get_by_role("button", name="Show the other 700").click()
+    assert column(means, "step") == list(map(str, range(999, -1, -1)))

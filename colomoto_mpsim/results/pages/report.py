@@ -133,7 +133,8 @@ def _table(table: pd.DataFrame, title: str) -> str:
         f'<input type="search" placeholder="Filter" aria-label="Filter {_escaped(title)}"> '
         f"<output>{counted(len(shown), 'row')}</output>"
         f'<div class="scroll"><table><thead><tr>{"".join(heads)}</tr></thead>\n'
-        f"<tbody>{rows}</tbody></table></div></div>"
+        f"<tbody>{rows}</tbody></table></div>"
+        '<button type="button" class="more" hidden></button></div>'
     )
 
 
