@@ -113,7 +113,8 @@ seed
     A whole number from 0. It fixes the result, however the work is shared out. By default one
     is drawn, and the result records it.
 jobs
-    The number of threads. By default, one for each usable core.
+    The number of cores to use, by default all the usable ones. Work runs on threads, and a long
+    screen or ensemble may start worker processes too.
 executor
     A ``concurrent.futures`` executor to use in place of threads. For Dask, pass
     ``client.get_executor()``.
