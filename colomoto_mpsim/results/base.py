@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ClassVar, TypeVar, cast
 
 import pandas as pd
@@ -11,16 +11,21 @@ import pandas as pd
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results.data.outcome import Setting
-from colomoto_mpsim.results.pages import about
+from colomoto_mpsim.results.pages import about, report
+from colomoto_mpsim.results.pages.contents import Contents
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.storage import documents, spreadsheet
 
 # Extensions that promise a format which we do not write. Any other is the user's own business.
 _FOREIGN = frozenset(
     """xls xlsx xlsm xlsb ods numbers parquet feather arrow h5 hdf hdf5 h5ad nc pkl pickle npy npz
-    mat rds rdata sqlite db html htm xml yaml yml toml tex doc docx png jpg jpeg tif tiff svg pdf
+    mat rds rdata sqlite db xml yaml yml toml tex doc docx png jpg jpeg tif tiff svg pdf
     eps zip gz bz2 xz zst tar bnet sbml bnd ginml zginml""".split()  # noqa: SIM905
 )
+
+
+def is_report(path: files.PathLike) -> bool:
+    return files.as_path(path).suffix.lower() in report.EXTENSIONS
 
 
 def check_extension(path: files.PathLike) -> None:
@@ -28,7 +33,7 @@ def check_extension(path: files.PathLike) -> None:
     if (extension := files.as_path(path).suffix.lower())[1:] in _FOREIGN:
         raise MPSimError(
             f"{path}: a result cannot be written as {extension}. Use .csv or .tsv for its table, "
-            "which spreadsheets open, or .json for the whole of it"
+            "which spreadsheets open, .html for a report, or .json for the whole of it"
         )
 
 
@@ -89,6 +94,17 @@ class Result(ABC):
     def _flat_table(self) -> pd.DataFrame:
         """The table that accounts for every run, with no index."""
 
+    @abstractmethod
+    def _contents(self) -> Contents:
+        """What its report holds."""
+
+    def _html(self, contents: Contents | None = None) -> str:
+        from colomoto_mpsim.results.plots.pictures import picture
+
+        contents = contents or self._contents()
+        plots = [part._replace(make=partial(picture, part.make)) for part in contents.plots]
+        return report.html_of(contents._replace(plots=plots), self.metadata)
+
     def _json(self, extra: Mapping[str, Any] | None = None) -> str:
         content = {**self._content(), **(extra or {})}
         return documents.dumps(self._kind, content, is_timed=self._setting.is_timed)
@@ -97,26 +113,84 @@ class Result(ABC):
         return spreadsheet.to_csv(self._flat_table())
 
     def save(self, path: files.PathLike) -> None:
-        """Write the whole result as JSON, or its table if the path ends in ``.csv`` or ``.tsv``.
+        """Write the result, its table, or a report to send.
 
         An existing file is replaced only once the new one is complete.
+
+        Parameters
+        ----------
+        path
+            The file. Its extension says what to write:
+
+            - ``.json``: the whole result, which `load_result` reads back;
+            - ``.csv`` or ``.tsv``: its table, for a spreadsheet;
+            - ``.html``: one page that opens in any browser, with no network. It has what was asked,
+              the first look, the plots, tables to sort and filter, and the seed, the version and
+              the model's hash. A table is cut at 5,000 rows, or fewer if it is wide.
+
+            The extension of another format, such as ``.xlsx``, is refused. Any other gets JSON.
+
+        See Also
+        --------
+        load_result : Read the JSON back.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.save("race.json")
+        >>> result.save("race.html")
         """
         check_extension(path)
         if files.as_path(path).suffix.lower() in (".csv", *spreadsheet.TABBED):
             spreadsheet.write_csv(path, self._csv())
         else:
-            files.write_text(path, self._json())
+            files.write_text(path, self._html() if is_report(path) else self._json())
 
 
 class TextResult(Result):
     """A result that gives its files' text too. A pandas table has other methods of these names."""
 
     def to_json(self) -> str:
-        """The text that `save` writes and `load_result` reads."""
+        """Give the whole result as JSON.
+
+        Returns
+        -------
+        str
+            The text that ``save`` writes and `load_result` reads.
+
+        See Also
+        --------
+        load_result : Read such a file.
+
+        Examples
+        --------
+        >>> import json
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> json.loads(result.to_json())["kind"]
+        'propensities'
+        """
         return self._json()
 
     def to_csv(self) -> str:
-        """The table as CSV, in which a spreadsheet takes names for text."""
+        """Give the result's table as CSV.
+
+        Returns
+        -------
+        str
+            The rows of ``to_dataframe()``, in which a spreadsheet takes names for text.
+
+        See Also
+        --------
+        Propensities.save : Write it to a file.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> mpsim.depth_profile({"x": 1}, [], exact=True).to_csv().splitlines()[0]
+        'depth,attractor,probability,ci_low,ci_high'
+        """
         return self._csv()
 
 
