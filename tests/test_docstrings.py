@@ -22,7 +22,6 @@ STYLE = {
     "SS05",  # its test for an infinitive takes "This" for a verb
 }
 BRIEF = {"SA01", "EX01", "RT01"}  # what a property or an error needs no section for
-NOT_YET = {"Dynamics": {"SA01"}, "Score": {"PR01", "SA01"}, "Score.weights": {"GL08"}}
 RESULTS = [name for name in mpsim.__all__ if hasattr(getattr(mpsim, name), "metadata")]
 
 
@@ -50,7 +49,7 @@ COMPAT = {
 
 @pytest.mark.parametrize("name", MEMBERS)
 def test_numpydoc_finds_no_fault(name):
-    member, allowed = MEMBERS[name], STYLE | NOT_YET.get(name, set())
+    member, allowed = MEMBERS[name], set(STYLE)
     is_error = inspect.isclass(member) and issubclass(member, Exception)
     if is_error or isinstance(member, property | cached_property):
         allowed |= BRIEF

@@ -29,6 +29,15 @@ _WORTH = np.array([0, 1, 0.5])
 class Score:
     """A read-out that sums components' values, each times its weight.
 
+    Parameters
+    ----------
+    weights
+        A dict from component to number. They may be negative, but not all 0.
+
+    See Also
+    --------
+    Screen.ranking : Order mutants by a score.
+
     Examples
     --------
     >>> Score({"Prosurvival": 1, "Antisurvival": -1}).name
@@ -47,6 +56,7 @@ class Score:
 
     @property
     def weights(self) -> Mapping[str, float]:
+        """The weight of each component."""
         return MappingProxyType(self._weights)
 
     @property

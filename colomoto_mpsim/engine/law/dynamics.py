@@ -60,6 +60,10 @@ class Dynamics:
         ``"uniform"``, ``"single"``, ``"exponential"`` or ``"reciprocal"``; or the weights of
         transitions that flip 1, 2, … components.
 
+    See Also
+    --------
+    compare : Several dynamics, side by side.
+
     Examples
     --------
     >>> Dynamics("max", "uniform").name
