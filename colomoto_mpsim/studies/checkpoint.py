@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from fnmatch import fnmatch
 from pathlib import Path
@@ -49,6 +49,8 @@ class Checkpoint:
         self._folder = files.as_path(folder)
         self._manifest = self._folder / "checkpoint.json"
         self._any_seed = any_seed
+        self._superseded: set[str] = set()  # the names that an earlier release gave sequences
+        self._mixed: set[Path] = set()  # entries with outdated cases, whose others must stay
         self._entries: dict[Name, list[tuple[Path, Document]]] = {}
 
     @property
@@ -56,9 +58,10 @@ class Checkpoint:
         """The seed of the work that the folder holds."""
         return self._inputs()["seed"] if self._manifest.exists() else None
 
-    def claim(self, inputs: dict[str, Any]) -> int:
+    def claim(self, inputs: dict[str, Any], sequences: Collection[str] = ()) -> int:
         """Start a folder for these inputs, or check that it was made with them, and read it.
 
+        ``sequences`` names the mutants that have several steps.
         Returns the seed to use, which another process may have set since `seed` was read.
         """
         if not self._manifest.exists():
@@ -67,6 +70,9 @@ class Checkpoint:
         ours = json.loads(json.dumps(inputs))  # as the manifest would hold them
         if self._any_seed:
             ours["seed"] = theirs["seed"]
+        if sequences and self._opened()["version"] in legacy.WITHOUT_SEQUENCES:
+            self._superseded = legacy.former_sequences(theirs, ours, sequences)
+            ours["mutations"] = theirs["mutations"] if self._superseded else ours["mutations"]
         if changed := [key for key in ours | theirs if ours.get(key) != theirs.get(key)]:
             advice = legacy.advice_on_start(theirs["init"]) if changed == ["init"] else ""
             raise MPSimError(
@@ -77,9 +83,12 @@ class Checkpoint:
         return theirs["seed"]
 
     def _inputs(self) -> dict[str, Any]:
+        return dict(self._opened()["inputs"])
+
+    def _opened(self) -> Document:
         try:
             with documents.opened(self._manifest) as document:
-                return dict(document["inputs"])
+                return {"inputs": dict(document["inputs"]), "version": document["version"]}
         except MPSimError as error:
             if _is_damage(error, self._manifest):
                 raise MPSimError(f"{error}. {_WITHOUT_MANIFEST}") from None
@@ -138,10 +147,14 @@ class Checkpoint:
             with located(str(path)):
                 same = document["frame_hash"] == frame_hash(settings)
                 found = decode_cases(document, member, settings) if same else {}
+                stale = [key for key, case in found.items() if self._is_stale(key, case)]
+                found = {key: case for key, case in found.items() if key not in stale}
                 if not same or not all(is_current(*each) for each in found.items()):
                     raise MPSimError(f"made with other inputs; {_REMEDY}")
-            outdated += [key for key, case in found.items() if legacy.is_wrong(case)]
-            cases |= {key: case for key, case in found.items() if not legacy.is_wrong(case)}
+            if stale:
+                self._mixed.add(path)
+            outdated += stale
+            cases |= found
         if names := list(dict.fromkeys(key.mutant for key in outdated if key not in cases)):
             warn(
                 f"{self._folder}: these mutants had another meaning when they were kept, and are "
@@ -149,8 +162,15 @@ class Checkpoint:
             )
         return cases
 
+    def _is_stale(self, key: Key, case: Case) -> bool:
+        is_old = case.outcomes[0].setting.version in legacy.WITHOUT_SEQUENCES
+        return legacy.is_wrong(case) or (is_old and key.mutant in self._superseded)
+
     def keep(self, number: int, cases: Mapping[Key, Case], settings: Settings) -> None:
         """Keep cases of one member. ``number`` is the place of the first in the whole study."""
         head = {"member": next(iter(cases)).member, "frame_hash": frame_hash(settings)}
         text = documents.dumps("checkpoint entry", head | encode_cases(cases))
-        files.write_text(self._folder / f"mutant-{number:06}.json", text)
+        path = self._folder / f"mutant-{number:06}.json"
+        files.write_text(
+            path.with_stem(f"{path.stem}-again") if path in self._mixed else path, text
+        )

@@ -53,7 +53,8 @@ class Study:
     def run(self) -> Grid:
         design, first = self.design, self.design.first
         if self.checkpoint:
-            design.use_seed(self.checkpoint.claim(design.inputs))
+            sequences = [name for name, each in design.treatments.items() if each.steps]
+            design.use_seed(self.checkpoint.claim(design.inputs, sequences))
         if design.sampling.executor is None:
             start, law = next(iter(first.starts.values())), next(iter(design.dynamics.values()))
             compile_kernels(design.sampling.job(first.network, start, law, 0, first.readouts))

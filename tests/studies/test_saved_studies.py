@@ -158,3 +158,24 @@ def test_a_temporary_treatment_that_release_1_1_kept_for_levels_is_computed_agai
     assert again["wild type", FULL].metadata["version"] == "1.1.0"
     assert again["temporary a%0", FULL].metadata == first["temporary a%0", FULL].metadata
     assert run().to_json() == again.to_json()
+
+
+def test_a_checkpoint_of_release_1_1_resumes_with_its_sequences_in_order(tmp_path):
+    types = pytest.importorskip("algorecell_types")
+    first, second = (types.TemporaryPerturbation({name: 1}) for name in "xy")
+    mutants = ["z%0", (first, second), types.FromAny(first, types.FromAny(second)), "x%1"]
+    folder = shutil.copytree(FORMAT_1.parent / "format-2" / "sequences", tmp_path / "kept")
+    before = {path: path.read_text() for path in folder.iterdir()}
+
+    def run(mutants):
+        rules, options = {"x": "!y", "y": "!x", "z": "x"}, {"runs": 200, "checkpoint": folder}
+        return mpsim.screen(rules, [], mutants, dynamics="asynchronous", **options)
+
+    with pytest.warns(mpsim.MPSimWarning, match="computed again: temporary x%1 y%1$"):
+        study = run(mutants)
+    versions = [study[name, "asynchronous"].metadata["version"] for name in study.mutants]
+    assert versions == ["1.1.0", "1.1.0", mpsim.__version__, "1.1.0"]
+    assert study[study.mutants[2], "asynchronous"].activity("y")["on"].item() == 1
+    assert before == {path: path.read_text() for path in before}
+    with pytest.raises(mpsim.MPSimError, match=r"other inputs \(mutations\)"):
+        run([*mutants[1:-1], "y%1"])

@@ -4,6 +4,7 @@ A plain screen is of one model's attractors, under no condition.
 """
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 from colomoto_mpsim.results.data.grid import Case, Failure, Grid, Key
@@ -11,6 +12,9 @@ from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.documents import Document
 from colomoto_mpsim.results.storage.grids import Settings
+
+WITHOUT_SEQUENCES = ("1.0.0", "1.1.0")
+"""The releases that refused several steps, or took them all at once."""
 
 
 def is_plain(grid: Grid) -> bool:
@@ -53,6 +57,14 @@ def decode_checkpoint_entry(document: Document, settings: Settings) -> tuple[Key
     wild = settings[None][0]
     shared = {"components": wild.components, "roles": wild.roles, "provenance": wild.provenance}
     return _decode_mutant(document, shared)
+
+
+def former_sequences(theirs: Document, ours: Document, sequences: Collection[str]) -> set[str]:
+    """The names that an old checkpoint has for our sequences, if its other mutants are ours."""
+    plain = [row for row in ours["mutations"] if row[0] not in sequences]
+    if [row for row in theirs["mutations"] if row in plain] != plain:
+        return set()
+    return {row[0] for row in theirs["mutations"] if row not in plain}
 
 
 def is_wrong(case: Case) -> bool:
