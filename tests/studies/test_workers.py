@@ -125,9 +125,12 @@ def test_a_seed_gives_one_study_on_workers_and_on_one_thread(eager, monkeypatch)
 
 
 UNGUARDED = f"""
+import signal
+
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.engine import crew, worker
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 print("begun", flush=True)
 vars(crew).update({EAGER}, BUSY_ENOUGH=1e9)
 worker.room, send = lambda: 1, crew.Crew._send
