@@ -1,7 +1,8 @@
-"""The notebooks, the pipeline and the conda recipe."""
+"""The notebooks, the README's picture, the pipeline and the conda recipe."""
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -59,6 +60,16 @@ print(menus[0]["label"])
     outputs = executed(notebook, tmp_path)
     assert any("widget-view" in kind for output in outputs for kind in output.get("data", {}))
     assert outputs[-1]["text"] == "MPSim\n"
+
+
+@pytest.mark.slow
+def test_the_picture_has_a_curve_for_each_treatment_and_dynamics(tmp_path):
+    (tmp_path / "m.bnd").write_text("AKT: AKT\nHSPs: HSPs\nProliferation: AKT\n")
+    (tmp_path / "m.cfg").write_text("AKT.istate = 1; Proliferation.istate = 0; max_time = 30;")
+    draw = runpy.run_path(str(ROOT / "examples" / "lncap.py"))["draw"]
+    figure = draw(mpsim.load(tmp_path / "m.bnd"), runs=100)
+    ends = [{line.get_label(): line.get_ydata()[-1] for line in ax.lines} for ax in figure.axes]
+    assert ends == [{"untreated": 1, "AKT inhibited": 0, "HSPs inhibited": 1}] * 4
 
 
 @pytest.mark.slow
