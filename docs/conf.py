@@ -32,6 +32,8 @@ numpydoc_show_class_members = False
 
 html_theme = "furo"
 html_title = f"{project} {release}"
+html_static_path = ["static"]
+html_css_files = ["tables.css"]
 html_show_copyright = False
 html_copy_source = False
 html_show_search_summary = False  # a browser does not let a local page read other files
