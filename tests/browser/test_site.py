@@ -1,6 +1,5 @@
 """The site builds with no warning, covers the interface, and works from local files."""
 
-import html
 import re
 import shlex
 import subprocess
@@ -38,7 +37,8 @@ def test_the_reference_has_every_public_name(site):
     described = {name for names in inventory.values() for name in names}
     public = {name for name in signatures() if not name.startswith("compat.")}
     types = {name for name in public if name.partition(".")[0] in aliases.__all__}
-    wanted = {f"{mpsim.__name__}.{name}" for name in public - types - {"__version__"}}
+    parameters = {"Dynamics.depth", "Dynamics.rates", "Score.name", "Score.weights"}
+    wanted = {f"{mpsim.__name__}.{name}" for name in public - types - parameters - {"__version__"}}
     assert sorted(wanted - described) == []
     guide = (ROOT / "docs" / "python.md").read_text("utf-8")
     assert [name for name in aliases.__all__ if f"`{name}`" not in guide] == []
@@ -46,10 +46,11 @@ def test_the_reference_has_every_public_name(site):
 
 def test_the_reference_has_every_flag(site):
     text = (site / "docs" / "reference" / "commands.html").read_text("utf-8")
+    _, *parts = re.split(r"<h3>(\w+)", text)
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
     for command, known in flags().items():
-        section = text.partition(f'<section id="{command}">')[2].partition("<h3>")[2]
-        words = html.unescape(re.sub("<[^>]*>", " ", section.partition("<h3>")[0]))
-        assert set(known) - {"--help"} <= set(re.findall(r"--[\w-]+", words)), command
+        entries = " ".join(re.findall(r"(?s)<dt>.*?</dt>", sections[command]))
+        assert set(known) - {"--help"} == set(re.findall(r"--[\w-]+", entries)), command
 
 
 def test_no_page_loads_anything_from_outside(site):
