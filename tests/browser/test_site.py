@@ -37,7 +37,7 @@ def test_the_reference_has_every_public_name(site):
     described = {name for names in inventory.values() for name in names}
     public = {name for name in signatures() if not name.startswith("compat.")}
     types = {name for name in public if name.partition(".")[0] in aliases.__all__}
-    parameters = {"Dynamics.depth", "Dynamics.rates", "Score.name", "Score.weights"}
+    parameters = {"Dynamics.depth", "Dynamics.rates", "Score.name"}
     wanted = {f"{mpsim.__name__}.{name}" for name in public - types - parameters - {"__version__"}}
     assert sorted(wanted - described) == []
     guide = (ROOT / "docs" / "python.md").read_text("utf-8")
