@@ -42,7 +42,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "in place of --runs: sample until every 95%% interval is that narrow",
     },
     "seed": _COUNT | {"help": "fixes the result"},
-    "jobs": _COUNT | {"help": "the number of threads (default: all cores)"},
+    "jobs": _COUNT | {"help": "the number of cores to use (default: all)"},
     "max_steps": _COUNT | {"help": "the steps after which a run is unresolved"},
     "max_trials": _COUNT | {"help": "the trials in a step"},
     "approximate": {"action": "store_true", "help": "finish steps out of trials inexactly"},

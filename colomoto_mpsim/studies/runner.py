@@ -109,9 +109,13 @@ class Study:
                 del items[:size]
 
     def _cases_a_task(self, subject: Subject) -> int:
-        """By the pace so far, or else by a guess. An executor has its tasks before any is done."""
+        """By the pace so far, or else by a guess.
+
+        An executor has its tasks before any is done. Processes that share a checkpoint must cut
+        theirs alike, since a task's file is named by its first case.
+        """
         sampling, laws = self.design.sampling, len(self.design.dynamics)
-        if sampling.executor is None and self._cells_done:
+        if self._cells_done and sampling.executor is None and self.checkpoint is None:
             spent = (time.perf_counter() - self._began) * sampling.jobs
             return int(_TASK_SECONDS * self._cells_done / (laws * spent))
         runs = sampling.runs or int(4 / (sampling.precision or 1) ** 2)
