@@ -304,8 +304,8 @@ class Screen(ScreenOfMembers):
             - ``wild_type``, then the mutant's ``mean`` or ``probability``, and the ``change``;
             - ``ci_low`` and ``ci_high``, which bound the changes of all the rows together;
             - ``verdict``: ``"same direction"`` under every dynamics, ``"depth-sensitive"``,
-              ``"no effect"`` if every change is within ``tolerance``, or ``"undecided"`` if the runs
-              are too few to tell; and the ``direction`` of the change;
+              ``"no effect"`` if every change is within ``tolerance``, or ``"undecided"`` if the
+              runs are too few to tell; and the ``direction`` of the change;
             - ``permissive_only``, for what the mutant reaches only beyond depth 1;
             - for read-outs, the shares ``wild_type_oscillating`` and ``oscillating``;
             - ``assumes_half``, which marks, with a warning, the verdicts that other time averages
