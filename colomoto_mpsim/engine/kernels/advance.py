@@ -4,7 +4,7 @@ from colomoto_mpsim.engine.kernels.batch import OUT_OF_STEPS, WALKING, Batch
 from colomoto_mpsim.engine.kernels.jit import entry, inlined
 from colomoto_mpsim.engine.kernels.lanes.coins import seed_lanes
 from colomoto_mpsim.engine.kernels.lanes.leap import leap
-from colomoto_mpsim.engine.kernels.lanes.look import Look, look_at, new_look
+from colomoto_mpsim.engine.kernels.lanes.look import Look, look_at, new_look, status_on_plateau
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, new_lanes
 from colomoto_mpsim.engine.kernels.lanes.race import Race, new_race
 from colomoto_mpsim.engine.kernels.lanes.shallow import MAX_TURNS, stride
@@ -61,6 +61,9 @@ def _look(
             stops = walk.trouble != WALKING or walk.in_attractor
             lingers = walk.steps - walk.plateau_since >= ending.lingering and not walk.examined
             walk.resting, queues.chosen[chosen] = False, queues.active[k]
+            if walk.unmoved:
+                walk.status, walk.unmoved = status_on_plateau(walk), False
+                continue
             chosen += stops | lingers | (closely == 0)
             is_urgent |= stops | (lingers & (walk.steps - walk.plateau_since > ending.patience))
         if not is_urgent and 2 * chosen < active:  # a close look costs too much for a few lanes

@@ -42,6 +42,7 @@ WALK = record(
     examined=np.bool_,  # this plateau has had a close look
     leaps=np.bool_,  # each step is uniform on T(x)
     resting=np.bool_,  # it takes no step until its next look
+    unmoved=np.bool_,  # its leap found no exit, so a look would find nothing new
     in_attractor=np.bool_,  # the solver says that T(x) is one
     approximated=np.bool_,
 )

@@ -30,6 +30,8 @@ def _batch_size(job: Job, runs: range) -> int:
         return min(_MOST_PLAIN_RUNS, max(_LEAST_PLAIN_RUNS, len(runs) // _PLAIN_BATCHES))
     most = next(count for bound, count in _MOST_RUNS.items() if job.size < bound)
     is_worth_halving = len(runs) > LANES and len(runs) * job.size >= _WORTH_HALVING
+    if is_worth_halving and job.plan().ending["jumps"]:
+        is_worth_halving = False  # each half would pay for most of the plateaus' exits
     batches = max(math.ceil(len(runs) / most), 2 if is_worth_halving else 1)
     return math.ceil(len(runs) / batches) if runs else 1
 

@@ -29,7 +29,7 @@ STEPS_A_CALL = 20_000
 
 MAX_EXITS = 4096
 _LEAST_EXITS = 32  # a listing may have so many, and twice more as its runs' work doubles
-_LEAP_COST = 12  # of a step that a leap counts for, in ordinary steps
+_LEAP_COST = 24  # of a step that a leap counts for, in ordinary steps
 _SMALL_PLATEAU = 400  # undecided components, up to which exits are listed before attractors
 _SHARE_OF_BUDGET = 16  # a question is put at the latest after max_steps over this
 _SHARES_BEFORE_THE_LAST_LISTING = 4

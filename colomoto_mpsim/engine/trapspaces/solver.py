@@ -100,28 +100,30 @@ class Solver:
         """
         is_fixed = space != FREE
         undecided = ~is_fixed if undecided is None else undecided
-        atoms = self._can[undecided].ravel()
+        places = np.flatnonzero(np.repeat(undecided, 2))
+        atoms = self._can.flat[places]
         assumed = (-self._can[is_fixed, 1 - space[is_fixed]]).tolist()
-        found: list[Cube] = []
+        found: list[NDArray[np.bool_]] = []
         with self._solving(assumed, halt, conflicts) as models:
             for model in models:
-                true = _cost_bits(model.cost, self._can.shape)[undecided].ravel()
-                if self._largest and not true.all():
-                    model.context.add_clause(atoms[~true].tolist())
+                true = _cost_bits(model.cost)[places]
+                if self._largest and (false := atoms[~true].tolist()):
+                    model.context.add_clause(false)
                 else:
                     model.context.add_clause((-atoms[true]).tolist())
                     if self._largest:
                         continue
-                cube = space.copy()
-                cube[undecided] = np.where(true[::2] & true[1::2], FREE, true[1::2])
-                found.append(cube)
+                found.append(true)
                 if len(found) == limit:
                     break
             else:
                 if models.get().unknown or not models.get().exhausted:
                     halt.check()
                     raise GaveUpError
-        return np.array(sorted(found, key=np.ndarray.tobytes), np.uint8).reshape(-1, len(space))
+        cubes = np.tile(space, (len(found), 1))
+        can = np.reshape(found, (len(found), len(places) // 2, 2))
+        cubes[:, undecided] = np.where(can.all(axis=2), FREE, can[:, :, 1])
+        return np.array(sorted(cubes, key=np.ndarray.tobytes), np.uint8).reshape(-1, len(space))
 
     @contextmanager
     def _solving(self, assumptions: list[int], halt: Halt, conflicts: int | None) -> Iterator[Any]:
@@ -134,9 +136,9 @@ class Solver:
             yield models
 
 
-def _cost_bits(costs: list[int], shape: tuple[int, ...]) -> NDArray[np.bool_]:
-    octets = np.array(costs, "<u4").view(np.uint8).reshape(-1, 4)[:, : _COST_BITS // 8]
-    return np.unpackbits(octets, count=shape[0] * 2, bitorder="little").view(bool).reshape(shape)
+def _cost_bits(costs: list[int]) -> NDArray[np.bool_]:
+    octets = b"".join([cost.to_bytes(_COST_BITS // 8, "little") for cost in costs])
+    return np.unpackbits(np.frombuffer(octets, np.uint8), bitorder="little").view(bool)
 
 
 def _new_atoms(backend: Backend, count: int) -> NDArray[np.int64]:

@@ -8,7 +8,14 @@ from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.coins import list_components, make_noise
 from colomoto_mpsim.engine.kernels.lanes.literals import trap_space
-from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, busy_lanes, load, store, with_copies
+from colomoto_mpsim.engine.kernels.lanes.planes import (
+    Lanes,
+    busy_lanes,
+    has_lane,
+    load,
+    store,
+    with_copies,
+)
 from colomoto_mpsim.engine.kernels.lanes.rules import forced
 from colomoto_mpsim.engine.kernels.lanes.spread import free_lanes
 from colomoto_mpsim.engine.kernels.network import Wiring
@@ -27,16 +34,17 @@ def _draw(lanes: Lanes, literals: Array, listed: int, drawing: Vector) -> None:
         i = lanes.listed[k]
         free = free_lanes(lanes, i) & drawing
         lanes.x[i] ^= lanes.noise[k] & free
-        literals[2 * i] |= free & ~lanes.x[i]
-        literals[2 * i + 1] |= free & lanes.x[i]
+        literals[2 * i] = (literals[2 * i] & ~free) | (free & ~lanes.x[i])
+        literals[2 * i + 1] = (literals[2 * i + 1] & ~free) | (free & lanes.x[i])
 
 
 @kernel
 def leap(wiring: Wiring, lanes: Lanes, literals: Array, batch: Batch, copies: int) -> None:
     """Move the runs in the lanes to the first of some draws that leaves their plateau, if any.
 
-    A lane draws again as soon as its vertex has lost all its literals. Each draw that is begun is
-    seen through, since an exit that is slow to confirm must count as much as any.
+    No rule is constant on a plateau, so an exit's literals include a cycle. A lane draws again as
+    soon as its vertex has lost all those on cycles. Each draw that is begun is seen through, since
+    an exit that is slow to confirm must count as much as any.
     """
     n = lanes.count.components
     load(lanes, batch.states)
@@ -57,10 +65,15 @@ def leap(wiring: Wiring, lanes: Lanes, literals: Array, batch: Batch, copies: in
             had = literals[2 * i] | literals[2 * i + 1]
             literals[2 * i] &= holds
             literals[2 * i + 1] &= holds
-            hopeful |= had & holds & free_lanes(lanes, i)
             changed |= had & ~holds
-    moved = with_copies(hopeful, copies)[0]
-    store(lanes, lanes.x, n, batch.states, 0, 1, moved)
+            if wiring.rules[i].on_cycle:
+                hopeful |= had & holds & free_lanes(lanes, i)
+        if sweeps >= _SWEEPS:
+            changed &= hopeful
+    first, moved = with_copies(hopeful, copies)
+    store(lanes, lanes.x, n, batch.states, 0, 1, first)
+    lanes.tile[0] = moved
     for lane in range(0, lanes.count.lanes, copies):
         walk = batch.walks[lanes.rows[lane]]
         walk.steps, walk.effort, walk.resting = walk.steps + STEPS, 0, True
+        walk.unmoved = not has_lane(lanes.tile, 0, lane)

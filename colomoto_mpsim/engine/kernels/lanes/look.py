@@ -167,11 +167,13 @@ def _note_plateau(ending: Record, batch: Batch, row: int) -> None:
 
 
 @inlined
-def _has_question(walk: Record) -> bool:
+def status_on_plateau(walk: Record) -> int:
+    """Whether a run whose plateau has been examined asks the solver, walks on or is given up."""
     if walk.trouble != WALKING:
-        return not walk.counted
+        return int(walk.trouble) if walk.counted else ASKING
     is_patient = walk.steps - walk.plateau_since < walk.patience
-    return not is_patient and (not walk.counted or (walk.leaps and not walk.stranded))
+    has_question = not walk.counted or (walk.leaps and not walk.stranded)
+    return ASKING if has_question and not is_patient else WALKING
 
 
 @kernel
@@ -226,4 +228,4 @@ def look_at(
         walk.examined |= closely
         walk.leaps = ending.jumps and walk.examined and not has_lane(lanes.tile, 1, lane)
         if walk.examined and not walk.in_attractor:
-            walk.status = ASKING if _has_question(walk) else walk.trouble
+            walk.status = status_on_plateau(walk)
