@@ -10,6 +10,7 @@ from colomoto_mpsim.engine.kernels.records import Array, record
 from colomoto_mpsim.engine.kernels.streams import random_word, uniform
 
 PATCH = record(word=np.int64, ones=np.uint64, coins=np.uint64)
+BIASED_COIN = record(word=np.int64, bit=np.uint64, chance=np.float64)
 
 
 class Origin(NamedTuple):
@@ -20,6 +21,7 @@ class Origin(NamedTuple):
     patterns: Array  # pattern p has the patches from [p] up to [p + 1]
     patches: Array
     following: Array  # for each pattern, the choice to make next; past the last, none
+    biased: Array  # coins of one component each, which cost a fraction of a choice
     lost: float
 
 
@@ -43,3 +45,6 @@ def begin(origin: Origin, batch: Batch) -> None:
                 heads = patch.coins and patch.coins & random_word(stream)
                 batch.states[row * words + patch.word] |= patch.ones | heads
             choice = origin.following[low]
+    for coin in origin.biased:
+        for row in range(batch.shape.runs):
+            batch.states[row * words + coin.word] |= coin.bit * (uniform(stream) < coin.chance)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from colomoto_mpsim.engine.kernels.batch import to_words, words_for
-from colomoto_mpsim.engine.kernels.starts import PATCH, Origin
+from colomoto_mpsim.engine.kernels.starts import BIASED_COIN, PATCH, Origin
 from colomoto_mpsim.model.choices import Choice, Listing, Mixture
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
@@ -33,9 +33,11 @@ def _without_simple_part(start: Start) -> Origin:
     layout = _Layout()
     layout.add([1.0], [[(word, 0, 0) for word in range(words_for(len(start.base)))]])
     for choice in start.choices:
-        if isinstance(choice, Choice):
+        if isinstance(choice, Choice) and [pattern for pattern, _ in choice.law] == [(0,), (1,)]:
+            layout.add_coin(*choice.positions, choice.law[1][1])
+        elif isinstance(choice, Choice):
             layout.add_law(choice)
-        elif choice.can_be_listed:  # one draw a run, and the runs that checkpoints were begun with
+        elif choice.can_be_listed:  # one draw a run
             layout.add_listing(choice.positions, choice.listing)
         else:
             layout.add_rows(choice)
@@ -52,6 +54,7 @@ class _Layout:
         self._following: list[int] = []
         self._patches: list[_Patch] = []
         self._blocks: list[NDArray[np.void]] = []  # the patches before those
+        self._coins: list[tuple[int, int, float]] = []
 
     def _open(self, chances: Sequence[float], following: Iterable[int] | None = None) -> None:
         self._sizes.append(len(chances))
@@ -69,6 +72,9 @@ class _Layout:
         for patches in patterns:
             self._lengths.append(len(patches))
             self._patches += patches
+
+    def add_coin(self, position: int, chance: float) -> None:
+        self._coins.append((position >> 6, _bit(position), chance))
 
     def add_law(self, choice: Choice, following: Iterable[int] | None = None) -> None:
         patterns = (_patches(choice.positions, pattern) for pattern, _ in choice.law)
@@ -110,6 +116,7 @@ class _Layout:
             patterns=_bounds(self._lengths),
             patches=np.concatenate([*self._blocks, np.array(self._patches, PATCH)], dtype=PATCH),
             following=np.array(self._following, np.int64),
+            biased=np.array(self._coins, BIASED_COIN),
             lost=float(lost),
         )
 

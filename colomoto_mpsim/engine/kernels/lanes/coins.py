@@ -19,32 +19,33 @@ def seed_lanes(lanes: Lanes, stream: Record) -> None:
         set_word(lanes.stream, w, random_word(stream))
 
 
+@inlined
+def _next(s0: Vector, s1: Vector, s2: Vector, s3: Vector) -> tuple[Vector, ...]:
+    """Random lanes, then the streams' new state."""
+    total, s2, s3 = s0 + s3, s2 ^ s0, s3 ^ s1
+    noise = ((total << 23) | (total >> 41)) + s0
+    return noise, s0 ^ s3, s1 ^ s2, s2 ^ (s1 << 17), (s3 << 45) | (s3 >> 19)
+
+
 @kernel
 def make_noise(stream: Array, noise: Array, count: int) -> None:
     s0, s1, s2, s3 = stream[0], stream[1], stream[2], stream[3]
     for k in range(count):
-        total, shifted = s0 + s3, s1 << 17
-        noise[k] = ((total << 23) | (total >> 41)) + s0
-        s2 ^= s0
-        s3 ^= s1
-        s1 ^= s2
-        s0 ^= s3
-        s2 ^= shifted
-        s3 = (s3 << 45) | (s3 >> 19)
+        noise[k], s0, s1, s2, s3 = _next(s0, s1, s2, s3)
     stream[0], stream[1], stream[2], stream[3] = s0, s1, s2, s3
 
 
 @kernel
 def heads_among(
-    lanes: Lanes, among: Vector, chance: float, others: Vector, their_chance: float
+    stream: Array, among: Vector, chance: float, others: Vector, their_chance: float
 ) -> Vector:
     """Each of those lanes with that chance, or with theirs if it is among the ``others``.
 
     Random bits choose one of the chance's binary digits.
     """
-    heads, spare = repeat(0), lanes.tile
+    heads = repeat(0)
+    s0, s1, s2, s3 = stream[0], stream[1], stream[2], stream[3]
     while among and chance + their_chance > 0:
-        make_noise(lanes.stream, spare, _DIGITS)
         chance, their_chance = chance * 2**_DIGITS, their_chance * 2**_DIGITS
         digits = min(int64(chance), 2**_DIGITS - 1)  # a chance of 1 is 0.111...
         their_digits = min(int64(their_chance), 2**_DIGITS - 1)
@@ -52,8 +53,10 @@ def heads_among(
         for k in range(_DIGITS):
             place = _DIGITS - 1 - k
             ours, theirs = repeat(-(digits >> place & 1)), repeat(-(their_digits >> place & 1))
-            heads |= among & spare[k] & ((ours & ~others) | (theirs & others))
-            among &= ~spare[k]
+            noise, s0, s1, s2, s3 = _next(s0, s1, s2, s3)
+            heads |= among & noise & ((ours & ~others) | (theirs & others))
+            among &= ~noise
+    stream[0], stream[1], stream[2], stream[3] = s0, s1, s2, s3
     return heads
 
 
@@ -68,7 +71,7 @@ def _weighted_heads(law: Law, lanes: Lanes, i: int, among: Vector) -> Vector:
     scale, x = 1.0 if law.step.coin == 0.5 else 0.5, lanes.x[i]
     up, down = law.speeds[2 * i] * scale, law.speeds[2 * i + 1] * scale
     # The rarer side is drawn, since a float holds a small chance best.
-    rare = heads_among(lanes, among, min(up, 1) / (1 + up), x, min(down, 1) / (1 + down))
+    rare = heads_among(lanes.stream, among, min(up, 1) / (1 + up), x, min(down, 1) / (1 + down))
     return rare ^ ((repeat(-(up > 1)) & ~x) | (repeat(-(down > 1)) & x))
 
 

@@ -119,7 +119,7 @@ def _at_depth_1(law: Law, lanes: Lanes, moving: Vector) -> Vector:
     """Of those lanes, the ones whose step draws depth 1."""
     if law.step.constant_depth:
         return moving & repeat(-(law.step.deepest == 1))
-    return heads_among(lanes, moving, law.depth_chances[0], repeat(0), 0.0)
+    return heads_among(lanes.stream, moving, law.depth_chances[0], repeat(0), 0.0)
 
 
 @inlined
