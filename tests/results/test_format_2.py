@@ -52,10 +52,14 @@ def test_there_is_a_file_of_every_kind():
     }
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-def test_a_file_opens_whole(path, tmp_path):
+@pytest.mark.parametrize(
+    "path",
+    sorted(FOLDER.parent.glob("format-[2-9]/*.json")),
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
+)
+def test_a_file_of_this_format_or_a_later_one_opens_whole(path, tmp_path):
     written, result = json.loads(path.read_text(encoding="utf-8")), mpsim.load_result(path)
-    assert written.pop("format_version") == 2
+    assert f"format-{written.pop('format_version')}" == path.parent.name
     del written["checksum"]
     result.save(tmp_path / "again.json")
     assert holds(json.loads((tmp_path / "again.json").read_text(encoding="utf-8")), written)

@@ -1,0 +1,69 @@
+"""The files in ``data/format-3`` were written by release 1.2.0. They must never be written again.
+
+Single flips turn x on at the rate 2 and then y at the rate 1, so their figures have a closed form.
+"""
+
+import math
+import shutil
+from pathlib import Path
+from typing import get_args
+
+import pandas as pd
+import pytest
+
+import colomoto_mpsim as mpsim
+from colomoto_mpsim.results.loading import Saved
+
+FOLDER = Path(__file__).parents[1] / "data" / "format-3"
+
+# The inputs of the checkpoint, and of study.json. They must not change either.
+CHAIN = mpsim.load({"x": "1", "y": "x"}).with_speeds({"x": (2, 1)})
+MUTANTS = ["x%0", "x%1"]
+OPTIONS = {
+    "dynamics": ["fully-asynchronous", "most-permissive"],
+    "readouts": "y",
+    "time": (0.5, 1.5),
+    "runs": 2000,
+}
+
+
+def cohort():
+    expression = pd.DataFrame({"y": [0.25, 0.5]}, ["low", "even"])
+    return mpsim.Ensemble.from_tables(CHAIN, expression=expression, init=[])
+
+
+def saved(name):
+    return mpsim.load_result(FOLDER / f"{name}.json")
+
+
+def y_is_on(time):
+    return (1 - math.exp(-time)) ** 2
+
+
+def test_there_is_a_file_of_every_kind_that_has_a_time():
+    kinds = {type(mpsim.load_result(path)) for path in FOLDER.glob("*.json")}
+    assert kinds == set(get_args(Saved)) - {mpsim.Trajectories}
+
+
+def test_the_files_keep_their_meaning():
+    assert saved("exact").activity()["on"]["y"] == pytest.approx(y_is_on(1))
+    over_the_window = 1 - 2 * (math.exp(-1) - math.exp(-2)) + (math.exp(-2) - math.exp(-4)) / 2
+    assert saved("window").activity()["on"]["y"] == pytest.approx(over_the_window, abs=0.02)
+    course = saved("timecourse").to_dataframe()
+    assert list(course["mean"]) == pytest.approx(list(map(y_is_on, course["time"])), abs=0.02)
+    assert saved("study").ranking("y")["mutant"][0] == "x%0"
+
+
+@pytest.mark.parametrize("missing", [0, 1])
+def test_the_checkpoint_resumes(missing, tmp_path):
+    folder = shutil.copytree(FOLDER / "checkpoint", tmp_path / "checkpoint")
+    for path in sorted(folder.glob("mutant-*.json"), reverse=True)[:missing]:
+        path.unlink()  # the last holds rows of the member "even" alone
+    before = {path: path.stat().st_ino for path in folder.iterdir()}
+    resumed = mpsim.screen(cohort(), "initial", MUTANTS, checkpoint=folder, **OPTIONS)
+    assert {path: path.stat().st_ino for path in before} == before
+    assert (len(list(folder.iterdir())) > len(before)) == bool(missing)
+    ours, theirs = resumed.by_member(), saved("study").by_member()
+    assert ours.index.equals(theirs.index)
+    kept = ["low"] if missing else ["low", "even"]
+    assert ours.loc[kept].equals(theirs.loc[kept])
