@@ -34,7 +34,7 @@ def _without_simple_part(start: Start) -> Origin:
     layout.add([1.0], [[(word, 0, 0) for word in range(words_for(len(start.base)))]])
     for choice in start.choices:
         if isinstance(choice, Choice) and [pattern for pattern, _ in choice.law] == [(0,), (1,)]:
-            layout.add_coin(*choice.positions, choice.law[1][1])
+            layout.add_coin(choice.positions[0], choice.law[1][1])
         elif isinstance(choice, Choice):
             layout.add_law(choice)
         elif choice.can_be_listed:  # one draw a run
