@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from benchmarks import cases
@@ -25,6 +26,7 @@ RELEASE = "92608fd"
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROSTATE_OUTPUTS = ["v_Proliferation", "v_Apoptosis"]
 INVASION_OUTPUTS = ["Apoptosis", "CellCycleArrest", "Metastasis"]
+_REPEATS = 3  # taken by turns. The least time counts, since a shared machine only ever adds to it
 
 
 @contextmanager
@@ -84,7 +86,8 @@ def side_by_side(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
     with _both(release) as roots, one_core():
         for function, calls in _cases(models):
             arguments = cases.__file__, function, json.dumps(list(calls.values()))
-            old, new = (map(float, _python(root, *arguments).split()) for root in roots)
+            times = [[_python(root, *arguments).split() for root in roots] for _ in range(_REPEATS)]
+            old, new = np.array(times, float).min(axis=0)
             rows += [(t, a, b, a / b) for t, a, b in zip(calls, old, new, strict=True)]
     table = pd.DataFrame(rows, columns=["work", "release s", "now s", "ratio"])
     show(f"Processor time on one core, beside the release {release}", table)
