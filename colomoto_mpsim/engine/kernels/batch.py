@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import uint64
 
-from colomoto_mpsim.engine.kernels.jit import inlined
+from colomoto_mpsim.engine.kernels.jit import entry, inlined
 from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
 from colomoto_mpsim.engine.kernels.streams import STREAM
 
@@ -47,6 +47,7 @@ WALK = record(
     approximated=np.bool_,
 )
 SHAPE = record(runs=np.int64, words=np.int64, end_words=np.int64, slot_bits=np.int64)
+TOTALS = record(steps=np.int64, approximated=np.int64)
 
 
 class Batch(NamedTuple):
@@ -94,6 +95,17 @@ def to_words(flags: Array) -> Array:
 
 def to_flags(words: Array, count: int) -> Array:
     return np.unpackbits(np.ascontiguousarray(words).view(np.uint8), axis=-1, count=count)
+
+
+@entry
+def add_up(walks: Array, by_status: Array, totals: Record) -> None:
+    """Count the runs in one pass, where numpy would take one for each field."""
+    steps = approximated = 0
+    for walk in walks:
+        by_status[walk.status] += 1
+        steps += walk.steps
+        approximated += walk.approximated
+    totals.steps, totals.approximated = steps, approximated
 
 
 @inlined

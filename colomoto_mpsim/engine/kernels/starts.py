@@ -1,12 +1,12 @@
 """Drawing where runs start."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from colomoto_mpsim.engine.kernels.batch import LOST, Batch
-from colomoto_mpsim.engine.kernels.jit import entry
-from colomoto_mpsim.engine.kernels.records import Array, record
+from colomoto_mpsim.engine.kernels.jit import entry, inlined
+from colomoto_mpsim.engine.kernels.records import Array, Record, record
 from colomoto_mpsim.engine.kernels.streams import random_word, uniform
 
 PATCH = record(word=np.int64, ones=np.uint64, coins=np.uint64)
@@ -25,15 +25,20 @@ class Origin(NamedTuple):
     lost: float
 
 
+@inlined
+def _drawn(patch: Record, stream: Record) -> Any:
+    return patch.ones | (patch.coins and patch.coins & random_word(stream))
+
+
 @entry
 def begin(origin: Origin, batch: Batch) -> None:
     stream, words = batch.stream, batch.shape.words
-    for k in range(len(batch.states)):
-        batch.states[k] = 0
     for row in range(batch.shape.runs):
         if origin.lost and uniform(stream) < origin.lost:
             batch.walks[row].status = LOST
-        choice = 0
+        for word in range(words):  # the first choice has one pattern, with a patch for each word
+            batch.states[row * words + word] = _drawn(origin.patches[word], stream)
+        choice = 1
         while choice < len(origin.choices) - 1:
             low, high = origin.choices[choice], origin.choices[choice + 1]
             level = uniform(stream) if high - low > 1 else 0.0
@@ -42,8 +47,7 @@ def begin(origin: Origin, batch: Batch) -> None:
                 low, high = (middle, high) if origin.thresholds[middle] <= level else (low, middle)
             for k in range(origin.patterns[low], origin.patterns[low + 1]):
                 patch = origin.patches[k]
-                heads = patch.coins and patch.coins & random_word(stream)
-                batch.states[row * words + patch.word] |= patch.ones | heads
+                batch.states[row * words + patch.word] |= _drawn(patch, stream)
             choice = origin.following[low]
     for coin in origin.biased:
         for row in range(batch.shape.runs):

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.kernels import batch as statuses
 from colomoto_mpsim.engine.kernels.advance import Scratch, advance, new_scratch
-from colomoto_mpsim.engine.kernels.batch import Batch, new_batch, to_flags, to_words
+from colomoto_mpsim.engine.kernels.batch import TOTALS, Batch, add_up, new_batch, to_flags, to_words
 from colomoto_mpsim.engine.kernels.jit import require_compiler
 from colomoto_mpsim.engine.kernels.lanes.course import Course
 from colomoto_mpsim.engine.kernels.lanes.ticks import Clock, new_clock
 from colomoto_mpsim.engine.kernels.law import SINGLE
 from colomoto_mpsim.engine.kernels.plain.walk import walk_plainly
 from colomoto_mpsim.engine.kernels.plain.work import new_work
-from colomoto_mpsim.engine.kernels.records import Array
+from colomoto_mpsim.engine.kernels.records import Array, Record, blank
 from colomoto_mpsim.engine.kernels.starts import begin
 from colomoto_mpsim.engine.kernels.timed import advance_in_time
 from colomoto_mpsim.engine.law.clock import Window, most_ticks
@@ -58,12 +58,12 @@ def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
         batch = _finished(job, runs, halt)
     else:
         batch, clock, course = _timed(job, job.timing, runs, halt)
-    tally = _tally(batch.walks, "status")
+    tally = _tally(batch.walks)
     if job.timing and job.timing.points:
         stopped = np.flatnonzero(batch.walks["status"] != statuses.SETTLED)
         tally.changes = job.timing.changes(course, stopped, clock.now[stopped])
         return tally
-    firsts = batch.counts.nonzero()[0]
+    firsts = np.flatnonzero(batch.counts != 0)  # far faster on flags than on numbers
     counts = batch.counts[firsts].tolist()
     dict.update(tally.attractors, zip(_keys(job, batch, firsts), counts, strict=True))
     return tally
@@ -107,7 +107,8 @@ def trace_batch(job: Job, runs: range, traces: NDArray[np.uint8], halt: Halt) ->
     walks["status"], walks["owed"] = statuses.WANTS_PLAIN, traces.shape[1] - 1
     walk_plainly(job.wiring, job.law, new_work(job.wiring, job.law, halt.flag), batch, traces)
     halt.check()
-    return _tally(walks, "trouble")
+    walks["status"] = walks["trouble"]
+    return _tally(walks)
 
 
 def _begun(job: Job, runs: range) -> Batch:
@@ -165,13 +166,13 @@ def _scratch(job: Job, runs: int, halt: Halt) -> Scratch:
 
 
 def _finish(job: Job, batch: Batch, halt: Halt) -> None:
-    status, runs, work = batch.walks["status"], len(batch.walks), None
+    runs, work = len(batch.walks), None
     (pace, ending), scratch = job.plan(), _scratch(job, runs, halt)
     answered: set[bytes] = set()
     while True:
         advance(job.wiring, job.law, pace, ending, batch, *scratch)
         halt.check()
-        counts = np.bincount(status, minlength=statuses.HALTED)
+        counts, _ = _added_up(batch.walks)
         if counts[statuses.WANTS_PLAIN]:
             work = work or new_work(job.wiring, job.law, halt.flag)
             walk_plainly(job.wiring, job.law, work, batch, np.empty((runs, 0, 0), np.uint8))
@@ -222,11 +223,18 @@ def _keys(job: Job, batch: Batch, rows: Array | slice) -> list[bytes]:
     return np.ascontiguousarray(ends).reshape(-1, 2 * size).view(f"V{2 * size}").ravel().tolist()
 
 
-def _tally(walks: Array, field: str) -> Tally:
-    ends = np.bincount(walks[field], minlength=statuses.HALTED).tolist()
+def _added_up(walks: Array) -> tuple[list[int], Record]:
+    """How many runs have each status, and their totals."""
+    by_status, totals = np.zeros(statuses.HALTED + 1, np.int64), blank(TOTALS)
+    add_up(walks, by_status, totals)
+    return by_status.tolist(), totals
+
+
+def _tally(walks: Array) -> Tally:
+    ends, totals = _added_up(walks)
     counters = Counters(
-        steps=int(walks["steps"].sum()),
-        approximated=int(np.count_nonzero(walks["approximated"])),
+        steps=int(totals["steps"]),
+        approximated=int(totals["approximated"]),
         unresolved={why: ends[status] for status, why in REASONS.items() if ends[status]},
     )
     return Tally(runs=len(walks), counters=counters)
