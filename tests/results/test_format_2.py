@@ -4,7 +4,7 @@ Later releases may draw other runs, so nothing here is compared with a fresh sam
 """
 
 import json
-import shutil
+from functools import partial
 from pathlib import Path
 from typing import get_args
 
@@ -13,6 +13,7 @@ from algorecell_types import TemporaryPerturbation
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.results.loading import Saved
+from tests.results.resuming import check_resuming
 
 FOLDER = Path(__file__).parents[1] / "data" / "format-2"
 FILES = sorted(FOLDER.glob("*.json"))
@@ -99,14 +100,6 @@ def test_sampled_files_keep_their_meaning():
 
 @pytest.mark.parametrize("missing", [0, 1])
 def test_the_checkpoint_resumes(missing, tmp_path):
-    folder = shutil.copytree(FOLDER / "checkpoint", tmp_path / "checkpoint")
-    for path in sorted(folder.glob("mutant-*.json"), reverse=True)[:missing]:
-        path.unlink()  # the last holds rows of the member "fast" alone
-    before = {path: path.stat().st_ino for path in folder.iterdir()}
-    resumed = mpsim.screen(members(), [], MUTANTS, checkpoint=folder, **OPTIONS)
-    assert {path: path.stat().st_ino for path in before} == before
-    assert (len(list(folder.iterdir())) > len(before)) == bool(missing)
-    ours, theirs = resumed.by_member(), saved("study").by_member()
-    assert ours.index.equals(theirs.index)
-    kept = ["even"] if missing else ["even", "fast"]
-    assert ours.loc[kept].equals(theirs.loc[kept])
+    screen = partial(mpsim.screen, members(), [], MUTANTS, **OPTIONS)
+    kept = ["even"] if missing else ["even", "fast"]  # the last entry holds rows of "fast" alone
+    check_resuming(FOLDER, screen, missing, kept, tmp_path)

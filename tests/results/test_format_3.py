@@ -4,7 +4,7 @@ Single flips turn x on at the rate 2 and then y at the rate 1, so their figures 
 """
 
 import math
-import shutil
+from functools import partial
 from pathlib import Path
 from typing import get_args
 
@@ -13,6 +13,7 @@ import pytest
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.results.loading import Saved
+from tests.results.resuming import check_resuming
 
 FOLDER = Path(__file__).parents[1] / "data" / "format-3"
 
@@ -56,14 +57,6 @@ def test_the_files_keep_their_meaning():
 
 @pytest.mark.parametrize("missing", [0, 1])
 def test_the_checkpoint_resumes(missing, tmp_path):
-    folder = shutil.copytree(FOLDER / "checkpoint", tmp_path / "checkpoint")
-    for path in sorted(folder.glob("mutant-*.json"), reverse=True)[:missing]:
-        path.unlink()  # the last holds rows of the member "even" alone
-    before = {path: path.stat().st_ino for path in folder.iterdir()}
-    resumed = mpsim.screen(cohort(), "initial", MUTANTS, checkpoint=folder, **OPTIONS)
-    assert {path: path.stat().st_ino for path in before} == before
-    assert (len(list(folder.iterdir())) > len(before)) == bool(missing)
-    ours, theirs = resumed.by_member(), saved("study").by_member()
-    assert ours.index.equals(theirs.index)
-    kept = ["low"] if missing else ["low", "even"]
-    assert ours.loc[kept].equals(theirs.loc[kept])
+    screen = partial(mpsim.screen, cohort(), "initial", MUTANTS, **OPTIONS)
+    kept = ["low"] if missing else ["low", "even"]  # the last entry holds rows of "even" alone
+    check_resuming(FOLDER, screen, missing, kept, tmp_path)
