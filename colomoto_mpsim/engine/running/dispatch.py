@@ -29,9 +29,9 @@ def _batch_size(job: Job, runs: range) -> int:
     if job.path == PLAIN:
         return min(_MOST_PLAIN_RUNS, max(_LEAST_PLAIN_RUNS, len(runs) // _PLAIN_BATCHES))
     most = next(count for bound, count in _MOST_RUNS.items() if job.size < bound)
-    is_worth_halving = len(runs) > LANES and len(runs) * job.size >= _WORTH_HALVING
-    if is_worth_halving and job.plan().ending["jumps"]:
-        is_worth_halving = False  # each half would pay for most of the plateaus' exits
+    is_costly = len(runs) > LANES and len(runs) * job.size >= _WORTH_HALVING
+    # Where runs may jump, each half would pay for most of the plateaus' exits.
+    is_worth_halving = is_costly and not job.plan().ending["jumps"]
     batches = max(math.ceil(len(runs) / most), 2 if is_worth_halving else 1)
     return math.ceil(len(runs) / batches) if runs else 1
 
