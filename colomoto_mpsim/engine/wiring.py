@@ -1,6 +1,5 @@
 """A network as the arrays that the kernels and the solver read."""
 
-import heapq
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import accumulate, compress, count
@@ -9,6 +8,8 @@ from operator import is_not
 import numpy as np
 
 from colomoto_mpsim.engine.kernels.network import EDGE, NODE, RULE, Wiring
+from colomoto_mpsim.engine.kernels.records import copied
+from colomoto_mpsim.engine.ordering import order_of
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import Rule
@@ -21,12 +22,14 @@ def wiring_of(network: Network, probes: tuple[Rule, ...] = ()) -> Wiring:
 
     The layout steers the runs that a seed draws, so it depends on the network alone.
     """
-    rules = list(network.rules)
-    changed = compress(count(), map(is_not, rules, network.unmutated))
-    constants = {i: rules[i].root for i in changed if rules[i].root < 2}
-    for i in constants:
-        rules[i] = network.unmutated[i]
-    return _with_constants(_wired(network.components.names, tuple(rules), probes), constants)
+    rules, unmutated = network.rules, network.unmutated
+    changed = {i: rules[i].root for i in compress(count(), map(is_not, rules, unmutated))}
+    constants = {i: root for i, root in changed.items() if root < 2}
+    if changed and constants == changed:
+        rules = unmutated
+    elif constants:
+        rules = tuple(unmutated[i] if i in constants else rule for i, rule in enumerate(rules))
+    return _with_constants(_wired(network.components.names, rules, probes), constants)
 
 
 @lru_cache(maxsize=16)
@@ -38,12 +41,12 @@ def _with_constants(wiring: Wiring, constants: Mapping[int, int]) -> Wiring:
     """The edges into those components stay, and do nothing."""
     if not constants:
         return wiring
-    rules, edges = (a.view(np.uint8).copy().view(a.dtype) for a in (wiring.rules, wiring.edges))
+    rules, edges = copied(wiring.rules), copied(wiring.edges)
     for i, value in constants.items():
-        rule = rules[i]
-        rule["root"], rule["end_node"], rule["tabulated"] = value, rule["first_node"], False
+        rules["root"][i], rules["tabulated"][i] = value, False
+        rules["end_node"][i] = rules["first_node"][i]
         edges["quick"][edges["target"] == i] = False
-    return wiring._replace(rules=rules, edges=edges)
+    return Wiring(rules, wiring.nodes, edges, wiring.tables, wiring.order)
 
 
 def wire(network: Network, probes: Sequence[Rule] = (), tabulate: bool = True) -> Wiring:
@@ -66,7 +69,7 @@ def wire(network: Network, probes: Sequence[Rule] = (), tabulate: bool = True) -
             outgoing[regulator].append((target, table, tabulated << k, rule.signs[k] < 0, quick))
     rules, bounds = np.array(rows, RULE), list(accumulate(map(len, outgoing), initial=0))
     rules["first_edge"][:n], rules["end_edge"][:n] = bounds[:-1], bounds[1:]
-    order, on_cycles = _order([[edge[0] for edge in edges] for edges in outgoing])
+    order, on_cycles = order_of([[edge[0] for edge in edges] for edges in outgoing])
     rules["on_cycle"][on_cycles] = True
     return Wiring(
         rules,
@@ -75,32 +78,6 @@ def wire(network: Network, probes: Sequence[Rule] = (), tabulate: bool = True) -
         np.array(tables, np.uint8),
         np.array(order, np.uint32),
     )
-
-
-def _order(targets: list[list[int]]) -> tuple[list[int], list[int]]:
-    """An order that few regulations go against, and the components that those lead to.
-
-    A component is placed once its regulators are. When none is ready, the one with the fewest
-    regulators left to wait for, against its targets, goes next.
-    """
-    waiting = [0] * len(targets)
-    for own in targets:
-        for target in own:
-            waiting[target] += 1
-    loops = [i in own for i, own in enumerate(targets)]
-    reach = [len(own) + 0.01 for own in targets]
-    queue = sorted(((left - loops[i]) / reach[i], i) for i, left in enumerate(waiting))
-    placed, on_cycles = dict[int, None](), []
-    while len(placed) < len(targets):
-        _, i = heapq.heappop(queue)
-        if i not in placed:
-            placed[i] = None
-            on_cycles += [i] if waiting[i] else []
-            for j in targets[i]:
-                if j not in placed:
-                    waiting[j] -= 1
-                    heapq.heappush(queue, ((waiting[j] - loops[j]) / reach[j], j))
-    return list(placed), on_cycles
 
 
 @lru_cache(maxsize=4096)

@@ -138,7 +138,7 @@ class Components:
         """The Boolean components behind an id, a label or a multivalued component's name."""
         if not isinstance(name, str):
             raise MPSimError(f"expected a component's name, not {excerpt(name)}")
-        name = self._spelt(name)
+        name = name if name in self.index else self._spelt(name)
         if name in self.index:
             return (name,)
         if name in self.levels:

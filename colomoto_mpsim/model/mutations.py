@@ -128,7 +128,7 @@ def title_of(mutation: Any) -> str:
 
 def _is_empty(value: Any) -> bool:
     """Whether this is what pandas has in an empty cell."""
-    return value is not None and pd.isna(value) is True
+    return not isinstance(value, int | None) and pd.isna(value) is True
 
 
 def _is_pair(mutation: Any) -> bool:
@@ -273,7 +273,8 @@ def _read_item(components: Components, name: str, low: str, high: str | None) ->
 def _new_formulas(network: Network, changes: list[_Change], clamp: bool) -> dict[str, Formula]:
     """The formulas that change. A forced level or a new rule wins over a blocked interaction."""
     components = network.components
-    components.check_distinct([c.target for c in changes if not isinstance(c, _Block)])
+    if len(changes) > 1:
+        components.check_distinct([c.target for c in changes if not isinstance(c, _Block)])
     formulas = _blocked_formulas(network, [c for c in changes if isinstance(c, _Block)])
     for change in changes:
         bits = components.bits(change.target)

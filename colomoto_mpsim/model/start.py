@@ -72,11 +72,14 @@ class Start:
         for position, value in forced.items():
             base[position] = hull[position] = value
         touched = self.choices_at(forced)
+        are_coins = all(_is_fair_coin(choices[k]) for k in touched)
         for k in reversed(touched):
-            choices[k : k + 1] = _placed(base, choices[k].positions, choices[k].with_values(forced))
+            old = choices.pop(k)
+            if not are_coins:
+                choices[k:k] = _placed(base, old.positions, old.with_values(forced))
         start = Start(bytes(base), tuple(choices), self.lost)
         vars(start)["_hull"] = bytes(hull)  # a clamp leaves the other components' ranges alone
-        if all(_is_fair_coin(self.choices[k]) for k in touched):
+        if are_coins:
             simple = bytearray(self.split.simple)
             for position, value in forced.items():
                 simple[position] = value

@@ -25,6 +25,8 @@ _BIOLQM_ANY = (254, 255)  # its codes -2 and -1, as the unsigned bytes that reac
 def level_law(components: Components, name: str, value: Any) -> Law:
     """The law of a component's bits, from a level, several, a probability or a law of levels."""
     top = len(components.bits(name))
+    if value is ANY:  # as a keyword gives it, for every component of every member
+        return {level_bits(level, top): 1 / (top + 1) for level in range(top + 1)}
     if top == 1 and _is_law_in_a_list(value):
         value = dict(enumerate(value))
     if isinstance(value, Mapping):

@@ -151,7 +151,9 @@ def plateau(width):
     return rules
 
 
-def test_the_jump_leaves_a_plateau_that_no_walk_could():
+@pytest.mark.parametrize("search_work", [0, questions.SEARCH_WORK], ids=["solver", "search"])
+def test_the_jump_leaves_a_plateau_that_no_walk_could(search_work, monkeypatch):
+    monkeypatch.setattr(questions, "SEARCH_WORK", search_work)
     result = mpsim.simulate(plateau(40), ["v5"], depth="max", runs=6000, seed=1)
     assert_follows(counts(result), {"1" * 40: 3 / 7, "0" * 38 + "**": 4 / 7})
 
@@ -167,13 +169,15 @@ def test_several_plateaus_in_a_row_fit_in_a_small_budget_of_steps():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("search_work", [0, questions.SEARCH_WORK], ids=["solver", "search"])
 @settings(max_examples=60)
 @given(situations(largest=5))
-def test_jumping_at_once_changes_no_propensity(situation):
+def test_jumping_at_once_changes_no_propensity(search_work, situation):
     network, x = situation
     law = network.propensities(x, {network.n: 1}, [1] * network.n)
     with pytest.MonkeyPatch.context() as patch:
         ask_at_once(patch)
+        patch.setattr(questions, "SEARCH_WORK", search_work)
         result = mpsim.simulate(padded(network.rules()), network.named(x), depth="max", seed=1)
     assert_follows(
         Counter({k[: network.n]: v for k, v in counts(result).items()}), with_unresolved(law)

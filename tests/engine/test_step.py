@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine.kernels.batch import to_flags
+from colomoto_mpsim.engine.kernels.batch import WANTS_PLAIN, to_flags
 from colomoto_mpsim.engine.kernels.queues import PLAIN
 from colomoto_mpsim.engine.running import batch as running
 from colomoto_mpsim.engine.running.job import Job
@@ -45,7 +45,7 @@ def first_steps(rules, x, depth, rates, fast_paths, runs=20_000, max_trials=None
     return to_flags(batch.states.reshape(runs, -1), n)
 
 
-def _stop_asking(job, batch, answered, halt):
+def _stop_asking(job, batch, paid, halt):
     batch.walks["status"] = batch.walks["trouble"]
 
 
@@ -101,6 +101,28 @@ def test_one_step_has_the_law_of_the_definition_with_speeds(
     law = network.step_law(x, depth_law(depth, network.n), size_weights(rates, network.n), speeds)
     model = mpsim.load(network.rules()).with_speeds(speeds)
     assert_follows(tallied(first_steps(model, network.named(x), depth, rates, fast_paths)), law)
+
+
+@pytest.mark.parametrize("rates", ["uniform", "exponential"])
+@pytest.mark.parametrize("depth", [2, "exponential", "max", {"v0": 4, "v1": 3, "v3": 2}])
+def test_the_lanes_draw_slow_causes_of_fast_changes_by_themselves(depth, rates, monkeypatch):
+    """Few plain coins fall right here. The forest has two roots, and an unstable twig."""
+    copy, both = {(1,)}, {(0, 1)}
+    causes = [((), {()}), ((), set()), ((0,), copy), ((2,), copy), ((3, 2), both), ((1, 4), both)]
+    network, x = brute_force.Network(causes), (0, 1, 0, 1, 0, 0)
+    speeds = {"v0": (0.02, 1), "v1": (1, 0.05), "v2": (30, 1), "v3": (1, 0.2), "v4": (60, 1)}
+    speeds["v5"] = (200, 1)
+    law = network.step_law(x, depth_law(depth, network.n), size_weights(rates, network.n), speeds)
+    model = mpsim.load(network.rules()).with_speeds(speeds)
+    plainly, walk_plainly = [], running.walk_plainly
+
+    def counted(wiring, law, work, batch, traces):
+        plainly.append((batch.walks["status"] == WANTS_PLAIN).sum())
+        walk_plainly(wiring, law, work, batch, traces)
+
+    monkeypatch.setattr(running, "walk_plainly", counted)
+    assert_follows(tallied(first_steps(model, network.named(x), depth, rates, True, 200_000)), law)
+    assert sum(plainly) < 20
 
 
 def test_the_check_of_a_law_fails_on_a_slightly_wrong_weight():

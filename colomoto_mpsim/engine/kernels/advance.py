@@ -3,6 +3,7 @@
 from colomoto_mpsim.engine.kernels.batch import OUT_OF_STEPS, WALKING, Batch
 from colomoto_mpsim.engine.kernels.jit import entry, inlined
 from colomoto_mpsim.engine.kernels.lanes.coins import seed_lanes
+from colomoto_mpsim.engine.kernels.lanes.forest import Forest, new_forest
 from colomoto_mpsim.engine.kernels.lanes.leap import leap
 from colomoto_mpsim.engine.kernels.lanes.look import Look, look_at, new_look, status_on_plateau
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, new_lanes
@@ -33,12 +34,19 @@ from colomoto_mpsim.engine.kernels.vectors import LANES
 _GAP_GROWTH = 4  # the gap between looks grows by one for so many steps taken
 _LEAPING_COPIES = 64  # the most lanes that one run may fill, with draws of its own in each
 
-Scratch = tuple[Lanes, Step, Look, Queues, Race]
+Scratch = tuple[Lanes, Step, Look, Queues, Race, Forest]
 
 
 def new_scratch(wiring: Wiring, runs: int, halt: Array) -> Scratch:
     n = len(wiring.order)
-    return new_lanes(wiring, halt), new_step(n), new_look(wiring), new_queues(runs), new_race(n)
+    return (
+        new_lanes(wiring, halt),
+        new_step(n),
+        new_look(wiring),
+        new_queues(runs),
+        new_race(n),
+        new_forest(n),
+    )
 
 
 @inlined
@@ -88,6 +96,7 @@ def advance(
     look: Look,
     queues: Queues,
     race: Race,
+    forest: Forest,
 ) -> None:
     """Take each run as far as it goes without the solver and the plain path.
 
@@ -95,6 +104,7 @@ def advance(
     """
     wiring, law, batch, queues = bare(wiring), bare(law), bare(batch), bare(queues)
     lanes, step, look, race = bare(lanes), bare(step), bare(look), bare(race)
+    forest = bare(forest)
     seed_lanes(lanes, batch.stream)
     for row in range(batch.shape.runs):
         queues.active[row] = row
@@ -124,7 +134,7 @@ def advance(
                     hand_over(batch.walks[lanes.rows[lane]], 1)
         for _ in range(gap if pace.path == DEEP else 0):
             sort_by_depth(law, batch, queues, active, ending.max_steps)
-            step_deeply(wiring, law, pace, lanes, step, batch, queues)
+            step_deeply(wiring, law, pace, lanes, step, forest, batch, queues)
             first, end = queues.classes[RETRYING], queues.classes[LEAPING]
             while first < end:
                 copies = copies_for(end - first, _LEAPING_COPIES)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy import uint64
 
 from colomoto_mpsim.engine.kernels.jit import entry, inlined
-from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
+from colomoto_mpsim.engine.kernels.records import Array, Record, record
 from colomoto_mpsim.engine.kernels.streams import STREAM
 
 # What becomes of a step or of a run.
@@ -69,12 +69,10 @@ def words_for(flags: int) -> int:
 
 
 def new_batch(runs: int, n: int, probes: int, seed: int, first_run: int) -> Batch:
-    shape, words, end_words = blank(SHAPE), words_for(n), words_for(probes or n)
-    shape["runs"], shape["words"], shape["end_words"] = runs, words, end_words
-    shape["slot_bits"] = slot_bits = runs.bit_length() + 1
+    words, end_words, slot_bits = words_for(n), words_for(probes or n), runs.bit_length() + 1
     entropy = bytearray(hashlib.sha256(f"{seed:x} {first_run}".encode()).digest())
     return Batch(
-        shape,
+        shape=np.array([(runs, words, end_words, slot_bits)], SHAPE)[0],
         stream=np.frombuffer(entropy, STREAM)[0],
         walks=np.zeros(runs, WALK),
         states=np.empty(runs * words, np.uint64),

@@ -8,6 +8,7 @@ from colomoto_mpsim.engine.kernels.batch import WALKING, WANTS_PLAIN, Batch
 from colomoto_mpsim.engine.kernels.bits import lowest_bit
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.deep import try_step
+from colomoto_mpsim.engine.kernels.lanes.forest import Forest
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes
 from colomoto_mpsim.engine.kernels.lanes.spread import Step
 from colomoto_mpsim.engine.kernels.law import Law, draw_depth
@@ -28,8 +29,7 @@ PACE = record(
 )
 # The classes of a deep step: by its depth, then these.
 RETRYING, LEAPING, _CLASSES = 8, 9, 10
-# The most lanes that one run may fill, with draws of its own in each.
-_FIRST_COPIES, _RETRYING_COPIES = 2, 16
+_COPIES = 8  # the most lanes that one run may fill, with draws of its own in each
 # An attempt ends once one lane in so many is still without a proposal.
 _SPARED_AT_FIRST, _SPARED_ON_RETRYING = 6, 12
 
@@ -111,18 +111,24 @@ def copies_for(count: int, most: int) -> int:
 
 @inlined
 def step_deeply(
-    wiring: Wiring, law: Law, pace: Record, lanes: Lanes, step: Step, batch: Batch, queues: Queues
+    wiring: Wiring,
+    law: Law,
+    pace: Record,
+    lanes: Lanes,
+    step: Step,
+    forest: Forest,
+    batch: Batch,
+    queues: Queues,
 ) -> None:
     """Try once to move each run. Those that failed before go by themselves, and try longer."""
     rows, first, end = queues.chosen, 0, queues.classes[RETRYING]
     fresh = queues.classes[RETRYING - 1] if end > LANES else 0
     while first < end and not lanes.halt[0]:
         until = fresh if first < fresh else end
-        most = _RETRYING_COPIES if batch.walks[rows[until - 1]].effort else _FIRST_COPIES
-        copies, begun = copies_for(until - first, most), first
+        copies, begun = copies_for(until - first, _COPIES), first
         first = fill(lanes, rows, first, until, copies)
         spared = lanes.count.lanes // (_SPARED_AT_FIRST if begun < fresh else _SPARED_ON_RETRYING)
-        try_step(wiring, law, lanes, step, batch, copies, spared)
+        try_step(wiring, law, lanes, step, forest, batch, copies, spared)
         for k in range(begun, first):
             if batch.walks[rows[k]].effort >= pace.effort:
                 hand_over(batch.walks[rows[k]], 1)

@@ -15,3 +15,8 @@ def record(**fields: Any) -> np.dtype[Any]:
 
 def blank(dtype: np.dtype[Any]) -> Record:
     return np.zeros(1, dtype)[0]
+
+
+def copied(records: Array) -> Array:
+    """As bytes, since numpy copies records a field at a time."""
+    return np.frombuffer(bytearray(records.tobytes()), records.dtype)

@@ -4,6 +4,7 @@ from colomoto_mpsim.engine.kernels.batch import WALKING, Batch
 from colomoto_mpsim.engine.kernels.jit import entry
 from colomoto_mpsim.engine.kernels.lanes.coins import seed_lanes
 from colomoto_mpsim.engine.kernels.lanes.course import Course
+from colomoto_mpsim.engine.kernels.lanes.forest import Forest
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes
 from colomoto_mpsim.engine.kernels.lanes.race import Race
 from colomoto_mpsim.engine.kernels.lanes.spread import Step
@@ -36,6 +37,7 @@ def advance_in_time(
     step: Step,
     queues: Queues,
     race: Race,
+    forest: Forest,
     clock: Clock,
     course: Course,
 ) -> None:
@@ -51,6 +53,7 @@ def advance_in_time(
         bare(clock),
         bare(course),
     )
+    forest = bare(forest)
     seed_lanes(lanes, batch.stream)
     for row in range(batch.shape.runs):
         queues.active[row] = row
@@ -77,6 +80,6 @@ def advance_in_time(
                 hand_over(walk, 1)
         if pace.path == DEEP:
             sort_by_depth(law, batch, queues, active, max_steps)
-            step_deeply(wiring, law, pace, lanes, step, batch, queues)
+            step_deeply(wiring, law, pace, lanes, step, forest, batch, queues)
         still_walking = keep_walking(batch, queues.active, active)
         active, waiting = still_walking, waiting + active - still_walking

@@ -23,7 +23,7 @@ from colomoto_mpsim.engine.kernels.timed import advance_in_time
 from colomoto_mpsim.engine.law.clock import Window, most_ticks
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.running.origins import origin_of
-from colomoto_mpsim.engine.running.questions import answer_questions
+from colomoto_mpsim.engine.running.questions import Paid, answer_questions
 from colomoto_mpsim.engine.running.tally import Counters, Tally, pack
 from colomoto_mpsim.engine.running.timing import Timing
 from colomoto_mpsim.engine.threads import Halt
@@ -52,7 +52,7 @@ def compile_kernels(job: Job) -> None:
 
 def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
     """Take the runs with these numbers to their end. They share their random streams."""
-    if len(runs) >= _WORTH_LISTING and (only := _only_attractor(job, halt)):
+    if only := _only_end(job, len(runs), halt):
         return Tally(runs=len(runs), attractors=Counter({only: len(runs)}))
     if job.timing is None:
         batch = _finished(job, runs, halt)
@@ -69,10 +69,13 @@ def run_batch(job: Job, runs: range, halt: Halt) -> Tally:
     return tally
 
 
-def _only_attractor(job: Job, halt: Halt) -> bytes | None:
-    """Where every run is bound to end, if one state has just one attractor to go to."""
-    is_random = job.start.choices or job.start.lost or job.before
-    if is_random or job.probes or job.timing or not job.law.step["permissive"]:
+def _only_end(job: Job, runs: int, halt: Halt) -> bytes | None:
+    """Where every run is bound to end: constants decide it, or one state has one attractor."""
+    if not runs or job.start.lost or job.before or job.timing:
+        return None
+    if job.decided and job.plan().ending["percolates"]:
+        return job.decided
+    if runs < _WORTH_LISTING or job.start.choices or job.probes or not job.law.step["permissive"]:
         return None
     listing = job.answers.listing(job.start, MAX_LISTED, halt)
     return pack(listing)[0] if listing is not None and len(listing) == 1 else None
@@ -115,7 +118,7 @@ def _begun(job: Job, runs: range) -> Batch:
     require_compiler()
     batch = new_batch(len(runs), job.components, job.probes, job.seed, runs.start)
     if not job.given:
-        begin(origin_of(job.start), batch)
+        begin(*origin_of(job.start), batch)
     return batch
 
 
@@ -168,7 +171,7 @@ def _scratch(job: Job, runs: int, halt: Halt) -> Scratch:
 def _finish(job: Job, batch: Batch, halt: Halt) -> None:
     runs, work = len(batch.walks), None
     (pace, ending), scratch = job.plan(), _scratch(job, runs, halt)
-    answered: set[bytes] = set()
+    paid = Paid()
     while True:
         advance(job.wiring, job.law, pace, ending, batch, *scratch)
         halt.check()
@@ -177,7 +180,7 @@ def _finish(job: Job, batch: Batch, halt: Halt) -> None:
             work = work or new_work(job.wiring, job.law, halt.flag)
             walk_plainly(job.wiring, job.law, work, batch, np.empty((runs, 0, 0), np.uint8))
         elif counts[statuses.ASKING]:
-            answer_questions(job, batch, answered, halt)
+            answer_questions(job, batch, paid, halt)
         else:
             return
 
@@ -187,8 +190,8 @@ def _timed(job: Job, timing: Timing, runs: range, halt: Halt) -> tuple[Batch, Cl
     batch = _begun(job, runs)
     batch.ends[:] = 0  # nothing is free in a state
     clock, course = new_clock(timing.instants(batch), job.probes), timing.new_course(len(runs))
-    lanes, step, _, queues, race = _scratch(job, len(runs), halt)
-    scratch = lanes, step, queues, race, clock, course
+    lanes, step, _, queues, race, forest = _scratch(job, len(runs), halt)
+    scratch = lanes, step, queues, race, forest, clock, course
     (pace, _), work = job.plan(), None
     while True:
         advance_in_time(job.wiring, job.law, pace, job.max_steps, batch, *scratch)

@@ -26,12 +26,13 @@ _PLAIN_BATCHES, _LEAST_PLAIN_RUNS, _MOST_PLAIN_RUNS = 16, LANES // 8, 4 * LANES
 
 def _batch_size(job: Job, runs: range) -> int:
     """Large batches keep the lanes full, and small ones keep all the cores busy."""
-    if job.path == PLAIN:
+    pace, ending = job.plan()
+    if pace["path"] == PLAIN:
         return min(_MOST_PLAIN_RUNS, max(_LEAST_PLAIN_RUNS, len(runs) // _PLAIN_BATCHES))
     most = next(count for bound, count in _MOST_RUNS.items() if job.size < bound)
     is_costly = len(runs) > LANES and len(runs) * job.size >= _WORTH_HALVING
     # Where runs may jump, each half would pay for most of the plateaus' exits.
-    is_worth_halving = is_costly and not job.plan().ending["jumps"]
+    is_worth_halving = is_costly and not ending["jumps"]
     batches = max(math.ceil(len(runs) / most), 2 if is_worth_halving else 1)
     return math.ceil(len(runs) / batches) if runs else 1
 

@@ -4,15 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS
-from colomoto_mpsim.engine.kernels.law import BY_SIZE, GEOMETRIC, SINGLE, Law
+from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
-from colomoto_mpsim.engine.kernels.plain.step import LEAST_BUDGET
-from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SHALLOW
 from colomoto_mpsim.engine.law.clock import Window, check_clock, tick_rate
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.law.weights import law_of, with_summable_speeds
-from colomoto_mpsim.engine.running.plan import Plan, Traits, plan_for
+from colomoto_mpsim.engine.running.constants import decided_by_constants
+from colomoto_mpsim.engine.running.plan import Plan, plan_for
 from colomoto_mpsim.engine.running.timing import Timing
 from colomoto_mpsim.engine.trapspaces.answers import Answers, answers_for
 from colomoto_mpsim.engine.wiring import wiring_of
@@ -77,6 +75,7 @@ class Job:
     before: "Job | None" = None  # each run starts where it ended under that job
     levels: tuple[tuple[int, ...], ...] = ()  # the positions of each multivalued component's bits
     timing: Timing | None = None  # runs are read at a time, and not where they end
+    decided: bytes | None = None  # the key of the probes, if they are alike on every attractor
 
     def followed_by(self, other: "Job") -> "Job":
         """Runs that go on under ``other``, each from a uniform state of its own attractor."""
@@ -99,30 +98,10 @@ class Job:
     def answers(self) -> Answers:
         return answers_for(self.fingerprint, self.wiring)
 
-    @property
-    def path(self) -> int:
-        step = self.law.step
-        if step["weighing"] == GEOMETRIC and 1 < step["deepest"] < 2**DEPTH_BITS:
-            return DEEP if step["max_trials"] >= LEAST_BUDGET else PLAIN
-        return SHALLOW if step["deepest"] == 1 and step["weighing"] != BY_SIZE else PLAIN
-
     def plan(self) -> Plan:
-        step = self.law.step
-        return plan_for(
-            path=self.path,
-            components=self.components,
-            size=self.size,
-            max_steps=self.max_steps,
-            is_patient=self.max_steps >= _usual_steps(self.components),
-            law=Traits(
-                is_single=bool(step["weighing"] == SINGLE),
-                is_deep=bool(step["deepest"] > 1),
-                is_permissive=bool(step["permissive"]),
-                is_full_depth=bool(step["full_depth"]),
-                is_uniform=bool(step["coin"] == 0.5 and not step["with_speeds"]),
-                has_single_flips=bool(step["smallest"] == 1),
-            ),
-        )
+        is_patient = self.max_steps >= _usual_steps(self.components)
+        step = self.law.step.tobytes()
+        return plan_for(step, self.components, self.size, self.max_steps, is_patient)
 
 
 def job_of(
@@ -155,6 +134,7 @@ def job_of(
         max_steps=budget.max_steps,
         levels=_level_positions(network.components),
         timing=timing,
+        decided=decided_by_constants(network, probes),
     )
 
 

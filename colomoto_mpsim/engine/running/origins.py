@@ -7,31 +7,24 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from colomoto_mpsim.engine.kernels.batch import to_words, words_for
 from colomoto_mpsim.engine.kernels.starts import BIASED_COIN, PATCH, Origin
 from colomoto_mpsim.model.choices import Choice, Listing, Mixture
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
 
 _Patch = tuple[int, int, int]
-_SET_AND_TOSSED = np.array([[1], [FREE]], np.uint8)
 
 
-def origin_of(start: Start) -> Origin:
-    """The first choice has one pattern: all that is given, with all the fair coins."""
+def origin_of(start: Start) -> tuple[NDArray[np.uint8], Origin]:
+    """All that is given, with all the fair coins; and the other choices."""
     simple, others = start.split
-    shared = _without_simple_part(Start(bytes(len(simple)), others, start.lost))
-    words = to_words(np.frombuffer(simple, np.uint8) == _SET_AND_TOSSED)
-    patches = shared.patches.view(np.uint64).reshape(len(shared.patches), -1).copy()
-    patches[: words.shape[1], 1:] = words.T
-    return shared._replace(patches=patches.ravel().view(PATCH))
+    return np.frombuffer(simple, np.uint8), _laid_out(Start(b"", others, start.lost))
 
 
 @lru_cache(maxsize=256)
-def _without_simple_part(start: Start) -> Origin:
+def _laid_out(start: Start) -> Origin:
     """What the mutants of a start share, unless they clamp one of its uneven choices."""
     layout = _Layout()
-    layout.add([1.0], [[(word, 0, 0) for word in range(words_for(len(start.base)))]])
     for choice in start.choices:
         if isinstance(choice, Choice) and [pattern for pattern, _ in choice.law] == [(0,), (1,)]:
             layout.add_coin(choice.positions[0], choice.law[1][1])

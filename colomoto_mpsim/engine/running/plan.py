@@ -7,8 +7,13 @@ These numbers change the time that runs take, and never their law. The benchmark
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from colomoto_mpsim.engine.kernels.lanes import leap
 from colomoto_mpsim.engine.kernels.lanes.look import ENDING
+from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS
+from colomoto_mpsim.engine.kernels.law import BY_SIZE, GEOMETRIC, SINGLE, STEP
+from colomoto_mpsim.engine.kernels.plain.step import LEAST_BUDGET
 from colomoto_mpsim.engine.kernels.queues import DEEP, PACE, PLAIN, SHALLOW
 from colomoto_mpsim.engine.kernels.records import Record, blank
 
@@ -25,21 +30,11 @@ _LONGEST_GAP = 2**14
 _FEW_RUNS, _WORTH_LEAVING_SHALLOW, _WORTH_LEAVING_DEEP = 16, 50_000, 20_000
 
 # The steps on one plateau before a run has a question for the solver.
-_LEAPS_OF_PATIENCE, _LEAST_PATIENCE, _GAPS_OF_PATIENCE = 2, 64, 4
-# On a network below that size, deep steps cost less than a close look, so it waits for some.
+_LEAPS_OF_PATIENCE, _LEAST_PATIENCE, _GAPS_OF_PATIENCE = 6, 64, 4
+# Steps at depth 1 cost less than a close look, so it waits for some. So do deep ones below a size.
+_GAPS_OF_LINGERING = 3
 _SMALL_SIZE, _LINGERING_WHEN_SMALL = 500, 12
 _WORK_OF_A_SOLVER_CALL = 10**7  # in components x `Job.size`, which is what `refute` costs
-
-
-class Traits(NamedTuple):
-    """What a plan needs to know of a law."""
-
-    is_single: bool  # only single flips have a weight
-    has_single_flips: bool
-    is_deep: bool
-    is_permissive: bool
-    is_full_depth: bool
-    is_uniform: bool  # all transitions weigh the same
 
 
 class Plan(NamedTuple):
@@ -47,20 +42,29 @@ class Plan(NamedTuple):
     ending: Record
 
 
-def _first_gap(law: Traits, components: int) -> int:
-    if law.is_single:
+def _path(step: Record) -> int:
+    if step["weighing"] == GEOMETRIC and 1 < step["deepest"] < 2**DEPTH_BITS:
+        return DEEP if step["max_trials"] >= LEAST_BUDGET else PLAIN
+    return SHALLOW if step["deepest"] == 1 and step["weighing"] != BY_SIZE else PLAIN
+
+
+def _first_gap(step: Record, components: int) -> int:
+    if step["weighing"] == SINGLE:
         return _GAP_OF_SINGLE_FLIPS + components // _COMPONENTS_A_FLIP
-    if law.is_full_depth:
+    if step["full_depth"]:
         return _GAP_AT_FULL_DEPTH
-    return _GAP_BEYOND_DEPTH_1 if law.is_deep else _GAP_AT_DEPTH_1
+    return _GAP_BEYOND_DEPTH_1 if step["deepest"] > 1 else _GAP_AT_DEPTH_1
 
 
 @lru_cache(maxsize=64)
-def plan_for(
-    *, path: int, components: int, size: int, max_steps: int, is_patient: bool, law: Traits
-) -> Plan:
-    """A budget that is not patient asks where walks are by then, not where they are bound to go."""
-    gap, jumps = _first_gap(law, components), law.is_full_depth and law.is_uniform
+def plan_for(law: bytes, components: int, size: int, max_steps: int, is_patient: bool) -> Plan:
+    """``law`` holds a `STEP` record.
+
+    A budget that is not patient asks where walks are by then, not where they are bound to go.
+    """
+    [step] = np.frombuffer(law, STEP)
+    path, gap = _path(step), _first_gap(step, components)
+    jumps = step["full_depth"] and step["coin"] == 0.5 and not step["with_speeds"]
 
     pace = blank(PACE)
     pace["path"] = path
@@ -75,13 +79,16 @@ def plan_for(
     ending = blank(ENDING)
     ending["max_steps"] = max_steps
     ending["jumps"] = jumps
-    ending["permissive"] = law.is_permissive
-    ending["percolates"] = law.is_permissive or (law.has_single_flips and is_patient)
+    ending["permissive"] = step["permissive"]
+    ending["percolates"] = step["permissive"] or (step["smallest"] == 1 and is_patient)
     if jumps:
         ending["patience"] = _LEAPS_OF_PATIENCE * leap.STEPS
     else:
         ending["patience"] = _LEAST_PATIENCE + _GAPS_OF_PATIENCE * gap
-    has_cheap_steps = path == DEEP and not law.is_full_depth and size < _SMALL_SIZE
-    ending["lingering"] = _LINGERING_WHEN_SMALL if has_cheap_steps else 1
+    ending["lingering"] = 1
+    if path == SHALLOW:
+        ending["lingering"] = _GAPS_OF_LINGERING * gap
+    elif path == DEEP and not step["full_depth"] and size < _SMALL_SIZE:
+        ending["lingering"] = _LINGERING_WHEN_SMALL
     ending["least_refuting"] = components * size // _WORK_OF_A_SOLVER_CALL
     return Plan(pace, ending)

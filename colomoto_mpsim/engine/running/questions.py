@@ -1,10 +1,12 @@
-"""The solver's answers to the runs that linger in a trap space.
+"""Answers to the runs that linger in a trap space, from a short search or from the solver.
 
 Whether a question is put depends on the batch alone, and never on what answers are at hand. So
 neither threads nor earlier work change an outcome.
 """
 
 from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +17,9 @@ from colomoto_mpsim.engine.kernels.batch import (
     Batch,
     to_flags,
     to_words,
+    words_for,
 )
+from colomoto_mpsim.engine.kernels.exits import GAVE_UP, list_exits, new_search
 from colomoto_mpsim.engine.kernels.plateau import jump
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.vectors import LANES
@@ -27,6 +31,13 @@ from colomoto_mpsim.model.rule import FREE
 STEPS_A_CALL = 20_000
 """About what a call to the solver costs, in steps of one run among full lanes."""
 
+SEARCH_WORK = 500_000
+"""What a call costs in the units of `list_exits`, and so the most that a search may take."""
+
+_LEAST_SEARCH, _SEARCH_ADVANCE = (
+    1 / 8,
+    4,
+)  # in calls; a search may cost so many times its runs' work
 MAX_EXITS = 4096
 _LEAST_EXITS = 32  # a listing may have so many, and twice more as its runs' work doubles
 _LEAP_COST = 24  # of a step that a leap counts for, in ordinary steps
@@ -36,15 +47,42 @@ _SHARES_BEFORE_THE_LAST_LISTING = 4
 _PARTS_OF_A_QUESTION = 3  # see `look`
 
 
-def answer_questions(job: Job, batch: Batch, answered: set[bytes], halt: Halt) -> None:
-    """Answer the questions whose runs have spent what a call costs. The others walk on.
+@dataclass
+class Paid:
+    """What a batch has paid for already, by the keys of its questions."""
 
-    ``answered`` holds the keys of the spaces that this batch has paid for already.
-    """
+    answers: set[bytes] = field(default_factory=set)
+    exits: dict[bytes, Array] = field(default_factory=dict)  # those that a search has listed
+
+
+class _Group(NamedTuple):
+    """The runs that have one question."""
+
+    key: bytes
+    rows: Array
+    waited: Array  # the steps that each has taken on its plateau
+    leaps: bool
+    calls: float  # the work that they have spent there
+    is_due: bool
+
+
+def answer_questions(job: Job, batch: Batch, paid: Paid, halt: Halt) -> None:
+    """Answer the questions whose runs have spent what that costs. The others walk on."""
+    groups = _groups(job, batch, paid)
+    _search(job, [group for group in groups if group.leaps], paid, halt)
+    for group in groups:
+        if group.leaps and group.key in paid.exits:
+            _jump(batch, group.rows, paid.exits[group.key])
+        elif group.is_due:
+            paid.answers.add(group.key)
+            _ask_solver(job, batch, group, halt)
+
+
+def _groups(job: Job, batch: Batch, paid: Paid) -> list[_Group]:
+    """Let the runs that ask walk on, and list those that may get an answer first."""
     walks = batch.walks
-    status = walks["status"]
     size = _PARTS_OF_A_QUESTION * batch.shape["words"] * batch.questions.itemsize
-    asking = np.flatnonzero(status == ASKING)
+    asking = np.flatnonzero(walks["status"] == ASKING)
     leaping = (walks["leaps"] & (walks["trouble"] == WALKING))[asking].tolist()
     keys = batch.questions.view(f"V{size}")[asking].tolist()
     numbers: dict[tuple[bool, bytes], int] = defaultdict(lambda: len(numbers))
@@ -53,31 +91,60 @@ def answer_questions(job: Job, batch: Batch, answered: set[bytes], halt: Halt) -
     waited = walks["steps"][asking] - walks["plateau_since"][asking]
     _, ending = job.plan()
     step_cost = max(1, LANES / len(asking)) * (_LEAP_COST if ending["jumps"] else 1)
-    calls = np.bincount(groups, waited) * step_cost / STEPS_A_CALL
+    calls = (np.bincount(groups, waited) * step_cost / STEPS_A_CALL).tolist()
     is_late = (waited * _SHARE_OF_BUDGET >= job.max_steps) | (walks["trouble"][asking] != WALKING)
-    is_due = (np.bincount(groups, is_late) > 0) | (calls >= 1)
-    is_due |= [key in answered for _, key in numbers]
-    status[asking] = WALKING
+    late = np.bincount(groups, is_late).tolist()
+    walks["status"][asking] = WALKING
     deadline = np.maximum(waited + 1, job.max_steps // _SHARE_OF_BUDGET)
     walks["patience"][asking] = np.minimum(2 * waited + 1, deadline)
-    order = np.argsort(groups, kind="stable")
-    bounds = np.searchsorted(groups[order], np.arange(len(numbers) + 1))
-    for group in np.flatnonzero(is_due).tolist():
-        members = order[bounds[group] : bounds[group + 1]]
-        rows, first = asking[members], members[0]
-        question = _question(job, batch, rows[0], keys[first], bool(ending["percolates"]))
-        answered.add(question.key)
-        # Exits also tell whether the space is an attractor, but a large one may have very many.
-        is_small = question.undecided.sum() <= _SMALL_PLATEAU
-        if leaping[first] and (is_small or walks["counted"][rows].all()):
-            # Each exit costs part of a call, so a listing is cut off where walking on is cheaper.
-            shares = waited[members].max() * _SHARE_OF_BUDGET
-            is_last = shares >= _SHARES_BEFORE_THE_LAST_LISTING * job.max_steps
-            most = min(_LEAST_EXITS << int(calls[group]).bit_length(), MAX_EXITS)
-            if _leave(job, batch, rows, question, MAX_EXITS if is_last else most, halt):
-                continue
-            walks["patience"][rows] = 2 * waited[members] + 1
-        _settle(job, batch, rows, question, halt)
+
+    order, listed = np.argsort(groups, kind="stable"), []
+    bounds = np.searchsorted(groups[order], np.arange(len(numbers) + 1)).tolist()
+    for k, (leaps, key) in enumerate(numbers):
+        is_due = late[k] > 0 or calls[k] >= 1 or key in paid.answers
+        if is_due or (leaps and (key in paid.exits or calls[k] * _SEARCH_ADVANCE >= _LEAST_SEARCH)):
+            members = order[bounds[k] : bounds[k + 1]]
+            listed.append(_Group(key, asking[members], waited[members], leaps, calls[k], is_due))
+    return listed
+
+
+def _search(job: Job, groups: list[_Group], paid: Paid, halt: Halt) -> None:
+    """Add to ``paid`` the exits that a short search lists in full."""
+    groups = [g for g in groups if g.key not in paid.exits and g.key not in paid.answers]
+    if not groups:
+        return
+    search = new_search(job.wiring)
+    room = np.empty((MAX_EXITS + 1, 2, words_for(job.components)), np.uint64)
+    for group in groups:
+        halt.check()
+        work = int(SEARCH_WORK * (1 if group.is_due else min(1, group.calls * _SEARCH_ADVANCE)))
+        count = list_exits(job.wiring, search, np.frombuffer(group.key, np.uint64), room, work)
+        if count != GAVE_UP:
+            paid.exits[group.key] = room[:count].copy()
+
+
+def _ask_solver(job: Job, batch: Batch, group: _Group, halt: Halt) -> None:
+    walks, rows, (_, ending) = batch.walks, group.rows, job.plan()
+    question = _question(job, batch, rows[0], group.key, bool(ending["percolates"]))
+    # Exits also tell whether the space is an attractor, but a large one may have very many.
+    is_small = question.undecided.sum() <= _SMALL_PLATEAU
+    if group.leaps and (is_small or walks["counted"][rows].all()):
+        # Each exit costs part of a call, so a listing is cut off where walking on is cheaper.
+        shares = group.waited.max() * _SHARE_OF_BUDGET
+        is_last = shares >= _SHARES_BEFORE_THE_LAST_LISTING * job.max_steps
+        most = min(_LEAST_EXITS << int(group.calls).bit_length(), MAX_EXITS)
+        if _leave(job, batch, rows, question, MAX_EXITS if is_last else most, halt):
+            return
+        walks["patience"][rows] = 2 * group.waited + 1
+    _settle(job, batch, rows, question, halt)
+
+
+def _jump(batch: Batch, rows: Array, exits: Array) -> None:
+    """A plateau with no exit is an attractor."""
+    if len(exits):
+        jump(batch, rows, exits, np.empty(len(exits)))
+    else:
+        batch.walks["in_attractor"][rows] = True
 
 
 def _question(job: Job, batch: Batch, row: int, key: bytes, is_percolated: bool) -> Question:
@@ -115,9 +182,5 @@ def _leave(job: Job, batch: Batch, rows: Array, question: Question, most: int, h
     if exits is None or len(exits) > most:
         batch.walks["stranded"][rows] = exits is None or most == MAX_EXITS
         return False
-    if len(exits):
-        free = (exits == FREE).sum(axis=1)
-        jump(batch, rows, *_patches(question, exits), np.ldexp(1.0, free - free.max()).cumsum())
-    else:
-        batch.walks["in_attractor"][rows] = True
+    _jump(batch, rows, np.stack(_patches(question, exits), axis=1))
     return True

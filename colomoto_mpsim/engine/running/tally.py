@@ -76,6 +76,6 @@ def unpack(keys: list[bytes], n: int) -> NDArray[np.uint8]:
     for first in range(0, len(keys), _KEYS_AT_ONCE):
         joined = b"".join(keys[first : first + _KEYS_AT_ONCE])
         planes = np.frombuffer(joined, np.uint8).reshape(-1, 2, (n + 7) // 8)
-        ones, free = (np.unpackbits(planes[:, k], axis=1, count=n) for k in (0, 1))
-        cubes[first : first + _KEYS_AT_ONCE] = ones + FREE * free
+        flags = np.unpackbits(planes, axis=2, count=n)
+        cubes[first : first + _KEYS_AT_ONCE] = flags[:, 0] + FREE * flags[:, 1]
     return cubes

@@ -1,10 +1,11 @@
-"""One step at any depth under geometric weights: plain coins on H, until they fall right."""
+"""One step at any depth under geometric weights: coins on H, until they fall right."""
 
 from numpy import uint64
 
 from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.coins import list_components, toss
+from colomoto_mpsim.engine.kernels.lanes.forest import Forest, obey, plant
 from colomoto_mpsim.engine.kernels.lanes.planes import (
     Lanes,
     busy_lanes,
@@ -21,6 +22,8 @@ from colomoto_mpsim.engine.kernels.lanes.spread import (
     Step,
     free_lanes,
     glance,
+    refresh,
+    restore_hull,
     spread,
     verify,
 )
@@ -29,6 +32,7 @@ from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.vectors import Vector, lane_count, repeat, set_word
 
 _TRIALS = 48  # in one attempt
+_PLAIN_TRIALS, _WORTH_PLANTING = 2, 4  # after so many, one lane in so many is still searching
 _VERIFYING = 16  # what the rest of an attempt costs, in trials
 
 
@@ -58,33 +62,45 @@ def _find_hull(wiring: Wiring, law: Law, lanes: Lanes, step: Step) -> tuple[Vect
     spread(wiring, law, lanes, step, moving)
     irreversible = stable = repeat(0)
     for i in range(n):
-        step.hull[i], step.hull_held[i], step.flips[i] = (
-            free_lanes(lanes, i),
-            step.held[i],
-            repeat(0),
-        )
-        irreversible |= step.held[i] & step.unstable[i]
+        step.hull[i], step.flips[i] = free_lanes(lanes, i), repeat(0)
         stable |= step.hull[i] & ~step.unstable[i]
+    for i in range(n):
+        refresh(wiring, lanes, step, i, step.unstable[i] & stable)
+        step.hull_held[i] = step.held[i]
+        irreversible |= step.held[i] & step.unstable[i]
     return moving, irreversible & stable & moving
 
 
 @kernel
 def try_step(
-    wiring: Wiring, law: Law, lanes: Lanes, step: Step, batch: Batch, copies: int, spared: int
+    wiring: Wiring,
+    law: Law,
+    lanes: Lanes,
+    step: Step,
+    forest: Forest,
+    batch: Batch,
+    copies: int,
+    spared: int,
 ) -> None:
     """Try to move the runs in the lanes, each of which fills ``copies`` of them.
 
     A lane keeps the first proposal that passes a glance, until only ``spared`` lanes have none.
-    Then all are verified at once. A run that moved has its depth cleared.
+    Then all are verified at once. Where plain coins keep failing, a forest steers them. A run
+    that moved has its depth cleared.
     """
     n = lanes.count.components
     load(lanes, batch.states)
     _set_depths(law, lanes, step, batch)
     moving, doubtful = _find_hull(wiring, law, lanes, step)
     listed = list_components(wiring, lanes, step.hull)
-    searching, chosen, trials = moving, repeat(0), 0
+    searching, chosen, trials, twigs = moving, repeat(0), 0, 0
     while trials < _TRIALS and lane_count(searching) > (spared if trials else 0):
+        if trials == _PLAIN_TRIALS and _WORTH_PLANTING * lane_count(searching) > lane_count(moving):
+            restore_hull(lanes, step)
+            twigs = plant(wiring, law, lanes, step, forest, searching & doubtful)
         found = toss(law, lanes, listed, step.hull, searching, step.flips)
+        if twigs:
+            found = obey(lanes, step, forest, twigs, batch.stream, searching)
         if found & doubtful:
             found &= ~glance(wiring, lanes, step, listed)
         first, everyone = with_copies(found, copies)

@@ -44,9 +44,13 @@ def _toggle(wiring: Wiring, lanes: Lanes, i: int, chosen: Vector) -> None:
 
 
 @inlined
-def _ask(wiring: Wiring, lanes: Lanes, step: Step, i: int) -> None:
-    lanes.dirty[i] = 0
-    step.held[i] = forced(wiring, lanes.nodes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
+def refresh(wiring: Wiring, lanes: Lanes, step: Step, i: int, wanting: Vector) -> bool:
+    """Bring ``held[i]`` up to date if some lane wants it. Returns whether the rule was asked."""
+    is_asked = (lanes.count.is_small | (lanes.dirty[i] != 0)) & bool(wanting)
+    if is_asked:
+        lanes.dirty[i] = 0
+        step.held[i] = forced(wiring, lanes.nodes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
+    return is_asked
 
 
 @inlined
@@ -60,7 +64,10 @@ def _goes_on(step: Step, rounds: int) -> Vector:
 
 @kernel
 def spread(wiring: Wiring, law: Law, lanes: Lanes, step: Step, going: Vector) -> None:
-    """In those lanes, leave H free in ``lanes.fixed``. K is ``step.kept`` and what is stable."""
+    """In those lanes, leave H free in ``lanes.fixed``. K is ``step.kept`` and what is stable.
+
+    Where a component is unstable, ``held`` may still need a `refresh`.
+    """
     n, full = lanes.count.components, law.step.full_depth
     fix_configuration(lanes)
     for i in range(n):
@@ -77,14 +84,12 @@ def spread(wiring: Wiring, law: Law, lanes: Lanes, step: Step, going: Vector) ->
         rounds += 1
         if not full:
             going &= _goes_on(step, rounds)
-        if rounds == 1 and not going:
-            break  # at depth 1 nothing can fail, so ``held`` is not needed
         joining = 0
-        for k in range(n):
+        for k in range(n if going else 0):
             i = wiring.order[k]
-            if lanes.count.is_small or lanes.dirty[i]:
-                _ask(wiring, lanes, step, i)
-                new = going & ~(step.held[i] | step.unstable[i] | free_lanes(lanes, i))
+            may_join = going & ~(step.unstable[i] | free_lanes(lanes, i))
+            if refresh(wiring, lanes, step, i, may_join):
+                new = may_join & ~step.held[i]
                 if full:  # rounds do not matter, so the rest of this one may see it
                     _toggle(wiring, lanes, i, new)
                 lanes.listed[joining], lanes.noise[joining] = i, new
@@ -132,10 +137,10 @@ def verify(wiring: Wiring, law: Law, lanes: Lanes, step: Step, among: Vector) ->
         removing = stable_flips = repeat(0)
         for k in range(n):  # as in `glance`, which saves most of the spreads
             i = wiring.order[k]
-            if lanes.count.is_small or lanes.dirty[i]:
-                _ask(wiring, lanes, step, i)
             free, flips = free_lanes(lanes, i), step.flips[i]
-            gone = among & step.held[i] & free & ~(flips & step.unstable[i])
+            may_go = among & free & ~(flips & step.unstable[i])
+            refresh(wiring, lanes, step, i, may_go)
+            gone = may_go & step.held[i]
             failed |= among & flips & (gone | ~free)
             _toggle(wiring, lanes, i, gone)
             step.kept[i] &= ~gone

@@ -1,0 +1,219 @@
+"""The exits of a plateau, by a search that costs far less than the solver where it is short.
+
+An exit is a least set of literals that force each other. The search bans a literal or requires
+it, and drops what the others can then no longer force. It bans first, so it finds a set before
+any that holds it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from colomoto_mpsim.engine.kernels.batch import place_of, words_for
+from colomoto_mpsim.engine.kernels.bits import ALL, NONE, ONE
+from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
+from colomoto_mpsim.engine.kernels.lanes.rules import forced
+from colomoto_mpsim.engine.kernels.network import Wiring
+from colomoto_mpsim.engine.kernels.pointers import bare
+from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
+
+GAVE_UP = -1
+_WORK_OF_A_RULE = 4  # beside its nodes, which count for one each
+# A literal is a word, so that one pass down a diagram asks whether the rule is forced: by the
+# possible literals; by the required ones; and by the possible ones without each regulator's.
+_POSSIBLE, _REQUIRED, _OTHER_BITS = uint64(1), uint64(2), 62
+_COUNTS = record(
+    components=np.int64,
+    words=np.int64,
+    changes=np.int64,
+    required=np.int64,
+    choices=np.int64,
+    work=np.int64,
+)
+_CHOICE = record(literal=np.int64, changes=np.int64)
+
+
+class Search(NamedTuple):
+    count: Record
+    literals: Array  # [2 i + v] is about "i is v"
+    undecided: Array  # for each component; the others' literals are given
+    changes: Array  # the literals that were banned or required, in order
+    required: Array
+    choices: Array  # the literals that were banned by choice, with the changes before each
+    nodes: Array
+    cube: Array  # the required literals, as a row of the exits
+
+
+def new_search(wiring: Wiring) -> Search:
+    n, count = len(wiring.order), blank(_COUNTS)
+    count["components"], count["words"] = n, words_for(n)
+    lists = np.empty(2 * n, np.int64), np.empty(n, np.int64), np.empty(2 * n, _CHOICE)
+    nodes, cube = np.empty(len(wiring.nodes) + 2, uint64), np.empty(2 * words_for(n), uint64)
+    return Search(count, np.empty(2 * n, uint64), np.empty(n, np.uint8), *lists, nodes, cube)
+
+
+@inlined
+def _own_bit(i: int) -> Any:
+    return uint64(4) << uint64(i % _OTHER_BITS)
+
+
+@inlined
+def _open(literal: int) -> Any:
+    """The word of a literal that is possible, and not required."""
+    return ~(_REQUIRED | _own_bit(literal >> 1))
+
+
+@inlined
+def _is_open(search: Search, literal: int) -> bool:
+    return bool(search.literals[literal] & (_POSSIBLE | _REQUIRED) == _POSSIBLE)
+
+
+@inlined
+def _support(wiring: Wiring, search: Search, literal: int) -> Any:
+    rule = wiring.rules[literal >> 1]
+    search.count.work += _WORK_OF_A_RULE + rule.end_node - rule.first_node
+    return forced(wiring, search.nodes, search.literals, literal >> 1, NONE - uint64(literal & 1))
+
+
+@inlined
+def _change(search: Search, literal: int, word: Any) -> None:
+    search.literals[literal] = word
+    search.changes[search.count.changes] = literal
+    search.count.changes += 1
+
+
+@inlined
+def _toggle(search: Search, literal: int) -> None:
+    i = literal >> 1
+    search.cube[i >> 6] ^= uint64(literal & 1) << place_of(i)
+    search.cube[search.count.words + (i >> 6)] ^= ONE << place_of(i)
+
+
+@kernel
+def _ban(wiring: Wiring, search: Search, literal: int) -> bool:
+    """Drop a literal, and those that needed it. Returns whether the required ones all stand."""
+    at = search.count.changes
+    _change(search, literal, NONE)
+    while at < search.count.changes:
+        rule = wiring.rules[search.changes[at] >> 1]
+        for e in range(rule.first_edge, rule.end_edge):
+            target = 2 * np.int64(wiring.edges[e].target)
+            for own in range(target, target + 2 * search.undecided[target >> 1]):
+                if search.literals[own] and not _support(wiring, search, own) & _POSSIBLE:
+                    if search.literals[own] & _REQUIRED:
+                        return False
+                    _change(search, own, NONE)
+        at += 1
+    return True
+
+
+@inlined
+def _require(wiring: Wiring, search: Search, literal: int) -> bool:
+    _change(search, literal, ALL)
+    _toggle(search, literal)
+    search.required[search.count.required] = literal
+    search.count.required += 1
+    return not search.literals[literal ^ 1] or _ban(wiring, search, literal ^ 1)
+
+
+@inlined
+def _undo(search: Search, changes: int) -> None:
+    while search.count.changes > changes:
+        search.count.changes -= 1
+        literal = search.changes[search.count.changes]
+        if search.literals[literal]:
+            _toggle(search, literal)
+            search.count.required -= 1
+        search.literals[literal] = _open(literal)
+
+
+@inlined
+def _helper(wiring: Wiring, search: Search, i: int, bit: Any) -> int:
+    """An open literal for want of which rule i, which was asked last, lacks that bit."""
+    rule, nodes = wiring.rules[i], search.nodes
+    at: Any = np.int64(rule.root)
+    literal = 0
+    while at:
+        node = wiring.nodes[rule.first_node + at - 2]
+        is_either, at = nodes[node.low] & nodes[node.high] & _POSSIBLE, 0
+        for value in range(2):
+            child, own = np.int64(node.high if value else node.low), 2 * node.regulator + value
+            is_way = nodes[child] & (search.literals[own] | is_either) & _POSSIBLE
+            if is_way and not search.literals[own ^ 1] & _REQUIRED:
+                literal, at = own, at if nodes[child] & bit else child
+    return literal
+
+
+@inlined
+def _next_literal(wiring: Wiring, search: Search) -> int:
+    """The open literal to decide on, if there is one. Those that are needed for sure go first."""
+    if not search.count.required:
+        for literal in range(2 * search.count.components):
+            if wiring.rules[literal >> 1].on_cycle and _is_open(search, literal):
+                return literal
+    chosen = -1
+    for k in range(search.count.required - 1, -1, -1):
+        support = _support(wiring, search, search.required[k])
+        needs = ~(support | _REQUIRED)
+        if needs or (chosen < 0 and not support & _REQUIRED):
+            bit = needs & ~(needs - ONE) if needs else _REQUIRED
+            chosen = _helper(wiring, search, search.required[k] >> 1, bit)
+        if needs:
+            break
+    return chosen
+
+
+@inlined
+def _holds_one(search: Search, exits: Array, found: int) -> bool:
+    """Whether the required literals include an exit that was found."""
+    words = search.count.words
+    search.count.work += found * words
+    for k in range(found):
+        missing = NONE
+        for w in range(words):
+            fixed = exits[k, 1, w]
+            missing |= fixed & (~search.cube[words + w] | (search.cube[w] ^ exits[k, 0, w]))
+        if not missing:
+            return True
+    return False
+
+
+@entry
+def list_exits(wiring: Wiring, search: Search, question: Array, exits: Array, budget: int) -> int:
+    """Fill rows of ``exits``, and count them. `GAVE_UP` if the rows or the ``budget`` run out.
+
+    ``question`` is a row of a batch's, about a space on which no rule is constant.
+    """
+    wiring, search = bare(wiring), bare(search)
+    count, words = search.count, search.count.words
+    count.changes = count.required = count.choices = count.work = found = 0
+    for literal in range(2 * count.components):
+        i = literal >> 1
+        search.undecided[i] = question[2 * words + (i >> 6)] >> place_of(i) & ONE
+        is_possible = question[(literal & 1) * words + (i >> 6)] >> place_of(i) & ONE
+        word = _open(literal) if search.undecided[i] else ALL
+        search.literals[literal] = word if is_possible else NONE
+    for w in range(2 * words):
+        search.cube[w] = 0
+    while count.work < budget and found < len(exits):
+        literal = _next_literal(wiring, search)
+        if literal >= 0:
+            choice = search.choices[count.choices]
+            choice.literal, choice.changes = literal, count.changes
+            count.choices += 1
+            if _ban(wiring, search, literal):
+                continue
+        elif count.required:
+            for w in range(words):
+                exits[found, 0, w], exits[found, 1, w] = search.cube[w], search.cube[words + w]
+            found += 1
+        while True:  # take back the last ban, and require that literal instead
+            if not count.choices:
+                return found
+            count.choices -= 1
+            choice = search.choices[count.choices]
+            _undo(search, choice.changes)
+            if _require(wiring, search, choice.literal) and not _holds_one(search, exits, found):
+                break
+    return GAVE_UP
