@@ -39,6 +39,14 @@ def test_the_heat_map_sorts_by_effect_and_marks_each_kind_apart(study):
     assert ax.images[0].get_array().tolist() == [list(changes[name]) for name in rows(ax)]
 
 
+def test_what_a_mutant_forces_takes_no_colour_and_does_not_set_the_scale():
+    rules, options = {"a": "a", "b": "b", "out": "a & b"}, {"dynamics": BOTH, "seed": 1}
+    screen = mpsim.screen(rules, {"b": 0.4}, ["a%1"], readouts=["a", "out"], **options)
+    [image] = screen.plot_effects(readouts=["a", "out"]).images
+    assert image.get_array().count() == len(BOTH)
+    assert image.get_clim() == pytest.approx((-0.4, 0.4), abs=0.02)
+
+
 def test_which_mutants_are_drawn(study):
     assert rows(study.plot(top=1)) == ["wild type", "robust"]
     assert rows(study.plot_effects(top=None))[-1] == "idle"

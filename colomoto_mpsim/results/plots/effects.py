@@ -140,7 +140,7 @@ def heat_map(
     rows, within = names.get_indexer(table["mutant"]), dynamics.get_indexer(table["dynamics"])
     columns = groups.get_indexer(table[kind.column]) * stride + within
     changes = np.full((len(names), len(groups) * stride - 1), np.nan)
-    changes[rows, columns] = table["change"]
+    changes[rows, columns] = table["change"].mask(table[IS_OWN])
 
     cut = shortening.apart if kind.is_spelt else shortening.distinct
     titles = [
@@ -150,7 +150,7 @@ def heat_map(
     ticks = shortening.distinct(names, style.MUTANT_WIDTH)
     width = max(len(groups) * max(1.35, 0.27 * stride), 3.6) + style.inches(ticks) + 1.1
     ax = style.axes(ax, width, 4.3 + 0.24 * len(names))
-    reach = max(np.nanmax(np.abs(changes)), _LEAST_REACH)
+    reach = np.nanmax(np.abs(changes), initial=_LEAST_REACH)
     image = ax.imshow(changes, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto")
     scale = ax.inset_axes((1.03, max(0, 1 - 10 / len(names)), 0.025, min(1, 10 / len(names))))
     ax.figure.colorbar(image, cax=scale, label=f"change from the wild type\n{when.strip()}".strip())
