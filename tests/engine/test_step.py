@@ -106,9 +106,9 @@ def test_one_step_has_the_law_of_the_definition_with_speeds(
 @pytest.mark.parametrize("rates", ["uniform", "exponential"])
 @pytest.mark.parametrize("depth", [2, "exponential", "max", {"v0": 4, "v1": 3, "v3": 2}])
 def test_the_lanes_draw_slow_causes_of_fast_changes_by_themselves(depth, rates, monkeypatch):
-    """Few plain coins fall right here. The forest has two roots, and an unstable twig."""
-    copy, both = {(1,)}, {(0, 1)}
-    causes = [((), {()}), ((), set()), ((0,), copy), ((2,), copy), ((3, 2), both), ((1, 4), both)]
+    """Few plain coins fall right here. The forest has two roots, and v3 is an unstable parent."""
+    on, off = {(1,)}, {(0,)}
+    causes = [((), {()}), ((), set()), ((0,), on), ((2,), on), ((3,), off), ((1, 4), {(0, 1)})]
     network, x = brute_force.Network(causes), (0, 1, 0, 1, 0, 0)
     speeds = {"v0": (0.02, 1), "v1": (1, 0.05), "v2": (30, 1), "v3": (1, 0.2), "v4": (60, 1)}
     speeds["v5"] = (200, 1)

@@ -103,8 +103,8 @@ def advance(
     It returns early once more runs wait for the plain path than walk, so that they can rejoin.
     """
     wiring, law, batch, queues = bare(wiring), bare(law), bare(batch), bare(queues)
-    lanes, step, look, race = bare(lanes), bare(step), bare(look), bare(race)
-    forest = bare(forest)
+    lanes, step, look = bare(lanes), bare(step), bare(look)
+    race, forest = bare(race), bare(forest)
     seed_lanes(lanes, batch.stream)
     for row in range(batch.shape.runs):
         queues.active[row] = row

@@ -46,14 +46,8 @@ def advance_in_time(
     It returns early once more runs wait for the plain path than walk, so that they can rejoin.
     """
     wiring, law, batch, queues = bare(wiring), bare(law), bare(batch), bare(queues)
-    lanes, step, race, clock, course = (
-        bare(lanes),
-        bare(step),
-        bare(race),
-        bare(clock),
-        bare(course),
-    )
-    forest = bare(forest)
+    lanes, step, race, forest = bare(lanes), bare(step), bare(race), bare(forest)
+    clock, course = bare(clock), bare(course)
     seed_lanes(lanes, batch.stream)
     for row in range(batch.shape.runs):
         queues.active[row] = row

@@ -32,7 +32,8 @@ from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.vectors import Vector, lane_count, repeat, set_word
 
 _TRIALS = 48  # in one attempt
-_PLAIN_TRIALS, _WORTH_PLANTING = 2, 4  # after so many, one lane in so many is still searching
+# A forest is planted after so many trials, if over one lane in so many is still searching.
+_PLAIN_TRIALS, _WORTH_PLANTING = 2, 4
 _VERIFYING = 16  # what the rest of an attempt costs, in trials
 
 
