@@ -80,9 +80,7 @@ class Walks:
         return from_tally(setting, tally)
 
     def check(self, laws: Iterable[Dynamics]) -> None:
-        """Refuse, before any work, dynamics that do not fit the network or have no clock."""
-        for dynamics in laws:
-            self.sampling.job(self.network, self.start, dynamics, 0)
+        self.sampling.check_laws(self.network, laws)
 
     def tally(self, job: Job, bar: Progress) -> Tally:
         """Take enough of the job's runs. It warns at the first unresolved run of each kind."""

@@ -123,6 +123,8 @@ def fold(formula: Formula, visit: Callable[[Formula, list[T]], T]) -> T:
         node, operands = stack.pop()
         if operands is not None:
             values[node] = visit(node, [values[operand] for operand in operands])
+        elif node not in values and not node.args:
+            values[node] = visit(node, [])
         elif node not in values:
             operands = _operands(node)
             stack.append((node, operands))

@@ -107,8 +107,8 @@ class Design:
             starts[condition] = start if condition is None else read(own, place=place, over=init)
             sampling = replace(self.sampling, init_runs=runs_behind(own) or runs_behind(init))
             laws = list(self.dynamics.values())
-            for law in laws[:1] if first else laws:  # a later member's tasks refuse a bad law
-                _, setting = sampling.prepare(network, starts[condition], law, 0, kept)
+            sampling.check_laws(network, laws[:1] if first else laws)  # tasks check the others
+            setting = sampling.setting(network, starts[condition], laws[0], 0, kept)
             setting = replace(setting, provenance=provenance_of(source))
             settings[condition] = [replace(setting, dynamics=law) for law in laws]
         return Subject(name=name, network=network, starts=starts, readouts=kept), settings

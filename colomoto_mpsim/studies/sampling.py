@@ -5,7 +5,7 @@ import inspect
 import json
 import math
 import secrets
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from colomoto_mpsim.common.defaults import DefaultName, DefaultNumber
 from colomoto_mpsim.engine.law.clock import Window, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics
 from colomoto_mpsim.engine.running.batch import ticks_needed
-from colomoto_mpsim.engine.running.job import MOST_TIMED_STEPS, Budget, Job, job_of
+from colomoto_mpsim.engine.running.job import MOST_TIMED_STEPS, Budget, Job, job_of, law_and_timing
 from colomoto_mpsim.engine.running.tally import Tally
 from colomoto_mpsim.engine.threads import Halt, usable_cores
 from colomoto_mpsim.errors import LimitError, MPSimError, excerpt
@@ -150,6 +150,11 @@ class Sampling:
         budget, window = self.budget(network), self.window(network)
         return job_of(network, start, dynamics, seed, budget, probes, window)
 
+    def check_laws(self, network: Network, laws: Iterable[Dynamics]) -> None:
+        """Refuse, before any work, dynamics that do not fit the network or have no clock."""
+        for dynamics in laws:
+            law_and_timing(network, dynamics, self.budget(network), self.window(network))
+
     def check_time(self, job: Job, halt: Halt) -> float:
         """Refuse a time that runs cannot hope to reach. Returns about how many ticks each takes."""
         if job.timing is None or self.max_steps is not None:
@@ -171,7 +176,18 @@ class Sampling:
         readouts: ReadoutSet | None = None,
     ) -> tuple[Job, Setting]:
         """The job for the engine, and what its result will say of it."""
-        setting = Setting(
+        setting = self.setting(network, start, dynamics, seed, readouts)
+        return self.job(network, start, dynamics, seed, readouts), setting
+
+    def setting(
+        self,
+        network: Network,
+        start: Start,
+        dynamics: Dynamics,
+        seed: int,
+        readouts: ReadoutSet | None,
+    ) -> Setting:
+        return Setting(
             components=network.components,
             fingerprint=network.fingerprint,
             dynamics=dynamics,
@@ -182,7 +198,6 @@ class Sampling:
             unused_time=network.time if self.time is None else None,
             provenance=network.provenance,
         )
-        return self.job(network, start, dynamics, seed, readouts), setting
 
     def collect(
         self,

@@ -104,6 +104,22 @@ class Job:
         return plan_for(step, self.components, self.size, self.max_steps, is_patient)
 
 
+def law_and_timing(
+    network: Network, dynamics: Dynamics, budget: Budget, window: Window | None
+) -> tuple[Law, Timing | None]:
+    """The parts of a job that may be refused."""
+    law = law_of(
+        dynamics, network.components, budget.max_trials, budget.approximate, network.speeds
+    )
+    if window is None:
+        return with_summable_speeds(law), None
+    check_clock(dynamics, law)
+    timing = Timing(window.scaled(tick_rate(law, network.unit_rate)))
+    if not math.isfinite(timing.window.end):
+        raise LimitError(f"the time {window.end:g} is too long for a float, at these rates")
+    return law, timing
+
+
 def job_of(
     network: Network,
     start: Start,
@@ -114,17 +130,7 @@ def job_of(
     window: Window | None = None,
 ) -> Job:
     """With ``probes``, runs are tallied by the values of those instead of by attractor."""
-    law = law_of(
-        dynamics, network.components, budget.max_trials, budget.approximate, network.speeds
-    )
-    timing = None
-    if window is None:
-        law = with_summable_speeds(law)
-    else:
-        check_clock(dynamics, law)
-        timing = Timing(window.scaled(tick_rate(law, network.unit_rate)))
-        if not math.isfinite(timing.window.end):
-            raise LimitError(f"the time {window.end:g} is too long for a float, at these rates")
+    law, timing = law_and_timing(network, dynamics, budget, window)
     return Job(
         fingerprint=network.fingerprint,
         wiring=wiring_of(network, probes),
