@@ -34,6 +34,7 @@ def test_real_simulators_agree_with_the_exact_asynchronous_walk(model, init):
 
 
 def test_the_table_marks_what_asynchronous_simulators_miss():
+    mpsim.compare(TOY_A, [], simulators=BOTH, runs=1)  # importing the peers draws a number
     random.seed(5)
     before = random.getstate()
     result = mpsim.compare(TOY_A, [], simulators=BOTH, runs=500, seed=1)

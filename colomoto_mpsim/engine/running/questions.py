@@ -34,10 +34,8 @@ STEPS_A_CALL = 20_000
 SEARCH_WORK = 500_000
 """What a call costs in the units of `list_exits`, and so the most that a search may take."""
 
-_LEAST_SEARCH, _SEARCH_ADVANCE = (
-    1 / 8,
-    4,
-)  # in calls; a search may cost so many times its runs' work
+_SEARCH_ADVANCE = 4  # a search may cost so many times the work that its runs have spent
+_LEAST_SEARCH = 1 / 8  # in calls
 MAX_EXITS = 4096
 _LEAST_EXITS = 32  # a listing may have so many, and twice more as its runs' work doubles
 _LEAP_COST = 24  # of a step that a leap counts for, in ordinary steps
