@@ -9,6 +9,8 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
+RATIOS = {"uniform": 1, "exponential": 0.5}
+
 
 def subsets(items):
     items = list(items)
@@ -63,25 +65,48 @@ class Network:
             }
         return free
 
-    def _transitions(self, x, depth):
-        """The flip sets at a depth, which is an int or a tuple with one for each component."""
-        depths = depth if isinstance(depth, tuple) else (depth,) * self.n
-        found = set()
-        for free in {frozenset(self.spread(x, k, depths)) for k in subsets(range(self.n))}:
-            irreversible = {i for i in free if not self.can_give(i, x[i], x, set(free))}
-            found |= {rest | irreversible for rest in subsets(free - irreversible)}
-        return found - {frozenset()}
+    def _transitions(self, x, depth, awake=None):
+        """The flip sets at a depth, which is an int or a tuple with one for each component.
+
+        They are those that K gives, where K is the ``awake`` components or any part of them.
+        """
+        awake = frozenset(range(self.n)) if awake is None else awake
+        free = self.spread(x, awake, depth if isinstance(depth, tuple) else (depth,) * self.n)
+        irreversible = {i for i in free if not self.can_give(i, x[i], x, free)}
+        own = {rest | irreversible for rest in subsets(free - irreversible)}
+        return own.union(*(self.transitions(x, depth, awake - {i}) for i in awake)) - {frozenset()}
+
+    def awake_law(self, x, own, z):
+        """The chance of each awake set, for the speeds ``own`` and given that some coin is heads."""
+        unstable = {i for i in range(self.n) if self.f(i, x) != x[i]}
+        law = Counter()
+        for heads in list(subsets(unstable))[1:]:
+            tossed = prod((z * own[i] if i in heads else 1) / (1 + z * own[i]) for i in unstable)
+            sure = heads | {i for i in range(self.n) if own[i] >= 1}
+            others = {
+                i: s if i in unstable else s * (1 + z) / (1 + z * s)
+                for i, s in enumerate(own)
+                if i not in sure
+            }
+            for woken in subsets(others):
+                chance = prod(p if i in woken else 1 - p for i, p in others.items())
+                law[sure | woken] += tossed * chance
+        return {awake: chance / law.total() for awake, chance in law.items()}
 
     def step_law(self, x, depth_law, weights, speeds=None):
         """The law of the next configuration. A depth with no weight to draw from stays put."""
         law, speeds = Counter(), speeds or {}
         own = [speeds.get(name, (1, 1))[value] for name, value in self.named(x).items()]
-        for depth, chance in depth_law.items():
+        awake_law, z = {}, getattr(weights, "ratio", None)
+        if z:
+            awake_law = self.awake_law(x, own, z)
+            own = [max(s, 1) if self.f(i, x) != x[i] else 1 for i, s in enumerate(own)]
+        for depth, awake in product(depth_law, awake_law or [None]):
             options = {
                 flips: weights[len(flips) - 1] * prod(own[i] for i in flips)
-                for flips in self.transitions(x, depth)
+                for flips in self.transitions(x, depth, awake)
             }
-            total = sum(options.values())
+            chance, total = depth_law[depth] * awake_law.get(awake, 1), sum(options.values())
             for flips, weight in options.items() if total else [((), 1)]:
                 law[flipped(x, flips)] += chance * weight / (total or 1)
         return +law
@@ -112,7 +137,7 @@ class Network:
     def law_at(self, x, time, depth_law, rates, speeds):
         """The law of the configuration at an instant, or its average over a window."""
         states = list(product([0, 1], repeat=self.n))
-        size, z = len(states), {"uniform": 1, "exponential": 0.5}.get(rates)
+        size, z = len(states), RATIOS.get(rates)
         generator = np.zeros((size, size))
         for row, state in enumerate(states):
             unstable = [i for i in range(self.n) if self.f(i, state) != state[i]]
@@ -148,6 +173,14 @@ def depth_law(depth, n):
     return {d + 1: weight / sum(weights) for d, weight in enumerate(weights) if weight}
 
 
+class Weights(list):
+    """W[1], W[2], ... ``ratio`` is z if they are geometric."""
+
+    def __init__(self, weights, ratio):
+        super().__init__(weights)
+        self.ratio = ratio
+
+
 def size_weights(rates, n):
     formulas = {
         "uniform": lambda m: 1,
@@ -155,9 +188,9 @@ def size_weights(rates, n):
         "exponential": lambda m: 2.0 ** (1 - m),
         "reciprocal": lambda m: 1 / m,
     }
-    return (
-        rates + [0] * n if isinstance(rates, list) else [formulas[rates](m + 1) for m in range(n)]
-    )
+    if isinstance(rates, list):
+        return rates + [0] * n
+    return Weights((formulas[rates](m + 1) for m in range(n)), RATIOS.get(rates))
 
 
 def random_network(rng, n, monotone):

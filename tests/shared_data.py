@@ -31,6 +31,13 @@ def reference_rows(name):
     return reference(name) if SHARED.is_dir() else [pytest.param(None, marks=needs_shared)]
 
 
+def reference_network(row):
+    """The small network that a row of a reference table names, with its speeds; and its start."""
+    [network] = [each for each in reference("small-networks.json") if each["name"] == row["name"]]
+    model = mpsim.load(network["rules"]).with_speeds(row["speeds"])
+    return model, dict(zip(model.components, map(int, network["start"]), strict=True))
+
+
 def paper_setup(name):
     """The model, the active components and the mutants of one of the paper's set-up files."""
     folder = SHARED / "models" / "paper"

@@ -8,7 +8,7 @@ import colomoto_mpsim as mpsim
 from tests.brute_force import size_weights, text
 from tests.engine.test_step import first_steps
 from tests.sampling_checks import assert_follows, assert_same_law, counts, table, with_unresolved
-from tests.shared_data import paper_setup, reference_rows, study_counts
+from tests.shared_data import paper_setup, reference_network, reference_rows, study_counts
 
 pytestmark = pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
 
@@ -36,6 +36,18 @@ def test_small_network(case):
         assert exact == pytest.approx(dict.fromkeys(exact, 0) | law, abs=1e-8)
         sampled = mpsim.simulate(model, x, **dynamics, runs=20_000, seed=3, max_steps=1000)
         assert_follows(counts(sampled), with_unresolved(law))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", reference_rows("speeds.json"))
+def test_small_network_with_speeds(row):
+    model, x = reference_network(row)
+    dynamics, law = {"depth": row["depth"], "rates": row["rates"]}, row["attractors"]
+    exact = table(mpsim.solve(model, x, **dynamics))
+    assert exact == pytest.approx(dict.fromkeys(exact, 0) | law, abs=1e-8)
+    if sum(law.values()) > 1 - 1e-9:
+        sampled = mpsim.simulate(model, x, **dynamics, runs=20_000, seed=3, max_steps=10**6)
+        assert_follows(counts(sampled), law)
 
 
 @pytest.mark.parametrize("row", reference_rows("paper-study.json"))

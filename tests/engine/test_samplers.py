@@ -15,6 +15,7 @@ from colomoto_mpsim.engine.kernels.batch import WALKING, new_batch
 from colomoto_mpsim.engine.kernels.plain.configuration import set_configuration
 from colomoto_mpsim.engine.kernels.plain.coupling import draw_by_coupling
 from colomoto_mpsim.engine.kernels.plain.forest import draw_from_forest
+from colomoto_mpsim.engine.kernels.plain.speeds import draw_sleepers
 from colomoto_mpsim.engine.kernels.plain.spread import spread
 from colomoto_mpsim.engine.kernels.plain.tree import sample_transition
 from colomoto_mpsim.engine.kernels.plain.work import new_work
@@ -37,6 +38,8 @@ def _draw(wiring, law, work, stream, sampler, flips):
     depth = law.step.deepest
     for row in range(len(flips)):
         done = False
+        if law.step.wakes:
+            draw_sleepers(law, work, stream)
         while not done:
             spread(wiring, law, work, depth)
             if sampler == 1:
@@ -92,6 +95,23 @@ def test_each_sampler_has_the_law_of_the_definition(seed):
     for sampler in SAMPLERS:
         states = steps(sampler, model, [*x, *[0] * 12], depth, rates, 30_000)
         assert_follows(tallied(states[:, :8]), law)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "gap"), [(1, 9), (3, 9), (5, 9), (7, 9), (9, 140), (11, 140)])
+def test_each_sampler_has_that_law_with_speeds_across_words(seed, gap):
+    """Idle components, slow and quick, spread the network over 80 or 1,128 places."""
+    network, x, depth, rates, speeds = hard_situation(seed)
+    laws = brute_force.depth_law(depth, 8), brute_force.size_weights(rates, 8)
+    law, rules = network.step_law(x, *laws, speeds), {}
+    for name, rule in network.rules().items():
+        rules |= {f"{name}_{k}": f"{name}_{k}" for k in range(gap)} | {name: rule}
+        speeds |= {f"{name}_0": 0.2, f"{name}_1": 5}
+    model = mpsim.load(rules).with_speeds(speeds)
+    start = [network.named(x).get(name, 0) for name in model.components]
+    for sampler in SAMPLERS:
+        states = steps(sampler, model, start, depth, rates, 10_000)
+        assert_follows(tallied(states[:, gap :: gap + 1]), law)
 
 
 @pytest.mark.slow

@@ -25,17 +25,19 @@ from tests.brute_force import DEPTHS, RATES, SPEEDS, depth_law, flipped, situati
 from tests.sampling_checks import assert_follows, assert_same_law
 
 
-def first_steps(rules, x, depth, rates, fast_paths, runs=20_000, max_trials=None):
+def first_steps(
+    rules, x, depth, rates, fast_paths, runs=20_000, max_trials=None, effort=None, seed=5
+):
     """The states after one step of ordinary runs, which unlike trajectories may take the lanes."""
     model = mpsim.load(rules)
     network, n = network_of(model), len(model)
     sampling = Sampling.read(runs, max_steps=1, max_trials=max_trials)
-    job, _ = sampling.prepare(network, read_start(network, x), mpsim.Dynamics(depth, rates), 5)
+    job, _ = sampling.prepare(network, read_start(network, x), mpsim.Dynamics(depth, rates), seed)
     job = replace(job, wiring=wire(network, tabulate=fast_paths))
     pace, ending = (record.copy() for record in job.plan())
     ending["percolates"] = ending["permissive"] = False
     ending["least_refuting"] = 10**9
-    pace["few"] = 0
+    pace["few"], pace["effort"] = 0, effort or pace["effort"]
     if not fast_paths:
         pace["path"] = PLAIN
     with pytest.MonkeyPatch.context() as patch:
@@ -123,6 +125,19 @@ def test_the_lanes_draw_slow_causes_of_fast_changes_by_themselves(depth, rates, 
     monkeypatch.setattr(running, "walk_plainly", counted)
     assert_follows(tallied(first_steps(model, network.named(x), depth, rates, True, 200_000)), law)
     assert sum(plainly) < 20
+
+
+@pytest.mark.parametrize("effort", [1, 600], ids=["handed over", "in the lanes"])
+@pytest.mark.parametrize("runs", [40, 40_000], ids=["copies", "one lane each"])
+def test_a_step_keeps_its_sleepers_through_its_trials(effort, runs):
+    """Trials seldom succeed while all the sources are awake, so drawing anew would favour sleep."""
+    network = brute_force.Network([((), {()})] * 4 + [((0, 1, 2, 3), {(1, 1, 1, 1)})] * 4)
+    speeds = dict.fromkeys(network.names[:4], (0.7, 1))
+    law = network.step_law((0,) * 8, {2: 1}, size_weights("exponential", 8), speeds)
+    model, seen = mpsim.load(network.rules()).with_speeds(speeds), Counter()
+    for seed in range(40_000 // runs):
+        seen += tallied(first_steps(model, [], 2, "exponential", True, runs, None, effort, seed))
+    assert_follows(seen, law)
 
 
 def test_the_check_of_a_law_fails_on_a_slightly_wrong_weight():

@@ -17,7 +17,7 @@ from colomoto_mpsim.engine.threads import Halt
 from tests.brute_force import DEPTHS, SPEEDS, depth_law, situations, text
 from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A
 from tests.sampling_checks import RISK, assert_follows, counts, table
-from tests.shared_data import reference, reference_rows
+from tests.shared_data import reference_network, reference_rows
 
 RATES = st.sampled_from(["single", "uniform", "exponential"])
 TIMES = st.sampled_from([0.05, 0.7, 3, (0, 2), (1.5, 4)])
@@ -130,11 +130,11 @@ def test_a_time_course_follows_the_definition(situation, depth, rates, speeds, i
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("row", reference_rows("timed.json"))
+@pytest.mark.parametrize(
+    "row", reference_rows("timed.json") + reference_rows("timed-deep-speeds.json")
+)
 def test_the_reference_values(row):
-    [network] = [each for each in reference("small-networks.json") if each["name"] == row["name"]]
-    model = mpsim.load(network["rules"]).with_speeds(row["speeds"])
-    init = dict(zip(model.components, map(int, network["start"]), strict=True))
+    model, init = reference_network(row)
     for point in row["at"]:
         options = {"depth": row["depth"], "rates": row["rates"], "time": point["time"]}
         options["readouts"] = model.components

@@ -134,7 +134,7 @@ def advance(
                     hand_over(batch.walks[lanes.rows[lane]], 1)
         for _ in range(gap if pace.path == DEEP else 0):
             sort_by_depth(law, batch, queues, active, ending.max_steps)
-            step_deeply(wiring, law, pace, lanes, step, forest, batch, queues)
+            step_deeply(wiring, law, pace, lanes, step, race, forest, batch, queues)
             first, end = queues.classes[RETRYING], queues.classes[LEAPING]
             while first < end:
                 copies = copies_for(end - first, _LEAPING_COPIES)

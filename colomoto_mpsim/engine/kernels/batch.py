@@ -33,6 +33,7 @@ WALK = record(
     patience=np.int64,  # the steps on this plateau after which it has a question
     plateau_size=np.int32,  # a trap space only shrinks, so its size identifies it; 0 for none yet
     depth=np.int64,  # drawn for a step that is not yet taken, or 0
+    woken=np.bool_,  # so are its ``sleepers``, which no later trial may draw again
     effort=np.int32,  # the trials that the lanes have spent on that step
     owed=np.int32,  # the steps that it wants of the plain path
     status=np.uint8,
@@ -57,6 +58,7 @@ class Batch(NamedTuple):
     stream: Record
     walks: Array
     states: Array
+    sleepers: Array  # the components that take no part in the step at hand
     ends: Array  # of the attractor's components or of the probes: which are 1, and which are free
     counts: Array  # for the first run with each end, how many have it
     slots: Array  # a hash table of 1 + those first runs
@@ -76,6 +78,7 @@ def new_batch(runs: int, n: int, probes: int, seed: int, first_run: int) -> Batc
         stream=np.frombuffer(entropy, STREAM)[0],
         walks=np.zeros(runs, WALK),
         states=np.empty(runs * words, np.uint64),
+        sleepers=np.empty(runs * words, np.uint64),
         ends=np.empty(runs * 2 * end_words, np.uint64),
         counts=np.zeros(runs, np.int32),
         slots=np.zeros(2**slot_bits, np.int32),

@@ -1,5 +1,6 @@
 """The law of one step, as the kernels read it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from colomoto_mpsim.engine.kernels.records import Array, Record, record
 from colomoto_mpsim.engine.kernels.streams import random_word, uniform
 
 NEVER = 2**62
+_LEAST_FLOAT = math.ulp(0)
 
 # How transitions are weighed: z**size, by a table of sizes, or single flips alone.
 GEOMETRIC, BY_SIZE, SINGLE = range(3)
@@ -19,11 +21,13 @@ STEP = record(
     constant_depth=np.bool_,
     halving=np.bool_,  # each depth is half as likely as the one before
     weighing=np.uint8,
-    coin=np.float64,  # z / (1 + z), where W[m] = z**m
+    ratio=np.float64,  # z, where W[m] = z**m
+    coin=np.float64,  # z / (1 + z)
     log_coin=np.float64,  # log(1 + z)
     smallest=np.int64,  # the least and the greatest size that has a weight
     largest=np.int64,
     with_speeds=np.int64,  # how many components have a speed that is not 1
+    wakes=np.bool_,  # they decide who is awake for a step, and are no plain factors of its weight
     permissive=np.bool_,  # every Most Permissive transition can be taken
     full_depth=np.bool_,  # and the depth is always n
     max_trials=np.int64,
@@ -57,3 +61,41 @@ def draw_depth(law: Law, stream: Record) -> int:
         level -= law.depth_chances[depth - 1]
         depth += 1
     return depth
+
+
+@inlined
+def exit_weight(law: Law, speed: float) -> float:
+    """What an unstable component adds to its state's urgency to be left.
+
+    Under geometric weights, no coin is heads with the chance exp(-sum). Else it is the speed.
+    """
+    if law.step.weighing != GEOMETRIC:
+        return speed
+    return max(math.log1p(law.step.ratio * speed), _LEAST_FLOAT)
+
+
+@inlined
+def draw_level(law: Law, stream: Record, total: float) -> float:
+    """A level below the ``total`` of the exit weights, which chooses the one that passes it.
+
+    That is the single flip, or under geometric weights the first heads, given that there is one.
+    """
+    if law.step.weighing != GEOMETRIC:
+        return uniform(stream) * total
+    return -math.log1p(uniform(stream) * math.expm1(-total))
+
+
+@inlined
+def waking_chance(law: Law, speed: float) -> float:
+    """The chance that a component is awake, if nothing is known of its coin."""
+    if speed >= 1:
+        return 1.0
+    return float(speed * (1 + law.step.ratio) / (1 + law.step.ratio * speed))
+
+
+@inlined
+def flip_factor(law: Law, speed: float, is_unstable: bool) -> float:
+    """What a flip at that speed multiplies the weight of its transition by."""
+    if not law.step.wakes:
+        return speed
+    return max(speed, 1.0) if is_unstable else 1.0

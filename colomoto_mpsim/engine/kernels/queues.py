@@ -10,6 +10,7 @@ from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.deep import try_step
 from colomoto_mpsim.engine.kernels.lanes.forest import Forest
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes
+from colomoto_mpsim.engine.kernels.lanes.race import Race
 from colomoto_mpsim.engine.kernels.lanes.spread import Step
 from colomoto_mpsim.engine.kernels.law import Law, draw_depth
 from colomoto_mpsim.engine.kernels.network import Wiring
@@ -116,6 +117,7 @@ def step_deeply(
     pace: Record,
     lanes: Lanes,
     step: Step,
+    race: Race,
     forest: Forest,
     batch: Batch,
     queues: Queues,
@@ -128,7 +130,7 @@ def step_deeply(
         copies, begun = copies_for(until - first, _COPIES), first
         first = fill(lanes, rows, first, until, copies)
         spared = lanes.count.lanes // (_SPARED_AT_FIRST if begun < fresh else _SPARED_ON_RETRYING)
-        try_step(wiring, law, lanes, step, forest, batch, copies, spared)
+        try_step(wiring, law, lanes, step, race, forest, batch, copies, spared)
         for k in range(begun, first):
             if batch.walks[rows[k]].effort >= pace.effort:
                 hand_over(batch.walks[rows[k]], 1)

@@ -74,6 +74,6 @@ def advance_in_time(
                 hand_over(walk, 1)
         if pace.path == DEEP:
             sort_by_depth(law, batch, queues, active, max_steps)
-            step_deeply(wiring, law, pace, lanes, step, forest, batch, queues)
+            step_deeply(wiring, law, pace, lanes, step, race, forest, batch, queues)
         still_walking = keep_walking(batch, queues.active, active)
         active, waiting = still_walking, waiting + active - still_walking

@@ -108,6 +108,6 @@ def most_ticks(law: Law, duration: float) -> float:
     return duration * math.fsum(law.speeds.reshape(-1, 2).max(axis=1).tolist())
 
 
-def leaving_rates(law: Law, urges: Array) -> Array:
-    """The rates at which states are left, in the kernels' time, from the chain's ``urge``."""
-    return urges if law.step["weighing"] == SINGLE else -np.expm1(-urges)
+def leaving_rates(law: Law, exit_weights: Array) -> Array:
+    """The rates at which states are left, in the kernels' time, from their exit weights."""
+    return exit_weights if law.step["weighing"] == SINGLE else -np.expm1(-exit_weights)

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.kernels.jit import require_compiler
+from colomoto_mpsim.engine.kernels.plain import awake_sets
 from colomoto_mpsim.engine.kernels.plain import chain as kernels
-from colomoto_mpsim.engine.kernels.plain.work import new_work
+from colomoto_mpsim.engine.kernels.plain.work import Work, new_work
 from colomoto_mpsim.engine.kernels.records import Array, blank
 from colomoto_mpsim.engine.law.clock import Window, check_clock, leaving_rates, tick_rate
 from colomoto_mpsim.engine.law.dynamics import Dynamics
@@ -30,6 +31,8 @@ MAX_ATTRACTORS = 4096
 MAX_STATES = 200_000
 MAX_TRANSITIONS = 20_000_000
 MAX_LISTINGS = 60_000_000
+MAX_CHANGING_AT_ONCE = 24  # in one step, if some of them may sleep
+MAX_ADDITIONS = 5 * 10**10  # over the sets that may be awake: about a minute's
 MAX_ERROR = 1e-9
 _FACTORED_STATES = 2000  # a larger system is solved by iteration
 _ITERATIONS = 200
@@ -117,7 +120,21 @@ class Problem:
             _refuse_past(
                 np.inf, MAX_TRANSITIONS, f"transitions, or {MAX_LISTINGS:,} over all depths"
             )
+        if self.law.step["wakes"] and self.law.speeds.min() < 1:
+            self._let_sleep(work, chain, halt)
         return chain
+
+    def _let_sleep(self, work: Work, chain: kernels.Chain, halt: Halt) -> None:
+        # Each space that is listed holds a state of its own.
+        widest = min(len(self.changing), MAX_CHANGING_AT_ONCE)
+        sets = awake_sets.new_sets(widest, MAX_STATES + 1, MAX_ADDITIONS)
+        outcome = awake_sets.sum_over_awake_sets(self.wiring, self.law, work, chain, sets)
+        halt.check()
+        if outcome == awake_sets.TOO_WIDE:
+            what = "components that can change in one step, with speeds below 1"
+            _refuse_past(np.inf, MAX_CHANGING_AT_ONCE, what)
+        if outcome == awake_sets.TOO_LONG:
+            _refuse_past(np.inf, MAX_ADDITIONS, "additions over the sets that may be awake")
 
     def _states(self, chain: kernels.Chain) -> tuple[Array, Array]:
         """The chain's states, with the chance of starting at each."""
@@ -132,7 +149,7 @@ class Problem:
         require_compiler()
         chain = self._explore(np.empty((0, len(self.space)), np.uint8), halt)
         states, initial = self._states(chain)
-        rates = leaving_rates(self.law, states["urge"])
+        rates = leaving_rates(self.law, states["exit_weight"])
         window = window.scaled(tick_rate(self.law, self.network.unit_rate))
         chances = distribution(_matrix(chain), rates, initial, window, halt).clip(0, 1)
         cubes = self._cubes(states["word"][chances > 0])

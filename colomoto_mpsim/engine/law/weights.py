@@ -63,7 +63,8 @@ def _law(
     sizes = np.flatnonzero(log_weights > -math.inf)
     step["smallest"], step["largest"] = sizes[0], sizes[-1]
     step["weighing"] = GEOMETRIC if ratio else SINGLE if sizes[-1] == 1 else BY_SIZE
-    step["coin"], step["log_coin"] = ratio / (1 + ratio), math.log1p(ratio)
+    step["ratio"], step["coin"], step["log_coin"] = ratio, ratio / (1 + ratio), math.log1p(ratio)
+    step["wakes"] = bool(ratio and speeds and step["deepest"] > 1)
     step["permissive"] = deepest == n and not delays.any() and len(sizes) == n
     step["full_depth"] = step["permissive"] and step["constant_depth"]
 

@@ -64,7 +64,7 @@ def plan_for(law: bytes, components: int, size: int, max_steps: int, is_patient:
     """
     [step] = np.frombuffer(law, STEP)
     path, gap = _path(step), _first_gap(step, components)
-    jumps = step["full_depth"] and step["coin"] == 0.5 and not step["with_speeds"]
+    jumps = step["full_depth"] and step["ratio"] == 1 and not step["with_speeds"]
 
     pace = blank(PACE)
     pace["path"] = path

@@ -61,35 +61,50 @@ def heads_among(
 
 
 @inlined
-def _is_fair(law: Law, i: int) -> bool:
-    return bool(law.speeds[2 * i] == 1 and law.speeds[2 * i + 1] == 1)
-
-
-@inlined
-def _weighted_heads(law: Law, lanes: Lanes, i: int, among: Vector) -> Vector:
-    """Coins whose odds follow the speed of component i, up or down as each lane has it."""
-    scale, x = 1.0 if law.step.coin == 0.5 else 0.5, lanes.x[i]
-    up, down = law.speeds[2 * i] * scale, law.speeds[2 * i + 1] * scale
+def _weighted_heads(lanes: Lanes, i: int, among: Vector, up: float, down: float) -> Vector:
+    """Those lanes' coins, at the odds ``up`` or ``down`` as each lane has component i."""
+    x = lanes.x[i]
     # The rarer side is drawn, since a float holds a small chance best.
     rare = heads_among(lanes.stream, among, min(up, 1) / (1 + up), x, min(down, 1) / (1 + down))
-    return rare ^ ((repeat(-(up > 1)) & ~x) | (repeat(-(down > 1)) & x))
+    return among & (rare ^ ((repeat(-(up > 1)) & ~x) | (repeat(-(down > 1)) & x)))
 
 
 @kernel
-def toss(law: Law, lanes: Lanes, listed: int, coins: Array, among: Vector, flips: Array) -> Vector:
-    """In those lanes, toss the ``coins`` of the listed components. Returns where any flips."""
-    step, some = law.step, repeat(0)
+def toss(
+    law: Law,
+    lanes: Lanes,
+    listed: int,
+    coins: Array,
+    unstable: Array,
+    least_speed: float,
+    among: Vector,
+    flips: Array,
+) -> Vector:
+    """In those lanes, toss the ``coins`` of the listed components. Returns where any flips.
+
+    The odds are z, times the speed or else ``least_speed`` where the component is ``unstable``.
+    """
+    z, some = law.step.ratio, repeat(0)
     make_noise(lanes.stream, lanes.noise, listed)
     for k in range(listed):
         i = lanes.listed[k]
-        tossing = among & coins[i]
-        heads = lanes.noise[k]
-        if step.coin != 0.5 or (step.with_speeds and not _is_fair(law, i)):
-            heads = _weighted_heads(law, lanes, i, tossing)
-        heads &= tossing
+        plain, heads = among & coins[i], repeat(0)
+        if law.step.with_speeds:
+            up, down = max(law.speeds[2 * i], least_speed), max(law.speeds[2 * i + 1], least_speed)
+            own = plain & unstable[i]
+            own &= (repeat(-(up != 1)) & ~lanes.x[i]) | (repeat(-(down != 1)) & lanes.x[i])
+            if own:
+                plain, heads = plain ^ own, _weighted_heads(lanes, i, own, z * up, z * down)
+        heads |= plain & lanes.noise[k] if z == 1 else _weighted_heads(lanes, i, plain, z, z)
         flips[i] = (flips[i] & ~among) | heads
         some |= heads
     return some
+
+
+@inlined
+def toss_by_speed(law: Law, lanes: Lanes, listed: int, coins: Array, among: Vector) -> Vector:
+    """The coins of depth 1. Of the unstable components in ``coins``, the heads are left."""
+    return toss(law, lanes, listed, coins, coins, 0.0, among, coins)
 
 
 @kernel

@@ -16,7 +16,9 @@ from colomoto_mpsim.engine.kernels.lanes.planes import (
     transpose,
     with_copies,
 )
+from colomoto_mpsim.engine.kernels.lanes.race import Race
 from colomoto_mpsim.engine.kernels.lanes.rules import find_unstable
+from colomoto_mpsim.engine.kernels.lanes.sleepers import find_sleepers
 from colomoto_mpsim.engine.kernels.lanes.spread import (
     DEPTH_BITS,
     Step,
@@ -53,23 +55,22 @@ def _set_depths(law: Law, lanes: Lanes, step: Step, batch: Batch) -> None:
 
 
 @inlined
-def _find_hull(wiring: Wiring, law: Law, lanes: Lanes, step: Step) -> tuple[Vector, Vector]:
-    """Spread with nothing removed. Returns the lanes that can move, and those that can fail."""
+def _find_hull(wiring: Wiring, law: Law, lanes: Lanes, step: Step, moving: Vector) -> Vector:
+    """Spread among all that is awake. Returns the lanes in which a proposal can fail."""
     n = lanes.count.components
-    moving = busy_lanes(lanes)
-    moving &= find_unstable(wiring, lanes, step.unstable)
     for i in range(n):
-        step.kept[i] = step.unstable[i]
+        awake = ~step.asleep[i] if law.step.wakes else repeat(-1)
+        step.kept[i], step.followers[i] = awake & step.unstable[i], awake & ~step.unstable[i]
     spread(wiring, law, lanes, step, moving)
     irreversible = stable = repeat(0)
     for i in range(n):
         step.hull[i], step.flips[i] = free_lanes(lanes, i), repeat(0)
         stable |= step.hull[i] & ~step.unstable[i]
     for i in range(n):
-        refresh(wiring, lanes, step, i, step.unstable[i] & stable)
+        refresh(wiring, lanes, step, i, step.kept[i] & stable)
         step.hull_held[i] = step.held[i]
-        irreversible |= step.held[i] & step.unstable[i]
-    return moving, irreversible & stable & moving
+        irreversible |= step.held[i] & step.kept[i]
+    return irreversible & stable & moving
 
 
 @kernel
@@ -78,6 +79,7 @@ def try_step(
     law: Law,
     lanes: Lanes,
     step: Step,
+    race: Race,
     forest: Forest,
     batch: Batch,
     copies: int,
@@ -87,19 +89,23 @@ def try_step(
 
     A lane keeps the first proposal that passes a glance, until only ``spared`` lanes have none.
     Then all are verified at once. Where plain coins keep failing, a forest steers them. A run
-    that moved has its depth cleared.
+    that moved has its depth and its sleepers cleared.
     """
     n = lanes.count.components
     load(lanes, batch.states)
     _set_depths(law, lanes, step, batch)
-    moving, doubtful = _find_hull(wiring, law, lanes, step)
+    moving = busy_lanes(lanes)
+    moving &= find_unstable(wiring, lanes, step.unstable)
+    if law.step.wakes:
+        find_sleepers(wiring, law, lanes, step, race, batch, moving, copies)
+    doubtful = _find_hull(wiring, law, lanes, step, moving)
     listed = list_components(wiring, lanes, step.hull)
     searching, chosen, trials, twigs = moving, repeat(0), 0, 0
     while trials < _TRIALS and lane_count(searching) > (spared if trials else 0):
         if trials == _PLAIN_TRIALS and _WORTH_PLANTING * lane_count(searching) > lane_count(moving):
             restore_hull(lanes, step)
             twigs = plant(wiring, law, lanes, step, forest, searching & doubtful)
-        found = toss(law, lanes, listed, step.hull, searching, step.flips)
+        found = toss(law, lanes, listed, step.hull, step.unstable, 1.0, searching, step.flips)
         if twigs:
             found = obey(lanes, step, forest, twigs, batch.stream, searching)
         if found & doubtful:
@@ -114,11 +120,15 @@ def try_step(
     for i in range(n):
         lanes.x[i] ^= step.flips[i]
     store(lanes, lanes.x, n, batch.states, 0, 1, chosen)
-    lanes.tile[0], lanes.tile[1] = with_copies(chosen, copies)[1], moving
+    done = with_copies(chosen, copies)[1]
+    if law.step.wakes and bool(moving & ~done):
+        store(lanes, step.asleep, n, batch.sleepers, 0, 1, with_copies(moving & ~done, copies)[0])
+    lanes.tile[0], lanes.tile[1] = done, moving
     for lane in range(0, lanes.count.lanes, copies):
         walk, moved = batch.walks[lanes.rows[lane]], has_lane(lanes.tile, 0, lane)
         walk.resting = not has_lane(lanes.tile, 1, lane)
         waits = not (moved | walk.resting)
         walk.steps += moved
         walk.depth *= waits
+        walk.woken = waits & law.step.wakes
         walk.effort = waits * (walk.effort + trials * copies + _VERIFYING)

@@ -14,7 +14,7 @@ from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, carve
 from colomoto_mpsim.engine.kernels.lanes.rules import forced
 from colomoto_mpsim.engine.kernels.lanes.spread import Step
-from colomoto_mpsim.engine.kernels.law import Law
+from colomoto_mpsim.engine.kernels.law import Law, flip_factor
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
 from colomoto_mpsim.engine.kernels.streams import uniform
@@ -77,7 +77,7 @@ def _weigh(law: Law, lanes: Lanes, step: Step, forest: Forest, size: int) -> Non
 
     Once its parent has taken it in, it gives way to the chance to flip with the parent out.
     """
-    n, ratios, scale = lanes.count.components, forest.ratios, 1.0 if law.step.coin == 0.5 else 0.5
+    n, ratios = lanes.count.components, forest.ratios
     for i in range(n + 1):
         for lane in range(lanes.count.lanes if i == n or bool(forest.parents[i]) else 0):
             ratios[i * LANES + lane] = 1.0
@@ -92,8 +92,10 @@ def _weigh(law: Law, lanes: Lanes, step: Step, forest: Forest, size: int) -> Non
             while left:
                 place, left = lowest_bit(left), left & (left - ONE)
                 lane, bit = 64 * group + place, uint64(place)
-                odds = scale * law.speeds[2 * i + np.int64(x >> bit & ONE)]
-                flipping = odds * np.int64(unstable >> bit & ONE)
+                speed = law.speeds[2 * i + np.int64(x >> bit & ONE)]
+                is_unstable = unstable >> bit & ONE != NONE
+                odds = law.step.ratio * flip_factor(law, speed, is_unstable)
+                flipping = odds * is_unstable
                 ratio = ratios[i * LANES + lane] if has_children else 1.0
                 ratios[parent * LANES + lane] *= (flipping + ratio) / (1 + odds)
                 if has_children:

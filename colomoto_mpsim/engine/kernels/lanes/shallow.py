@@ -7,7 +7,7 @@ from numpy import int64
 
 from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
-from colomoto_mpsim.engine.kernels.lanes.coins import list_components, make_noise, toss
+from colomoto_mpsim.engine.kernels.lanes.coins import list_components, make_noise, toss_by_speed
 from colomoto_mpsim.engine.kernels.lanes.planes import (
     Lanes,
     busy_lanes,
@@ -56,7 +56,7 @@ def _flip_some(wiring: Wiring, law: Law, lanes: Lanes, flips: Array, moving: Vec
     if law.step.weighing == SINGLE:
         chosen = _knock_out(lanes, listed, flips, moving)
     else:
-        chosen = toss(law, lanes, listed, flips, moving, flips)
+        chosen = toss_by_speed(law, lanes, listed, flips, moving)
     for k in range(listed):
         i = lanes.listed[k]
         lanes.x[i] ^= flips[i] & chosen

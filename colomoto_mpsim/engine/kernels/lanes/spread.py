@@ -18,9 +18,11 @@ class Step(NamedTuple):
 
     unstable: Array
     flips: Array
+    asleep: Array  # out of K for the whole step
     kept: Array  # the unstable components in K
+    followers: Array  # the stable ones
     held: Array  # the rule is constant on the sub-hypercube
-    hull: Array  # H and ``held``, when K is all
+    hull: Array  # H and ``held``, when K is all that is awake
     hull_held: Array
     depth: Array  # the bits of each lane's depth
 
@@ -64,7 +66,7 @@ def _goes_on(step: Step, rounds: int) -> Vector:
 
 @kernel
 def spread(wiring: Wiring, law: Law, lanes: Lanes, step: Step, going: Vector) -> None:
-    """In those lanes, leave H free in ``lanes.fixed``. K is ``step.kept`` and what is stable.
+    """In those lanes, leave H free in ``lanes.fixed``. K is ``kept`` and the ``followers``.
 
     Where a component is unstable, ``held`` may still need a `refresh`.
     """
@@ -87,7 +89,7 @@ def spread(wiring: Wiring, law: Law, lanes: Lanes, step: Step, going: Vector) ->
         joining = 0
         for k in range(n if going else 0):
             i = wiring.order[k]
-            may_join = going & ~(step.unstable[i] | free_lanes(lanes, i))
+            may_join = going & step.followers[i] & ~free_lanes(lanes, i)
             if refresh(wiring, lanes, step, i, may_join):
                 new = may_join & ~step.held[i]
                 if full:  # rounds do not matter, so the rest of this one may see it
@@ -132,7 +134,8 @@ def verify(wiring: Wiring, law: Law, lanes: Lanes, step: Step, among: Vector) ->
     n, failed = lanes.count.components, repeat(0)
     restore_hull(lanes, step)
     for i in range(n):
-        step.held[i], step.kept[i], lanes.dirty[i] = step.hull_held[i], step.unstable[i], 0
+        step.held[i], lanes.dirty[i] = step.hull_held[i], 0
+        step.kept[i] = step.unstable[i] & step.hull[i]
     while True:
         removing = stable_flips = repeat(0)
         for k in range(n):  # as in `glance`, which saves most of the spreads

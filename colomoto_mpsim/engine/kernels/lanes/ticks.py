@@ -14,7 +14,7 @@ from numpy import int64, uint64
 from colomoto_mpsim.engine.kernels.batch import OUT_OF_STEPS, SETTLED, Batch, count_end
 from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
-from colomoto_mpsim.engine.kernels.lanes.coins import heads_among, list_components, toss
+from colomoto_mpsim.engine.kernels.lanes.coins import heads_among, list_components, toss_by_speed
 from colomoto_mpsim.engine.kernels.lanes.course import Course, note_changes
 from colomoto_mpsim.engine.kernels.lanes.literals import trap_space
 from colomoto_mpsim.engine.kernels.lanes.planes import (
@@ -190,7 +190,7 @@ def tick(
             flip_winners(lanes, race, entrants, shallow)
         else:
             listed = list_components(wiring, lanes, step.unstable)
-            moving = toss(law, lanes, listed, step.unstable, going, step.unstable)
+            moving = toss_by_speed(law, lanes, listed, step.unstable, going)
             shallow = _at_depth_1(law, lanes, moving)
             for k in range(listed):
                 lanes.x[lanes.listed[k]] ^= step.unstable[lanes.listed[k]] & shallow

@@ -10,12 +10,12 @@ from numpy import int64, uint64
 
 from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit
 from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
-from colomoto_mpsim.engine.kernels.law import GEOMETRIC, NEVER, Law
+from colomoto_mpsim.engine.kernels.law import NEVER, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.configuration import set_configuration
 from colomoto_mpsim.engine.kernels.plain.spaces import next_space
+from colomoto_mpsim.engine.kernels.plain.speeds import add_exit_weights, factor_of
 from colomoto_mpsim.engine.kernels.plain.spread import spread
-from colomoto_mpsim.engine.kernels.plain.words import odds_of
 from colomoto_mpsim.engine.kernels.plain.work import Work
 from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
@@ -34,12 +34,12 @@ TOTALS = record(
     outcome=int64,
 )
 WORD_CUBE = record(ones=uint64, fixed=uint64)
-LOOSE = record(bit=uint64, log_speed=float)
+LOOSE = record(bit=uint64, log_factor=float)
 STATE = record(
     word=uint64,
     attractor=int64,
     end_edge=int64,
-    urge=float,  # the sum of the unstable components' speeds s; or of log(1 + z s), if geometric
+    exit_weight=float,  # the sum over the unstable components
     touched=bool,
     listed=bool,  # from the state at hand, at the depth at hand
     log_weight=float,
@@ -86,7 +86,7 @@ def _add_subsets(chain: Chain, word: Any, loose: int, size: int, log_weight: flo
         target, rest, own_weight = word, subset, log_weight
         while rest:
             target ^= chain.loose[lowest_bit(rest)].bit
-            own_weight += chain.loose[lowest_bit(rest)].log_speed
+            own_weight += chain.loose[lowest_bit(rest)].log_factor
             rest &= rest - ONE
         index = _state_index(chain, target)
         state = chain.states[index]
@@ -107,15 +107,15 @@ def _add_depth(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any, de
     totals, factorials, first = chain.totals, law.log_factorials, True
     while totals.outcome == COMPLETE and next_space(wiring, law, work, depth, first):
         first, flipped, loose, forced = False, word, 0, work.count.forced
-        forced_speeds = 0.0
+        forced_factors = 0.0
         for k in range(work.count.free):
             i = work.free[k]
-            log_speed = math.log(law.speeds[2 * i + work.cells[i].value])
+            log_factor = math.log(factor_of(law, work, i))
             if work.cells[i].forced:
                 flipped ^= chain.bits[i]
-                forced_speeds += log_speed
+                forced_factors += log_factor
             else:
-                chain.loose[loose].bit, chain.loose[loose].log_speed = chain.bits[i], log_speed
+                chain.loose[loose].bit, chain.loose[loose].log_factor = chain.bits[i], log_factor
                 loose += 1
         listed = 1.0
         for size in range(loose + 1):
@@ -126,7 +126,7 @@ def _add_depth(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any, de
             return
         totals.budget -= int(listed)
         for size in range(loose + 1):
-            log_weight = law.log_weights[forced + size] + forced_speeds
+            log_weight = law.log_weights[forced + size] + forced_factors
             if log_weight > -math.inf:
                 _add_subsets(chain, flipped, loose, size, log_weight)
 
@@ -192,22 +192,19 @@ def _attractor_of(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any)
 
 
 @inlined
-def _urge(law: Law, work: Work) -> float:
-    total = 0.0
-    for k in range(work.count.unstable):
-        i = work.unstable[k]
-        if law.step.weighing == GEOMETRIC:
-            total += math.log1p(odds_of(law, work, i))
-        else:
-            total += law.speeds[2 * i + work.cells[i].value]
-    return total
+def enter_state(wiring: Wiring, work: Work, chain: Chain, word: Any) -> None:
+    for i in range(work.count.components):
+        if chain.bits[i]:
+            work.cells[i].value = word & chain.bits[i] != NONE
+    set_configuration(wiring, work)
 
 
 @entry
 def explore(wiring: Wiring, law: Law, work: Work, chain: Chain, starts: Array) -> None:
     """List the states reachable from ``starts``, which come first, and their transitions.
 
-    The cells hold the values of the components that never change.
+    The cells hold the values of the components that never change. The chances are those with every
+    component awake.
     """
     wiring, law, work, chain = bare(wiring), bare(law), bare(work), bare(chain)
     totals, index = chain.totals, 0
@@ -215,11 +212,8 @@ def explore(wiring: Wiring, law: Law, work: Work, chain: Chain, starts: Array) -
         _state_index(chain, word)
     while index < totals.states and totals.outcome == COMPLETE and not work.halt[0]:
         state = chain.states[index]
-        for i in range(work.count.components):
-            if chain.bits[i]:
-                work.cells[i].value = state.word & chain.bits[i] != NONE
-        set_configuration(wiring, work)
-        state.urge = _urge(law, work)
+        enter_state(wiring, work, chain, state.word)
+        state.exit_weight = add_exit_weights(law, work)
         state.attractor = _attractor_of(wiring, law, work, chain, state.word)
         if state.attractor == TRANSIENT:
             _add_row(wiring, law, work, chain, state.word)

@@ -21,13 +21,9 @@ from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.proposal import list_irreversible
+from colomoto_mpsim.engine.kernels.plain.speeds import odds_of
 from colomoto_mpsim.engine.kernels.plain.spread import spread
-from colomoto_mpsim.engine.kernels.plain.words import (
-    is_transition,
-    odds_of,
-    toss_word,
-    varying_lanes,
-)
+from colomoto_mpsim.engine.kernels.plain.words import is_transition, toss_word, varying_lanes
 from colomoto_mpsim.engine.kernels.plain.work import Work
 from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word, uniform_at
@@ -194,7 +190,7 @@ def draw_by_coupling(wiring: Wiring, law: Law, work: Work, stream: Record, depth
                 return OUT_OF_TRIALS
         for i in range(work.count.components):
             cell = work.cells[i]
-            if not cell.unstable:
+            if cell.asleep or not cell.unstable:
                 cell.heads = (
                     toss_word(stream, odds_of(law, work, i), 1.0, ONE) if cell.lanes else NONE
                 )

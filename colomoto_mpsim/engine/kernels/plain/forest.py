@@ -13,12 +13,8 @@ from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.proposal import list_irreversible
-from colomoto_mpsim.engine.kernels.plain.words import (
-    is_transition,
-    odds_of,
-    toss_word,
-    varying_lanes,
-)
+from colomoto_mpsim.engine.kernels.plain.speeds import odds_of
+from colomoto_mpsim.engine.kernels.plain.words import is_transition, toss_word, varying_lanes
 from colomoto_mpsim.engine.kernels.plain.work import Work
 from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word

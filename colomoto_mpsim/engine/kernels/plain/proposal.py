@@ -1,7 +1,7 @@
 """A tight superset of one leaf's transitions: its groups, its weight, and a draw from it.
 
 The components that must be told apart are a list of *coins*: each owner followed by its group, then
-those with a speed. The rest of H are alike, so only their number matters.
+those whose speed is a factor. The rest of H are alike, so only their number matters.
 """
 
 import math
@@ -10,6 +10,7 @@ from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.law import GEOMETRIC, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.dependents import deal_dependents
+from colomoto_mpsim.engine.kernels.plain.speeds import factor_of
 from colomoto_mpsim.engine.kernels.plain.spread import is_irreversible
 from colomoto_mpsim.engine.kernels.plain.work import Work
 from colomoto_mpsim.engine.kernels.records import Array, Record
@@ -48,11 +49,11 @@ def _list_coins(law: Law, work: Work) -> float:
     for k in range(count.free):  # an owner joined H before its dependents
         i = work.free[k]
         cell = work.cells[i]
-        group, speed = groups[cell.group], law.speeds[2 * i + cell.value]
-        log_weight = log_ratio if speed == 1 else log_ratio + math.log(speed)
+        group, factor = groups[cell.group], factor_of(law, work, i)
+        log_weight = log_ratio if factor == 1 else log_ratio + math.log(factor)
         if 0 < cell.group <= count.forced:
             forced += log_weight
-        elif group.cursor < 0 and speed == 1:
+        elif group.cursor < 0 and factor == 1:
             work.rest[count.rest] = i
             count.rest += 1
         else:

@@ -66,14 +66,14 @@ def _free_round(wiring: Wiring, work: Work, first: int, end: int) -> int:
                 cell.stamp = stamp
                 varies = _diagram_varies(wiring, work, edge.target)
             queue[tail] = edge.target
-            tail += varies > (cell.varies | cell.unstable)
+            tail += varies > (cell.varies | cell.unstable | cell.asleep)
             cell.varies = varies
     return tail
 
 
 @kernel
 def spread(wiring: Wiring, law: Law, work: Work, depth: int) -> None:
-    """H after ``depth`` rounds, where K is all but the removed components.
+    """H after ``depth`` rounds, where K is all but the removed and the sleeping components.
 
     H ends up in ``work.free`` and in the cells' ``free``. At depth `NEVER` with nothing removed
     it gives T(x), the smallest trap space around x.
@@ -93,7 +93,7 @@ def spread(wiring: Wiring, law: Law, work: Work, depth: int) -> None:
                     next_entry = min(next_entry, law.delays[i])
                 elif law.delays[i] == rounds:
                     work.free[tail] = i
-                    tail += cells[i].removed == KEPT
+                    tail += (cells[i].removed == KEPT) & (cells[i].asleep == 0)
         if tail == size:
             rounds = next_entry
         else:

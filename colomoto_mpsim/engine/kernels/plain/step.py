@@ -1,4 +1,4 @@
-"""One step: a transition at the depth that was drawn for it."""
+"""One step: a transition at the depth and among the components that were drawn for it."""
 
 from colomoto_mpsim.engine.kernels.batch import OUT_OF_TRIALS, UNDECIDED, WALKING, WEIGHTLESS
 from colomoto_mpsim.engine.kernels.jit import inlined
@@ -8,6 +8,7 @@ from colomoto_mpsim.engine.kernels.plain.configuration import apply_flips
 from colomoto_mpsim.engine.kernels.plain.coupling import draw_by_coupling
 from colomoto_mpsim.engine.kernels.plain.forest import draw_from_forest
 from colomoto_mpsim.engine.kernels.plain.proposal import draw_alike
+from colomoto_mpsim.engine.kernels.plain.speeds import draw_winner
 from colomoto_mpsim.engine.kernels.plain.spread import spread
 from colomoto_mpsim.engine.kernels.plain.tree import sample_transition
 from colomoto_mpsim.engine.kernels.plain.work import Work
@@ -22,26 +23,12 @@ _FIRST_TRIALS, _FIRST_ON_LARGE, _LARGE = 48, 2, 1000
 
 
 @inlined
-def _draw_by_speed(law: Law, work: Work, stream: Record) -> int:
-    """The place in U of one component, drawn in proportion to its speed."""
-    total = 0.0
-    for k in range(work.count.unstable):
-        i = work.unstable[k]
-        total += law.speeds[2 * i + work.cells[i].value]
-        work.terms[k] = total
-    level, place = uniform(stream) * total, 0
-    for k in range(work.count.unstable - 1):
-        place += work.terms[k] <= level
-    return place
-
-
-@inlined
 def _draw_unstable(law: Law, work: Work, stream: Record) -> None:
     """At depth 1 the transitions are the non-empty subsets of U, so no trial is rejected."""
     unstable, flips = work.count.unstable, 0
     if law.step.weighing == SINGLE:
         if law.step.with_speeds:
-            work.flips[0] = work.unstable[_draw_by_speed(law, work, stream)]
+            work.flips[0] = work.unstable[draw_winner(law, work, stream)]
         else:
             work.flips[0] = work.unstable[int(uniform(stream) * unstable)]
         work.count.flips = 1

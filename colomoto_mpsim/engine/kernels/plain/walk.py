@@ -13,6 +13,7 @@ from colomoto_mpsim.engine.kernels.jit import entry, inlined
 from colomoto_mpsim.engine.kernels.law import Law, draw_depth
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.configuration import set_configuration
+from colomoto_mpsim.engine.kernels.plain.speeds import draw_sleepers
 from colomoto_mpsim.engine.kernels.plain.step import take_step
 from colomoto_mpsim.engine.kernels.plain.work import Work
 from colomoto_mpsim.engine.kernels.pointers import bare
@@ -33,8 +34,10 @@ def _walk(wiring: Wiring, law: Law, work: Work, stream: Record, walk: Record, tr
     for time in range(1, walk.owed + 1):
         if work.count.unstable and walk.trouble == WALKING and not work.halt[0]:
             depth = walk.depth or draw_depth(law, stream)
-            walk.trouble, walk.depth = take_step(wiring, law, work, stream, depth), 0
-            walk.steps += 1
+            if law.step.wakes and not walk.woken:
+                draw_sleepers(law, work, stream)
+            walk.trouble = take_step(wiring, law, work, stream, depth)
+            walk.steps, walk.depth, walk.woken = walk.steps + 1, 0, False
         elif work.halt[0] or not len(trace):
             break
         _record(work, trace, time)
@@ -52,6 +55,8 @@ def walk_plainly(wiring: Wiring, law: Law, work: Work, batch: Batch, traces: Arr
             continue
         for i in range(n):
             work.cells[i].value = batch.states[row * words + (i >> 6)] >> place_of(i) & ONE
+        for i in range(n if walk.woken else 0):
+            work.cells[i].asleep = batch.sleepers[row * words + (i >> 6)] >> place_of(i) & ONE
         set_configuration(wiring, work)
         _walk(wiring, law, work, batch.stream, walk, traces[row])
         for w in range(words):

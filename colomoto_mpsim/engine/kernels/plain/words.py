@@ -3,7 +3,7 @@
 from typing import Any
 
 from colomoto_mpsim.engine.kernels.bits import ALL, NONE
-from colomoto_mpsim.engine.kernels.jit import inlined, kernel
+from colomoto_mpsim.engine.kernels.jit import kernel
 from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.membership import test_membership
@@ -25,12 +25,6 @@ def varying_lanes(wiring: Wiring, work: Work, i: int, only_timely: bool) -> Any:
         free = regulator.lanes if regulator.timely >= only_timely else NONE
         marks[at].lanes = (high if regulator.value else low) | (free & (low | high))
     return marks[rule.root].lanes
-
-
-@inlined
-def odds_of(law: Law, work: Work, i: int) -> float:
-    """Under geometric weights, the factor that flipping i brings."""
-    return law.speeds[2 * i + work.cells[i].value] * (1 if law.step.coin == 0.5 else 0.5)
 
 
 @kernel

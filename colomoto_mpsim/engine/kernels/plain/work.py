@@ -15,6 +15,7 @@ CELL = record(
     value=np.uint8,  # x_i
     goal=np.uint8,  # f_i(x)
     unstable=np.uint8,
+    asleep=np.uint8,  # out of K for the whole step
     removed=np.uint8,
     row=np.uint16,  # x's row in the truth table
     extreme_row=np.uint16,  # the row of the sub-hypercube's vertex that is most against the goal
