@@ -77,7 +77,7 @@ class Network:
         return own.union(*(self.transitions(x, depth, awake - {i}) for i in awake)) - {frozenset()}
 
     def awake_law(self, x, own, z):
-        """The chance of each awake set, for the speeds ``own`` and given that some coin is heads."""
+        """The chance of each awake set, for the speeds ``own`` and given some heads."""
         unstable = {i for i in range(self.n) if self.f(i, x) != x[i]}
         law = Counter()
         for heads in list(subsets(unstable))[1:]:

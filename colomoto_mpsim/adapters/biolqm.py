@@ -20,7 +20,7 @@ from colomoto_mpsim.errors import MissingExtraError, MPSimError, excerpt, import
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.booleanize import bit_names
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.network import Network, with_checked_levels
 
 T = TypeVar("T")
 _CHANGE = re.compile(r"(?:([^:%]+):)?([^:%]+)%([0-9]{1,9})(?::([0-9]{1,9}))?")
@@ -104,7 +104,8 @@ def _read_model(model: Any) -> Network:
     if stray := set(names) ^ set(rules):
         raise MPSimError(f"bioLQM's export does not match its components: {sorted(stray)}")
     multivalued = {name: bits for name, bits in groups.items() if len(bits) > 1}
-    return Network(Components(names, multivalued), tuple(rules[name] for name in names))
+    network = Network(Components(names, multivalued), tuple(rules[name] for name in names))
+    return with_checked_levels(network)
 
 
 def to_biolqm(network: Network) -> Any:

@@ -139,6 +139,7 @@ class Walks:
             parameters=self.sampling.origin(network, start) | {"states": found.states},
             roles=Roles.of(network),
             unused_time=None if window else network.time,
+            unit_rate=network.unit_rate,
             provenance=network.provenance,
         )
         order = np.argsort(-found.probabilities, kind="stable")

@@ -205,7 +205,6 @@ def to_ginsim_state(model: Source, attractor: Mapping[str, Any]) -> dict[str, in
     cube = read_start(network, attractor, "*", "attractor", clamp=False).cube()
     state = {}
     for name, bits in components.grouped(True).items():
-        values = [*(int(cube[components.index[bit]]) for bit in bits), 0]
-        level = next(k for k, value in enumerate(values) if value != 1)
-        state[name] = _GINSIM_FREE if values[level] == FREE else level
+        values = [int(cube[components.index[bit]]) for bit in bits]
+        state[name] = _GINSIM_FREE if FREE in values else sum(values)
     return state

@@ -1,15 +1,19 @@
 """Multivalued components as Boolean ones, as bioLQM has them.
 
-X with maximum m > 1 becomes the bits ``X_b1 … X_bm``, and its level is their number of leading
-ones. A Boolean component is its own single bit.
+X with maximum m > 1 becomes the bits ``X_b1 … X_bm``, of which the first k are 1 at level k. A
+Boolean component is its own single bit.
+
+A deep step may leave the bits in a pattern that is no level, such as 01. A model's own rules then
+go by the leading ones, as bioLQM's do. What is read out of a state goes by the number of ones.
 """
 
-from collections.abc import Iterable, Sequence
-from itertools import groupby
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby, pairwise
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.model.formula import (
     FALSE,
+    TRUE,
     Formula,
     conjunction,
     constant,
@@ -35,15 +39,39 @@ def at_least(bits: Sequence[str], level: int) -> Formula:
     return conjunction(variable(bit) for bit in bits[: max(level, 0)])
 
 
-def level_between(bits: Sequence[str], low: int, high: int) -> Formula:
+def ones_at_least(bits: Sequence[str], level: int) -> Formula:
+    """`at_least`, by the number of ones."""
+    enough = [TRUE] + [FALSE] * level  # for each number, among the bits so far
+    for bit in reversed(bits):
+        for count in range(level, 0, -1):
+            with_bit = conjunction([variable(bit), enough[count - 1]])
+            enough[count] = disjunction([with_bit, enough[count]])
+    return enough[-1]
+
+
+Threshold = Callable[[Sequence[str], int], Formula]
+
+
+def level_between(
+    bits: Sequence[str], low: int, high: int, threshold: Threshold = at_least
+) -> Formula:
     """The level is from ``low`` to ``high``, both included."""
-    return conjunction([at_least(bits, low), negation(at_least(bits, high + 1))])
+    return conjunction([threshold(bits, low), negation(threshold(bits, high + 1))])
 
 
-def level_among(bits: Sequence[str], levels: Iterable[int]) -> Formula:
+def level_among(
+    bits: Sequence[str], levels: Iterable[int], threshold: Threshold = at_least
+) -> Formula:
     ranked = enumerate(sorted(set(levels)))
     runs = ([level for _, level in run] for _, run in groupby(ranked, lambda p: p[1] - p[0]))
-    return disjunction(level_between(bits, run[0], run[-1]) for run in runs)
+    return disjunction(level_between(bits, run[0], run[-1], threshold) for run in runs)
+
+
+def in_order(bits: Sequence[str]) -> Formula:
+    """The bits are those of a level."""
+    return conjunction(
+        disjunction([variable(lower), negation(variable(upper))]) for lower, upper in pairwise(bits)
+    )
 
 
 def first_match(

@@ -15,7 +15,13 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, excerpt, suggestion, warn
-from colomoto_mpsim.model.booleanize import bit_names, level_among, level_bits
+from colomoto_mpsim.model.booleanize import (
+    Threshold,
+    bit_names,
+    level_among,
+    level_bits,
+    ones_at_least,
+)
 from colomoto_mpsim.model.formula import Formula
 from colomoto_mpsim.model.parser import parse_rule
 from colomoto_mpsim.model.spelling import QUOTED, any_of, odd_among, unquoted
@@ -41,12 +47,15 @@ class Components:
     ``multivalued`` maps each component that the source declares multivalued to its bits.
     ``labels`` maps an id (of a Boolean or multivalued component) to its name for people.
     ``constants`` has the initial level of each component that the source calls constant.
+    ``unordered`` has each ``X`` whose ``X_b1, …`` only look like levels, since their rules do not
+    keep them in order.
     """
 
     names: tuple[str, ...]
     multivalued: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     constants: Mapping[str, int] = field(default_factory=dict, compare=False)
+    unordered: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -58,6 +67,10 @@ class Components:
     @cached_property
     def levels(self) -> dict[str, tuple[str, ...]]:
         """``multivalued``, and any ``X`` that an already Booleanized source has as ``X_b1, …``."""
+        return {name: bits for name, bits in self._stems.items() if name not in self.unordered}
+
+    @cached_property
+    def _stems(self) -> dict[str, tuple[str, ...]]:
         levels = dict(self.multivalued)
         for name in self.names:
             stem, count = name.removesuffix("_b1"), 1
@@ -100,7 +113,7 @@ class Components:
         return {
             ids[0]: label
             for label, ids in self._ids_by_label.items()
-            if len(ids) == 1 and label not in self.index and label not in self.levels
+            if len(ids) == 1 and label not in self.index and label not in self._stems
         }
 
     def shown(self, name: str) -> str:
@@ -108,7 +121,7 @@ class Components:
         return self._shown.get(name, name)
 
     def _has(self, name: str) -> bool:
-        return name in self.index or name in self.levels or name in self._ids_by_label
+        return name in self.index or name in self._stems or name in self._ids_by_label
 
     def _spelt(self, name: str) -> str:
         """A name without what a table or a keyboard may have added to it."""
@@ -125,7 +138,7 @@ class Components:
 
     @cached_property
     def _odd_names(self) -> tuple[str, ...]:
-        return odd_among([*self.names, *self.levels, *self._ids_by_label])
+        return odd_among([*self.names, *self._stems, *self._ids_by_label])
 
     def split(self, text: str, separators: str = ",") -> list[str]:
         """The items of a list, cut at ``separators`` outside quotes and components' names."""
@@ -141,8 +154,13 @@ class Components:
         name = name if name in self.index else self._spelt(name)
         if name in self.index:
             return (name,)
-        if name in self.levels:
-            return self.levels[name]
+        if name in self.unordered:
+            warn(
+                f"the rules of {', '.join(self._stems[name])} do not keep them in order, so they "
+                f"may be no levels. Here, the level of {name} is how many of them are 1"
+            )
+        if name in self._stems:
+            return self._stems[name]
         ids = self._ids_by_label.get(name)
         if ids is None:
             known = [*self.names, *self.levels, *self._ids_by_label]
@@ -163,7 +181,7 @@ class Components:
             raise MPSimError(f"the level of {name} must be {allowed}, not {excerpt(value)}")
         return int(float(value))
 
-    def parse(self, text: str) -> Formula:
+    def parse(self, text: str, threshold: Threshold = ones_at_least) -> Formula:
         """A user's rule about these components, which may compare levels: ``E2F1 >= 2``.
 
         Any name works in quotes. A bare one with spaces or signs does too, unless the rule can be
@@ -172,8 +190,8 @@ class Components:
 
         def atom(name: str, comparison: str, level: int) -> Formula:
             bits, level = self.bits(name), self.level(name, level)
-            compare = _COMPARISONS[comparison]
-            return level_among(bits, [v for v in range(len(bits) + 1) if compare(v, level)])
+            levels = [v for v in range(len(bits) + 1) if _COMPARISONS[comparison](v, level)]
+            return level_among(bits, levels, threshold)
 
         if text.strip() not in ("0", "1") and text in self:
             return atom(text, ">=", 1)

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Mapping, Set
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.io.files import last_name
-from colomoto_mpsim.model.booleanize import bit_formulas, level_bits
+from colomoto_mpsim.model.booleanize import at_least, bit_formulas, level_bits
 from colomoto_mpsim.model.component_tables import (
     MUTATION_WORDS,
     Table,
@@ -214,7 +215,7 @@ def _read_entry(components: Components, name: str, value: Any) -> list[_Change]:
             rules = ", ".join(bits)
             raise MPSimError(f"{name} is multivalued: give it a level, or rules to {rules}")
         with located(f"rule of {name}"):
-            return [_Rewrite(name, components.parse(value))]
+            return [_Rewrite(name, components.parse(value, at_least))]
     if word in MUTATION_WORDS and (value := MUTATION_WORDS[str(word)]) is None:
         return []
     level = components.level(name, value)
@@ -295,6 +296,19 @@ def regulates(network: Network, regulator: str, target: str) -> bool:
     return any(polarities(network.by_name[bit].formula).keys() & sources for bit in bits)
 
 
+def _is_cut(network: Network, regulator: str, target: str) -> bool:
+    """Whether a mutation has taken away an interaction that the model lacks.
+
+    A file's own mutants keep no earlier rule, so a clamped target may have had any regulator.
+    """
+    wild = replace(network, rules=network.unmutated or network.rules)
+    bits = network.components.bits(target)
+    is_stored_mutant = all(
+        bit in network.clamps and wild.by_name[bit].constant is not None for bit in bits
+    )
+    return is_stored_mutant or regulates(wild, regulator, target)
+
+
 def _has_pinned(formula: Formula) -> bool:
     return fold(formula, lambda node, below: node.pinned or any(below))
 
@@ -305,6 +319,8 @@ def _blocked_formulas(network: Network, blocks: list[_Block]) -> dict[str, Formu
     for regulator, target, level in blocks:
         sources, bits = components.bits(regulator), components.bits(target)
         if not regulates(network, regulator, target):
+            if _is_cut(network, regulator, target):
+                continue
             raise MPSimError(f"{regulator} is not a regulator of {target}")
         if sources == bits and len(bits) > 1 and not _has_pinned(network.by_name[bits[0]].formula):
             raise MPSimError(f"the self-regulation of {target} is lost in a Booleanized model")

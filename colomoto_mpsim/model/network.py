@@ -5,14 +5,17 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, located
-from colomoto_mpsim.model.booleanize import bit_formulas, bit_names, level_bits
+from colomoto_mpsim.model.booleanize import bit_formulas, bit_names, in_order, level_bits
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.formula import Formula
+from colomoto_mpsim.model.formula import Formula, conjunction, disjunction, negation, variable
 from colomoto_mpsim.model.rule import Rule, compile_rule
+
+_MOST_TICKS = 1e12  # past so many, a tick is lost in the digits that a window keeps
 
 
 class Provenance(NamedTuple):
@@ -46,7 +49,7 @@ class Network:
     default_init: str | None = None
     unmutated: tuple[Rule, ...] = ()  # for a mutant, the rules before its first mutation
     unit_rate: float = 1.0  # the rate that speed 1 stands for, in the model's own unit of time
-    time: tuple[float, float] | None = None  # the window at which the source reads its runs
+    time_settings: tuple[float, float] | None = None  # MaBoSS's ``max_time`` and ``time_tick``
     counts_steps: bool = False  # the source has MaBoSS's ``discrete_time``, and so no window
     provenance: Provenance = field(default_factory=Provenance)
 
@@ -55,6 +58,17 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Network, tuple(getattr(self, item.name) for item in fields(self))
+
+    @property
+    def time(self) -> tuple[float, float] | None:
+        """The window at which the source reads its runs: the last whole tick, as floats count."""
+        if self.time_settings is None:
+            return None
+        end, tick = self.time_settings
+        if tick == 0 or end / tick > _MOST_TICKS:
+            return end, end
+        ticks = int(end / tick)
+        return float(f"{(ticks - 1) * tick:.12g}"), float(f"{ticks * tick:.12g}")
 
     @cached_property
     def by_name(self) -> dict[str, Rule]:
@@ -142,7 +156,39 @@ def boolean_network(
         nodes += len(rule.nodes)
         limits.enforce(nodes, limits.MODEL_NODES, "decision diagram nodes in a model")
         rules.append(rule)
-    return Network(components, tuple(rules))
+    return with_checked_levels(Network(components, tuple(rules)))
+
+
+def with_checked_levels(network: Network) -> Network:
+    """The network, where bits that are levels by name alone must also behave as levels."""
+    known = network.components
+    unordered = tuple(
+        name
+        for name, bits in known.levels.items()
+        if name not in known.multivalued and not _keeps_order(network, bits)
+    )
+    return (
+        replace(network, components=replace(known, unordered=unordered)) if unordered else network
+    )
+
+
+def _keeps_order(network: Network, bits: tuple[str, ...]) -> bool:
+    """Whether no step at depth 1 takes these bits from a level to a pattern that is none.
+
+    Two constant rules need only be in order, as a mutant's are.
+    """
+    rules, groups = network.by_name, network.components.levels.values()
+    for lower, upper in pairwise(bits):
+        below, above = rules[lower], rules[upper]
+        lower_off = disjunction([negation(below.formula), negation(variable(lower))])
+        upper_on = disjunction([above.formula, variable(upper)])
+        if below.constant is not None and above.constant is not None:
+            lower_off, upper_on = negation(below.formula), above.formula
+        read = {lower, *below.regulators, *above.regulators}
+        at_levels = [in_order(each) for each in groups if not read.isdisjoint(each)]
+        if compile_rule(conjunction([upper_on, lower_off, *at_levels])).constant != 0:
+            return False
+    return True
 
 
 def multivalued_network(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located
-from colomoto_mpsim.model.booleanize import at_least, level_among
+from colomoto_mpsim.model.booleanize import level_among, ones_at_least
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.formula import Formula, conjunction
 from colomoto_mpsim.model.readouts import Readout, ReadoutSet, level_terms
@@ -85,7 +85,7 @@ def _condition(components: Components, condition: Any) -> tuple[Formula, tuple[s
     if isinstance(condition, str):
         if condition.strip() not in components:
             return components.parse(condition), ()
-        return at_least(components.bits(condition), 1), ()
+        return ones_at_least(components.bits(condition), 1), ()
     if not isinstance(condition, Mapping):
         raise MPSimError(f"expected a rule or a dict of levels, not {excerpt(condition)}")
     parts, moving = [], []
@@ -95,5 +95,6 @@ def _condition(components: Components, condition: Any) -> tuple[Formula, tuple[s
             moving.append(name)
         else:
             levels = value if isinstance(value, list | tuple | set | range) else [value]
-            parts.append(level_among(bits, [components.level(name, level) for level in levels]))
+            levels = [components.level(name, level) for level in levels]
+            parts.append(level_among(bits, levels, ones_at_least))
     return conjunction(parts), tuple(moving)

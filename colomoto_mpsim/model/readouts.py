@@ -17,8 +17,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located
-from colomoto_mpsim.model.booleanize import at_least
 from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.formula import variable
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import Rule, compile_rule
 from colomoto_mpsim.model.spelling import unquoted
@@ -79,7 +79,7 @@ class Score:
 
 
 class Readout(NamedTuple):
-    """Probes with their weights. Those of a ``"level"`` say "at least 1", "at least 2", …."""
+    """Probes with their weights. Those of a ``"level"`` are its bits."""
 
     kind: Literal["rule", "level", "score"]
     terms: tuple[tuple[Rule, float], ...]
@@ -207,8 +207,7 @@ def title_of(components: Components, readout: Any) -> str:
 
 def level_terms(components: Components, name: str, weight: float = 1.0) -> list[tuple[Rule, float]]:
     """The probes whose sum is a component's level."""
-    bits = components.bits(name)
-    return [(compile_rule(at_least(bits, k + 1)), weight) for k in range(len(bits))]
+    return [(compile_rule(variable(bit)), weight) for bit in components.bits(name)]
 
 
 def _readout(components: Components, readout: Any) -> Readout:

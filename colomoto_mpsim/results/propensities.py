@@ -210,9 +210,10 @@ class Propensities(PagedResult, TextResult):
         """
         if self._outcome.setting.readouts:
             return self.activity(confidence=confidence)
-        shown = self._outcome.cubes
+        outcome = self._outcome.by_levels() if levels and self.time is not None else self._outcome
+        shown = outcome.cubes
         kinds = cubes.kinds(shown, self._setting.is_timed)
-        shares = self._outcome.sample_of(self._outcome.weights).estimate(confidence)
+        shares = outcome.sample_of(outcome.weights).estimate(confidence)
         head = pd.DataFrame(shares.columns("probability") | {"kind": kinds})
         table = pd.concat([head, cubes.columns(shown, self._components, levels, head)], axis=1)
         table.attrs = {UNRESOLVED: self.unresolved, "approximated_runs": self.approximated_runs}

@@ -196,6 +196,7 @@ class Sampling:
             readouts=readouts,
             roles=None if readouts else Roles.of(network),
             unused_time=network.time if self.time is None else None,
+            unit_rate=network.unit_rate,
             provenance=network.provenance,
         )
 

@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from colomoto_mpsim.adapters.maboss.bnd import without_comments
-from colomoto_mpsim.adapters.maboss.rates import rounded
 from colomoto_mpsim.adapters.maboss.syntax import Scanner, Token, error_at
 from colomoto_mpsim.adapters.maboss.values import Evaluator
 from colomoto_mpsim.common import limits
@@ -50,7 +49,10 @@ _OPENING = re.compile(
     re.IGNORECASE,
 )
 _FILLED_LINE = re.compile(r"\S.*")
-_DEFAULT_TIME_TICK = 0.1  # MaBoSS's
+UNTIMED = "$mpsim_unset_max_time"
+"""A simulation always has a ``max_time``. While that has this value, nobody has chosen it."""
+
+DEFAULT_MAX_TIME, _DEFAULT_TIME_TICK = 1000, 0.5  # MaBoSS's
 _MOST_WARNINGS = 20  # for one file; the rest are counted
 _COIN: Law = {(0,): 0.5, (1,): 0.5}
 
@@ -148,15 +150,18 @@ class Configuration:
     def counts_steps(self) -> bool:
         return bool(self.settings.get("discrete_time"))
 
-    def time(self) -> tuple[float, float] | None:
-        """The window over which MaBoSS averages its last row, if the files give an end."""
-        if self.counts_steps or "max_time" not in self.settings:
+    def time_settings(self) -> tuple[float, float] | None:
+        """``max_time`` and ``time_tick``, if the files give an end and a whole tick before it."""
+        end, tick = (
+            self.settings.get("max_time"),
+            self.settings.get("time_tick", _DEFAULT_TIME_TICK),
+        )
+        if self.counts_steps or end is None or end == self.parameters.get(UNTIMED):
             return None
-        end, tick = self.settings["max_time"], self.settings.get("time_tick", _DEFAULT_TIME_TICK)
-        if not (0 <= end < math.inf and 0 <= tick < math.inf):
+        if not 0 <= tick <= end < math.inf:
             warn(f"max_time = {end:g} and time_tick = {tick:g} give no time, so none is stored")
             return None
-        return min(end, max(0.0, rounded(end - tick))), end
+        return end, tick
 
     def _statement(self, scanner: Scanner) -> str:
         """Apply a statement. Returns what it sets."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
+from colomoto_mpsim.adapters.maboss.cfg import DEFAULT_MAX_TIME, UNTIMED
 from colomoto_mpsim.adapters.maboss.reader import read_bnd
 from colomoto_mpsim.adapters.maboss.writer import bnd_text, cfg_text
 from colomoto_mpsim.common import limits
@@ -42,16 +43,16 @@ def from_simulation(simulation: Any, overrides: Mapping[str, Any] | None = None)
         raise MPSimError("this simulation is PopMaBoSS's, and populations are not read")
     core = getattr(simulation, "cmaboss_sim", simulation)
     # pyMaBoSS leaves this out when no mutation is on, though the rates still name it.
-    configs = [("defaults", "$nb_mutable = 1;"), ("print_cfg", core.str_cfg())]
+    defaults, cfg = "$nb_mutable = 1;", core.str_cfg()
     if hasattr(core, "str_bnd"):
         text = core.str_bnd()
         exact = (item for item in core.param.items() if _is_a_number_that_matters(item[0]))
         lines = (f"{name} = {value!r};".replace("= inf;", "= 1/0;") for name, value in exact)
-        configs.append(("its parameters", "\n".join(lines)))  # str_cfg keeps only six digits
+        cfg += "".join(f"\n{line}" for line in lines)  # str_cfg keeps only six digits
     else:
         text = "\n\n".join(map(_node_text, core.network.values()))
     with located("the MaBoSS simulation, as print_bnd has it"):
-        return read_bnd(text, configs, overrides)
+        return read_bnd(text, [("defaults", defaults), ("print_cfg", cfg)], overrides)
 
 
 def _is_a_number_that_matters(setting: str) -> bool:
@@ -73,6 +74,8 @@ def to_maboss(network: Network, start: Start, names: Mapping[str, str]) -> Any:
     limits.enforce(len(network), max(_BUILDS), "components in MaBoSS")
     build = import_extra(_BUILDS[min(n for n in _BUILDS if n >= len(network))], "maboss")
     bnd, cfg = bnd_text(network, names, pin_order=True), cfg_text(network, start, names)
+    if network.time is None:
+        cfg += f"max_time = {DEFAULT_MAX_TIME};\n{UNTIMED} = {DEFAULT_MAX_TIME};\n"
     try:
         core = build.MaBoSSSim(network_str=bnd, config_str=cfg + "use_mtrandgen = 1;\n")
     except build.BNException as error:

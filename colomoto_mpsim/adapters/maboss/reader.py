@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -37,14 +38,33 @@ def read_bnd(
     nodes = read_nodes(text)
     _resolve_names(nodes)
     configuration = Configuration(nodes)
+    original: dict[str, float] = {}  # each parameter, as the first file that sets it has it
     for source, content in configs:
         configuration.read(source, content)
+        original = configuration.parameters | original
     parameters, needed = configuration.parameters, _needed_parameters(nodes)
     if overrides is not None:
         with located("parameters"):
             configuration.override(overrides, [*needed, UNIT])
     _check_parameters(needed, parameters, [source for source, _ in configs])
 
+    network, rates = _read_rules(nodes, parameters)
+    unit = parameters.get(UNIT) or _unit_rate(nodes, rates, parameters, original)
+    shown = tuple(name for name in nodes if name not in configuration.hidden)
+    return replace(
+        network,
+        speeds=_speeds(nodes, rates, parameters, unit),
+        unit_rate=unit,
+        time_settings=configuration.time_settings(),
+        counts_steps=configuration.counts_steps,
+        named_states={INITIAL_STATE: configuration.initial_state()},
+        default_init=INITIAL_STATE,
+        marked_outputs=shown if configuration.hidden else (),
+    )
+
+
+def _read_rules(nodes: Mapping[str, Node], parameters: dict[str, float]) -> tuple[Network, _Rates]:
+    """The rules and the clamps; and each node's rates, without any mutation of its own."""
     found = _kinetics(nodes, parameters)
     network = boolean_network({name: each.rule for name, each in found.items()})
     rates, clamps = {name: each.rates for name, each in found.items()}, {}
@@ -52,19 +72,7 @@ def read_bnd(
         if rule.constant is not None and min(rates[name][1 - rule.constant]) >= _AT_ONCE:
             clamps[name] = rule.constant
             rates[name] = _unmutated_rates(nodes[name], parameters)
-    unit = _unit_rate(rates, parameters)
-    shown = tuple(name for name in nodes if name not in configuration.hidden)
-    return replace(
-        network,
-        clamps=clamps,
-        speeds=_speeds(nodes, rates, parameters, unit),
-        unit_rate=unit,
-        time=configuration.time(),
-        counts_steps=configuration.counts_steps,
-        named_states={INITIAL_STATE: configuration.initial_state()},
-        default_init=INITIAL_STATE,
-        marked_outputs=shown if configuration.hidden else (),
-    )
+    return replace(network, clamps=clamps), rates
 
 
 def _kinetics(nodes: Mapping[str, Node], parameters: Mapping[str, float]) -> dict[str, Kinetics]:
@@ -133,9 +141,18 @@ def _unmutated_rates(node: Node, parameters: dict[str, float]) -> tuple[list[flo
     return tuple([rate for rate in each if rate < _AT_ONCE] for each in rates)
 
 
-def _unit_rate(rates: _Rates, parameters: Mapping[str, float]) -> float:
+def _unit_rate(
+    nodes: Mapping[str, Node],
+    rates: _Rates,
+    parameters: dict[str, float],
+    original: dict[str, float],
+) -> float:
+    """The median of the model's own rates. Overriding one must not change the others' speeds."""
+    if any(parameters[name] != value for name, value in original.items()):
+        with suppress(MPSimError):  # the override may be what makes the model readable
+            _, rates = _read_rules(nodes, parameters | original)
     positive = [each[0] for pair in rates.values() for each in pair if each]
-    return parameters.get(UNIT) or (_median(positive) if positive else 1.0)
+    return _median(positive) if positive else 1.0
 
 
 def _exported_speed(rate: float, unit: float) -> float:

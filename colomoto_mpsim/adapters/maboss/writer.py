@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from colomoto_mpsim.adapters.maboss.rates import rounded
 from colomoto_mpsim.adapters.maboss.reader import INITIAL_STATE, UNIT
 from colomoto_mpsim.adapters.naming import is_identifier, portable_names
 from colomoto_mpsim.common import limits
@@ -85,9 +84,9 @@ def _bracketed(node: Formula, operands: list[Formula]) -> Formula:
 
 def cfg_text(network: Network, start: Start, names: Mapping[str, str]) -> str:
     parts = [_parameters(network, names), _istates(start, list(names.values()))]
-    if network.time:
-        begin, end = network.time
-        parts.append(iter([f"max_time = {end!r};", f"time_tick = {rounded(end - begin)!r};"]))
+    if network.time_settings:
+        end, tick = network.time_settings
+        parts.append(iter([f"max_time = {end!r};", f"time_tick = {tick!r};"]))
     if network.marked_outputs:
         shown = {bit for name in network.marked_outputs for bit in network.components.bits(name)}
         parts.append(f"{names[name]}.is_internal = 1;" for name in names if name not in shown)

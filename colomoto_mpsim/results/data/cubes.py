@@ -14,6 +14,7 @@ from colomoto_mpsim.model.rule import FREE
 Cubes = NDArray[np.uint8]
 _SHORT_NAME = 44
 _VALUES = np.array([0, 1, "*"], object)
+_RANKS = np.array([2, 0, 1], np.uint8)
 
 
 def hypercubes(cubes: Cubes, components: Components) -> list[Hypercube]:
@@ -41,14 +42,24 @@ def columns(
 
 
 def levels_of(bits: Cubes) -> NDArray[Any]:
-    """The level; ``"*"`` where it takes them all, and ``"1:2"`` where it takes a range."""
-    low, high = (np.cumprod(on, 1, np.int8).sum(1, np.int8) for on in (bits == 1, bits != 0))
+    """The number of ones; ``"*"`` where it takes them all, and ``"1:2"`` where it takes a range."""
+    low, high = (on.sum(1, np.int8) for on in (bits == 1, bits != 0))
     if (low == high).all():
         return low
     span = range(bits.shape[1] + 1)
     spellings = np.array([[a if a == b else f"{a}:{b}" for b in span] for a in span], object)
     spellings[0, -1] = "*"
     return spellings[low, high]
+
+
+def is_no_level(bits: Cubes) -> NDArray[np.bool_]:
+    """For each row of a component's bits, whether a 1 follows a 0."""
+    return np.asarray(((bits[:, :-1] == 0) & (bits[:, 1:] == 1)).any(axis=1))
+
+
+def in_order(bits: Cubes) -> Cubes:
+    """A component's bits, with the ones first and the zeros last: the same level, or range."""
+    return np.take_along_axis(bits, np.argsort(_RANKS[bits], axis=1), axis=1)
 
 
 def level_words(title: str, bits: Cubes) -> NDArray[Any]:
@@ -84,12 +95,18 @@ def names(cubes: Cubes, components: Components, kept: NDArray[np.bool_] | None =
 
 
 def described(cubes: Cubes, components: Components, shared: bool = False) -> list[str]:
-    """`names` for people, with levels in place of bits. ``shared`` gives what they leave out."""
+    """`names` for people, with levels in place of bits. ``shared`` gives what they leave out.
+
+    A pattern that is no level follows its level, as in ``X=1[01]``.
+    """
     alike, words = left_out(cubes, components), []
     for name, bits in components.grouped(True).items():
         positions = [components.index[bit] for bit in bits]
         if alike[positions].all() == shared:
-            words.append(level_words(word(components.shown(name)), cubes[:, positions]))
+            own = cubes[:, positions]
+            words.append(level_words(word(components.shown(name)), own))
+            for row in np.flatnonzero(is_no_level(own)):
+                words[-1][row] += f"[{''.join(map(str, _VALUES[own[row]]))}]"
     rows = np.array(words, object).reshape(len(words), len(cubes)).T.tolist()
     return [" ".join(filter(None, row)) or "(none)" for row in rows]
 

@@ -16,6 +16,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles, probe, read_readouts
+from colomoto_mpsim.results.data.cubes import in_order
 from colomoto_mpsim.results.stats.estimates import Floats, Sample
 
 EXPLANATIONS = {
@@ -52,6 +53,7 @@ class Setting:
     readouts: ReadoutSet | None = None  # if only their joint values were kept
     roles: Roles | None = None
     unused_time: tuple[float, float] | None = None  # what the model stores, if runs were not timed
+    unit_rate: float = 1.0  # the model's, whether or not they were
     provenance: Provenance = field(default_factory=Provenance)
 
     @property
@@ -82,6 +84,24 @@ class Setting:
     def width(self) -> int:
         """The number of values that tell where a run ended."""
         return len(self.readouts.probes if self.readouts else self.components)
+
+    @property
+    def bit_columns(self) -> Mapping[str, int]:
+        """The Boolean components that an outcome's ``cubes`` hold, with their columns."""
+        if self.readouts is None:
+            return self.components.index
+        probes = enumerate(self.readouts.probes)
+        return {rule.regulators[0]: k for k, rule in probes if rule.signs == (1,)}
+
+    @property
+    def level_columns(self) -> dict[str, list[int]]:
+        """The same, for the multivalued components of which they hold every bit."""
+        columns = self.bit_columns
+        return {
+            name: [columns[bit] for bit in bits]
+            for name, bits in self.components.levels.items()
+            if columns.keys() >= set(bits)
+        }
 
     def chosen_readouts(self, readouts: Any = None) -> ReadoutSet:
         """What a user asks of a result: by default, the read-outs that it kept, or the outputs.
@@ -150,7 +170,7 @@ class Outcome:
             return self.cubes
         place = {rule.signature: k for k, rule in enumerate(kept.probes)}
         # An attractor is a sub-hypercube, so the components that were kept tell any rule on them.
-        index = {r.regulators[0]: k for k, r in enumerate(kept.probes) if r.signs == (1,)}
+        index = self.setting.bit_columns
         for name, readout in readouts.named.items():
             for rule, _ in readout.terms:
                 if rule.signature not in place and not index.keys() >= set(rule.regulators):
@@ -178,13 +198,24 @@ class Outcome:
         """This outcome with only the joint values of those read-outs, if there are any."""
         if readouts is None:
             return self
+        setting = replace(self.setting, readouts=readouts, roles=None)
+        return replace(self._merged(self.probed(readouts)), setting=setting)
+
+    def by_levels(self) -> "Outcome":
+        """This outcome of whole states, with one row for those that have the same levels."""
+        ordered = self.cubes.copy()
+        for columns in self.setting.level_columns.values():
+            ordered[:, columns] = in_order(ordered[:, columns])
+        return self if (ordered == self.cubes).all() else self._merged(ordered)
+
+    def _merged(self, cubes: NDArray[np.uint8]) -> "Outcome":
+        """With these rows in place of its own, and those that are alike added up."""
         reached = self.weights > 0
-        rows, groups = np.unique(self.probed(readouts)[reached], axis=0, return_inverse=True)
+        rows, groups = np.unique(cubes[reached], axis=0, return_inverse=True)
         weights = np.zeros(len(rows), self.weights.dtype)
         np.add.at(weights, groups.ravel(), self.weights[reached])
         order = np.argsort(-weights, kind="stable")
-        setting = replace(self.setting, readouts=readouts, roles=None)
-        return replace(self, setting=setting, cubes=rows[order], weights=weights[order])
+        return replace(self, cubes=rows[order], weights=weights[order])
 
 
 def from_tally(setting: Setting, tally: Tally) -> Outcome:

@@ -1,6 +1,6 @@
 """What a result is of: the model, its mutations, the start and the time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from colomoto_mpsim.common.wording import counted, shortened
@@ -20,14 +20,25 @@ Description = Mapping[str, Any]  # as `Start.describe` gives it
 def of_setting(setting: Setting, when: str = "") -> str:
     """``when`` is for runs that are read more than once."""
     start = _start(setting.parameters["init"], setting.components)
-    return " ".join([_model(setting), f"Start: {start}.", _time(setting, when), *_keys(setting)])
+    parts = [_model(setting), f"Start: {start}.", _time(setting, when), *_units([setting])]
+    return " ".join([*parts, *_keys(setting)])
 
 
 def of_grid(grid: Grid) -> str:
     setting, members = grid.first, counted(len(grid.members), "member")
     model = _named("Models", setting, members) if grid.is_ensemble else _model(setting)
     start = f"Start: {_shared_start(grid)}."
-    return " ".join([model, start, _time(setting), *_keys(setting, grid.mutants)])
+    units = _units(map(grid.setting, grid.members))
+    return " ".join([model, start, _time(setting), *units, *_keys(setting, grid.mutants)])
+
+
+def _units(settings: Iterable[Setting]) -> Iterator[str]:
+    """The rate that speed 1 stands for, unless that is 1. Old files have it only with a time."""
+    units = {each.parameters.get("unit_rate", each.unit_rate) for each in settings}
+    if len(units) > 1:
+        yield f"Speed 1 is a rate of {min(units):.6g} to {max(units):.6g}, by member (unit_rate)."
+    elif units != {1}:
+        yield f"Speed 1 is a rate of {min(units):.6g} (unit_rate)."
 
 
 def _keys(setting: Setting, mutants: Sequence[str] = ()) -> Iterator[str]:

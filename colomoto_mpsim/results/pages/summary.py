@@ -23,17 +23,19 @@ def title(outcome: Outcome) -> str:
 
 
 def page_of(outcome: Outcome, in_notebook: bool) -> Page:
-    setting, lists_attractors = outcome.setting, has_few_attractors(Grid.of_outcomes(outcome))
+    setting = outcome.setting
+    listed = outcome.by_levels() if setting.is_timed and not setting.readouts else outcome
+    lists_attractors = has_few_attractors(Grid.of_outcomes(listed))
     kept, seed = setting.readouts, "" if setting.seed is None else f", seed {setting.seed}"
     what = (
-        counted(len(kept.named), "read-out") if kept else counted(len(outcome.cubes), setting.noun)
+        counted(len(kept.named), "read-out") if kept else counted(len(listed.cubes), setting.noun)
     )
     page = Page(f"{what} ({title(outcome)}{seed})", about.of_setting(setting))
     if not lists_attractors:
         outcomes.add_activity(page, outcome)
         outcomes.add_fates(page, outcome)
     elif len(outcome.cubes):
-        _add_attractors(page, outcome, in_notebook)
+        _add_attractors(page, listed, in_notebook)
     outcomes.add_caveats(page, {"": outcome})
     if not lists_attractors and not kept:
         outcomes.add_hints(page, setting, can_split=True)

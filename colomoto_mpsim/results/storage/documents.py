@@ -72,7 +72,7 @@ def encode_components(components: Components) -> Document:
         "components": list(components.names),
         "multivalued": {name: list(bits) for name, bits in components.multivalued.items()},
         "labels": dict(components.labels),
-    }
+    } | ({"unordered": list(components.unordered)} if components.unordered else {})
 
 
 def encode_roles(roles: Roles | None) -> Document:
@@ -88,23 +88,30 @@ def decode_roles(document: Document) -> Roles | None:
 def encode_shared(setting: Setting) -> Document:
     """What all the outcomes of one result have in common, and `encode_outcome` leaves out."""
     kept = {"readouts": encode_readouts(setting.readouts)} if setting.readouts else {}
-    unused = {"unused_time": list(setting.unused_time)} if setting.unused_time else {}
+    clock: Document = {"unused_time": list(setting.unused_time)} if setting.unused_time else {}
+    clock |= {"unit_rate": setting.unit_rate} if setting.unit_rate != 1 else {}
     file, mutations = setting.provenance
     named: Document = {"model_file": file} if file else {}
     named |= {"model_mutations": list(mutations)} if mutations else {}
     model = encode_components(setting.components) | encode_roles(setting.roles)
-    return model | kept | unused | named
+    return model | kept | clock | named
 
 
 def decode_shared(document: Document) -> dict[str, Any]:
     """The fields of a `Setting` that `encode_shared` wrote."""
     multivalued = {name: tuple(bits) for name, bits in document["multivalued"].items()}
-    components = Components(tuple(document["components"]), multivalued, dict(document["labels"]))
+    components = Components(
+        tuple(document["components"]),
+        multivalued,
+        dict(document["labels"]),
+        unordered=tuple(document.get("unordered", ())),
+    )
     return {
         "components": components,
         "roles": decode_roles(document),
         "readouts": decode_readouts(document.get("readouts")),
         "unused_time": tuple(document.get("unused_time", ())) or None,
+        "unit_rate": document.get("unit_rate", 1.0),
         "provenance": Provenance(
             document.get("model_file", ""), tuple(document.get("model_mutations", ()))
         ),

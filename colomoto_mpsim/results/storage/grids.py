@@ -119,9 +119,10 @@ def _encode_frame(settings: Sequence[Setting]) -> Document:
 
 
 def frame_hash(settings: Settings) -> str:
-    """It covers what fixes a member's runs, which neither its name nor an unused time does."""
+    """It covers what fixes a member's runs, and not what only pages say of it."""
     wild = (each[0] for each in settings.values())
-    frame = _encode_frame([replace(s, unused_time=None, provenance=Provenance()) for s in wild])
+    idle: dict[str, Any] = {"unused_time": None, "unit_rate": 1.0, "provenance": Provenance()}
+    frame = _encode_frame([replace(setting, **idle) for setting in wild])
     return hashlib.sha256(json.dumps(frame, sort_keys=True).encode()).hexdigest()
 
 

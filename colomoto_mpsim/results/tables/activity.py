@@ -31,11 +31,11 @@ SHARES = ["on", "oscillating", "off"]
 
 
 def _is_on(probes: NDArray[np.uint8]) -> Array:
-    return ~oscillates(probes) & (probes[:, 0] == 1)
+    return ~oscillates(probes) & probes.any(axis=1)
 
 
 def _is_off(probes: NDArray[np.uint8]) -> Array:
-    return probes[:, 0] == 0
+    return ~probes.any(axis=1)
 
 
 class ReadoutRows(Rows):
@@ -148,11 +148,13 @@ def activity_by(
     with located("by"):
         if any(readout.kind == "score" for readout in by.named.values()):
             raise MPSimError("a Score cannot split the runs; name components")
-        splitters = outcome.probed(by)
+        probed = outcome.probed(by)
+    owns = [cubes.in_order(probed[:, columns]) for columns in by.columns.values()]
+    splitters, ends = np.hstack(owns), np.cumsum([own.shape[1] for own in owns])
     reached = np.flatnonzero(outcome.weights)
     keys, group_of = np.unique(splitters[reached], axis=0, return_inverse=True)
     groups = [rows.to_numpy() for _, rows in pd.Series(reached).groupby(group_of.ravel())]
-    levels = [cubes.levels_of(keys[:, columns]).tolist() for columns in by.columns.values()]
+    levels = [cubes.levels_of(own).tolist() for own in np.hsplit(keys, ends[:-1])]
     width = len(readouts.named)
     index = pd.MultiIndex.from_arrays(
         [*(pd.Index(level).repeat(width) for level in levels), list(readouts.named) * len(keys)],
