@@ -11,6 +11,7 @@ from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.clock import STORED, Window, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
+from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
 from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, located
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.network import Network
@@ -84,6 +85,7 @@ def timecourse(
     followed = default_readouts(network) if readouts is None else readouts
     walks = Walks.read(network, init, default, sampling, followed)
     walks.check(laws.values())
+    warn_if_depth_erases_speeds(network, laws.values())
     assert walks.readouts is not None
     groups = probe_groups(walks.readouts)
     if points * sum(2 ** len(group) for group in groups) > _MOST_COUNTS:

@@ -11,7 +11,7 @@ from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.engine.law.successors import flip_sets
-from colomoto_mpsim.engine.law.weights import law_of
+from colomoto_mpsim.engine.law.weights import law_of, warn_if_depth_erases_speeds
 from colomoto_mpsim.engine.running.batch import compile_kernels, trace_batch
 from colomoto_mpsim.engine.running.tally import Tally
 from colomoto_mpsim.engine.threads import Halt, on_threads
@@ -107,6 +107,7 @@ def trajectories(
     sampling = Sampling.among(locals() | {"max_steps": steps})
     network = network_of(model)
     start, law = read_start(network, init, default), one_dynamics(depth, rates, dynamics)
+    warn_if_depth_erases_speeds(network, [law])
     job, setting = sampling.prepare(network, start, law, sampling.seed)
     threads, run_bytes = sampling.jobs, (steps + 1) * len(network)
     if runs * run_bytes > _MAX_BYTES:

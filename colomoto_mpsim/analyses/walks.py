@@ -12,6 +12,7 @@ from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.common.wording import percent
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.law.markov import Problem
+from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
 from colomoto_mpsim.engine.running import dispatch
 from colomoto_mpsim.engine.running.batch import add_unseen, compile_kernels
 from colomoto_mpsim.engine.running.job import Job
@@ -66,6 +67,7 @@ class Walks:
 
     def outcome(self, dynamics: Dynamics, bar: Progress, *names: object) -> Outcome:
         """Where they end. ``names`` give one part of an analysis a seed of its own."""
+        warn_if_depth_erases_speeds(self.network, [dynamics])
         if self.sampling.exact:
             return self._solved(dynamics, bar)
         seed = derived_seed(self.sampling.seed, *names) if names else self.sampling.seed

@@ -78,6 +78,8 @@ def of_ranking(grid: Grid, seed: int, ranking: Ranking, tolerance: float) -> Pag
         where = ", under the least and the most helpful condition" if has_conditions else ""
         page.add_table(cells, f"{title}{where}:")
         page.add(*changes.borderline_note(summary["verdict"], tolerance))
+    page.add(*changes.no_path_note(ranking.table, ["mutant"]))
+    page.add(*changes.members_note(ranking.table, ["mutant"]))
     _add_ending(page, grid, ranking.table, len(best), "mutant")
     return page
 

@@ -96,6 +96,12 @@ def forced_by(network: Network, mutation: Any) -> list[str]:
     return [bit for force in forces for bit in network.components.bits(force.target)]
 
 
+def changed_by(network: Network, mutation: Any) -> list[str]:
+    """The Boolean components whose rules a mutation changes, in whatever way."""
+    changes = read_changes(network, mutation)
+    return [bit for change in changes for bit in network.components.bits(change.target)]
+
+
 def describe(mutation: Any) -> str:
     """A mutation's name in a table, in bioLQM's notation where it has one."""
     mutation = _unwrap(mutation)

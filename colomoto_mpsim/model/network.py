@@ -12,7 +12,7 @@ from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.model.booleanize import bit_formulas, bit_names, in_order, level_bits
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.formula import Formula, conjunction, disjunction, negation, variable
+from colomoto_mpsim.model.formula import Formula, conjunction, negation
 from colomoto_mpsim.model.rule import Rule, compile_rule
 
 _MOST_TICKS = 1e12  # past so many, a tick is lost in the digits that a window keeps
@@ -173,20 +173,13 @@ def with_checked_levels(network: Network) -> Network:
 
 
 def _keeps_order(network: Network, bits: tuple[str, ...]) -> bool:
-    """Whether no step at depth 1 takes these bits from a level to a pattern that is none.
-
-    Two constant rules need only be in order, as a mutant's are.
-    """
+    """Whether the rules of these bits call for a level, wherever all that they read is at one."""
     rules, groups = network.by_name, network.components.levels.values()
-    for lower, upper in pairwise(bits):
-        below, above = rules[lower], rules[upper]
-        lower_off = disjunction([negation(below.formula), negation(variable(lower))])
-        upper_on = disjunction([above.formula, variable(upper)])
-        if below.constant is not None and above.constant is not None:
-            lower_off, upper_on = negation(below.formula), above.formula
-        read = {lower, *below.regulators, *above.regulators}
+    for lower, upper in pairwise(map(rules.__getitem__, bits)):
+        read = {*lower.regulators, *upper.regulators}
         at_levels = [in_order(each) for each in groups if not read.isdisjoint(each)]
-        if compile_rule(conjunction([upper_on, lower_off, *at_levels])).constant != 0:
+        out_of_order = conjunction([upper.formula, negation(lower.formula), *at_levels])
+        if compile_rule(out_of_order).constant != 0:
             return False
     return True
 

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial, wraps
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -12,6 +12,7 @@ from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import about, report
+from colomoto_mpsim.results.pages.cautions import outdated
 from colomoto_mpsim.results.pages.contents import Contents
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.storage import documents, spreadsheet
@@ -58,7 +59,7 @@ def captioned(plot: _Plot) -> _Plot:
 
         drawn = plot(result, *args, **options)
         if options.get("ax") is None:
-            style.add_caption(drawn, result._about())
+            style.add_caption(drawn, " ".join([result._about(), *outdated(result._settings())]))
         return drawn
 
     return cast(_Plot, with_caption)
@@ -76,6 +77,10 @@ class Result(ABC):
     @abstractmethod
     def _setting(self) -> Setting:
         """That of its first outcome."""
+
+    def _settings(self) -> Iterable[Setting]:
+        """One for each way in which its outcomes were computed."""
+        return [self._setting]
 
     @property
     def time(self) -> float | tuple[float, float] | None:

@@ -86,6 +86,9 @@ class Comparison(PagedResult, pd.DataFrame):
     def _setting(self) -> Setting:
         return self._grid.first
 
+    def _settings(self) -> list[Setting]:
+        return [outcome.setting for outcome in self._grid.outcomes()]
+
     @property
     def metadata(self) -> dict[str, Any]:
         """The parameters are those of the first column. Each of `results` has its own."""

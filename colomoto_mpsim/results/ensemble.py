@@ -21,10 +21,11 @@ from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.axes import Axis
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, VISIBLY_UNRESOLVED, Averages
 from colomoto_mpsim.results.storage import documents, grids
 from colomoto_mpsim.results.study import StudyResult
 from colomoto_mpsim.results.tables.activity import ReadoutRows
+from colomoto_mpsim.results.tables.members import MemberValues
 from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
 
 if TYPE_CHECKING:
@@ -238,7 +239,7 @@ class EnsemblePropensities(StudyResult):
         >>> result.by_member()["out"].to_dict()
         {'on': 1.0, 'off': 0.0}
         """
-        return ReadoutRows.of(self._grid, readouts).by_member([Axis.MEMBER])
+        return MemberValues(ReadoutRows.of(self._grid, readouts).measure).published([Axis.MEMBER])
 
     @explained
     def to_dataframe(
@@ -290,10 +291,13 @@ class EnsemblePropensities(StudyResult):
         """
         from colomoto_mpsim.results.plots import spread, style
 
-        every = self.by_member(readouts)
+        values = MemberValues(ReadoutRows.of(self._grid, readouts).measure)
+        every = values.table([Axis.MEMBER])
+        is_lost = values.unresolved.ravel() > VISIBLY_UNRESOLVED
         means = study_page.most_spread(every) if readouts is None else every
         title = f"{len(self):,} members, {self.dynamics.name}{self._setting.when}"
-        ax = spread.by_readout(means, title, ax)
+        ax = spread.by_readout(means.mask(pd.Series(is_lost, means.index), axis=0), title, ax)
+        style.add_notes(ax, style.lost_note(is_lost.sum(), "member"))
         if means.shape != every.shape:
             part = f"the {means.shape[1]} of {every.shape[1]:,} read-outs that differ most"
             style.add_notes(ax, part)

@@ -1,7 +1,7 @@
 """What a `Screen` says of each member of an ensemble."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -11,20 +11,19 @@ from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.results.base import captioned
-from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
 from colomoto_mpsim.results.study import StudyResult
 from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.effects import effects_of
+from colomoto_mpsim.results.tables.members import NEUTRAL, MemberValues
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-RELATIVES = ("change", "ratio")
+RELATIVES = tuple(NEUTRAL)
 PLOT_KINDS = ("dots", "heatmap")
-_NOISE = 1e-12  # of floats, in a score whose terms cancel
 
 
 class ScreenOfMembers(StudyResult):
@@ -57,6 +56,10 @@ class ScreenOfMembers(StudyResult):
             A column for each read-out. The index is ``member``, ``condition`` if there are any,
             ``mutant`` and ``dynamics``. The wild type has rows too.
 
+            If any run is unresolved, a last column ``unresolved`` has each row's share. Such runs
+            add nothing to a mean. A relative value is as near to no change as they allow, and is
+            not a number if they could explain it all.
+
         See Also
         --------
         Screen.plot_members : The same, as a plot.
@@ -70,16 +73,14 @@ class ScreenOfMembers(StudyResult):
         >>> study.by_member(relative="change")["out"].xs("a%0", level="mutant").tolist()
         [-1.0, 0.0]
         """
+        return self._member_values(readouts, relative).published(self._used_axes)
+
+    def _member_values(self, readouts: Any, relative: str | None) -> MemberValues:
         if not self._grid.is_ensemble:
             raise MPSimError("this is the screen of one model, not of an ensemble")
-        means = ReadoutRows.of(self._grid, readouts).by_member(self._used_axes)
-        if relative is None:
-            return means
-        mutant = Axis.MUTANT.column
-        wild = means.xs(WILD_TYPE, level=mutant).reindex(means.index.droplevel(mutant))
-        if known_name(str(relative), "relative", RELATIVES) == "change":
-            return means - wild.to_numpy()
-        return means / wild.mask(wild.abs() < _NOISE).to_numpy()
+        if relative is not None:
+            relative = known_name(str(relative), "relative", RELATIVES)
+        return MemberValues(ReadoutRows.of(self._grid, readouts).measure, relative)
 
     @explained
     @captioned
@@ -107,6 +108,7 @@ class ScreenOfMembers(StudyResult):
             ``"dots"`` has a dot for each member, and names up to 12. ``"heatmap"`` has a row for
             each member, and names up to 150. Members that respond to the same mutants stand
             together. The default is a heat map for several mutants of a cohort, and else dots.
+            A change that the runs cannot tell from none is not coloured.
 
         Returns
         -------
@@ -125,21 +127,18 @@ class ScreenOfMembers(StudyResult):
         """
         from colomoto_mpsim.results.plots import effects, responses, spread
 
-        means = self.by_member(readout)
-        if means.shape[1] > 1:
-            raise MPSimError(f"name one read-out, such as {means.columns[0]!r}")
+        values = self._member_values(readout, relative)
+        name, *others = values.measure.names
+        if others:
+            raise MPSimError(f"name one read-out, such as {name!r}")
         if kind is None:
             drawn = self._named(mutants) or self._grid.mutants[1:]
             kind = "heatmap" if "cohort_model" in self._metadata and len(drawn) > 1 else "dots"
-        if relative is not None:
-            relative = known_name(str(relative), "relative", RELATIVES)
         if known_name(str(kind), "kind", PLOT_KINDS) == "dots":
             changes = effects_of(ReadoutRows.of(self._grid, readout), CONFIDENCE, TOLERANCE)
-            shown, note = effects.chosen(changes, self._named(mutants), top)
-            values = self.by_member(readout, relative).iloc[:, 0]
-            ax = spread.by_mutant(values, relative, shown, note, ax)
-            return self._note_oscillations(ax, readout)
-        relative = relative or "change"
-        values = self.by_member(readout, relative).iloc[:, 0]
-        ax = responses.heat_map(values, relative, self._named(mutants), top, ax)
+            shown, note = effects.chosen(changes, self._named(mutants), top, by_members=True)
+            ax = spread.by_mutant(values, shown, note, ax)
+        else:
+            values = values._replace(relative=values.relative or "change")
+            ax = responses.heat_map(values, self._named(mutants), top, ax)
         return self._note_oscillations(ax, readout)

@@ -20,7 +20,12 @@ from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.axes import side_by_side
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages, corrected
+from colomoto_mpsim.results.stats.estimates import (
+    CONFIDENCE,
+    VISIBLY_UNRESOLVED,
+    Averages,
+    corrected,
+)
 from colomoto_mpsim.results.stats.verdicts import only_deep
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.activity import (
@@ -77,6 +82,9 @@ class DepthProfile(PagedResult, TextResult):
     @property
     def _setting(self) -> Setting:
         return self._grid.first
+
+    def _settings(self) -> list[Setting]:
+        return [outcome.setting for outcome in self._outcomes]
 
     @property
     def seed(self) -> int | None:
@@ -236,7 +244,8 @@ class DepthProfile(PagedResult, TextResult):
         )
         dashed = [names[k] for k in np.flatnonzero(oscillating_shares(outcomes, shown).any(axis=0))]
         found, quantity = means.apply(side_by_side), f"mean{setting.when}"
-        ax = lines.depth_profile(found, self.depths, names, quantity, ax, dashed)
+        is_lost = [each.lost / each.total > VISIBLY_UNRESOLVED for each in outcomes]
+        ax = lines.depth_profile(found, self.depths, names, quantity, ax, dashed, is_lost)
         style.add_notes(ax, selection.part_of(shown, every, "change"))
         return ax
 

@@ -311,7 +311,8 @@ class Screen(ScreenOfMembers):
             - ``assumes_half``, which marks, with a warning, the verdicts that other time averages
               of an oscillation could change;
             - for an ensemble, ``agreement``, the share of members whose change has the pooled
-              sign, and the number of ``members``.
+              sign, and the number of ``members``. ``members_up`` and ``members_down`` count those
+              whose own change is significant and over the tolerance, under some dynamics.
 
         See Also
         --------
@@ -384,10 +385,10 @@ class Screen(ScreenOfMembers):
             - ``worst_change``: the least helpful change from the wild type over the dynamics and
               conditions, with any unresolved run counted against the mutant;
             - ``ci_low`` and ``ci_high``, which bound it for all the mutants together;
-            - ``mean_change`` and ``best_change``;
+            - ``mean_change`` and ``best_change``, less what unresolved runs could explain;
             - ``verdict``, ``direction`` and ``assumes_half``, as in `robustness`. The verdict is
               ``"condition-sensitive"`` where only the conditions disagree;
-            - for an ensemble, ``agreement`` and ``members``.
+            - for an ensemble, ``agreement``, ``members``, ``members_up`` and ``members_down``.
 
         See Also
         --------
@@ -420,14 +421,15 @@ class Screen(ScreenOfMembers):
     ) -> pd.DataFrame:
         """Tell what each pair does beyond its two single mutants, best first.
 
-        The screen must have the pair and both of its single mutants.
+        The screen must have the pair and both of its single mutants. A larger set counts as a pair
+        of its parts, and must beat every split into two that the screen has.
 
         Returns
         -------
         pandas.DataFrame
             A row for each pair, as ``mutant``, and each ``dynamics``, with these columns:
 
-            - ``first`` and ``second``, the single mutants;
+            - ``first`` and ``second``, the single mutants, or the split that is hardest to beat;
             - the pair's ``mean``, the ``expected`` one, and the ``excess`` of the one over the
               other;
             - ``ci_low`` and ``ci_high``, which bound the excess;
@@ -681,7 +683,7 @@ class Screen(ScreenOfMembers):
             "metadata": dict(self._metadata),
             "phenotypes": documents.encode_phenotypes(self._phenotypes),
             "parts": {name: list(parts) for name, parts in self._parts.items()},
-            "targets": dict(self._grid.targets),
+            **grids.encode_influences(self._grid.influences),
             **encode(self._grid),
         }
 
@@ -690,7 +692,7 @@ class Screen(ScreenOfMembers):
         decode = legacy.decode_plain if legacy.holds_a_plain_screen(document) else grids.decode_grid
         grid, metadata = decode(document), document["metadata"]
         return cls(
-            replace(grid, targets=document.get("targets", {})),
+            replace(grid, influences=grids.decode_influences(document)),
             phenotypes=documents.decode_phenotypes(document["phenotypes"], grid.first.components),
             metadata=metadata,
             parts=document.get("parts") or legacy.parts_of_mutants(metadata),

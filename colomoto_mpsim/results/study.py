@@ -1,7 +1,7 @@
 """What the results of a screen and of an ensemble have in common."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import pandas as pd
@@ -32,6 +32,9 @@ class StudyResult(PagedResult, TextResult):
     @property
     def _setting(self) -> Setting:
         return self._grid.first
+
+    def _settings(self) -> Iterator[Setting]:
+        return (outcome.setting for outcome in self._grid.outcomes())
 
     def _about(self) -> str:
         return about.of_grid(self._grid)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
-from colomoto_mpsim.common.wording import counted
+from colomoto_mpsim.common.wording import counted, percent
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
@@ -24,7 +24,7 @@ from colomoto_mpsim.results.data.series import JOINT_PROBES, Series
 from colomoto_mpsim.results.pages import about, contents
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages.contents import Contents, Part
-from colomoto_mpsim.results.pages.page import Hint, Page, Topic
+from colomoto_mpsim.results.pages.page import Hint, Page, Topic, number
 from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, briefly_named, part_of
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, with_short_names
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
@@ -70,6 +70,9 @@ class Timecourse(PagedResult, TextResult):
     @property
     def _setting(self) -> Setting:
         return self._first.setting
+
+    def _settings(self) -> list[Setting]:
+        return [series.setting for series in self._series.values()]
 
     @property
     def times(self) -> NDArray[np.float64]:
@@ -328,7 +331,14 @@ class Timecourse(PagedResult, TextResult):
         )
         shown, table = self._most_changing(_READOUTS_SHOWN), self._activity
         times = self.times[[round(share * (self._points - 1)) for share in _SHARES_OF_TIME_SHOWN]]
-        means = table.pivot(index=["readout", "time"], columns="dynamics", values="mean")
+        lost = table.get(UNRESOLVED, 0 * table["mean"])
+        cells = [
+            f"{number(mean)} ({percent(share)} {UNRESOLVED})" if share else number(mean)
+            for mean, share in zip(table["mean"], lost, strict=True)
+        ]
+        means = table.assign(cell=cells).pivot(
+            index=["readout", "time"], columns="dynamics", values="cell"
+        )
         rows = pd.MultiIndex.from_product([shown.named, np.unique(times)], names=means.index.names)
         means = means.reindex(index=rows, columns=list(self._series))
         means = means.rename(index="{:.6g}".format, level="time").reset_index(allow_duplicates=True)
@@ -338,7 +348,9 @@ class Timecourse(PagedResult, TextResult):
         page.add(f"The widest 95% interval spans {widest:.2g}.")
         if UNRESOLVED in table:
             page.add("A run adds nothing to the means from the time at which it was given up.")
-        page_parts.add_caveats(page, {name: each.last for name, each in self._series.items()})
+        groups = range(len(self._first.groups))
+        every = (o for each in self._series.values() for k in groups for o in each.outcomes(k))
+        page_parts.add_caveats(page, {name: s.last for name, s in self._series.items()}, every)
         page.hints.append(Hint(Topic.PLOT, "plot()", "draws the curves"))
         page.hints.append(Hint(Topic.TABLE, "activity()", "has every point"))
         return page

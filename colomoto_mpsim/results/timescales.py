@@ -25,7 +25,13 @@ from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ROUNDING, Average
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, assumes_half
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.activity import changes_from, oscillating_shares
-from colomoto_mpsim.results.tables.marks import WIDE_HIGH, WIDE_LOW, published, wide_columns
+from colomoto_mpsim.results.tables.marks import (
+    CERTAIN,
+    WIDE_HIGH,
+    WIDE_LOW,
+    published,
+    wide_columns,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,6 +70,9 @@ class Timescales(PagedResult, TextResult):
     @property
     def _setting(self) -> Setting:
         return self._shallow.setting
+
+    def _settings(self) -> list[Setting]:
+        return [self._shallow.setting, self._full.setting]
 
     @property
     def components(self) -> list[str]:
@@ -150,6 +159,7 @@ class Timescales(PagedResult, TextResult):
             "significant": change.is_significant,
             ASSUMES_HALF: assumes_half(lambda averages: changes[averages].is_significant),
             **wide_columns(changes[Averages.EVERY]),
+            CERTAIN: change.certain,
         }
         lost = [outcome.lost / outcome.total for outcome in outcomes]
         if any(lost) or self._shallow.lost:
@@ -212,12 +222,13 @@ class Timescales(PagedResult, TextResult):
         shown = shown[: whole_number(top, "top")]
         full = changes_from(self._shallow, [self._full], chosen, CONFIDENCE)[Averages.EVERY]
         full = full.apply(np.ravel)
-        ends = pd.DataFrame({"change": full.mean, **wide_columns(full)}, list(chosen.named))
+        ends = pd.DataFrame({CERTAIN: full.certain, **wide_columns(full)}, list(chosen.named))
         ax = slowness.changes(table[table["component"].isin(shown)], ends, self._setting.when, ax)
         rest = set(self._slow) - set(shown)
         counts = {"with smaller changes": len(rest & moved), "with no change": len(rest - moved)}
         notes = effects.left_out("components", counts), part_of(chosen, every, "change")
-        style.add_notes(ax, *notes)
+        lost = f"what {UNRESOLVED} runs could explain is not drawn" if UNRESOLVED in table else ""
+        style.add_notes(ax, *notes, lost)
         return ax
 
     def _page(self) -> Page:

@@ -18,6 +18,7 @@ from colomoto_mpsim.results.base import TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import about, contents
+from colomoto_mpsim.results.pages.cautions import outdated
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, part_of
@@ -88,10 +89,11 @@ class Trajectories(TextResult):
     def __repr__(self) -> str:
         runs, times, n = self.states.shape
         inexact = ", approximate" if self.approximated_runs else ""
-        return (
+        summary = (
             f"<Trajectories: {runs:,} runs of {times - 1:,} steps, {n} components "
             f"({self.dynamics.name}{inexact}, seed {self.seed})>"
         )
+        return "\n".join([summary, *outdated(self._settings())])
 
     @explained
     def to_dataframe(self, *, levels: bool = False) -> pd.DataFrame:
@@ -297,6 +299,7 @@ class Trajectories(TextResult):
         page.add_table(table, "Means of the components that change most:")
         if self.approximated_runs:
             page.add(f"Runs with an inexact step: {self.approximated_runs:,}.")
+        page.add(*outdated(self._settings()))
         plots = [Part("Activity", self.plot), Part("Fates", self.plot_fates)]
         tables = [Part("Mean activity", self.mean_activity), contents.fates(self.fates)]
         return Contents(page, plots, tables)

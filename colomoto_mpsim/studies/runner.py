@@ -8,11 +8,13 @@ from dataclasses import dataclass, field, replace
 from colomoto_mpsim.common.progress import Progress, progress_bar
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.engine.crew import Crew
+from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
 from colomoto_mpsim.engine.running.batch import compile_kernels
 from colomoto_mpsim.engine.threads import on_executor
 from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
 from colomoto_mpsim.model.mutations import forced_by
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Case, Failure, Grid, Key, Name, keys_along
+from colomoto_mpsim.results.data.influences import Influences
 from colomoto_mpsim.results.data.outcome import explanation, from_tally
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage.grids import Settings
@@ -40,6 +42,8 @@ class Study:
     checkpoint: Checkpoint | None = None
     _parts: dict[str, list[str]] = field(default_factory=dict)
     _targets: dict[str, list[str]] = field(default_factory=dict)
+    _changed: dict[str, list[str]] = field(default_factory=dict)
+    _regulators: dict[str, set[str]] = field(default_factory=dict)
     _cases: dict[Key, Case] = field(default_factory=dict)
     _partial: dict[Key, Done] = field(default_factory=dict)
     _settings: dict[Name, Settings] = field(default_factory=dict)
@@ -96,6 +100,7 @@ class Study:
             subject, settings = member
             self._settings[subject.name] = settings
             self._learn_parts(subject)
+            warn_if_depth_erases_speeds(subject.network, design.dynamics.values())
             self._skip(self._resume(subject), advance)
             items = [
                 Item(key, design.treatments[key.mutant], dynamics)
@@ -135,6 +140,10 @@ class Study:
                     self._parts[name] = treatment.parts(subject.network)
                     if forced := forced_by(subject.network, list(treatment.permanent)):
                         self._targets[name] = forced
+                    if (changed := treatment.changed(subject.network)) != forced:
+                        self._changed[name] = changed
+        for name, rule in subject.network.by_name.items():
+            self._regulators.setdefault(name, set()).update(rule.regulators)
 
     def _resume(self, subject: Subject) -> int:
         """Take the member's cases from the checkpoint, and count them."""
@@ -233,7 +242,9 @@ class Study:
         _warn_of_unresolved(
             cases, by_mutant=len(mutants) > 1, is_timed=design.sampling.time is not None
         )
-        return Grid(axes, cases, failures, self._targets)
+        return Grid(
+            axes, cases, failures, Influences(self._targets, self._changed, self._regulators)
+        )
 
     def _failures_among(self, members: Sequence[Name], mutant: Name) -> list[Failure]:
         return [

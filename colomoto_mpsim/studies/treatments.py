@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.errors import MPSimError, excerpt, warn
 from colomoto_mpsim.model.formula import Formula
-from colomoto_mpsim.model.mutations import describe, mutate, read_changes
+from colomoto_mpsim.model.mutations import changed_by, describe, mutate, read_changes
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
 from colomoto_mpsim.results.data.grid import WILD_TYPE
@@ -72,6 +72,11 @@ class Treatment(NamedTuple):
         if self.instantaneous:
             starting = mutate(starting, _one(self.instantaneous), True)
         return Applied(final, [] if held is None else [Stage(held)], starting)
+
+    def changed(self, network: Network) -> list[str]:
+        """The Boolean components that it acts on, for however long."""
+        forced = [step.levels for step in self.steps if step.kind != RELEASE]
+        return changed_by(network, [*self.permanent, *self.temporary, *self.instantaneous, *forced])
 
     def parts(self, network: Network) -> list[str]:
         """A text for each change, which is the same however the change was spelt."""

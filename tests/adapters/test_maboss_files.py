@@ -54,7 +54,7 @@ def test_parameters_are_one_more_configuration(pair):
     given = {"$escape": 1e-5, "kill": 4, "max_time": 7}
     live = maboss.load(str(pair), cmaboss=True)
     for model in (mpsim.load(pair, parameters=given), mpsim.Model(pair, parameters=given)):
-        assert (model, model.time, model.named_states) == (expected, (6.9, 7), INITIAL)
+        assert (model, model.time, model.named_states) == (expected, (6.5, 7), INITIAL)
     assert mpsim.load(live, parameters=given) == expected != mpsim.load(pair, parameters={})
     assert mpsim.load(BND, parameters=given) == expected
 

@@ -39,6 +39,7 @@ def ask_at_once(patch):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:under these rates, depth can erase")
 @pytest.mark.parametrize("way", ["few steps", "usual", "by the solver"])
 @settings(max_examples=80)
 @given(situations(largest=5), DEPTHS, RATES, st.one_of(st.just({}), SPEEDS))

@@ -144,6 +144,7 @@ def test_a_large_entangled_network_does_not_exhaust_the_trials():
     assert ((walks.states[:, 1:] != walks.states[:, :-1]).sum(axis=2) > 300).all()
 
 
+@pytest.mark.filterwarnings("ignore:under these rates, depth can erase")
 @pytest.mark.parametrize("depth", [1, 2])
 @pytest.mark.parametrize("rates", ["uniform", "single", "reciprocal"])
 def test_a_race_of_very_slow_components_takes_one_step(depth, rates):

@@ -272,12 +272,12 @@ def test_fates_along_trajectories():
     assert last["c"] == pytest.approx(0.5, abs=0.025)
 
 
-def test_a_mean_level_counts_leading_bits_only():
+def test_a_mean_level_counts_every_bit():
     model = {"S": "!S", "X_b1": "S | X_b1 & X_b2", "X_b2": "X_b1 & S"}
     walks = mpsim.trajectories(model, {"X": 1}, depth="max", steps=1, runs=20_000, seed=1)
     levels = walks.to_dataframe(levels=True)["X"].groupby("step").mean()
     assert list(walks.mean_activity("X")["X"]) == pytest.approx(list(levels))
-    assert levels[1] == pytest.approx(5 / 7, abs=0.025)
+    assert levels[1] == pytest.approx(1, abs=0.025)
     assert walks.fates("X").loc[1] @ walks.fates("X").columns.map(
         lambda fate: int(fate[2:]) if "=" in fate else 0
     ) == pytest.approx(levels[1])

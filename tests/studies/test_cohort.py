@@ -186,7 +186,7 @@ def test_the_heat_map_puts_responders_together():
     changes = study.by_member("out", "change")["out"]
     for image, dynamics in zip(ax.images, BOTH, strict=True):
         cells = [[changes[member, drug, dynamics] for drug in ("p%0", "q%0")] for member in order]
-        assert image.get_array().tolist() == cells
+        assert image.get_array().tolist() == [[v * (abs(v) > 0.05) for v in row] for row in cells]
     ax.figure.savefig(io.BytesIO(), dpi=30)
     assert "a ratio to 0" in study.plot_members("out", relative="ratio").get_xlabel()
     assert "left out: 1" in study.plot_members("out", top=1).get_xlabel()

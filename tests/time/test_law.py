@@ -19,6 +19,8 @@ from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A
 from tests.sampling_checks import RISK, assert_follows, counts, table
 from tests.shared_data import reference_network, reference_rows
 
+pytestmark = pytest.mark.filterwarnings("ignore:under these rates, depth can erase")
+
 RATES = st.sampled_from(["single", "uniform", "exponential"])
 TIMES = st.sampled_from([0.05, 0.7, 3, (0, 2), (1.5, 4)])
 ANY_SPEEDS = st.one_of(st.just({}), SPEEDS)

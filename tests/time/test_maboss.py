@@ -30,8 +30,9 @@ def relay(folder, settings="max_time = 6; time_tick = 2;", k=1, name="relay"):
     ("settings", "time"),
     [
         ("max_time = 6; time_tick = 2;", (4, 6)),
-        ("max_time = 50;", (49.9, 50)),
-        ("MAX_TIME = 1; time_tick = 5;", (0, 1)),
+        ("max_time = 50;", (49.5, 50)),
+        ("MAX_TIME = 5; time_tick = 2;", (2, 4)),
+        ("max_time = 0.7; time_tick = 0.1;", (0.5, 0.6)),
         ("time_tick = 2;", None),
         ("max_time = 6; discrete_time = 1;", None),
     ],
@@ -39,10 +40,41 @@ def relay(folder, settings="max_time = 6; time_tick = 2;", k=1, name="relay"):
 def test_the_stored_time_is_the_last_row(settings, time, tmp_path):
     model = mpsim.load(relay(tmp_path, settings))
     assert (model.time, model.unit_rate) == (time, 4)
+    model.save(tmp_path / "out.bnd")
+    assert mpsim.load(tmp_path / "out.bnd").time == mpsim.load(model.to_maboss()).time == time
     if time is None:
         cause = "discrete_time" if "discrete" in settings else "max_time"
         with pytest.raises(mpsim.MPSimError, match=f"stores no time.*{cause}"):
             mpsim.solve(model, "initial", time="stored")
+
+
+def test_a_time_with_no_whole_tick_is_none(tmp_path):
+    with pytest.warns(mpsim.MPSimWarning, match="give no time"):
+        assert mpsim.load(relay(tmp_path, "max_time = 1; time_tick = 5;")).time is None
+
+
+def test_a_time_that_is_set_on_an_export_counts():
+    simulation = mpsim.load({"a": "!a"}).to_maboss()
+    simulation.update_parameters(max_time=8)
+    assert mpsim.load(simulation).time == (7.5, 8)
+
+
+def test_an_override_of_one_rate_leaves_the_others_alone(tmp_path):
+    bnd, cfg, later = (tmp_path / name for name in ("m.bnd", "m.cfg", "later.txt"))
+    bnd.write_text(
+        "node A { logic = 1; rate_up = 3; }\n"
+        "node Y { logic = !Y; rate_up = @logic ? $k : 0; rate_down = @logic ? 0 : $k; }"
+    )
+    cfg.write_text("$k = 3; A.istate = 0; Y.istate = 0;")
+    later.write_text("$k = 0.01;")
+    for options in ({}, {"parameters": {"k": 0.01}}, {"config": [cfg, later]}):
+        model = mpsim.load(bnd, **options)
+        result = mpsim.solve(model, "initial", dynamics="asynchronous", time=1 / 3)
+        assert result.activity("A")["mean"].item() == pytest.approx(0.632121, abs=1e-6)
+        for each in (result, mpsim.solve(model, "initial")):
+            each.save(tmp_path / "result.json")
+            page = " ".join(repr(mpsim.load_result(tmp_path / "result.json")).split())
+            assert "Speed 1 is a rate of 3 (unit_rate)" in page
 
 
 def test_mutants_and_exports_keep_the_time_and_the_unit(tmp_path):

@@ -1,7 +1,7 @@
 """A `Dynamics` on one network, as the arrays that the kernels read."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from types import MappingProxyType
 from typing import Any
@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from colomoto_mpsim.engine.kernels.law import BY_SIZE, GEOMETRIC, SINGLE, STEP, Law
 from colomoto_mpsim.engine.kernels.records import blank
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.errors import LimitError, MPSimError, located
+from colomoto_mpsim.errors import LimitError, MPSimError, located, warn
 from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.network import Network
 
 _GEOMETRIC_RATIOS = {"uniform": 1.0, "exponential": 0.5}
 _MAX_TABLE = 2**24
@@ -78,6 +79,22 @@ def _law(
             "use uniform, exponential or single rates, or fewer speeds"
         )
     return Law(step, chances, delays, log_weights, log_factorials, table.ravel())
+
+
+def is_deep_and_geometric(dynamics: Dynamics, n: int) -> bool:
+    """Whether speeds would decide who is awake, in a network of n components."""
+    return n > 1 and not dynamics.is_asynchronous and _geometric_ratio(dynamics.rates, n) > 0
+
+
+def warn_if_depth_erases_speeds(network: Network, laws: Iterable[Dynamics]) -> None:
+    n = len(network)
+    deep = [each for each in laws if n > 1 and not each.is_asynchronous]
+    if network.speeds and not all(is_deep_and_geometric(each, n) for each in deep):
+        warn(
+            "under these rates, depth can erase the speeds: a transition weighs the product of "
+            "its flips' speeds, so a cascade carries a slow component along. Uniform and "
+            "exponential rates keep them at every depth"
+        )
 
 
 def has_vast_speeds(law: Law) -> bool:

@@ -42,7 +42,7 @@ def columns(
 
 
 def levels_of(bits: Cubes) -> NDArray[Any]:
-    """The number of ones; ``"*"`` where it takes them all, and ``"1:2"`` where it takes a range."""
+    """The number of ones; ``"*"`` where it takes every level, and ``"1:2"`` for a range."""
     low, high = (on.sum(1, np.int8) for on in (bits == 1, bits != 0))
     if (low == high).all():
         return low

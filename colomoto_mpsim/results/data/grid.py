@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt, suggestion
 from colomoto_mpsim.model.network import Provenance
+from colomoto_mpsim.results.data.influences import Influences
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.stats.axes import Array, Axis
 from colomoto_mpsim.results.stats.estimates import Sample
@@ -85,15 +86,12 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Each member has the wild type. It has any other mutant under every condition, or none.
-
-    ``targets`` has the Boolean components that each mutant forces for ever, where that is known.
-    """
+    """Each member has the wild type. It has any other mutant under every condition, or none."""
 
     axes: Axes
     cases: Mapping[Key, Case]
     failures: Sequence[Failure] = ()
-    targets: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    influences: Influences = field(default_factory=Influences)
 
     @classmethod
     def of_case(cls, key: Key, case: Case, dynamics: Sequence[Any]) -> "Grid":
@@ -243,7 +241,7 @@ class Grid:
         }
         failures = [f._replace(member=None) for f in self.failures if f.member in (name, None)]
         mutants = list(dict.fromkeys(key.mutant for key in cases))
-        return Grid({**self.pooled_axes, Axis.MUTANT: mutants}, cases, failures, self.targets)
+        return Grid({**self.pooled_axes, Axis.MUTANT: mutants}, cases, failures, self.influences)
 
     def across_members(self, key: Key, dynamics: str) -> "Grid":
         """The members' outcomes in one cell, as a study with no other axis."""

@@ -1,22 +1,40 @@
 """The parts of a page that show what mutants change: from what to what, with the verdicts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from colomoto_mpsim.common.wording import counted, percent
+from colomoto_mpsim.common.wording import counted, percent, shortened
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.pages.outcomes import HALF_MARK
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.pages.shortening import as_many_as_fit, with_short_names
-from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, DEPTH_SENSITIVE, SAME_DIRECTION
+from colomoto_mpsim.results.stats.verdicts import (
+    ASSUMES_HALF,
+    DEPTH_SENSITIVE,
+    NO_EFFECT,
+    SAME_DIRECTION,
+    UNDECIDED,
+)
 from colomoto_mpsim.results.tables.effects import Effects, under
-from colomoto_mpsim.results.tables.marks import IS_BORDERLINE, IS_OWN, IS_REVERSED
+from colomoto_mpsim.results.tables.marks import (
+    HAS_NO_PATH,
+    IS_BORDERLINE,
+    IS_OWN,
+    IS_REVERSED,
+    MEAN_HOLDS,
+    MEMBER_CHANGE,
+    MEMBERS_DOWN,
+    MEMBERS_UP,
+    has_responders,
+)
 
 NAME_WIDTH = 36
 _EFFECT_WIDTH = 64
+_RESPONSE_WIDTH, _RESPONSES_ROOM = 160, 280
 _TIE_BREAK = 1e-3  # what an effect's mean size counts for, beside its greatest
-_BORDERLINE_MARK = "borderline"
+_BORDERLINE_MARK, _NO_PATH_MARK = "borderline", "no path"
 
 
 def from_to(before: pd.Series, after: pd.Series) -> list[str]:
@@ -52,6 +70,7 @@ def verdict_words(table: pd.DataFrame) -> list[str]:
         remarks = {
             "reversed": row[IS_REVERSED],
             _BORDERLINE_MARK: could_flip and row[IS_BORDERLINE],
+            _NO_PATH_MARK: verdict == DEPTH_SENSITIVE and row.get(HAS_NO_PATH),
             HALF_MARK: row[ASSUMES_HALF],
             f"{percent(row.get(UNRESOLVED, 0))} {UNRESOLVED}": row.get(UNRESOLVED),
         }
@@ -66,6 +85,37 @@ def borderline_note(verdicts: Sequence[str], tolerance: float) -> Iterator[str]:
             f"Both '{SAME_DIRECTION}' and '{DEPTH_SENSITIVE}' may then be true, and another seed "
             "may give the other."
         )
+
+
+def no_path_note(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
+    """The depth-sensitive effects that no regulation explains. Those columns name an effect."""
+    found = table[(table["verdict"] == DEPTH_SENSITIVE) & table[HAS_NO_PATH]]
+    if names := list(dict.fromkeys(map(" on ".join, found[list(keys)].to_numpy()))):
+        yield (
+            f"Depth-sensitive with {_NO_PATH_MARK} from the mutant to the read-out: "
+            f"{as_many_as_fit(names, _EFFECT_WIDTH)}. That comes from the law, which gives a "
+            "component with more dependents more transitions, and from no regulation."
+        )
+
+
+def members_note(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
+    """The rows of an ensemble that show no pooled effect, though some members respond."""
+    found = table[has_responders(table) & table["verdict"].isin([NO_EFFECT, UNDECIDED])]
+    for verdict, rows in found.groupby("verdict"):
+        rows = rows.sort_values(MEMBER_CHANGE, ascending=False, kind="stable")
+        entries = [
+            f"{' '.join(_place(row, keys))} ({row[MEMBERS_UP]:,} up and {row[MEMBERS_DOWN]:,} down "
+            f"of {row['members']:,})"
+            for row in rows.to_dict("records")
+        ]
+        what = MEAN_HOLDS if verdict == NO_EFFECT else "the mean is undecided, but members respond"
+        yield f"{what.capitalize()}: {as_many_as_fit(entries, _RESPONSE_WIDTH, _RESPONSES_ROOM)}."
+
+
+def _place(row: Mapping[str, Any], keys: Sequence[str]) -> Iterator[str]:
+    yield " on ".join(shortened(row[key], NAME_WIDTH) for key in keys)
+    if "condition" in row:
+        yield f"under {shortened(row['condition'], NAME_WIDTH)}"
 
 
 def add_largest(
@@ -95,7 +145,7 @@ def add_largest(
         add_table(shown, f"{which}, by the greatest change under any dynamics")
         page.add(*borderline_note(verdict_words(shown), tolerance))
     elif len(table) and not len(own):
-        page.add("No effect was found.")
+        page.add("No effect was found" + (" in the mean." if has_responders(table).any() else "."))
     if len(rest):
         most = sizes.loc[rest.index].max(axis=None)
         page.add(f"Not shown: {counted(len(rest), 'effect')} of up to {most:.2f}.")
@@ -103,6 +153,8 @@ def add_largest(
             page.add(f"Mutants that have only those: {as_many_as_fit(unseen, NAME_WIDTH)}.")
         if len(sensitive := rest[rest["verdict"] == DEPTH_SENSITIVE]):
             page.add(f"Depth-sensitive among those: {named(sensitive)}.")
+    page.add(*no_path_note(table, ["mutant", kind.column]))
+    page.add(*members_note(table, ["mutant", kind.column]))
     apart = f"Set apart, as the mutant forces the {kind.noun} itself"
     if len(own) > room - len(shown):
         page.add(f"{apart}: {named(own)}.")

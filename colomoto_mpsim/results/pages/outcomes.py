@@ -1,6 +1,6 @@
 """The parts of a page that show one outcome, or several of one model side by side."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from colomoto_mpsim.model.readouts import ReadoutSet, Roles
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome, Setting, explanation
-from colomoto_mpsim.results.pages import selection, shortening
+from colomoto_mpsim.results.pages import cautions, selection, shortening
 from colomoto_mpsim.results.pages.page import Hint, Page, Topic, estimate_columns, number, ranges
 from colomoto_mpsim.results.stats.axes import Axis, side_by_side
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages, Estimate
@@ -211,10 +211,14 @@ def mean_cell(mean: float, moving: float) -> str:
     return f"{number(mean)} ({'<1%' if moving < 0.01 else f'{moving:.0%}'} osc.)"
 
 
-def add_caveats(page: Page, columns: Mapping[str, Outcome]) -> None:
-    """What a reader must know of how these outcomes came about."""
+def add_caveats(
+    page: Page, columns: Mapping[str, Outcome], on_the_way: Iterable[Outcome] | None = None
+) -> None:
+    """What a reader must know of how these outcomes came about, and of any ``on_the_way``."""
     outcomes = list(columns.values())
     setting = outcomes[0].setting
+    page.add(*cautions.outdated(each.setting for each in outcomes))
+    page.add(*cautions.between_levels(on_the_way or outcomes))
     for why in dict.fromkeys(why for each in outcomes for why in each.counters.unresolved):
         shares = {name: o.counters.unresolved.get(why, 0) / o.total for name, o in columns.items()}
         worst = max(shares, key=shares.__getitem__)

@@ -24,6 +24,7 @@ from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.attractors import AttractorRows
 from colomoto_mpsim.results.tables.choice import rows_of
 from colomoto_mpsim.results.tables.effects import Effects, effects_of
+from colomoto_mpsim.results.tables.marks import has_responders
 from colomoto_mpsim.results.tables.rows import Rows
 
 _PAGE_LINES, _FEWEST_CHANGES, _MOST_CHANGES = 56, 6, 30
@@ -116,7 +117,8 @@ def _verdicts(judged: Effects) -> Iterator[str]:
     if listed := ", ".join(f"{counts[each]:,} {each}" for each in order if each in counts):
         yield f"Verdicts: {listed}{' (take more runs)' if UNDECIDED in counts else ''}."
     mutants = judged.table["mutant"]
-    is_idle = (verdicts == NO_EFFECT).groupby(mutants, sort=False).all()
+    is_idle = (verdicts == NO_EFFECT) & ~has_responders(judged.table)
+    is_idle = is_idle.groupby(mutants, sort=False).all()
     is_assumed = judged.table[ASSUMES_HALF].groupby(mutants, sort=False).any()
     for mark, holds in (("", ~is_assumed), (f" ({outcomes.HALF_MARK})", is_assumed)):
         if len(names := is_idle.index[is_idle & holds]):

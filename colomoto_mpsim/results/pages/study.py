@@ -8,11 +8,12 @@ import pandas as pd
 from colomoto_mpsim.common.wording import counted, percent, shortened
 from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Grid, Key
 from colomoto_mpsim.results.data.outcome import explanation
-from colomoto_mpsim.results.pages import about, outcomes
+from colomoto_mpsim.results.pages import about, cautions, outcomes
 from colomoto_mpsim.results.pages.page import Hint, Page, Topic
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import Averages
 from colomoto_mpsim.results.tables.activity import ReadoutRows, activity_table
+from colomoto_mpsim.results.tables.members import MemberValues
 
 ROWS_SHOWN = 14
 _FAILURES_SHOWN, _FAILURE_WIDTH = 2, 190
@@ -25,7 +26,9 @@ def runs_each(grid: Grid) -> str:
 
 
 def caveats(grid: Grid) -> Iterator[str]:
-    """What failed, what is unresolved, and what is inexact."""
+    """What is outdated, what failed, what is unresolved, and what is inexact."""
+    yield from cautions.outdated(outcome.setting for outcome in grid.outcomes())
+    yield from cautions.between_levels(grid.outcomes())
     for failure in grid.failures[:_FAILURES_SHOWN]:
         yield shortened(f"{failure.title} failed: {failure.error}", _FAILURE_WIDTH)
     if len(grid.failures) > _FAILURES_SHOWN:
@@ -65,7 +68,8 @@ def of_ensemble(grid: Grid, seed: int) -> Page:
     rows, members = ReadoutRows.of(grid), counted(len(grid.members), "member")
     how = f"{grid.dynamics[0]}{grid.first.when}, {runs_each(grid)}, seed {seed}"
     page = Page(f"Ensemble of {members} ({how})", about.of_grid(grid))
-    means, pooled = most_spread(rows.by_member([Axis.MEMBER])), rows.endings.outcome()
+    means = most_spread(MemberValues(rows.measure).table([Axis.MEMBER]))
+    pooled = rows.endings.outcome()
     found = activity_table(pooled, rows.endings.readouts, averages=Averages.EVERY)
     table = outcomes.shown_activity(found.loc[means.columns], pooled)
     spread = means.quantile([0, 0.5, 1]).T.to_numpy()

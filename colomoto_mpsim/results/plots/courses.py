@@ -7,10 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from colomoto_mpsim.common.wording import percent
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
+from colomoto_mpsim.results.stats.estimates import VISIBLY_UNRESOLVED
 
 _PANEL_WIDTH, _PANEL_HEIGHT, _MOST_COLUMNS = 3.0, 2.3, 4
 _MARGIN = 0.03  # of a read-out's range, so that a curve at its end is not hidden by the frame
@@ -62,6 +64,11 @@ def curves(table: pd.DataFrame, readouts: ReadoutSet, ax: Axes | None, note: str
     panels, dynamics = _panels(ax, len(readouts.named), more_height=0.5), table["dynamics"].unique()
     colours, handles = style.colours(dynamics), dict[str, object]()
     titles = shortening.distinct(readouts.named, 90)
+    is_lost = table.filter([UNRESOLVED]).gt(VISIBLY_UNRESOLVED).any(axis=1)
+    table = table.assign(mean=table["mean"].mask(is_lost))
+    if is_lost.any():
+        cut = f"a curve ends where over {percent(VISIBLY_UNRESOLVED)} of its runs are {UNRESOLVED}"
+        note = f"{note or 'the means and their bounds'};\n{cut}"
     for panel, title, (name, readout) in zip(panels, titles, readouts.named.items(), strict=True):
         for rank, law in enumerate(dynamics):
             own = table[(table["readout"] == name) & (table["dynamics"] == law)]

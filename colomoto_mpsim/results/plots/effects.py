@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import bars, style
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, VISIBLY_UNRESOLVED
 from colomoto_mpsim.results.stats.verdicts import (
     ASSUMES_HALF,
     DEPTH_SENSITIVE,
@@ -23,7 +25,14 @@ from colomoto_mpsim.results.stats.verdicts import (
     SAME_DIRECTION,
 )
 from colomoto_mpsim.results.tables.effects import Effects
-from colomoto_mpsim.results.tables.marks import IS_OWN, IS_REVERSED
+from colomoto_mpsim.results.tables.marks import (
+    CERTAIN,
+    IS_OWN,
+    IS_REVERSED,
+    MEAN_HOLDS,
+    MEMBER_CHANGE,
+    has_responders,
+)
 from colomoto_mpsim.results.tables.rows import Rows
 
 REVERSED = "reversed by depth"
@@ -34,11 +43,12 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 HALF_KEY = "assumes an oscillation is on half of the time"
 HALF_HATCH: dict[str, Any] = {"hatch": "////", "edgecolor": "#888888", "linewidth": 0}
+_LOST_KEY = f"?: some runs are {UNRESOLVED}; what they could explain is not coloured"
 _OWN_KEY = "forced by the mutant itself"
 _OWN_COVER: dict[str, Any] = {"facecolor": "#CCCCCC", "linewidth": 0}
 _MOST_GROUPS = 8
 _NOTE_WIDTH = 72
-_LEAST_REACH = 0.25  # of the colour scale, so that noise alone stays pale
+_LEAST_REACH = 0.25  # of the colour scale, so that slight changes stay pale
 
 
 def marks(table: pd.DataFrame) -> pd.Series:
@@ -51,20 +61,27 @@ def most_shown(top: int | None) -> int | None:
 
 
 def chosen(
-    effects: Effects, mutants: Sequence[str] | None, top: int | None
+    effects: Effects, mutants: Sequence[str] | None, top: int | None, by_members: bool = False
 ) -> tuple[list[str], str]:
-    """The mutants to draw, largest effect first, and what to say of the others."""
-    sizes = effects.ranked("mutant")
+    """The mutants to draw, largest effect first, and what to say of the others.
+
+    With ``by_members``, their own responses count too, though they may cancel in the mean.
+    """
+    sizes, table = effects.ranked("mutant"), effects.table
+    if by_members:
+        own = table[MEMBER_CHANGE].mask(table[IS_OWN], 0.0).groupby(table["mutant"]).max()
+        sizes = sizes.clip(lower=own).sort_values(ascending=False, kind="stable")
     if mutants is not None or top is None:
         return [mutant for mutant in sizes.index if mutants is None or mutant in mutants], ""
     active = sizes.index[sizes > 0].tolist()
     shown = (active or sizes.index.tolist())[: most_shown(top)]
-    rest = effects.table[~effects.table["mutant"].isin(shown)]
+    rest = table[~table["mutant"].isin(shown)]
     smaller = rest["mutant"].isin(active)
     counts = {"with smaller effects": rest.loc[smaller, "mutant"].nunique()}
     note = left_out("mutants", counts | _why_idle(rest[~smaller]))
     if shown and not effects.sizes.any():
-        note = "; ".join(filter(None, ["no effect was found", note]))
+        found = MEAN_HOLDS if has_responders(table).any() else "no effect was found"
+        note = "; ".join(filter(None, [found, note]))
     return shown, note
 
 
@@ -72,6 +89,7 @@ def _why_idle(table: pd.DataFrame) -> dict[str, int]:
     """How many mutants, of some that show no effect, do so for each reason."""
     has_none = table["verdict"] == NO_EFFECT
     reasons = {
+        f"where {MEAN_HOLDS}": has_responders(table),
         "undecided": ~has_none & ~table[IS_OWN],
         "with no effect if oscillations count as half": has_none & table[ASSUMES_HALF],
         "that change only what they force": ~has_none,
@@ -140,7 +158,10 @@ def heat_map(
     rows, within = names.get_indexer(table["mutant"]), dynamics.get_indexer(table["dynamics"])
     columns = groups.get_indexer(table[kind.column]) * stride + within
     changes = np.full((len(names), len(groups) * stride - 1), np.nan)
-    changes[rows, columns] = table["change"].mask(table[IS_OWN])
+    significant = (((table["ci_low"] > 0) | (table["ci_high"] < 0)) & ~table[IS_OWN]).to_numpy()
+    changes[rows, columns] = table[CERTAIN].mask(table[IS_OWN])
+    opacity = np.zeros(changes.shape)
+    opacity[rows, columns] = significant
 
     cut = shortening.apart if kind.is_spelt else shortening.distinct
     titles = [
@@ -151,12 +172,18 @@ def heat_map(
     width = max(len(groups) * max(1.35, 0.27 * stride), 3.6) + style.inches(ticks) + 1.1
     ax = style.axes(ax, width, 4.3 + 0.24 * len(names))
     reach = np.nanmax(np.abs(changes), initial=_LEAST_REACH)
-    image = ax.imshow(changes, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto")
+    image = ax.imshow(changes, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto", alpha=opacity)
     scale = ax.inset_axes((1.03, max(0, 1 - 10 / len(names)), 0.025, min(1, 10 / len(names))))
-    ax.figure.colorbar(image, cax=scale, label=f"change from the wild type\n{when.strip()}".strip())
+    ax.figure.colorbar(
+        ScalarMappable(image.norm, image.cmap),
+        cax=scale,
+        label=f"change from the wild type\n{when.strip()}".strip(),
+    )
 
-    significant = (((table["ci_low"] > 0) | (table["ci_high"] < 0)) & ~table[IS_OWN]).to_numpy()
     ax.scatter(columns[significant], rows[significant], 9, "black", edgecolors="white", lw=0.4)
+    is_lost = table.filter([UNRESOLVED]).gt(VISIBLY_UNRESOLVED).any(axis=1).to_numpy()
+    for place in np.flatnonzero(is_lost):
+        ax.text(columns[place] + 0.3, rows[place], "?", ha="center", va="center", size="x-small")
     looks = {mark: {"fill": False, **look} for mark, look in MARKS.items()}
     boxes = {mark: (marks(table) == mark) & ~table[IS_OWN] for mark in MARKS}
     for key, look, holds in (
@@ -176,7 +203,9 @@ def heat_map(
     ax.set_yticks(range(len(names)), map(style.plain, ticks))
     hidden = len(every) - len(groups)
     fewer = f"{kind.noun}s left out, which moved less: {hidden:,}" if hidden else ""
-    ax.set_xlabel("\n".join(filter(None, [note, fewer])), size="small")
+    ax.set_xlabel(
+        "\n".join(filter(None, [note, fewer, _LOST_KEY * is_lost.any().item()])), size="small"
+    )
     above = ax.secondary_xaxis("top")
     above.set_xticks(starts + (len(dynamics) - 1) / 2, map(style.plain, titles))
     for part in (ax, above):

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -18,10 +19,11 @@ def depth_profile(
     quantity: str,
     ax: Axes | None,
     dashed: Container[str] = (),
+    is_lost: Sequence[bool] = (),
 ) -> Axes:
-    """From figures by depth and then by line."""
+    """From figures by depth and then by line. A depth that ``is_lost`` has only its bands."""
     shares, low, high = (
-        pd.DataFrame(each, list(map(str, depths)), lines)
+        pd.DataFrame(each, list(map(str, depths)), lines, copy=True)
         for each in (found.mean, found.low, found.high)
     )
     colours, names, handles = style.colours(shares.columns), style.worth_showing(shares), []
@@ -29,6 +31,7 @@ def depth_profile(
     key_width, key_height = style.legend_size(texts)
     ax = style.axes(ax, 5.8 + key_width, max(3.6, 0.8 + key_height))
     places = range(len(shares))
+    shares.iloc[np.flatnonzero(is_lost)] = np.nan
     for name in names:
         line, look = shares[name].to_numpy(), {"color": colours[name], "clip_on": False}
         handles += ax.plot(places[:-1], line[:-1], "o--" if name in dashed else "o-", **look)
@@ -40,7 +43,7 @@ def depth_profile(
     ax.set(xlabel="permissive depth", ylabel=quantity)
     ax.set_ylim(min(0, low.min(axis=None)), max(1, high.max(axis=None)))
     style.legend(ax, handles, texts)
-    style.add_notes(ax, style.HALF_NOTE if dashed else "")
+    style.add_notes(ax, style.HALF_NOTE if dashed else "", style.lost_note(sum(is_lost), "depth"))
     return ax
 
 

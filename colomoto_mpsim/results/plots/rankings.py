@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.pages.outcomes import HALF_MARK
 from colomoto_mpsim.results.plots import style
@@ -27,7 +28,15 @@ from colomoto_mpsim.results.stats.verdicts import (
     SAME_DIRECTION,
     UNDECIDED,
 )
-from colomoto_mpsim.results.tables.marks import IS_OWN, WIDE_HIGH, WIDE_LOW, is_candidate
+from colomoto_mpsim.results.tables.marks import (
+    CERTAIN,
+    IS_OWN,
+    MEAN_HOLDS,
+    WIDE_HIGH,
+    WIDE_LOW,
+    has_responders,
+    is_candidate,
+)
 from colomoto_mpsim.results.tables.ranking import CONDITION_SENSITIVE, Ranking, reference_words
 
 _PLOT_INCHES, _READOUT_WIDTH = 6, 40
@@ -56,7 +65,8 @@ def _leading(table: pd.DataFrame, top: int | None, noun: str) -> tuple[list[str]
     shown, idle = active[: most_shown(top)], table[~table["mutant"].isin(active)]
     counts = {
         "ranked lower": len(active) - len(shown),
-        "with no effect": idle.loc[~idle[IS_OWN], "mutant"].nunique(),
+        f"where {MEAN_HOLDS}": idle.loc[has_responders(idle), "mutant"].nunique(),
+        "with no effect": idle.loc[~idle[IS_OWN] & ~has_responders(idle), "mutant"].nunique(),
         "that force the read-out itself": idle.loc[idle[IS_OWN], "mutant"].nunique(),
     }
     return shown, left_out(noun, counts)
@@ -99,11 +109,13 @@ def _from_to(before: float, after: float) -> str:
 
 def _remarks(table: pd.DataFrame, texts: Iterable[str]) -> list[str]:
     """Each row's text, with the marks that it has."""
-    flags = zip(texts, table[ASSUMES_HALF], table[IS_OWN], strict=True)
-    return [
-        ", ".join([text, *compress([HALF_MARK, "forces the read-out"], own)])
-        for text, *own in flags
-    ]
+    flags = {
+        HALF_MARK: table[ASSUMES_HALF],
+        "forces the read-out": table[IS_OWN],
+        f"some runs {UNRESOLVED}": table.filter([UNRESOLVED]).any(axis=1),
+    }
+    rows = zip(texts, *flags.values(), strict=True)
+    return [", ".join([text, *compress(flags, own)]) for text, *own in rows]
 
 
 def _half_note(table: pd.DataFrame) -> str:
@@ -149,7 +161,7 @@ def excesses(
         own = table[table["dynamics"] == title]
         rows = names.get_indexer(own["mutant"]) + 0.7 * ((k + 0.5) / len(dynamics) - 0.5)
         look = {"color": colours[title], "height": 0.7 / len(dynamics), "error_kw": {"lw": 0.8}}
-        handles[title] = ax.barh(rows, own["excess"], xerr=_errors(own, "excess"), **look)
+        handles[title] = ax.barh(rows, own[CERTAIN], xerr=_errors(own, CERTAIN), **look)
     _add_key(ax, handles)
     name = shortened(readout, _READOUT_WIDTH)
     ax.set_xlabel(style.plain(f"excess of {name}{when} over {reference_words(reference)}"))

@@ -9,16 +9,15 @@ from matplotlib.axes import Axes
 
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import in_rows, most_shown
-
-NEUTRAL = {"change": 0.0, "ratio": 1.0}
-"""What each kind of relative value is where a mutant does nothing."""
+from colomoto_mpsim.results.tables.members import NEUTRAL, MemberValues
 
 _MOST_NAMED = 150
-_LEAST_REACH = 0.25  # of the colour scale, so that noise alone stays pale
+_LEAST_REACH = 0.25  # of the colour scale, so that slight changes stay pale
 _RESPONSE = 0.25  # the share of that reach from which a member counts as responding
 _NO_VALUE = "#999999"
 _ROW_INCHES, _FEW_ROW_INCHES, _COLUMN_INCHES = 0.125, 0.28, 0.3
@@ -27,22 +26,22 @@ _PANEL_INCHES = 1.6  # at least, for the name of a dynamics
 _GAP = 0.4  # between panels, in columns
 
 
-def label(name: object, relative: str | None) -> str:
+def label(values: MemberValues) -> str:
     """What the values of `Screen.by_member` are."""
     words = {None: "mean of {}", "change": "change of {}", "ratio": "{} over the wild type's"}
-    return words[relative].format(shortened(str(name), 40))
+    return words[values.relative].format(shortened(values.measure.names[0], 40))
 
 
 def heat_map(
-    values: pd.Series,
-    relative: str,
+    values: MemberValues,
     mutants: Sequence[str] | None,
     top: int | None,
     ax: Axes | None,
 ) -> Axes:
     """A row for each member, a panel for each dynamics, and in it a column for each mutant."""
+    relative, table = str(values.relative), values.to_draw()
     neutral = NEUTRAL[relative]
-    table = values.rename("value").reset_index()
+    table["value"] = table["value"].mask(table["is_noise"] & table["value"].notna(), neutral)
     shown, notes = _chosen(table, neutral, mutants, top)
     members = pd.Index(table["member"].unique())
     table = in_rows(table, shown)
@@ -79,11 +78,14 @@ def heat_map(
     ax.figure.colorbar(
         image,
         cax=ax.inset_axes((1.03, 1 - share, 0.025, share)),
-        label=style.plain(label(values.name, relative)),
+        label=style.plain(label(values)),
         extend=ends.get(is_cut, "neither"),
     )
+    notes.append("white: the runs cannot tell it from no change")
     if np.isnan(cells).any():
-        notes.append("grey: the mutant failed" + (", or a ratio to 0" if neutral else ""))
+        causes = ["the mutant failed", *["a ratio to 0"] * bool(neutral)]
+        causes += [f"{UNRESOLVED} runs could explain any change"] * bool(table["is_lost"].any())
+        notes.append(f"grey: {', or '.join(causes)}")
     ax.set_xlabel("\n".join(notes), size="small")
     return ax
 
@@ -95,7 +97,7 @@ def _chosen(
 
     Members may respond in opposite ways, so it is the size of their own responses that counts.
     """
-    sizes = (table["value"] - neutral).abs().groupby(table["mutant"], sort=False).mean()
+    sizes = (table["value"] - neutral).abs().fillna(0).groupby(table["mutant"], sort=False).mean()
     ranked = sizes.drop(WILD_TYPE).sort_values(ascending=False, kind="stable").index.tolist()
     if mutants is not None:
         ranked = [name for name in dict.fromkeys(mutants) if name != WILD_TYPE]

@@ -13,7 +13,7 @@ from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import HALF_HATCH, HALF_KEY
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF
-from colomoto_mpsim.results.tables.marks import WIDE_HIGH, WIDE_LOW
+from colomoto_mpsim.results.tables.marks import CERTAIN, WIDE_HIGH, WIDE_LOW
 
 _UP, _DOWN, _FAINT = "#D55E00", "#0072B2", "#BBBBBB"
 _PANEL = 2.5  # from one panel's 0 to the next, in units of the longest bar
@@ -27,7 +27,7 @@ def changes(table: pd.DataFrame, full: pd.DataFrame, when: str, ax: Axes | None)
     longest = pd.concat([table, full])[[WIDE_LOW, WIDE_HIGH]].abs().max(axis=None)
     reach = max(0.05, np.ceil(longest * 20) / 20)
     zeros = np.arange(len(full)) * _PANEL * reach
-    change, starts = table["change"], zeros[full.index.get_indexer(table["readout"])]
+    change, starts = table[CERTAIN], zeros[full.index.get_indexer(table["readout"])]
     drawn = ax.barh(
         components.get_indexer(table["component"]),
         change,

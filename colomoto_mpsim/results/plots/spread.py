@@ -13,12 +13,14 @@ from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import in_rows
-from colomoto_mpsim.results.plots.responses import NEUTRAL, label
+from colomoto_mpsim.results.plots.responses import label
+from colomoto_mpsim.results.tables.members import NEUTRAL, MemberValues
 
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples scatter evenly, with no random generator
 _POOLED = "pooled mean"
 _SHAPES = "os^vPX<>p*hd"  # of the members, where there are no more than these
 _NAMED_DOT = 36
+_HOLE = 0.4  # of a hollow dot's area
 _POINTS_A_LETTER = 4
 
 
@@ -65,34 +67,36 @@ def by_readout(means: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     return ax
 
 
-def by_mutant(
-    values: pd.Series, relative: str | None, mutants: Sequence[str], note: str, ax: Axes | None
-) -> Axes:
+def by_mutant(values: MemberValues, mutants: Sequence[str], note: str, ax: Axes | None) -> Axes:
     """A row for each mutant, with a strip for each dynamics. Means have the wild type's too."""
+    relative = values.relative
     rows = [*mutants] if relative and mutants else [WILD_TYPE, *mutants]
-    table = in_rows(values.rename("value").reset_index(), list(dict.fromkeys(rows)))
+    table = in_rows(values.to_draw(), list(dict.fromkeys(rows)))
     names, dynamics = (table[key].unique().tolist() for key in ("mutant", "dynamics"))
     members = table["member"].unique().tolist()
     are_named = len(members) <= len(_SHAPES)
     pitch = 0.3 + (0.35 if are_named else 0.14) * len(dynamics)
     ax = _frame(ax, names, pitch, len(members) if are_named else 0)
-    colours, handles, height = style.colours(dynamics), {}, 0.8 / len(dynamics)
-    strips = {}
+    colours, height, strips = style.colours(dynamics), 0.8 / len(dynamics), {}
     for (mutant, title), own in table.groupby(["mutant", "dynamics"], sort=False):
         row = names.index(mutant) - 0.4 + height * (dynamics.index(title) + 0.5)
         strip = own.set_index("member")["value"]
-        handles[title], pooled = _strip(ax, strip, row, 0.8 * height, colours[title])
+        dots, pooled = _strip(ax, strip, row, 0.8 * height, colours[title])
         if are_named:
-            _mark_members(handles[title], strip.index, members)
+            _mark_members(dots, strip.index, members)
             strips[row] = title
+        _hollow(ax, dots, own["is_noise"].to_numpy())
     if are_named:
         handles = _member_keys(ax, members)
         _name_strips(ax, strips, len(names))
+    else:
+        handles = {title: ax.scatter([], [], color=colours[title], lw=0) for title in dynamics}
     if relative:
         ax.axvline(NEUTRAL[relative], color="#BBBBBB", linewidth=0.8, zorder=0)
     _add_key(ax, [*handles.items(), ("mean of the members" if relative else _POOLED, pooled)])
-    text = f"{label(values.name, relative)} in each member"
-    ax.set_xlabel(style.plain("\n".join(filter(None, [text, note]))))
+    noise = "hollow: the runs cannot tell it from no change" if table["is_noise"].any() else ""
+    lost = style.lost_note(table["is_lost"].sum(), "dot")
+    style.add_notes(ax, f"{label(values)} in each member", noise, lost, note)
     return ax
 
 
@@ -107,6 +111,20 @@ def _mark_members(dots: PathCollection, own: Iterable[str], members: Sequence[st
     markers = [MarkerStyle(looks[name][1]) for name in own]
     dots.set_paths([marker.get_path().transformed(marker.get_transform()) for marker in markers])
     dots.set(facecolor=[looks[name][0] for name in own], alpha=1, sizes=[_NAMED_DOT])
+
+
+def _hollow(ax: Axes, dots: PathCollection, chosen: np.ndarray) -> None:
+    """Take the colour from the middle of some of the dots."""
+    if chosen.any():
+        places, sizes = np.asarray(dots.get_offsets())[chosen], _HOLE * dots.get_sizes()
+        ax.scatter(
+            places[:, 0],
+            places[:, 1],
+            sizes,
+            "white",
+            linewidths=0,
+            rasterized=dots.get_rasterized(),
+        )
 
 
 def _member_keys(ax: Axes, members: Sequence[str]) -> dict[str, Any]:

@@ -10,10 +10,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.gridspec import SubplotSpec
 
-from colomoto_mpsim.common.wording import counted
+from colomoto_mpsim.common.wording import counted, percent
 from colomoto_mpsim.model.parser import QUOTED
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
 from colomoto_mpsim.results.pages.shortening import apart
+from colomoto_mpsim.results.stats.estimates import VISIBLY_UNRESOLVED
 from colomoto_mpsim.results.tables.fates import NONE
 from colomoto_mpsim.results.tables.rows import RowKind
 
@@ -86,6 +87,12 @@ def add_caption(ax: Axes, text: str) -> None:
 def rarer(count: int, noun: str) -> str:
     """The note for so many classes that add up in "other"."""
     return f"{OTHER}: {counted(count, f'rarer {noun}')}" if count > 0 else ""
+
+
+def lost_note(count: int, noun: str) -> str:
+    """The note for so many figures that a plot leaves out, since they would seem to fall."""
+    why = f"over {percent(VISIBLY_UNRESOLVED)} of the runs {UNRESOLVED}"
+    return f"not drawn, with {why}: {counted(count, noun)}" if count else ""
 
 
 def inches(texts: Iterable[str]) -> float:

@@ -19,6 +19,9 @@ CONFIDENCE = 0.95
 ROUNDING = 1e-8
 """Exact results are right to 1e-9, so two that differ by less than this may be equal."""
 
+VISIBLY_UNRESOLVED = 0.01
+"""A plot draws no mean that lacks a greater share of its runs, since it would seem to fall."""
+
 Floats = NDArray[np.float64]
 Columns = dict[str, Array]
 """Arrays along the axes, by the titles that they have in a table."""
@@ -78,6 +81,11 @@ class Estimate(NamedTuple):
     def is_significant(self) -> NDArray[np.bool_]:
         """Where the bounds leave out 0."""
         return (self.low > ROUNDING) | (self.high < -ROUNDING)
+
+    @property
+    def certain(self) -> Floats:
+        """Of a difference, the part that unresolved runs cannot explain."""
+        return np.clip(0.0, self.least, self.most)
 
     def columns(self, title: str) -> Columns:
         return {title: self.mean, "ci_low": self.low, "ci_high": self.high}
@@ -210,15 +218,18 @@ class Sample:
                 mean=self.mean, least=below.least, most=above.most, low=below.low, high=above.high
             )
         tail, (bottom, top) = (1 - fraction(level, "confidence")) / 2, self.span
-        mean = self.mean
-        least, most = mean + self.unresolved * bottom, mean + self.unresolved * top
         if self.is_exact:
-            low, high = least, np.minimum(most, np.maximum(mean, top))
-        else:
-            mirrored = replace(self, total=-self.total, lowest=-self.highest)
-            low = 0.0 - mirrored._upper_bound(-bottom, tail)  # a plain minus would give -0.0
-            high = self._upper_bound(top, tail)
-        return Estimate(mean=mean, least=least, most=most, low=low, high=high)
+            return self.as_found()
+        mirrored = replace(self, total=-self.total, lowest=-self.highest)
+        low = 0.0 - mirrored._upper_bound(-bottom, tail)  # a plain minus would give -0.0
+        return self.as_found()._replace(low=low, high=self._upper_bound(top, tail))
+
+    def as_found(self) -> Estimate:
+        """The means, with bounds that allow for unresolved runs but for no sampling error."""
+        mean, (bottom, top) = self.mean, self.span
+        least, most = mean + self.unresolved * bottom, mean + self.unresolved * top
+        high = np.minimum(most, np.maximum(mean, top))
+        return Estimate(mean=mean, least=least, most=most, low=least, high=high)
 
     def _upper_bound(self, top: Floats | float, tail: float) -> Floats:
         """Gaffke's bound, through a beta law with the same two moments.

@@ -50,10 +50,9 @@ class Effect(NamedTuple):
             moves, reverses = least > 0, most < 0
             is_cramped = is_small & ~reverses & (most_room <= tolerance)
             stays = ~moves & (most <= tolerance) & (least_room > tolerance)
-            is_same = is_same | (somewhere(moves) & everywhere(moves | is_cramped))
-            is_sensitive = is_sensitive | (
-                somewhere(least > tolerance) & somewhere(reverses | stays)
-            )
+            is_large = somewhere(least > tolerance)
+            is_same = is_same | (is_large & everywhere(moves | is_cramped))
+            is_sensitive = is_sensitive | (is_large & somewhere(reverses | stays))
         verdict = np.select(
             [everywhere(is_small), is_same, is_sensitive],
             [NO_EFFECT, SAME_DIRECTION, DEPTH_SENSITIVE],
@@ -120,11 +119,11 @@ def unresolved_in_effect(sample: Sample) -> Floats:
     return np.maximum(sample.mutants().pooled().unresolved, sample.baseline().pooled().unresolved)
 
 
-def agreement(sample: Sample, pooled_change: Floats) -> Floats:
-    """The share of members whose own change has the pooled sign."""
+def agreement(sample: Sample, pooled_change: Estimate) -> Floats:
+    """The share of members whose own change has the pooled sign, wherever unresolved runs end."""
     mutants = sample.mutants()
-    own_sign = np.sign((mutants.mean - sample.baseline().mean).round(12))
-    agrees = own_sign == np.sign(pooled_change.round(12))
+    own = mutants.as_found() - sample.baseline().as_found()
+    agrees = np.sign(own.certain.round(12)) == np.sign(pooled_change.certain.round(12))
     return np.mean(agrees, Axis.MEMBER, keepdims=True, where=mutants.is_present)
 
 

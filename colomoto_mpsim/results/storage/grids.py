@@ -13,6 +13,7 @@ from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.running.tally import pack, unpack
 from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.results.data.grid import Case, Failure, Grid, Key, Name
+from colomoto_mpsim.results.data.influences import Influences
 from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
@@ -168,3 +169,16 @@ def decode_grid(document: Document) -> Grid:
     axes = {Axis.MEMBER: [member["name"] for member in document["members"]]}
     axes |= {axis: document[title] for axis, title in _AXIS_KEYS.items()}
     return Grid(axes, cases, [Failure(**failure) for failure in document["failures"]])
+
+
+def encode_influences(influences: Influences) -> Document:
+    regulators = {name: sorted(own) for name, own in influences.regulators.items()}
+    return {
+        "targets": dict(influences.forced),
+        "changed": dict(influences.changed),
+        "regulators": regulators,
+    }
+
+
+def decode_influences(document: Document) -> Influences:
+    return Influences(*(document.get(key, {}) for key in ("targets", "changed", "regulators")))

@@ -7,7 +7,9 @@ import re
 from collections.abc import Collection
 from typing import Any
 
+from colomoto_mpsim.engine.law.weights import is_deep_and_geometric
 from colomoto_mpsim.results.data.grid import Case, Failure, Grid, Key
+from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.documents import Document
@@ -15,6 +17,33 @@ from colomoto_mpsim.results.storage.grids import Settings
 
 WITHOUT_SEQUENCES = ("1.0.0", "1.1.0")
 """The releases that refused several steps, or took them all at once."""
+
+BEFORE_CORRECTIONS = (*WITHOUT_SEQUENCES, "1.2.0")
+"""Those that multiplied speeds at every depth, and read a level by its leading ones."""
+
+
+def has_former_speeds(setting: Setting) -> bool:
+    """Whether this was computed by a law of speeds that has been corrected since."""
+    if setting.version not in BEFORE_CORRECTIONS or not setting.parameters.get("speeds"):
+        return False
+    return is_deep_and_geometric(setting.dynamics, len(setting.components))
+
+
+def has_former_levels(setting: Setting) -> bool:
+    """Whether read-outs were kept that may have met a pattern that is no level, and misread it."""
+    if setting.version not in BEFORE_CORRECTIONS or not (setting.readouts and setting.is_timed):
+        return False
+    known = setting.components
+    # At depth 1, the bits of a component that the source declares multivalued stay in order.
+    safe = known.multivalued if setting.dynamics.is_asynchronous else {}
+    bits = {bit for name, own in known.levels.items() if name not in safe for bit in own}
+    return any(
+        not bits.isdisjoint(rule.regulators)
+        and (readout.kind != "score" or len(rule.regulators) > 1)
+        and name not in bits
+        for name, readout in setting.readouts.named.items()
+        for rule, _ in readout.terms
+    )
 
 
 def is_plain(grid: Grid) -> bool:

@@ -35,7 +35,7 @@ def _is_on(probes: NDArray[np.uint8]) -> Array:
 
 
 def _is_off(probes: NDArray[np.uint8]) -> Array:
-    return ~probes.any(axis=1)
+    return np.asarray(~probes.any(axis=1))
 
 
 class ReadoutRows(Rows):
@@ -89,13 +89,6 @@ class ReadoutRows(Rows):
 
     def as_classes(self, narrowed: Callable[[Endings], Endings]) -> Rows:
         return FateRows(narrowed(self.endings))
-
-    def by_member(self, index: Sequence[Axis]) -> pd.DataFrame:
-        """A row for each cell, indexed by those axes, and a column of means for each read-out."""
-        names, sample = self.measure.names, self.measure.sample
-        cells = tidy(self.grid.axes, {}, sample.is_present)
-        means = sample.mean.reshape(-1, len(names))[sample.is_present.ravel()]
-        return pd.DataFrame(means, cells.set_index([axis.column for axis in index]).index, names)
 
 
 def activity_table(

@@ -18,7 +18,8 @@ from colomoto_mpsim.results.stats.verdicts import (
     only_deep,
     unresolved_in_effect,
 )
-from colomoto_mpsim.results.tables.marks import IS_OWN, depth_columns
+from colomoto_mpsim.results.tables.marks import CERTAIN, HAS_NO_PATH, IS_OWN, depth_columns
+from colomoto_mpsim.results.tables.members import responders
 from colomoto_mpsim.results.tables.rows import Measure, RowKind, Rows
 
 
@@ -33,7 +34,7 @@ class Effects(NamedTuple):
         """For each row of the table: the size of its change, or 0 if it has shown none."""
         table = self.table
         is_significant = (table["ci_low"] > 0) | (table["ci_high"] < 0)
-        return table["change"].abs().where(is_significant & (table["verdict"] != NO_EFFECT), 0.0)
+        return table[CERTAIN].abs().where(is_significant & (table["verdict"] != NO_EFFECT), 0.0)
 
     def ranked(self, column: str) -> pd.Series:
         """For each name in a column, the size of its greatest change; largest first.
@@ -58,11 +59,15 @@ def effects_of(rows: Rows, confidence: float, tolerance: float) -> Effects:
     parts = list(rows.parts())
     level = corrected(confidence, sum(part.comparisons(part.grid.effect_axes) for part in parts))
     with_mutants = [part for part in parts if part.grid.effect_axes[Axis.MUTANT]]
-    tables = [_table(rows, part, level, tolerance) for part in with_mutants or parts[:1]]
+    tables = [
+        _table(rows, part, level, confidence, tolerance) for part in with_mutants or parts[:1]
+    ]
     return Effects(pd.concat(tables, ignore_index=True), rows.kind)
 
 
-def _table(rows: Rows, measure: Measure, level: float, tolerance: float) -> pd.DataFrame:
+def _table(
+    rows: Rows, measure: Measure, level: float, confidence: float, tolerance: float
+) -> pd.DataFrame:
     grid, sample = measure.grid, measure.sample
     effects, mutant = effects_by_averages(sample, level), sample.mutants().pooled()
     effect = effects[Averages.HALF]
@@ -76,10 +81,13 @@ def _table(rows: Rows, measure: Measure, level: float, tolerance: float) -> pd.D
         ASSUMES_HALF: assumes_half(lambda each: effects[each].verdicts(tolerance)["verdict"]),
         **depth_columns(effect, tolerance),
         IS_OWN: mutants(measure.is_own),
+        HAS_NO_PATH: mutants(measure.has_no_path),
+        CERTAIN: effect.change.certain,
     }
     if grid.is_ensemble:
-        columns["agreement"] = agreement(sample, effect.change.mean)
+        columns["agreement"] = agreement(sample, effect.change)
         columns["members"] = sample.mutants().is_present.sum(Axis.MEMBER, keepdims=True)
+        columns |= responders(sample, confidence, tolerance, [Axis.DYNAMICS])
     if rows.grid.lost.any():
         columns[UNRESOLVED] = unresolved_in_effect(sample)
     is_seen = (effect.baseline.mean + mutant.mean).any(Axis.DYNAMICS, keepdims=True)

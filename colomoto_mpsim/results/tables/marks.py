@@ -15,7 +15,22 @@ IS_OWN = "is_own"
 IS_BORDERLINE, IS_REVERSED = "is_borderline", "is_reversed"
 """As the methods of `Effect` that have those names say."""
 
-_FOR_PAGES = [WIDE_LOW, WIDE_HIGH, IS_OWN, IS_BORDERLINE, IS_REVERSED]
+HAS_NO_PATH = "has_no_path"
+"""No path of regulations leads from what the mutant changes to the read-out."""
+
+CERTAIN = "certain"
+"""The part of a change that unresolved runs cannot explain. Plots show this."""
+
+MEAN_HOLDS = "the mean holds while members respond"
+MEMBERS_UP, MEMBERS_DOWN = "members_up", "members_down"
+MEMBER_CHANGE = "member_change"
+"""The mean size of the members' own responses, which do not cancel."""
+
+_FOR_PAGES = [
+    *(WIDE_LOW, WIDE_HIGH, IS_OWN, IS_BORDERLINE, IS_REVERSED),
+    *(HAS_NO_PATH, CERTAIN, MEMBER_CHANGE),
+]
+_LAST = [ASSUMES_HALF, MEMBERS_UP, MEMBERS_DOWN]  # so that released columns keep their places
 
 
 def wide_columns(found: Estimate) -> Columns:
@@ -34,6 +49,11 @@ def is_candidate(table: pd.DataFrame) -> pd.Series:
     return ((table["verdict"] != NO_EFFECT) | table[ASSUMES_HALF]) & ~table[IS_OWN]
 
 
+def has_responders(table: pd.DataFrame) -> pd.Series:
+    """The rows of an ensemble in which some member responds, whatever their mean does."""
+    return table.filter([MEMBERS_UP, MEMBERS_DOWN]).any(axis=1) & ~table[IS_OWN]
+
+
 def published(table: pd.DataFrame) -> pd.DataFrame:
     """The table without those columns, after a warning of verdicts that assume the half."""
     if count := table[ASSUMES_HALF].sum():
@@ -43,7 +63,6 @@ def published(table: pd.DataFrame) -> pd.DataFrame:
             "again over a window of time, such as time=(100, 300)"
         )
     table = table.drop(columns=_FOR_PAGES, errors="ignore")
-    table[ASSUMES_HALF] = table.pop(
-        ASSUMES_HALF
-    )  # last, so that released columns keep their places
+    for title in table.filter(_LAST):
+        table[title] = table.pop(title)
     return table

@@ -1,6 +1,7 @@
 """Which mutants, and which pairs of them, move a read-out the way that is wanted."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -24,12 +25,15 @@ from colomoto_mpsim.results.stats.verdicts import (
     unresolved_in_effect,
 )
 from colomoto_mpsim.results.tables.marks import (
+    CERTAIN,
+    HAS_NO_PATH,
     IS_OWN,
     WIDE_HIGH,
     WIDE_LOW,
     depth_columns,
     wide_columns,
 )
+from colomoto_mpsim.results.tables.members import responders
 from colomoto_mpsim.results.tables.rows import Measure
 
 CONDITION_SENSITIVE = "condition-sensitive"
@@ -65,8 +69,8 @@ def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) ->
         "worst_change": overall(worst, _least_helpful(change, goal)),
         "ci_low": overall(worst, change.low),
         "ci_high": overall(worst, change.high),
-        "mean_change": overall(np.mean, change.mean),
-        "best_change": overall(best, change.mean),
+        "mean_change": overall(np.mean, change.certain),
+        "best_change": overall(best, change.certain),
         **_overall_verdicts(effect, tolerance),
         ASSUMES_HALF: assumes_half(
             lambda each: _overall_verdicts(effects[each], tolerance)["verdict"]
@@ -75,11 +79,13 @@ def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) ->
         WIDE_HIGH: overall(worst, wide.high),
         **{title: overall(np.any, own) for title, own in depth_columns(effect, tolerance).items()},
         IS_OWN: mutants(measure.is_own),
+        HAS_NO_PATH: mutants(measure.has_no_path),
     }
     if grid.is_ensemble:
         members = sample.mutants().is_present.sum(Axis.MEMBER, keepdims=True)
-        columns["agreement"] = overall(np.min, agreement(sample, change.mean))
+        columns["agreement"] = overall(np.min, agreement(sample, change))
         columns["members"] = overall(np.min, members)
+        columns |= responders(sample, confidence, tolerance, _SETTINGS)
     if grid.lost.any():
         columns[UNRESOLVED] = overall(np.max, unresolved_in_effect(sample))
     table = tidy({Axis.MUTANT: grid.effect_axes[Axis.MUTANT]}, columns)
@@ -129,6 +135,7 @@ class Pair(NamedTuple):
 
 
 def _pairs(mutants: Sequence[str], parts: Mapping[str, Sequence[Any]]) -> Iterator[Pair]:
+    """Every way to split each mutant in two others."""
     made_of = [frozenset(parts.get(name, ())) for name in mutants]
     place = {each: k for k, each in reversed(list(enumerate(made_of))) if each}
     for position, whole in enumerate(made_of):
@@ -139,11 +146,13 @@ def _pairs(mutants: Sequence[str], parts: Mapping[str, Sequence[Any]]) -> Iterat
         )
         if len(whole) > _MOST_PARTS_TO_SPLIT:
             halves = (half for half in place if half < whole)
-        for half in halves:
-            if half in place and whole - half in place:
-                first, second = sorted([place[half], place[whole - half]])
-                yield Pair(both=position, first=first, second=second)
-                break
+        splits = {
+            tuple(sorted([place[half], place[whole - half]]))
+            for half in halves
+            if half in place and whole - half in place
+        }
+        for first, second in sorted(splits):
+            yield Pair(both=position, first=first, second=second)
 
 
 def pairs_among(mutants: Sequence[str], parts: Mapping[str, Sequence[Any]]) -> list[Pair]:
@@ -161,57 +170,77 @@ def synergy(
     confidence: float,
     tolerance: float,
 ) -> pd.DataFrame:
-    """The pairs, best first. ``measure`` has one row."""
+    """The pairs, best first. A larger set must beat each of its splits.
+
+    ``measure`` has one row.
+    """
     grid, is_down = measure.grid, _is_down(goal)
     is_bliss = known_name(str(reference), "reference", REFERENCES) == "bliss"
     pairs = pairs_among(grid.mutants, parts)
     places = {role: [getattr(pair, role) for pair in pairs] for role in Pair._fields}
     if is_bliss:
         places["wild"] = [grid.mutants.index(WILD_TYPE)] * len(pairs)
-    names = {role: [grid.mutants[place] for place in own] for role, own in places.items()}
-    axes = {**grid.pooled_axes, Axis.MUTANT: names["both"]}
+    wholes, starts, whole_of = np.unique(places["both"], return_index=True, return_inverse=True)
+    axes = {**grid.pooled_axes, Axis.MUTANT: [grid.mutants[place] for place in wholes]}
+
+    def over_splits(combine: np.ufunc, values: Array) -> Array:
+        return combine.reduceat(values, starts, Axis.MUTANT)
 
     samples = {role: measure.sample.at(Axis.MUTANT, own) for role, own in places.items()}
-    has_all = np.all([sample.is_present for sample in samples.values()], axis=0)
-    pooled = {role: sample.only(has_all).pooled() for role, sample in samples.items()}
+    has_split = np.all([sample.is_present for sample in samples.values()], axis=0)
+    has_all = over_splits(np.logical_and, has_split)
+    kept = has_all.take(whole_of, Axis.MUTANT)
+    pooled = {role: sample.only(kept).pooled() for role, sample in samples.items()}
     # Bliss's excess rests on four intervals, and the other on two differences.
-    level = corrected(confidence, measure.comparisons(axes) * (4 if is_bliss else 2))
+    splits = measure.comparisons({**axes, Axis.MUTANT: pairs})
+    level = corrected(confidence, splits * (4 if is_bliss else 2))
+    better, worse = (np.minimum, np.maximum) if is_down else (np.maximum, np.minimum)
     span = measure.sample.span
 
-    def beyond_expected(averages: Averages) -> Effect:
+    def beyond_each_split(averages: Averages) -> Effect:
         found = {role: sample.estimate(level, averages) for role, sample in pooled.items()}
         both, first, second = found["both"], found["first"], found["second"]
         if is_bliss:
             expected = _independent(first, second, found["wild"], span)
             excess = both - expected
         else:
-            better, worse = (np.minimum, np.maximum) if is_down else (np.maximum, np.minimum)
             expected = Estimate(*map(better, first, second))
             excess = Estimate(*map(worse, both - first, both - second))
         return Effect(baseline=expected, change=excess, span=span)
 
-    effects = {averages: beyond_expected(averages) for averages in Averages}
+    by_split = {averages: beyond_each_split(averages) for averages in Averages}
+    effects = {
+        averages: each._replace(
+            baseline=each.baseline.apply(partial(over_splits, better)),
+            change=each.change.apply(partial(over_splits, worse)),
+        )
+        for averages, each in by_split.items()
+    }
+    ease = by_split[Averages.HALF].baseline.mean.mean(_SETTINGS).ravel() * (1 if is_down else -1)
+    hardest = [pairs[k] for k in np.lexsort([ease, whole_of])[starts]]
     expected, excess, _ = effects[Averages.HALF]
     judged = {
         averages: _pair_verdicts(each, is_down, tolerance) for averages, each in effects.items()
     }
     columns = {
-        "first": _along_mutants(names["first"]),
-        "second": _along_mutants(names["second"]),
-        "mean": pooled["both"].mean,
+        "first": _along_mutants([grid.mutants[pair.first] for pair in hardest]),
+        "second": _along_mutants([grid.mutants[pair.second] for pair in hardest]),
+        "mean": pooled["both"].mean.take(starts, Axis.MUTANT),
         "expected": expected.mean,
         **excess.columns("excess"),
         **judged[Averages.HALF],
         ASSUMES_HALF: assumes_half(lambda averages: judged[averages]["verdict"]),
         **wide_columns(effects[Averages.EVERY].change),
         **depth_columns(effects[Averages.HALF], tolerance),
-        IS_OWN: measure.is_own.take(places["both"], Axis.MUTANT),
+        IS_OWN: measure.is_own.take(wholes, Axis.MUTANT),
+        CERTAIN: excess.certain,
     }
     members = has_all.sum(Axis.MEMBER, keepdims=True)
     if grid.is_ensemble:
         columns["members"] = members
     if grid.lost.any():
-        columns[UNRESOLVED] = np.max([sample.unresolved for sample in pooled.values()], axis=0)
+        shares = np.max([sample.unresolved for sample in pooled.values()], axis=0)
+        columns[UNRESOLVED] = over_splits(np.maximum, shares)
     columns["loss"] = _least_helpful(excess, goal) * (1 if is_down else -1)
     table = tidy(axes, columns, members > 0)
     loss = _rounded(table.pop("loss")).groupby(table["mutant"], sort=False)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,12 +46,22 @@ class Measure(NamedTuple):
     @property
     def is_own(self) -> Flags:
         """By mutant and row: whether the mutant forces a component that the row is made of."""
+        targets = self.grid.influences.forced
+        return self._by_mutant(
+            lambda read: [not read.isdisjoint(targets.get(each, ())) for each in self.grid.mutants]
+        )
+
+    @property
+    def has_no_path(self) -> Flags:
+        """By mutant and row: whether nothing that the mutant changes leads to those components."""
+        return self._by_mutant(partial(self.grid.influences.without_path, self.grid.mutants))
+
+    def _by_mutant(self, holds: Callable[[set[str]], list[bool]]) -> Flags:
         grid = self.grid
         found = np.zeros((len(grid.mutants), len(self.names)), bool)
-        for name, readout in self.made_of.items():
-            read = {bit for rule, _ in readout.terms for bit in rule.regulators}
-            forces = [not read.isdisjoint(grid.targets.get(each, ())) for each in grid.mutants]
-            found[:, self.names.index(name)] = forces
+        for row, name in enumerate(self.names):
+            if readout := self.made_of.get(name):
+                found[:, row] = holds({bit for rule, _ in readout.terms for bit in rule.regulators})
         return found.reshape(shape_of({Axis.MUTANT: grid.mutants, Axis.ROW: self.names}))
 
     def comparisons(self, axes: Axes) -> int:

@@ -39,7 +39,7 @@ _HULL = record(
 # of a quick one by their sum keeps the product within a float's range.
 _MEMBER = record(component=int64, waking=float, flipping=float, resting=float, tails=float)
 _ENTRY = record(round=int64, members=int64)
-_SPACE = record(free=np.int32, forced=np.int32)
+_SPACE = record(free=int64, forced=int64)
 
 
 class Sets(NamedTuple):
@@ -69,14 +69,14 @@ def _first(members: int) -> int:
 
 @kernel
 def _list_members(law: Law, work: Work, sets: Sets) -> None:
-    """Number the H that `spread` left. Each cell's ``lanes`` becomes its bit in a set, or 0."""
+    """Number the H that `spread` left. Each cell's ``group`` becomes its bit in a set, or 0."""
     hull, entries = sets.hull, 0
     hull.size, hull.unstable = work.count.free, 0
     for i in range(work.count.components):
-        work.cells[i].lanes = NONE
+        work.cells[i].group = 0
     for k in range(hull.size):
         i, member = work.free[k], sets.members[k]
-        work.cells[i].lanes, odds = uint64(1 << k), odds_of(law, work, i)
+        work.cells[i].group, odds = 1 << k, odds_of(law, work, i)
         member.component, member.waking = i, waking_chance(law, speed_of(law, work, i))
         member.tails = 1 / (1 + odds)
         member.resting = member.tails if odds > law.step.ratio else 1.0
@@ -95,7 +95,7 @@ def _tabulate(wiring: Wiring, work: Work, sets: Sets) -> None:
     """Fill ``varying``, from the rules' values at each vertex. That moves the configuration."""
     hull, at_start = sets.hull, 0
     for k in range(hull.size):
-        at_start |= int64(work.cells[sets.members[k].component].goal) << k
+        at_start |= (work.cells[sets.members[k].component].goal != 0) << k
     goals, work.count.flips, hull.causes, sets.varying[0] = at_start, 1, 0, 0
     for count in range(1, 1 << hull.size):  # a Gray code, which flips one member at a time
         k = _first(count)
@@ -103,9 +103,9 @@ def _tabulate(wiring: Wiring, work: Work, sets: Sets) -> None:
         apply_flips(wiring, work)
         for e in range(wiring.rules[i].first_edge, wiring.rules[i].end_edge):
             cell = work.cells[wiring.edges[e].target]
-            bit = int64(cell.lanes)
-            goals = (goals & ~bit) | bit * int64(cell.goal)
-            hull.causes |= int64(bit & ~(1 << k) != 0) << k
+            bit = cell.group
+            goals = goals | bit if cell.goal else goals & ~bit
+            hull.causes |= (bit & ~(1 << k) != 0) << k
         sets.varying[count ^ (count >> 1)] = goals ^ at_start
     for k in range(hull.size):
         for first in range(0, 1 << hull.size, 2 << k):
@@ -160,7 +160,7 @@ def _share_out(sets: Sets, hull: int, depth: int, chance: float) -> None:
     spaces[0].free, spaces[0].forced = hull, 0
     total = -_weight(sets, 0, 0)  # flipping nothing is no transition
     while at < listed:
-        free, forced = int64(spaces[at].free), int64(spaces[at].forced)
+        free, forced = spaces[at].free, spaces[at].forced
         undecided = _forced(sets, free) & ~forced
         while undecided:  # each is removed from one space, and forced in those that follow
             bit = undecided & -undecided
@@ -255,6 +255,6 @@ def sum_over_awake_sets(wiring: Wiring, law: Law, work: Work, chain: Chain, sets
         for edge in range(first, end):
             changed, flips = chain.states[chain.targets[edge]].word ^ state.word, 0
             for k in range(sets.hull.size):
-                flips |= int64(changed & chain.bits[sets.members[k].component] != NONE) << k
+                flips |= (changed & chain.bits[sets.members[k].component] != NONE) << k
             chain.chances[edge] = sets.shares[flips] / some_heads * _weight(sets, flips, flips)
     return SUMMED
