@@ -1,9 +1,11 @@
 """Work that any release can do. ``python cases.py NAME ARGUMENTS`` prints its processor seconds.
 
-It uses the public names of release 1.0.0 alone, and read-outs where the release has them.
+It uses the public names of release 1.0.0, and read-outs where the release has them. Speeds and
+times need release 1.2.0.
 """
 
 import json
+import random
 import sys
 import time
 import warnings
@@ -43,6 +45,22 @@ def screen(path: str, outputs: list[str], stride: int, count: int, dynamics: Any
     return lambda: mpsim.screen(model, init, mpsim.single_mutants(model)[::stride], **options)
 
 
+def doubles(path: str, outputs: list[str], count: int) -> Work:
+    model, options = mpsim.load(path), {"runs": count, **_outputs(outputs), **_ONE_CORE}
+    return lambda: mpsim.screen(model, "random", mpsim.double_mutants(model), **options)
+
+
+def with_speeds(path: str, is_personalised: bool, dynamics: str, time: str | None) -> Work:
+    """2,000 runs of a MaBoSS model; or of a patient's, with every speed from 0.01 to 100."""
+    model = mpsim.load(path)
+    if is_personalised:
+        gains = {name: 100 ** random.Random(name).uniform(-1, 1) for name in model.components}
+        model = model.with_speeds({name: (gain, 1 / gain) for name, gain in gains.items()})
+    options = {"dynamics": dynamics, "time": time, "readouts": model.outputs, **_ONE_CORE}
+    mpsim.simulate(model, "initial", runs=2, **options)  # compiles the clock
+    return lambda: mpsim.simulate(model, "initial", runs=2000, **options)
+
+
 def members(path: str, stride: int) -> dict[str, str]:
     """The text of every ``stride``-th model of an archive."""
     with zipfile.ZipFile(path) as archive:
@@ -64,7 +82,8 @@ def ensemble(path: str, outputs: list[str] | None, stride: int) -> Work:
 def main(name: str, calls: list[list[Any]]) -> None:
     warnings.simplefilter("ignore", mpsim.MPSimWarning)
     warm_kernels()
-    makers: dict[str, Callable[..., Work]] = {"runs": runs, "screen": screen, "ensemble": ensemble}
+    every: list[Callable[..., Work]] = [runs, screen, doubles, with_speeds, ensemble]
+    makers = {maker.__name__: maker for maker in every}
     for arguments in calls:
         work, began = makers[name](*arguments), time.process_time()
         work()

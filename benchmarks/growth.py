@@ -30,7 +30,7 @@ def _step(model: mpsim.Model, dynamics: mpsim.Dynamics) -> float:
     traces = np.empty((runs, _STEPS + 1, len(model)), np.uint8)
     walk(range(0), traces[:0])
     taken = processor_seconds(lambda: tallies.append(walk(range(runs), traces)))
-    return np.nan if tallies[0].counters.unresolved else 1e6 * taken / tallies[0].counters.steps
+    return np.nan if tallies[0].reasons() else 1e6 * taken / tallies[0].counts().totals["steps"][0]
 
 
 def _whole_runs(name: str, rules: dict[str, str], init: Any, runs: int) -> list[list[Any]]:

@@ -21,7 +21,7 @@ from benchmarks import cases
 from benchmarks.measure import one_core, seconds, show
 from benchmarks.peers import DYNAMICS, setups
 
-RELEASE = "92608fd"
+RELEASE = "4421645"
 """The commit of the last release."""
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROSTATE_OUTPUTS = ["v_Proliferation", "v_Apoptosis"]
@@ -75,6 +75,12 @@ def _cases(models: Path | None) -> Iterator[tuple[str, dict[str, list[Any]]]]:
     invasion = [str(models / "paper" / "models" / "Tumour_invasion.bnet"), INVASION_OUTPUTS, 1, 1]
     yield "screen", {"65 cells of one run": [*invasion, ["variable-depth"]]}
     yield "screen", {"260 cells of one run, four dynamics": [*invasion, None]}
+    yield "doubles", {"1,984 double mutants, 32 runs a cell": [*invasion[:2], 32]}
+    for dynamics in ("variable-depth", "most-permissive"):
+        for name in ("lncap", "fumia-personalised"):
+            path = str(models / "maboss" / f"{name.partition('-')[0]}.bnd")
+            calls = ([path, "-" in name, dynamics, time] for time in ("stored", None))
+            yield "with_speeds", {f"{name}, {dynamics}, time {call[3]}": call for call in calls}
     members = [str(models / "ensembles" / "invasion.zip"), INVASION_OUTPUTS, 64]
     yield "ensemble", {"invasion.zip, every 64th member": members}
     epilepsy = [str(models / "ensembles" / "epilepsy.zip"), None, 5]

@@ -1,8 +1,11 @@
 """Memory, and the use of a second core."""
 
+import gc
+import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +13,7 @@ import pandas as pd
 import colomoto_mpsim as mpsim
 from benchmarks.measure import peak_megabytes, reset_peak, seconds, show
 from benchmarks.peers import setups
+from benchmarks.release import INVASION_OUTPUTS
 
 
 def cores(models: Path | None) -> pd.DataFrame:
@@ -34,4 +38,24 @@ def cores(models: Path | None) -> pd.DataFrame:
         rows.append((title, *np.median([one, two, one / two], axis=1), peak_megabytes()))
     table = pd.DataFrame(rows, columns=["work", "one core s", "two cores s", "ratio", "peak MB"])
     show(f"Two cores against one, on {name} (medians of five pairs)", table)
+    return table
+
+
+def cell_size(models: Path | None) -> pd.DataFrame:
+    """What a finished screen keeps, as the memory that is freed when it is dropped."""
+    *_, (name, model, _) = setups(models)
+    outputs = INVASION_OUTPUTS if models else model.outputs
+    options: dict[str, Any] = {"readouts": outputs, "runs": 32, "seed": 1, "progress": False}
+    mpsim.screen(model, "random", mpsim.single_mutants(model), **options)
+    tracemalloc.start()
+    study = mpsim.screen(model, "random", mpsim.double_mutants(model), **options)
+    cells = len(study.mutants) * len(study.dynamics)
+    gc.collect()
+    with_it, _ = tracemalloc.get_traced_memory()
+    del study
+    gc.collect()
+    kept = with_it - tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    table = pd.DataFrame({"model": [name], "cells": cells, "bytes a cell": kept / cells})
+    show("All the double mutants, with 32 runs a cell", table)
     return table

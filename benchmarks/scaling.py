@@ -38,17 +38,20 @@ class _TimingExecutor(Executor):
 
 
 def _studies(models: Path) -> dict[str, Callable[..., object]]:
-    def of_ensemble(name: str, stride: int, outputs: list[str] | None) -> Callable[..., object]:
-        ensemble = mpsim.Ensemble(cases.members(str(models / "ensembles" / name), stride))
-        options: dict[str, Any] = {"dynamics": "variable-depth", "runs": 1000}
-        readouts, mutants = outputs or ensemble[0].outputs[:2], mpsim.single_mutants(ensemble[0])
-        return partial(mpsim.screen, ensemble, "random", mutants, readouts=readouts, **options)
+    def of_invasion(stride: int, mutants_of: Any, **options: Any) -> Callable[..., object]:
+        ensemble = mpsim.Ensemble(cases.members(str(models / "ensembles" / "invasion.zip"), stride))
+        study = ensemble, "random", mutants_of(ensemble[0])
+        return partial(mpsim.screen, *study, readouts=INVASION_OUTPUTS, **options)
 
     braf = cohorts.braf_cohort(models), "initial", cohorts.DRUGS
     options: dict[str, Any] = {"readouts": cohorts.GROWTH, "time": "stored", "runs": cohorts.RUNS}
     return {
-        "epilepsy": of_ensemble("epilepsy.zip", 1, None),
-        "invasion, every 4th member": of_ensemble("invasion.zip", 4, INVASION_OUTPUTS),
+        "invasion, doubles of every 64th member, 32 runs": of_invasion(
+            64, mpsim.double_mutants, runs=32
+        ),
+        "invasion, singles of every 4th member, 1,000 runs": of_invasion(
+            4, mpsim.single_mutants, dynamics="variable-depth", runs=1000
+        ),
         "BRAF cohort, four dynamics": partial(mpsim.screen, *braf, **options),
     }
 

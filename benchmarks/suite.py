@@ -32,6 +32,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "cohorts": cohorts.cohort_sizes,
     "scaling": scaling.scaling,
     "cores": resources.cores,
+    "cell-size": resources.cell_size,
     "published": published.published,
     "growth": growth.growth,
     "approximation": approximation.approximation,

@@ -21,8 +21,7 @@ from colomoto_mpsim.analyses.compare import compare
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
 from colomoto_mpsim.analyses.profile import depth_profile
 from colomoto_mpsim.analyses.screen import screen
-from colomoto_mpsim.analyses.simulate import simulate
-from colomoto_mpsim.analyses.solve import solve
+from colomoto_mpsim.analyses.simulate import simulate, solve
 from colomoto_mpsim.analyses.timecourse import timecourse
 from colomoto_mpsim.analyses.timescales import timescales
 from colomoto_mpsim.analyses.trajectories import successors, trajectories

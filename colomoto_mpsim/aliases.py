@@ -2,18 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias, Union
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from colomoto_mpsim.engine.law.clock import Time
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.model.readouts import Score
-
-if TYPE_CHECKING:
-    from colomoto_mpsim.facade.model import Model
-    from colomoto_mpsim.results.ensemble import EnsemblePropensities
-    from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.model.state_tables import SupportsPopulation
 
 __all__ = [
     "Depth",
@@ -28,18 +24,12 @@ __all__ = [
     "Time",
 ]
 
-Source: TypeAlias = Union["Model", str, os.PathLike[str], Mapping[str, Any], object]
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | object
 """A `Model`, a path, a URL, a model's text, a dict of rules, or another tool's model."""
 
-Init: TypeAlias = Union[
-    str,
-    Iterable[str],
-    Mapping[Any, Any],
-    pd.Series,
-    pd.DataFrame,
-    "Propensities",
-    "EnsemblePropensities",
-]
+Init: TypeAlias = (
+    str | Iterable[str] | Mapping[Any, Any] | pd.Series | pd.DataFrame | SupportsPopulation
+)
 """``"random"``, ``"inputs"`` or a stored state's name; the active components; a dict of levels,
 probabilities and joint laws; a table of states; or a result to go on from."""
 

@@ -6,10 +6,36 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from enum import Enum, auto
 from inspect import currentframe
 from types import ModuleType
+from typing import TypeVar
 
 _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
+_Problem = TypeVar("_Problem", bound=Exception)
+
+
+class Advice(Enum):
+    """What a message or a page's hint tells users to do. The command line has a flag for each."""
+
+    READOUTS = auto()
+    SPLIT = auto()
+    TABLE = auto()
+    PLOT = auto()
+    RANKING = auto()
+    EFFECTS = auto()
+    PLOT_EFFECTS = auto()
+    TIME = auto()
+    WINDOW = auto()
+    OUTPUT_EFFECTS = auto()
+    MAX_STEPS = auto()
+    MAX_TRIALS = auto()
+    APPROXIMATE = auto()
+    SAMPLE = auto()
+    LIMIT = auto()
+    WHERE = auto()
+    START = auto()
+    SIMULATE = auto()
 
 
 class MPSimError(ValueError):
@@ -24,6 +50,10 @@ class NotAModelError(MPSimError):
     """The file is no model at all, such as a README or a picture, rather than a damaged one."""
 
 
+class DamagedError(MPSimError):
+    """A saved file's content is at fault, and not its permissions or a newer format."""
+
+
 class MissingExtraError(MPSimError, ImportError):
     """A feature needs an optional package. The message says how to install it."""
 
@@ -36,12 +66,25 @@ class UnresolvedWarning(MPSimWarning):
     """Some runs reached no attractor."""
 
 
-def warn(message: str, category: type[MPSimWarning] = MPSimWarning) -> None:
+def advising(kind: type[_Problem], message: str, *advice: Advice) -> _Problem:
+    """An error or a warning, marked with what its message advises."""
+    problem = kind(message)
+    vars(problem)["_advice"] = advice
+    return problem
+
+
+def advice_of(problem: object) -> tuple[Advice, ...]:
+    return getattr(problem, "_advice", ())
+
+
+def warn(
+    message: str, category: type[MPSimWarning] = MPSimWarning, advice: Iterable[Advice] = ()
+) -> None:
     """Warn, pointing at the first caller outside the package."""
     frame, level = currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warnings.warn(advising(category, message, *advice), stacklevel=level)
 
 
 def excerpt(value: object, width: int = 60) -> str:
@@ -66,7 +109,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except MPSimError as error:
-        raise type(error)(f"{place}: {error}") from None
+        raise advising(type(error), f"{place}: {error}", *advice_of(error)) from None
 
 
 def missing_extra(module: str, extra: str) -> MissingExtraError:

@@ -68,7 +68,18 @@ def compare(
     >>> table.missed
     ['a b c']
     """
-    sampling = Sampling.among(locals())
+    sampling = Sampling.read(
+        runs,
+        seed=seed,
+        jobs=jobs,
+        executor=executor,
+        max_steps=max_steps,
+        max_trials=max_trials,
+        approximate=approximate,
+        progress=progress,
+        time=time,
+        init=init,
+    )
     named = read_dynamics_list(dynamics)
     walks = Walks.read(model, init, default, sampling, readouts, phenotypes)
     listed = [simulators] if isinstance(simulators, str) else simulators or ()

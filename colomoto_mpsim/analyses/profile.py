@@ -75,7 +75,20 @@ def depth_profile(
     >>> profile.least_depths().to_dict()
     {'a b': 1, 'a b c': 3}
     """
-    sampling = Sampling.among(locals())
+    sampling = Sampling.read(
+        runs,
+        precision,
+        seed,
+        jobs=jobs,
+        executor=executor,
+        max_steps=max_steps,
+        max_trials=max_trials,
+        approximate=approximate,
+        progress=progress,
+        time=time,
+        exact=exact,
+        init=init,
+    )
     walks = Walks.read(model, init, default, sampling, readouts, phenotypes)
     deepest = max(1, int((trap_space_around(walks.network, walks.start.cube()) == FREE).sum()))
     last = deepest if max_depth is None else min(deepest, whole_number(max_depth, "max_depth"))

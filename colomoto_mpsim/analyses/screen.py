@@ -14,12 +14,11 @@ from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.screen import Screen
 from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
 from colomoto_mpsim.studies.checkpoint import resumed
-from colomoto_mpsim.studies.conditions import read_conditions
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
-from colomoto_mpsim.studies.mutant_tables import listed_mutants
 from colomoto_mpsim.studies.runner import Study
-from colomoto_mpsim.studies.sampling import RUNS
+from colomoto_mpsim.studies.sampling import RUNS, Sampling
+from colomoto_mpsim.studies.tables import listed_mutants, read_conditions
 from colomoto_mpsim.studies.treatments import read_treatments
 
 
@@ -97,7 +96,20 @@ def screen(
     0    a%0          -1.0  same direction
     1    b%0           0.0       no effect
     """
-    folder, sampling = resumed(checkpoint, locals())
+    folder, seed = resumed(checkpoint, seed)
+    sampling = Sampling.read(
+        runs,
+        precision,
+        seed,
+        jobs=jobs,
+        executor=executor,
+        max_steps=max_steps,
+        max_trials=max_trials,
+        approximate=approximate,
+        progress=progress,
+        time=time,
+        init=init,
+    )
     source = Ensemble(model) if is_ensemble(model) else network_of(model)  # type: ignore[arg-type]
     if not (laws := read_dynamics_list(dynamics)):
         raise MPSimError("dynamics is empty")
@@ -120,6 +132,6 @@ def screen(
             "time, and pass the result as init"
         )
     study = Study(design, folder)
-    grid, classes = study.run(), design.phenotype_set
+    grid, classes = study.run_all(), design.phenotype_set
     warn_of_phenotypes(grid, classes)
-    return Screen(grid, phenotypes=classes, metadata=design.metadata, parts=study.parts())
+    return Screen(grid, phenotypes=classes, metadata=design.metadata, parts=study.parts)

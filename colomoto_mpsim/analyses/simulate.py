@@ -1,4 +1,4 @@
-"""Sampled propensities."""
+"""Propensities, sampled or exact."""
 
 from concurrent.futures import Executor
 from typing import TypedDict, Unpack, overload
@@ -6,7 +6,7 @@ from typing import TypedDict, Unpack, overload
 from colomoto_mpsim.aliases import Init, Readouts, Source, Time
 from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.docstrings import explained
-from colomoto_mpsim.common.progress import progress_bar
+from colomoto_mpsim.common.progress import Progress, progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.facade.model import Model
@@ -17,7 +17,7 @@ from colomoto_mpsim.studies.checkpoint import resumed
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
 from colomoto_mpsim.studies.runner import Study
-from colomoto_mpsim.studies.sampling import DEPTH, RATES, RUNS, one_dynamics
+from colomoto_mpsim.studies.sampling import DEPTH, RATES, RUNS, Sampling, one_dynamics
 
 
 class _Options(TypedDict, total=False):
@@ -107,7 +107,20 @@ def simulate(
     >>> result.attractors[0], float(result.probabilities[0])
     ({'a': 1, 'b': 1, 'c': 0}, 1.0)
     """
-    folder, sampling = resumed(checkpoint, locals())
+    folder, seed = resumed(checkpoint, seed)
+    sampling = Sampling.read(
+        runs,
+        precision,
+        seed,
+        jobs=jobs,
+        executor=executor,
+        max_steps=max_steps,
+        max_trials=max_trials,
+        approximate=approximate,
+        progress=progress,
+        time=time,
+        init=init,
+    )
     law = one_dynamics(depth, rates, dynamics)
     if is_ensemble(model):
         design = Design(
@@ -118,9 +131,56 @@ def simulate(
             sampling=sampling,
             readouts=readouts,
         )
-        return EnsemblePropensities(Study(design, folder).run(), design.metadata)
+        return EnsemblePropensities(Study(design, folder).run_all(), design.metadata)
     if folder is not None:
         raise MPSimError("a checkpoint keeps the finished members of an ensemble, not of one model")
     walks = Walks.read(model, init, default, sampling, readouts)
     with progress_bar(progress, sampling.runs, "run") as bar:
         return Propensities(walks.outcome(law, bar))
+
+
+@explained
+def solve(
+    model: Source,
+    init: Init,
+    *,
+    depth: Depth = DEPTH,
+    rates: Rates = RATES,
+    dynamics: str | Dynamics | None = None,
+    readouts: Readouts | None = None,
+    time: Time | None = None,
+    default: int | str = 0,
+) -> Propensities:
+    """Compute exactly where the runs of a small model end.
+
+    It solves the Markov chain of the states that the start can reach, so there is no sampling
+    error.
+
+    Parameters
+    ----------
+    readouts/kept
+
+    Returns
+    -------
+    Propensities
+        Its ``runs`` and ``seed`` are None.
+
+    Raises
+    ------
+    LimitError
+        If the chain is too large. Use `simulate` then.
+
+    See Also
+    --------
+    simulate : An estimate, for a model of any size.
+
+    Examples
+    --------
+    >>> import colomoto_mpsim as mpsim
+    >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+    >>> mpsim.solve(rules, [], depth="max").probabilities.round(9)
+    array([0.5, 0.5])
+    """
+    sampling = Sampling.read(time=time, exact=True, init=init)
+    walks = Walks.read(model, init, default, sampling, readouts)
+    return Propensities(walks.outcome(one_dynamics(depth, rates, dynamics), Progress()))

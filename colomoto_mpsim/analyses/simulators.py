@@ -2,9 +2,10 @@
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -18,17 +19,16 @@ from colomoto_mpsim.common.progress import Advance
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.engine.running.batch import attractors_of, compile_kernels, trace_batch
 from colomoto_mpsim.engine.running.job import Job
-from colomoto_mpsim.engine.running.tally import Counters, Tally, pack
 from colomoto_mpsim.engine.threads import Halt, interruptibly
-from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, import_extra, warn
+from colomoto_mpsim.errors import MPSimError, import_extra, warn
 from colomoto_mpsim.model.choices import Choice, Mixture
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
-from colomoto_mpsim.results.data.outcome import EXPLANATIONS, Outcome, from_tally
+from colomoto_mpsim.results.data.outcome import Counters, Outcome, unresolved_warning
 
-Ends = Counter[bytes | None]
-"""The runs by their attractor's key. None stands for those that are in no attractor."""
+Ends = Iterator[tuple[NDArray[np.uint8], NDArray[np.int64]]]
+"""Some attractors or states at a time, with their runs. Other runs are in no attractor."""
 
 _STRIDE = 8  # PyBoolNet's steps between two looks for an attractor
 _LEAST_STEPS, _STEPS_A_COMPONENT = 1000, 10
@@ -36,15 +36,13 @@ _MABOSS_SEEDS = 2**30
 _MABOSS_BATCH = 100  # runs between two chances to hear Ctrl-C
 
 
-def _attractors(
-    job: Job, states: Sequence[Sequence[int]] | NDArray[np.uint8]
-) -> list[bytes | None]:
+def _attractors(job: Job, states: Any) -> tuple[NDArray[np.bool_], NDArray[np.uint8]]:
     return interruptibly(partial(attractors_of, job, np.array(states, np.uint8)))
 
 
 def _maboss(network: Network, job: Job, runs: int, advance: Advance) -> Ends:
     names, network = maboss_names(network), replace(network, marked_outputs=())  # hide no node
-    generator, ends, done = np.random.default_rng(job.seed), Counter[bytes | None](), 0
+    generator, done = np.random.default_rng(job.seed), 0
     for start, count in _without_coins(job.start, runs, generator):
         core = to_maboss(network, start, names).cmaboss_sim
         core.update_parameters(thread_count=1, use_physrandgen=0)
@@ -52,10 +50,9 @@ def _maboss(network: Network, job: Job, runs: int, advance: Advance) -> Ends:
             # MaBoSS adds k to the seed for its run k.
             seed = job.seed % _MABOSS_SEEDS + done
             core.update_parameters(sample_count=size, seed_pseudorandom=seed, **ending)
-            ends.update(_last_states(core, job, list(names.values()), size))
+            yield from _last_states(core, job, list(names.values()), size)
             done += size
             advance(size)
-    return ends
 
 
 def _maboss_batches(
@@ -80,13 +77,11 @@ def _last_states(core: Any, job: Job, nodes: list[str], runs: int) -> Ends:
     shares, _, spelt = core.run(only_last_state=True).get_last_probtraj()[:3]
     actives = (set(state.split(" -- ")) for state in spelt)
     states = np.array([[node in active for node in nodes] for active in actives], np.uint8)
-    keys = pack(states) if job.timing else _attractors(job, states)
-    ends: Ends = Counter()
-    for key, share in zip(keys, shares.ravel().tolist(), strict=True):
-        ends[key] += round(share * runs)
-    if ends.total() != runs:
-        raise RuntimeError(f"MaBoSS accounted for {ends.total()} of {runs} runs")
-    return ends
+    counts = np.round(shares.ravel() * runs).astype(np.int64)
+    if counts.sum() != runs:
+        raise RuntimeError(f"MaBoSS accounted for {counts.sum()} of {runs} runs")
+    settled, ends = (slice(None), states) if job.timing else _attractors(job, states)
+    yield ends, counts[settled]
 
 
 def _without_coins(
@@ -136,23 +131,21 @@ def _pyboolnet(network: Network, job: Job, runs: int, advance: Advance) -> Ends:
         last = walks.random_walk(primes, "asynchronous", origin, steps + 1)[-1]
         return [last[node] for node in nodes]
 
-    ends: Ends = Counter()
     states, left = starts[:, 0].tolist(), job.max_steps
     users_state = random.getstate()  # PyBoolNet draws from the global generator
     random.seed(job.seed)
     try:
         while states:
-            keys = _attractors(job, states)
-            ends.update(key for key in keys if key is not None)
-            states = [state for state, key in zip(states, keys, strict=True) if key is None]
-            advance(len(keys) - len(states))
+            settled, ends = _attractors(job, states)
+            yield ends, np.ones(len(ends), np.int64)
+            states = list(compress(states, ~settled))
+            advance(len(ends))
             if not (steps := min(left, _STRIDE)):
                 break
             states, left = [walk_on(state, steps) for state in states], left - steps
     finally:
         random.setstate(users_state)
     advance(len(states))
-    return ends + Counter({None: len(states)})
 
 
 SIMULATORS: dict[str, Callable[[Network, Job, int, Advance], Ends]] = {
@@ -192,12 +185,13 @@ def run_simulator(name: str, walks: Walks, seed: int, advance: Advance) -> Outco
     advance(earlier)
     compile_kernels(job)
     interruptibly(partial(walks.sampling.check_time, job))
-    ends = SIMULATORS[name](network, job, runs - earlier, advance) if earlier < runs else Counter()
-    unresolved = +Counter(earlier=earlier, unsettled=ends.pop(None, 0))
+    found: list[Any] = [(np.empty((0, len(network)), np.uint8), np.empty(0, np.int64))]
+    found += SIMULATORS[name](network, job, runs - earlier, advance) if earlier < runs else ()
+    cubes, counts = map(np.concatenate, zip(*found, strict=True))
+    unresolved = +Counter(earlier=earlier, unsettled=runs - earlier - int(counts.sum()))
     for reason, count in unresolved.items():
-        message = f"{count:,} runs of {name} are unresolved: they {EXPLANATIONS[reason]}"
-        warn(message, UnresolvedWarning)
-    attractors = Counter({key: count for key, count in ends.items() if key})
-    tally = Tally(runs=runs, attractors=attractors, counters=Counters(unresolved=dict(unresolved)))
+        warn(*unresolved_warning(f"{count:,} runs of {name} are unresolved", reason))
     setting = replace(setting, parameters={**setting.parameters, "simulator": name})
-    return from_tally(setting, tally).projected(walks.readouts)
+    counters = Counters(unresolved=dict(unresolved))
+    outcome = Outcome(setting=setting, cubes=cubes, weights=counts, runs=runs, counters=counters)
+    return outcome.merged(cubes).projected(walks.readouts)

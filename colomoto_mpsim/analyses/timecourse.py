@@ -77,7 +77,19 @@ def timecourse(
     0   0.0       b   0.0
     1  50.0       b   1.0
     """
-    sampling, network = Sampling.among(locals()), network_of(model)
+    sampling = Sampling.read(
+        runs,
+        precision,
+        seed,
+        jobs=jobs,
+        executor=executor,
+        max_steps=max_steps,
+        max_trials=max_trials,
+        approximate=approximate,
+        progress=progress,
+        init=init,
+    )
+    network = network_of(model)
     sampling = replace(sampling, time=_end(until, network))
     points = whole_number(points, "points", least=2, most=_MOST_POINTS)
     if not (laws := read_dynamics_list(dynamics)):
@@ -101,7 +113,7 @@ def timecourse(
             job, setting = sampling.prepare(network, walks.start, law, own_seed, walks.readouts)
             assert job.timing is not None
             timing = job.timing._replace(points=points, groups=groups)
-            tally = walks.tally(replace(job, timing=timing), bar)
+            tally = walks.tally(job._replace(timing=timing), bar)
             series[title] = Series.from_tally(setting, timing, tally)
     return Timecourse(series, points, sampling.seed)
 

@@ -73,7 +73,20 @@ def timescales(
       component readout  change
     0         a       c     0.5
     """
-    sampling = Sampling.among(locals())
+    sampling = Sampling.read(
+        runs,
+        precision,
+        seed,
+        jobs=jobs,
+        executor=executor,
+        max_steps=max_steps,
+        max_trials=max_trials,
+        approximate=approximate,
+        progress=progress,
+        time=time,
+        exact=exact,
+        init=init,
+    )
     network = network_of(model)
     known, readouts = (
         network.components,

@@ -13,13 +13,13 @@ from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.engine.law.successors import flip_sets
 from colomoto_mpsim.engine.law.weights import law_of, warn_if_depth_erases_speeds
 from colomoto_mpsim.engine.running.batch import compile_kernels, trace_batch
-from colomoto_mpsim.engine.running.tally import Tally
+from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.threads import Halt, on_threads
 from colomoto_mpsim.engine.wiring import wiring_of
-from colomoto_mpsim.errors import LimitError, UnresolvedWarning, warn
+from colomoto_mpsim.errors import LimitError, warn
 from colomoto_mpsim.facade.model import configuration, network_of
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.data.outcome import EXPLANATIONS
+from colomoto_mpsim.results.data.outcome import Counters, unresolved_warning
 from colomoto_mpsim.results.trajectories import Trajectories
 from colomoto_mpsim.studies.sampling import DEPTH, RATES, Sampling, one_dynamics
 
@@ -104,7 +104,15 @@ def trajectories(
     [[0, 0], [1, 0], [1, 1]]
     """
     runs, steps = whole_number(runs, "runs"), whole_number(steps, "steps", least=0)
-    sampling = Sampling.among(locals() | {"max_steps": steps})
+    sampling = Sampling.read(
+        runs,
+        seed=seed,
+        jobs=jobs,
+        max_steps=steps,
+        max_trials=max_trials,
+        approximate=approximate,
+        init=init,
+    )
     network = network_of(model)
     start, law = read_start(network, init, default), one_dynamics(depth, rates, dynamics)
     warn_if_depth_erases_speeds(network, [law])
@@ -121,7 +129,7 @@ def trajectories(
     def trace(numbers: range, halt: Halt) -> Tally:
         return trace_batch(job, numbers, states[numbers.start : numbers.stop], halt)
 
-    size, total = max(1, _BATCH_BYTES // run_bytes), Tally()
+    size, total = max(1, _BATCH_BYTES // run_bytes), Tally(job.width)
     tasks = (range(runs)[first : first + size] for first in range(0, runs, size))
     with (
         progress_bar(progress, runs, "run") as advance,
@@ -130,7 +138,7 @@ def trajectories(
         for _, tally in results:
             total.add(tally)
             advance(tally.runs)
-    if stuck := total.counters.unresolved.get("max_trials"):
-        message = f"{stuck:,} walks stay put too early: they {EXPLANATIONS['max_trials']}"
-        warn(message, UnresolvedWarning)
-    return Trajectories(setting, states, total.counters.approximated)
+    counters = Counters.of(total.counts())
+    if stuck := counters.unresolved.get("max_trials"):
+        warn(*unresolved_warning(f"{stuck:,} runs stay put too early", "max_trials"))
+    return Trajectories(setting, states, counters.approximated)

@@ -1,8 +1,8 @@
 """`Walks`: what an analysis of one model reads once, and then samples or solves."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,24 +15,17 @@ from colomoto_mpsim.engine.law.markov import Problem
 from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
 from colomoto_mpsim.engine.running import dispatch
 from colomoto_mpsim.engine.running.batch import add_unseen, compile_kernels
+from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.running.job import Job
-from colomoto_mpsim.engine.running.tally import Counters, Tally
 from colomoto_mpsim.engine.threads import interruptibly
-from colomoto_mpsim.errors import UnresolvedWarning
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
-from colomoto_mpsim.model.readouts import ReadoutSet, Roles
+from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.data.outcome import (
-    EXPLANATIONS,
-    Outcome,
-    Setting,
-    explanation,
-    from_tally,
-)
-from colomoto_mpsim.studies.sampling import Sampling, derived_seed, read_questions
+from colomoto_mpsim.results.data.outcome import Counters, Outcome, unresolved_warning
+from colomoto_mpsim.studies.sampling import Sampling, derived_seed, read_rows
 
 _MANY_RUNS = 10**9  # a precision that needs more gets a warning
 _MANY_TICKS = 2 * 10**10  # and so does a time that needs more, over all its runs
@@ -60,7 +53,7 @@ class Walks:
     ) -> "Walks":
         network = network_of(model)
         start = read_start(network, init, default)
-        kept, classes = read_questions(network.components, readouts, phenotypes)
+        kept, classes = read_rows(network.components, readouts, phenotypes)
         return cls(
             network=network, start=start, sampling=sampling, readouts=kept, phenotypes=classes
         )
@@ -79,7 +72,7 @@ class Walks:
         )
         tally = self.tally(job, bar)
         interruptibly(partial(add_unseen, job, tally))
-        return from_tally(setting, tally)
+        return Outcome.of(setting, tally.counts())
 
     def check(self, laws: Iterable[Dynamics]) -> None:
         self.sampling.check_laws(self.network, laws)
@@ -95,27 +88,25 @@ class Walks:
                 message = f"that time takes up to about {ticks:.0e} steps a run, so expect a wait"
                 bar.warn_once("time", message)
 
-        def expect(left: int, total: int) -> None:
-            bar.expect(left, total)
-            if sampling.precision and left < total and total > _MANY_RUNS:
+        tally = Tally(job.width)
+        for runs, needed in sampling.rounds(tally):
+            bar.expect(needed - tally.runs, needed)
+            if sampling.precision and tally.runs and needed > _MANY_RUNS:
                 bar.warn_once(
                     "precision",
-                    f"precision {sampling.precision:g} needs about {total:.1e} runs; "
+                    f"precision {sampling.precision:g} needs about {needed:.1e} runs; "
                     "ten times that width needs a hundredth of them",
                 )
-
-        def watched(numbers: range) -> Generator[Tally]:
-            tallies = dispatch.in_parallel(job, numbers, sampling.jobs, sampling.executor)
-            with closing(tallies):
-                for tally in tallies:
-                    for reason in sorted(tally.counters.unresolved):
-                        why = explanation(reason, is_timed=job.timing is not None)
-                        message = f"some runs are unresolved: they {why}"
-                        bar.warn_once(reason, message, UnresolvedWarning)
-                    bar(tally.runs)
-                    yield tally
-
-        return sampling.collect(watched, expect)
+            with closing(
+                dispatch.in_parallel(job, runs, sampling.jobs, sampling.executor)
+            ) as parts:
+                for part in parts:
+                    for reason in part.reasons():
+                        what, is_timed = "some runs are unresolved", job.timing is not None
+                        bar.warn_once(reason, *unresolved_warning(what, reason, is_timed))
+                    bar(part.runs)
+                    tally.add(part)
+        return tally
 
     def _solved(self, dynamics: Dynamics, bar: Progress) -> Outcome:
         network, start = self.network, self.start
@@ -132,18 +123,10 @@ class Walks:
         lost = {"earlier": start.lost, "trapped": started * found.unresolved}
         unresolved = {reason: share for reason, share in lost.items() if share}
         for reason, share in unresolved.items():
-            message = f"{percent(share)} of the walks are unresolved: they {EXPLANATIONS[reason]}"
-            bar.warn_once(reason, message, UnresolvedWarning)
-        setting = Setting(
-            components=network.components,
-            fingerprint=network.fingerprint,
-            dynamics=dynamics,
-            parameters=self.sampling.origin(network, start) | {"states": found.states},
-            roles=Roles.of(network),
-            unused_time=None if window else network.time,
-            unit_rate=network.unit_rate,
-            provenance=network.provenance,
-        )
+            what = f"{percent(share)} of the walks are unresolved"
+            bar.warn_once(reason, *unresolved_warning(what, reason))
+        setting = self.sampling.setting(network, start, dynamics, None, None)
+        setting = replace(setting, parameters={**setting.parameters, "states": found.states})
         order = np.argsort(-found.probabilities, kind="stable")
         whole = Outcome(
             setting=setting,

@@ -23,7 +23,7 @@ from colomoto_mpsim.cli import (
     timecourse,
     timescales,
 )
-from colomoto_mpsim.cli.spelling import with_flags
+from colomoto_mpsim.cli.flags import with_flags
 from colomoto_mpsim.errors import MPSimError, MPSimWarning
 
 _COMMANDS = (
@@ -77,7 +77,7 @@ def _read(words: Sequence[str]) -> argparse.Namespace:
 def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
     if str(message) not in shown:
         shown.add(str(message))
-        print(f"mpsim: warning: {with_flags(str(message))}", file=sys.stderr)
+        print(f"mpsim: warning: {with_flags(message)}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -92,7 +92,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             args.execute(args)
         sys.stdout.flush()
     except MPSimError as error:
-        print(f"mpsim: error: {with_flags(str(error))}", file=sys.stderr)
+        print(f"mpsim: error: {with_flags(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("mpsim: interrupted", file=sys.stderr)

@@ -1,10 +1,10 @@
 """Put our dynamics beside MaBoSS or PyBoolNet."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from colomoto_mpsim.analyses.compare import compare
 from colomoto_mpsim.cli import options, output, sampling
-from colomoto_mpsim.results import access
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,11 +35,7 @@ def execute(args: Namespace) -> None:
             **runs,
         )
 
-    def as_json() -> str:
-        attractors = {} if args.readout else {"attractors": table.attractors}
-        return access.as_json(
-            table, probabilities=table.to_dict(), missed=table.missed, **attractors
-        )
-
-    output.emit_result(args, table, json=as_json)
-    output.draw(args.plot, table.plot)
+    extra: dict[str, Any] = {"probabilities": table.to_dict(), "missed": table.missed}
+    if not args.readout:
+        extra["attractors"] = table.attractors
+    output.emit_result(args, table, **extra)

@@ -21,7 +21,6 @@ from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.errors import MissingExtraError, MPSimError, warn
 from colomoto_mpsim.facade.model import Model
 from colomoto_mpsim.io import files
-from colomoto_mpsim.results.access import outcome_of
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 
@@ -130,8 +129,8 @@ def _report(
 ) -> dict[str, Any]:
     """Print and return the percentages, by label or by attractor's number."""
     counts = dict.fromkeys(sorted(set(ranks.values())), 0)
-    for attractor, count in zip(found.attractors, outcome_of(found).weights.tolist(), strict=True):
-        counts[ranks[_key(attractor)]] += count
+    for attractor, share in zip(found.attractors, found.probabilities, strict=True):
+        counts[ranks[_key(attractor)]] += round(share * setup.runs)
     percentages = {label: 100 * count / setup.runs for label, count in counts.items()}
     lost = {"unresolved": 100 * found.unresolved} if found.unresolved else {}
     print(f"- {entry.title}\n{percentages}", *([f"and {lost}"] if lost else []))

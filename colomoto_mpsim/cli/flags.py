@@ -1,10 +1,12 @@
-"""Advice on flags that a command lacks, or that do nothing as they were given."""
+"""Advice in the command line's words: flags to use, that a command lacks, or that do nothing."""
 
+import shlex
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from typing import NoReturn
 
-from colomoto_mpsim.errors import MPSimError, excerpt, suggestion, warn
+from colomoto_mpsim.errors import Advice, MPSimError, advice_of, excerpt, suggestion, warn
+from colomoto_mpsim.results.views import Page
 
 _CLOSENESS = 0.7
 _STAND_INS = {
@@ -35,17 +37,34 @@ _ONLY_FOR_SAMPLES = (
     *("--scheduler", "--checkpoint"),
 )
 
+_FLAGS = {
+    Advice.READOUTS: "--readout A,B",
+    Advice.SPLIT: "--by {}",
+    Advice.TIME: "--time stored",
+    Advice.WINDOW: "--time 100:300",
+    Advice.OUTPUT_EFFECTS: "--effects FILE",
+    Advice.TABLE: "--format csv",
+    Advice.PLOT: "--plot FILE",
+    Advice.RANKING: "--rank {}",
+    Advice.EFFECTS: "--robustness FILE",
+    Advice.PLOT_EFFECTS: "--plot-effects FILE",
+    Advice.MAX_STEPS: "--max-steps",
+    Advice.MAX_TRIALS: "--max-trials",
+    Advice.APPROXIMATE: "--approximate",
+    Advice.SAMPLE: "leave out --exact",
+    Advice.LIMIT: "--limit",
+    Advice.WHERE: "--where",
+    Advice.START: "--init",
+    Advice.SIMULATE: "mpsim run",
+}
+
 
 def _given(words: Sequence[str]) -> list[str]:
     return [word.partition("=")[0] for word in words if word.startswith("--")]
 
 
 def _flags_of(command: ArgumentParser) -> list[str]:
-    return [
-        word.strip("[],")
-        for word in command.format_usage().split()
-        if word.lstrip("[").startswith("--")
-    ]
+    return list(command._option_string_actions)  # noqa: SLF001  argparse has no public list
 
 
 def refuse(words: Sequence[str], name: str, commands: Mapping[str, ArgumentParser]) -> NoReturn:
@@ -71,3 +90,18 @@ def warn_of_idle(words: Sequence[str], args: Namespace) -> None:
             warn(f"{flag} does nothing without {' or '.join(needed)}")
     if "--exact" in given and (idle := [flag for flag in _ONLY_FOR_SAMPLES if flag in given]):
         warn(f"--exact takes no sample, so it ignores {', '.join(idle)}")
+
+
+def text_of(page: Page) -> str:
+    """The page, with flags for its next steps."""
+    page.hints = [
+        hint._replace(call=_FLAGS[hint.advice].format(shlex.quote(hint.subject)))
+        for hint in page.hints
+    ]
+    return page.text()
+
+
+def with_flags(problem: object) -> str:
+    """An error or a warning, with the flags for any arguments that it advises."""
+    flags = ", ".join(_FLAGS[advice] for advice in advice_of(problem))
+    return f"{problem} (on the command line: {flags})" if flags else str(problem)

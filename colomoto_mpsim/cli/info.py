@@ -2,16 +2,20 @@
 
 import textwrap
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 
-from colomoto_mpsim.cli import ensemble_info, options
+from colomoto_mpsim.cli import options
+from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.data import cubes
+from colomoto_mpsim.results.views import Page, as_many_as_fit
 from colomoto_mpsim.studies.ensemble import Ensemble
+
+_LIST_WIDTH = 400
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,10 +36,10 @@ def _state(network: Network, name: str) -> str:
     known, cube = network.components, read_start(network, network.named_states[name]).cube()
     active, random = [], 0
     for component, bits in known.grouped(True).items():
-        own = cube[None, [known.index[bit] for bit in bits]]
+        own = cube[[known.index[bit] for bit in bits]]
         if (own == FREE).any():
             random += 1
-        elif level := cubes.levels_of(own)[0]:
+        elif level := own.sum():
             active.append(f"{known.shown(component)}={level}")
     levels = textwrap.shorten(" ".join(active), 200, placeholder=" ...")
     parts = [levels, f"{random} of {len(known.grouped(True))} components random" if random else ""]
@@ -45,7 +49,7 @@ def _state(network: Network, name: str) -> str:
 def execute(args: Namespace) -> None:
     model = options.model_or_ensemble(args)
     if isinstance(model, Ensemble):
-        print(ensemble_info.page_of(model).text())
+        print(_page_of(model).text())
         return
     network = network_of(model)
     components, shown = network.components, network.components.shown
@@ -78,3 +82,45 @@ def execute(args: Namespace) -> None:
     for name, mutation in network.named_mutations.items():
         print(f"  {name}: {describe(mutation) or 'no change'}")
     print(f"Hash: {model.fingerprint}")
+
+
+def _listed(title: str, names: list[str]) -> str:
+    return f"{title} ({len(names):,}): {as_many_as_fit(names, room=_LIST_WIDTH) or 'none'}"
+
+
+def _shared(title: str, counts: Counter[str], members: int) -> Iterator[str]:
+    yield _listed(f"{title} of every member", [name for name, n in counts.items() if n == members])
+    if some := [name for name, n in counts.items() if n < members]:
+        yield _listed(f"{title} of only some", some)
+
+
+def _page_of(ensemble: Ensemble) -> Page:
+    """What the members share, and how they differ. Each is read once, and not kept."""
+    members: list[str] = []
+    counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    variants: defaultdict[str, defaultdict[str, set[object]]] = defaultdict(
+        lambda: defaultdict(set)
+    )
+    for member, model in ensemble.items():
+        network = network_of(model)
+        shown = network.components.shown
+        members.append(member)
+        counts["Components"].update(map(shown, network.components.names))
+        counts["Inputs"].update(map(shown, network.inputs))
+        counts["Outputs"].update(map(shown, network.outputs))
+        counts["Stored states"].update(network.named_states.keys())
+        counts["Stored mutants"].update(network.named_mutations.keys())
+        for name, rule in network.by_name.items():
+            variants["Rules"][shown(name)].add(rule.signature)
+            variants["Speeds"][shown(name)].add(network.speeds.get(name))
+
+    page = Page(f"Ensemble of {counted(len(members), 'model')}")
+    page.add(_listed("Members", members))
+    if unread := len(ensemble) - len(members):
+        page.add(f"{counted(unread, 'other file')} could not be read.")
+    for title, found in counts.items():
+        page.add(*_shared(title, found, len(members)))
+    for title, by_name in variants.items():
+        differing = [name for name, forms in by_name.items() if len(forms) > 1]
+        page.add(_listed(f"{title} that differ between members", differing))
+    return page

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import Any
 
-from colomoto_mpsim.cli import questions
+from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.cli.sampling import number
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, excerpt, located
@@ -80,7 +80,7 @@ def add_levels(parser: ArgumentParser) -> None:
 def add_study(
     parser: ArgumentParser, mutate_help: str = "a mutation of the model", phenotypes: bool = True
 ) -> None:
-    """The model, where walks start, and what is asked of them."""
+    """The model, where runs start, and what is asked of them."""
     add_model(parser)
     add_start(parser, "the initial state")
     add_mutations(parser, mutate_help)
@@ -237,7 +237,9 @@ def phenotypes(args: Namespace, source: Model) -> dict[str, Any] | None:
     if args.readout is not None:
         raise MPSimError("give either --readout or --phenotype, not both")
     known = network_of(source).components
-    named = _distinct([questions.phenotype(text, known) for text in args.phenotype], "--phenotype")
+    named = _distinct(
+        [readout_flags.phenotype(text, known) for text in args.phenotype], "--phenotype"
+    )
     read_phenotypes(known, named)
     return named
 
@@ -247,7 +249,7 @@ def readouts(args: Namespace, source: Model) -> dict[str, str | Score] | None:
     if args.readout is None:
         return None
     known = network_of(source).components
-    pairs = [pair for text in args.readout for pair in questions.readouts(text, known)]
+    pairs = [pair for text in args.readout for pair in readout_flags.readouts(text, known)]
     read_readouts(known, named := _distinct(pairs, "--readout"))
     return named
 
@@ -259,7 +261,7 @@ def start(args: Namespace, source: Model) -> dict[str, Any]:
     texts = args.init or [network.default_init or ""]
     if args.init is None:
         origin = f"every component starts at {args.default}"
-        origin = f"walks start from the model's state {texts[0]!r}" if texts[0] else origin
+        origin = f"runs start from the model's state {texts[0]!r}" if texts[0] else origin
         print(f"mpsim: no --init, so {origin}", file=sys.stderr)
     init = _init(texts)
     has_members = getattr(args, "cohort", None) or is_ensemble(args.model)

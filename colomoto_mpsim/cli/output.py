@@ -3,17 +3,14 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from colomoto_mpsim.cli.spelling import text_of
+from colomoto_mpsim.cli.flags import text_of
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.io import files
-from colomoto_mpsim.results import access
-from colomoto_mpsim.results.base import PagedResult, check_extension, is_report
-from colomoto_mpsim.results.pages.contents import Contents
-from colomoto_mpsim.results.storage import spreadsheet
+from colomoto_mpsim.io import files, spreadsheet
+from colomoto_mpsim.results import views
+from colomoto_mpsim.results.views import View, check_extension, is_report
 
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
 
@@ -60,9 +57,20 @@ def check(args: Namespace, tables: tuple[str, ...] = (), pictures: tuple[str, ..
         used.add(place)
 
 
-def emit(args: Namespace, **formats: Callable[[], str]) -> None:
-    """Write the result in the format asked for. If the file fails, it goes to standard output."""
-    formats["tsv"] = lambda: spreadsheet.tabbed(formats["csv"]())
+def emit(args: Namespace, view: View, metadata: Mapping[str, Any], json: Callable[[], str]) -> None:
+    """Write a view in the format asked for. If the file fails, it goes to standard output."""
+
+    def report() -> str:
+        _use_no_screen()
+        return views.as_html(view, metadata)
+
+    formats: dict[str, Callable[[], str]] = {
+        "table": lambda: text_of(view.page()),
+        "csv": lambda: spreadsheet.to_csv(view.table()),
+        "tsv": lambda: spreadsheet.tabbed(spreadsheet.to_csv(view.table())),
+        "json": json,
+        "html": report,
+    }
     implied = _extension(args.output) if args.output else ""
     implied = "html" if args.output and is_report(args.output) else implied
     chosen = args.format or (implied if implied in formats else "table")
@@ -79,21 +87,17 @@ def emit(args: Namespace, **formats: Callable[[], str]) -> None:
         raise
 
 
-def emit_result(args: Namespace, result: PagedResult, **formats: Callable[[], str]) -> None:
-    """`emit`, with the result's own page, table and document for any format that is not given."""
-    own: dict[str, Callable[[], str]] = {
-        "table": lambda: text_of(access.page_of(result)),
-        "csv": partial(access.as_csv, result),
-        "json": partial(access.as_json, result),
-        "html": partial(report, result),
-    }
-    emit(args, **own | formats)
+def emit_result(args: Namespace, result: Any, view: View | None = None, **extra: Any) -> None:
+    """`emit`, by default of the whole result. Its document gets the ``extra`` keys."""
+    view = view or views.whole(result)._replace(plot=result.plot)
+    emit(args, view, result.metadata, lambda: views.as_json(result, **extra))
+    if view.plot:
+        draw(args.plot, view.plot)
 
 
-def report(result: PagedResult, contents: Callable[[], Contents] | None = None) -> str:
-    """The result's report, or one of other contents."""
-    _use_no_screen()
-    return access.as_html(result, contents() if contents else None)
+def write_table(path: str | None, table: Callable[[], Any]) -> None:
+    if path:
+        spreadsheet.write_csv(path, spreadsheet.to_csv(table()))
 
 
 def _use_no_screen() -> None:
@@ -105,9 +109,7 @@ def _use_no_screen() -> None:
 def draw(path: str | None, plot: Callable[[], Any]) -> None:
     if path is None:
         return
-    from colomoto_mpsim.results.plots.pictures import picture
-
     _use_no_screen()
-    drawn = picture(plot, _extension(path))
+    drawn = views.picture(plot, _extension(path))
     with files.atomic_writer(path) as stream:
         stream.write(drawn)

@@ -4,26 +4,14 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
-from colomoto_mpsim.analyses.simulate import simulate
-from colomoto_mpsim.analyses.solve import solve
+from colomoto_mpsim.analyses.simulate import simulate, solve
 from colomoto_mpsim.cli import cohort, options, output, sampling
-from colomoto_mpsim.cli.spelling import text_of
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.readouts import read_readouts
-from colomoto_mpsim.results import access
-from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.pages import contents, outcomes
-from colomoto_mpsim.results.pages.contents import Contents, Part
-from colomoto_mpsim.results.pages.page import Page, number, ranges, text_table
-from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.storage import spreadsheet
+from colomoto_mpsim.results import views
 from colomoto_mpsim.studies.ensemble import first_network
-
-Found = Propensities | EnsemblePropensities
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -67,7 +55,7 @@ def execute(args: Namespace) -> None:
     by = _splitters(args, model)
     study = _law(args) | cohort.start(args, model)
     study["readouts"] = None if readouts is None else by | readouts
-    result: Found
+    result: views.Found
     if not args.exact:
         with sampling.arguments(args) as runs:
             result = simulate(source, **study, **runs, checkpoint=args.checkpoint)
@@ -75,30 +63,14 @@ def execute(args: Namespace) -> None:
         result = solve(source, **study, time=args.time)
     else:
         raise MPSimError("--exact is for one model; an ensemble is sampled")
-    if phenotypes is not None:
-        _emit_phenotypes(args, result, phenotypes)
-    elif by:
-        _emit_split(args, result, readouts, list(by))
-    elif isinstance(result, Propensities):
-        output.emit_result(args, result, csv=partial(result.to_csv, levels=args.levels))
+    view = views.of_runs(result, readouts, list(by), phenotypes, args.levels)
+    if phenotypes is None:
+        output.emit_result(args, result, view)
     else:
-        output.emit_result(args, result)
-    if args.fates:
-        fates = result.fate_table(readouts).reset_index()
-        spreadsheet.write_csv(args.fates, spreadsheet.to_csv(fates))
-    output.draw(args.plot, partial(_plot, result, phenotypes, readouts, list(by)))
+        shares = view.table().set_index("phenotype")["probability"]
+        output.emit_result(args, result, view, phenotypes=shares.to_dict())
+    output.write_table(args.fates, lambda: result.fate_table(readouts).reset_index())
     output.draw(args.plot_fates, partial(result.plot_fates, readouts))
-
-
-def _plot(result: Found, phenotypes: Any, readouts: Any, by: list[str]) -> Any:
-    if not isinstance(result, Propensities):
-        return result.plot(readouts)
-    return result.plot_activity(readouts, by) if by else result.plot(phenotypes)
-
-
-def _plot_title(result: Found, title: str) -> str:
-    """What `_plot` draws: of an ensemble, always its members."""
-    return title if isinstance(result, Propensities) else "Members"
 
 
 def _splitters(args: Namespace, model: Model) -> dict[str, Any]:
@@ -112,52 +84,3 @@ def _splitters(args: Namespace, model: Model) -> dict[str, Any]:
             network_of(model).components, options.components(args.by, model)
         ).named
     return {name: name for name in names}
-
-
-def _emit_split(args: Namespace, result: Found, readouts: Any, by: list[str]) -> None:
-    table, outcome = result.activity(readouts, by), access.outcome_of(result)
-    whole, shown = access.page_of(result), access.activity_to_show(result, readouts, by)
-    page = Page(whole.heading, whole.about)
-    page.add_table(outcomes.shown_activity(shown, outcome), f"Activity by {', '.join(by)}:")
-    outcomes.add_half_note(page, shown["oscillating"].any(), has_bounds=True)
-    outcomes.add_caveats(page, {"": outcome})
-    flat = table.reset_index(allow_duplicates=True)
-
-    def reported() -> Contents:
-        answer = contents.activity(lambda: flat, f"Activity by {', '.join(by)}")
-        plot = Part(_plot_title(result, "Activity"), partial(_plot, result, None, readouts, by))
-        return access.contents_of(result).answering(page, plot, answer)
-
-    output.emit_result(
-        args,
-        result,
-        table=partial(text_of, page),
-        csv=partial(spreadsheet.to_csv, flat),
-        html=partial(output.report, result, reported),
-    )
-
-
-def _emit_phenotypes(args: Namespace, result: Found, phenotypes: dict[str, Any]) -> None:
-    table, is_exact = result.phenotype_table(phenotypes), result.runs is None
-    if result.approximated_runs:
-        table["approximated_runs"] = result.approximated_runs
-    shown = {
-        "phenotype": list(table.index),
-        "probability": [number(share, is_exact) for share in table["probability"]],
-    }
-    if not is_exact:
-        shown["95% interval"] = ranges(table["ci_low"], table["ci_high"])
-
-    def reported() -> Contents:
-        whole, answer = access.contents_of(result), contents.shares(lambda: table, "Phenotypes")
-        whole.page.add_table(pd.DataFrame(shown), "Phenotypes:")
-        plot = Part(_plot_title(result, "Phenotypes"), partial(_plot, result, phenotypes, None, []))
-        return whole.answering(whole.page, plot, answer)
-
-    output.emit(
-        args,
-        html=partial(output.report, result, reported),
-        table=lambda: f"{text_table(shown)}\n\n{text_of(access.page_of(result))}",
-        csv=partial(spreadsheet.to_csv, table.reset_index()),
-        json=partial(access.as_json, result, phenotypes=table["probability"].to_dict()),
-    )

@@ -35,7 +35,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "read the runs at a time, and not where they end: an instant '50', a window to "
         "average over '100:300', or 'stored' for a MaBoSS model's own",
     },
-    "runs": _COUNT | {"help": "the number of walks (default: 10000)"},
+    "runs": _COUNT | {"help": "the number of runs (default: 10000)"},
     "precision": {
         "type": float,
         "metavar": "WIDTH",

@@ -8,26 +8,18 @@ import pandas as pd
 
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
 from colomoto_mpsim.analyses.screen import screen
-from colomoto_mpsim.cli import cohort, options, output, questions, ranking_page, sampling
-from colomoto_mpsim.cli.spelling import text_of
+from colomoto_mpsim.cli import cohort, options, output, sampling
+from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.common.checks import fraction
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.mutations import describe, is_mutation_table
 from colomoto_mpsim.model.readouts import read_readouts
-from colomoto_mpsim.results import access
-from colomoto_mpsim.results.members import PLOT_KINDS, RELATIVES
-from colomoto_mpsim.results.pages import contents
-from colomoto_mpsim.results.pages.contents import Contents, Part
+from colomoto_mpsim.results import views
 from colomoto_mpsim.results.screen import Screen
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE
-from colomoto_mpsim.results.stats.verdicts import TOLERANCE
-from colomoto_mpsim.results.storage import spreadsheet
-from colomoto_mpsim.results.tables import ranking
-from colomoto_mpsim.results.tables.marks import published
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network
-from colomoto_mpsim.studies.mutant_tables import listed_mutants
-from colomoto_mpsim.studies.treatments import DURATIONS, Treatment, read_treatments
+from colomoto_mpsim.studies.tables import listed_mutants
+from colomoto_mpsim.studies.treatments import DURATIONS, Makeup, Treatment, read_treatments
 
 _TABLES = ("robustness", "effects", "activity", "fates", "by_member", "save")
 _BEST_IN_A_SPREAD = 12
@@ -61,10 +53,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     question = parser.add_mutually_exclusive_group().add_argument
     question("--rank", metavar="READOUT", help="print and plot the mutants, ranked on it")
     question("--synergy", metavar="READOUT", help="print and plot the pairs' excess on it")
-    add("--goal", choices=ranking.GOALS, default="down", help="for those two (default: down)")
-    add("--reference", choices=ranking.REFERENCES, default="hsa", help="for --synergy")
-    add("--tolerance", type=float, default=TOLERANCE, help="a change within it is no effect")
-    add("--confidence", type=float, default=CONFIDENCE, help="for all the verdicts together")
+    add("--goal", choices=views.GOALS, default="down", help="for those two (default: down)")
+    add("--reference", choices=views.REFERENCES, default="hsa", help="for --synergy")
+    add("--tolerance", type=float, default=views.TOLERANCE, help="a change within it is no effect")
+    add("--confidence", type=float, default=views.CONFIDENCE, help="for all the verdicts together")
     output.add_arguments(parser)
     add("--robustness", metavar="FILE", help="write the effects and verdicts as CSV")
     add("--effects", metavar="FILE", help="the same, by default on the outputs and not attractors")
@@ -76,12 +68,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--plot-members", metavar="FILE", help="draw each member's read-out")
     add(
         "--relative",
-        choices=RELATIVES,
+        choices=views.RELATIVES,
         help="in --by-member and --plot-members, compare with each member's own wild type",
     )
     add(
         "--members-as",
-        choices=PLOT_KINDS,
+        choices=views.PLOT_KINDS,
         help="for --plot-members (default: a heat map for several mutants of a cohort, else dots)",
     )
     add("--all", action="store_true", help="draw every mutant, not only the largest effects")
@@ -129,7 +121,7 @@ def _questions(args: Namespace, model: Model) -> tuple[dict[str, Any], Any]:
     asked = args.synergy if args.rank is None else args.rank
     if asked is not None and asked not in (phenotypes or readouts or ()):
         components = network_of(model).components
-        named = dict(questions.readouts(asked, components))
+        named = dict(readout_flags.readouts(asked, components))
         if len(named) != 1:
             raise MPSimError(f"--rank and --synergy take one read-out, not {excerpt(asked)}")
         read_readouts(components, named)
@@ -144,8 +136,9 @@ def _questions(args: Namespace, model: Model) -> tuple[dict[str, Any], Any]:
 
 def _check_synergy(model: Model, treatments: dict[str, Treatment]) -> None:
     """Refuse, before the work, a question that the screen will not be able to answer."""
-    network = network_of(model)
-    ranking.pairs_among(list(treatments), {k: t.parts(network) for k, t in treatments.items()})
+    makeup = Makeup()
+    makeup.learn(network_of(model), treatments)
+    views.pairs_among(list(treatments), makeup.parts)
 
 
 def execute(args: Namespace) -> None:
@@ -185,13 +178,12 @@ def execute(args: Namespace) -> None:
 def _write_tables(args: Namespace, result: Screen, limits: dict[str, Any]) -> None:
     for path, table in (
         (args.robustness, partial(result.robustness, **limits)),
-        (args.effects, partial(access.effects_on_page, result, **limits)),
+        (args.effects, partial(views.effects_on_page, result, **limits)),
         (args.activity, partial(result.activity, confidence=args.confidence)),
         (args.fates, partial(result.fates, confidence=args.confidence)),
         (args.by_member, partial(_by_member, result, args.relative)),
     ):
-        if path:
-            spreadsheet.write_csv(path, spreadsheet.to_csv(table()))
+        output.write_table(path, table)
 
 
 def _by_member(result: Screen, relative: str | None) -> pd.DataFrame:
@@ -202,51 +194,13 @@ def _answer(args: Namespace, result: Screen, asked: Any, limits: dict[str, Any])
     """The main table and the plots."""
     top: dict[str, Any] = {"top": None} if args.all else {}
     if asked is None:
-        page = partial(access.page_of_screen, result, **limits)
-        html = partial(output.report, result, partial(access.contents_of_screen, result, **limits))
-        output.emit_result(args, result, table=lambda: text_of(page()), html=html)
-        output.draw(args.plot, partial(result.plot, **top))
-        spread = top
+        view, spread = views.whole(result, **limits)._replace(plot=partial(result.plot, **top)), top
     else:
-        table = _answer_question(args, result, asked, limits, top)
-        spread = top or {"mutants": table["mutant"].unique()[:_BEST_IN_A_SPREAD].tolist()}
+        reference = None if args.rank else args.reference
+        view = views.answer(result, asked, args.goal, reference, **limits, **top)
+        spread = top or {"mutants": view.table()["mutant"].unique()[:_BEST_IN_A_SPREAD].tolist()}
+    output.emit_result(args, result, view)
     output.draw(args.plot_effects, partial(result.plot_effects, **limits, **top))
     followed = asked or result.readouts[0]
     look = {"relative": args.relative, "kind": args.members_as}
     output.draw(args.plot_members, partial(result.plot_members, followed, **spread, **look))
-
-
-def _answer_question(
-    args: Namespace, result: Screen, asked: Any, limits: dict[str, Any], top: dict[str, Any]
-) -> pd.DataFrame:
-    """Write and draw the ranking, or the pairs. Returns their table."""
-    question = {"readout": asked, "goal": args.goal, **limits}
-    grid = access.grid_of(result)
-    if args.rank:
-        ranked = access.ranking_of(result, **question)
-        page = ranking_page.of_ranking(grid, result.seed, ranked, args.tolerance)
-        table, plot = published(ranked.table), partial(result.plot_ranking, **question, **top)
-        answer = contents.ranking(lambda: table, ranked.readout, args.goal)
-    else:
-        question["reference"] = args.reference
-        pairs = access.synergy_of(result, **question)
-        name = asked if isinstance(asked, str) else next(iter(asked))
-        page = ranking_page.of_synergy(
-            grid, result.seed, pairs, name, args.goal, args.reference, args.tolerance
-        )
-        table, plot = published(pairs), partial(result.plot_synergy, **question, **top)
-        answer = contents.synergy(lambda: table, name, args.goal)
-
-    def reported() -> Contents:
-        whole = access.contents_of_screen(result, **limits)
-        return whole.answering(page, Part(answer.title, plot), answer)
-
-    output.emit_result(
-        args,
-        result,
-        table=partial(text_of, page),
-        csv=partial(spreadsheet.to_csv, table),
-        html=partial(output.report, result, reported),
-    )
-    output.draw(args.plot, plot)
-    return table

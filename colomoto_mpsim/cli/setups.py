@@ -59,7 +59,7 @@ def read_setup(path: str) -> Setup:
         setup = _keyed(_expect(written, dict, "the set-up"), _KEYS)
         model = _model(setup, path)
         init = _expect(setup.get("init_active", []), list, "init_active")
-        read_start(network_of(model), init, place="init_active")
+        read_start(network_of(model), init, place="init_active", checks_constants=False)
         models = {WILD_TYPE: model}
         for name, patch in _expect(setup.get("mutants", {}), dict, "mutants").items():
             with located(f"mutant {name!r}"):

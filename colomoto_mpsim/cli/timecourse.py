@@ -5,7 +5,6 @@ from argparse import ArgumentParser, Namespace
 from colomoto_mpsim.analyses.timecourse import timecourse
 from colomoto_mpsim.cli import options, output, sampling
 from colomoto_mpsim.engine.law.clock import STORED
-from colomoto_mpsim.results.storage import spreadsheet
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,7 +40,5 @@ def execute(args: Namespace) -> None:
             **runs,
         )
     output.emit_result(args, result)
-    output.draw(args.plot, result.plot)
-    if args.fates:
-        spreadsheet.write_csv(args.fates, spreadsheet.to_csv(result.fates()))
+    output.write_table(args.fates, result.fates)
     output.draw(args.plot_fates, result.plot_fates)

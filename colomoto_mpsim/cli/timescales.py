@@ -30,4 +30,3 @@ def execute(args: Namespace) -> None:
             **runs,
         )
     output.emit_result(args, result)
-    output.draw(args.plot, result.plot)

@@ -1,4 +1,4 @@
-"""Checks of the plain arguments that users give: counts, fractions and names."""
+"""Checks of the plain arguments that users give: counts, fractions, names and defaults."""
 
 import numbers
 from collections.abc import Iterable
@@ -33,3 +33,11 @@ def known_name(value: str, what: str, names: Iterable[str]) -> str:
         hint = suggestion(name, names) or f"; choose from {', '.join(names)}"
         raise MPSimError(f"unknown {what} {excerpt(value)}{hint}")
     return name
+
+
+class DefaultNumber(int):
+    """A default that ``is`` can tell from the same value given on purpose."""
+
+
+class DefaultName(str):
+    """Likewise."""

@@ -9,6 +9,8 @@ from typing import TypeVar
 
 _Documented = TypeVar("_Documented")
 _HEADING = "Parameters\n----------\n"
+_RETURNS = "Returns\n-------\n"
+_OF_A_PLOT = "matplotlib.axes.Axes\n    The plot. Its ``figure`` can be saved."
 _SECTION = re.compile(r"\n\n(?=[A-Z][\w ]+\n-{3,}\n)")
 _ENTRY = re.compile(r"^(\S+)\n((?:(?: .*)?\n)*)", re.MULTILINE)
 
@@ -185,7 +187,8 @@ def explained(member: _Documented) -> _Documented:
     """Complete the Parameters of a function's or a class's docstring, in the signature's order.
 
     A parameter that the docstring leaves out gets its shared text. Where a name has several, a
-    line such as ``dynamics/several`` picks one. ``python -OO`` leaves nothing to complete.
+    line such as ``dynamics/several`` picks one. A plot gets its Returns too. ``python -OO`` leaves
+    nothing to complete.
     """
     if not member.__doc__:
         return member
@@ -196,5 +199,8 @@ def explained(member: _Documented) -> _Documented:
     assert callable(member)
     shared = {name: SHARED.get(name) for name in inspect.signature(member).parameters}
     listed = "\n".join(f"{name}\n{body}" for name, body in (shared | own).items() if body)
+    is_a_plot = inspect.signature(member).return_annotation == "Axes"
+    if is_a_plot and not any(section.startswith(_RETURNS) for section in sections):
+        sections.insert(0, _RETURNS + _OF_A_PLOT)
     member.__doc__ = "\n\n".join([summary, _HEADING + listed, *sections]) + "\n"
     return member

@@ -1,12 +1,12 @@
 """Progress bars, on standard error or in a notebook."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
-from colomoto_mpsim.errors import MPSimWarning, warn
+from colomoto_mpsim.errors import Advice, MPSimWarning, warn
 
 Advance = Callable[[int], object]
 
@@ -41,10 +41,16 @@ class Progress:
             self._bar.total = self._bar.n + left + size * self.parts_after
             self._bar.unit_scale = self._bar.total >= _IN_FULL
 
-    def warn_once(self, topic: str, message: str, kind: type[MPSimWarning] = MPSimWarning) -> None:
+    def warn_once(
+        self,
+        topic: str,
+        message: str,
+        kind: type[MPSimWarning] = MPSimWarning,
+        advice: Iterable[Advice] = (),
+    ) -> None:
         if topic not in self._warned:
             self._warned.add(topic)
-            warn(message, kind)
+            warn(message, kind, advice)
 
 
 @contextmanager

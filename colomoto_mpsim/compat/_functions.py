@@ -10,9 +10,8 @@ from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.compat._network import MPBooleanNetwork
 from colomoto_mpsim.compat._walker import Cube, Depth, Named, State, Walker, cube_of, next_seed
 from colomoto_mpsim.engine.law.mpbn_names import as_dynamics
-from colomoto_mpsim.engine.running.tally import pack
 from colomoto_mpsim.errors import warn
-from colomoto_mpsim.results.access import outcome_of
+from colomoto_mpsim.model.rule import FREE
 
 
 class MPBNSim(MPBooleanNetwork):
@@ -91,9 +90,10 @@ def parallel_estimate_reachable_attractors_probabilities(
             seed=next_seed(),
             jobs=nb_jobs or None,
         )
-        found = outcome_of(result)
-        endings = Counter(dict(zip(found.keys, found.weights.tolist(), strict=True)))
-    counts = [0 if cube is None else endings.pop(pack(cube[None])[0], 0) for cube in cubes]
+        keys = (bytes(FREE if v == "*" else v for v in each.values()) for each in result.attractors)
+        counted = (result.probabilities * runs).round().astype(int).tolist()
+        endings = Counter(dict(zip(keys, counted, strict=True)))
+    counts = [0 if cube is None else endings.pop(bytes(cube), 0) for cube in cubes]
     if endings.total():
         warn(f"{100 * endings.total() / runs:.4g} % of the walks ended in attractors that A lacks")
     return {index: 100 * count / runs for index, count in enumerate(counts)}

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +19,7 @@ from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.data.outcome import EXPLANATIONS
+from colomoto_mpsim.results.views import explanation
 from colomoto_mpsim.studies.sampling import Sampling
 
 State = dict[str, int]
@@ -51,7 +50,9 @@ def cube_of(network: Network, attractor: Mapping[str, Any]) -> Cube | None:
     """None for the placeholder with which mpbn-sim masks an attractor that a mutant lacks."""
     if attractor.keys() == {"__masked__"}:
         return None
-    return read_start(network, attractor, place="attractor", clamp=False).cube()
+    return read_start(
+        network, attractor, place="attractor", clamp=False, checks_constants=False
+    ).cube()
 
 
 class Walker:
@@ -59,7 +60,7 @@ class Walker:
 
     def __init__(self, f: Any, x: Mapping[str, int], depth: Depth, W: Any) -> None:
         self.network = _network(f)
-        self.start = read_start(self.network, x, place="x")
+        self.start = read_start(self.network, x, place="x", checks_constants=False)
         self.sampling = Sampling.read(1)
         self.max_steps = self.sampling.budget(self.network).max_steps
         self.draw = depth if callable(depth) and not isinstance(depth, DepthLaw) else None
@@ -69,13 +70,13 @@ class Walker:
         if depth not in self._jobs:
             dynamics = as_dynamics(depth, self._rates, len(self.network))
             self._jobs[depth] = self.sampling.prepare(self.network, self.start, dynamics, 0)[0]
-        return replace(self._jobs[depth], seed=next_seed(), given=True)
+        return self._jobs[depth]._replace(seed=next_seed(), given=True)
 
     def traces(self, states: Cube, depth: Any, steps: int) -> Cube:
         traces = np.repeat(states[:, None], steps + 1, axis=1)
         tally = trace_batch(self.job(depth), range(len(states)), traces, Halt())
-        if "max_trials" in tally.counters.unresolved:
-            raise MPSimError(f"some walks {EXPLANATIONS['max_trials']}; simulate() has both")
+        if "max_trials" in tally.reasons():
+            raise MPSimError(f"some walks {explanation('max_trials')}; simulate() has both")
         return traces[:, 1:]
 
     def states(self) -> Iterator[Cube]:
@@ -87,22 +88,22 @@ class Walker:
             trace = self.traces(state[None], self.draw() if self.draw else self._depth, stride)[0]
             yield from trace
             state = trace[-1]
-        warn(f"the walk is unresolved: such walks {EXPLANATIONS['max_steps']}", UnresolvedWarning)
+        warn(f"the walk is unresolved: such walks {explanation('max_steps')}", UnresolvedWarning)
 
     def endings(self, runs: int) -> Counter[bytes]:
         """Where that many walks end, when only calls tell the law of the depth."""
         assert self.draw is not None
         states, endings = np.tile(self.start.configuration(), (runs, 1)), Counter[bytes]()
         for _ in range(self.max_steps):
-            keys = interruptibly(partial(attractors_of, self.job(1), states))
-            endings.update(key for key in keys if key is not None)
-            states = states[[key is None for key in keys]]
+            settled, found = interruptibly(partial(attractors_of, self.job(1), states))
+            endings.update(map(bytes, found))
+            states = states[~settled]
             if not len(states):
                 return endings
             depths = np.array([self.draw() for _ in states])
             for depth in np.unique(depths).tolist():
                 states[depths == depth] = self.traces(states[depths == depth], depth, 1)[:, 0]
-        warn(f"some runs are unresolved: they {EXPLANATIONS['max_steps']}", UnresolvedWarning)
+        warn(f"some runs are unresolved: they {explanation('max_steps')}", UnresolvedWarning)
         return endings
 
     def as_dict(self, state: Cube) -> State:

@@ -202,7 +202,9 @@ def to_ginsim_state(model: Source, attractor: Mapping[str, Any]) -> dict[str, in
     """
     network = network_of(model)
     components = network.components
-    cube = read_start(network, attractor, "*", "attractor", clamp=False).cube()
+    cube = read_start(
+        network, attractor, "*", "attractor", clamp=False, checks_constants=False
+    ).cube()
     state = {}
     for name, bits in components.grouped(True).items():
         values = [int(cube[components.index[bit]]) for bit in bits]

@@ -12,8 +12,7 @@ from colomoto.types import Hypercube
 from colomoto_mpsim.adapters import biolqm, maboss, minibn, pyboolnet
 from colomoto_mpsim.adapters.loader import Config, Parameters, load_network, save_network
 from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
-from colomoto_mpsim.common.checks import whole_number
-from colomoto_mpsim.common.defaults import DefaultName
+from colomoto_mpsim.common.checks import DefaultName, whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.engine.threads import interruptibly
@@ -36,7 +35,10 @@ T = TypeVar("T")
 
 
 RANDOM: str = DefaultName("random")
-_ENSEMBLE_MODULE = "colomoto_mpsim.studies.ensemble"  # it imports this one, so it goes by name
+
+
+class SeveralModels:
+    """The base of `Ensemble`, by which a function for one model knows to refuse it."""
 
 
 @explained
@@ -268,7 +270,9 @@ class Model:
         network, limit = self._network, whole_number(limit, "limit", least=0)
         start = rule = None
         if reachable_from is not None:
-            start = read_start(network, reachable_from, default, "reachable_from")
+            start = read_start(
+                network, reachable_from, default, "reachable_from", checks_constants=False
+            )
         if where is not None:
             with located("where"):
                 if not isinstance(where, str):
@@ -527,7 +531,7 @@ def network_of(
             given = "config goes" if config is not None else "parameters go"
             raise MPSimError(f"{given} with a MaBoSS .bnd, not with a model that is loaded")
         return source._network if isinstance(source, Model) else source
-    if any(kind.__module__ == _ENSEMBLE_MODULE for kind in type(source).__mro__):
+    if isinstance(source, SeveralModels):
         raise MPSimError(
             "only simulate and screen take an Ensemble: give one member, as in ensemble[name]"
         )
@@ -536,4 +540,8 @@ def network_of(
 
 def configuration(network: Network, x: Any) -> list[int]:
     """The values of exactly the configuration ``x``, which clamps do not touch."""
-    return read_start(network, x, place="configuration", clamp=False).configuration().tolist()
+    return (
+        read_start(network, x, place="configuration", clamp=False, checks_constants=False)
+        .configuration()
+        .tolist()
+    )

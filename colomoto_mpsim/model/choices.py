@@ -19,7 +19,7 @@ FEW_PATTERNS = 1024
 """A table with no more patterns than this is quickest as a plain law."""
 
 Pattern = tuple[int, ...]
-Law = dict[Pattern, float]
+Distribution = dict[Pattern, float]
 """The probability of each pattern of some components' values."""
 
 
@@ -37,7 +37,7 @@ class Choice(NamedTuple):
         """Each component's value, or `FREE` where it may take both."""
         return _hull(pattern for pattern, _ in self.law)
 
-    def with_values(self, values: Mapping[int, int]) -> Law:
+    def with_values(self, values: Mapping[int, int]) -> Distribution:
         """The law in which the components at some positions have those values."""
         entries = list(self.law)
         for k, position in enumerate(self.positions):
@@ -56,7 +56,7 @@ class Column(NamedTuple):
 
     bits: tuple[str, ...]
     codes: NDArray[np.intp]
-    laws: list[Law]
+    laws: list[Distribution]
 
 
 class Listing(NamedTuple):
@@ -195,15 +195,15 @@ class Mixture:
         return list(found)
 
 
-def merged(entries: Iterable[tuple[Pattern, float]]) -> Law:
+def merged(entries: Iterable[tuple[Pattern, float]]) -> Distribution:
     """A law from entries in which a pattern may come several times."""
-    law: Law = {}
+    law: Distribution = {}
     for pattern, chance in entries:
         law[pattern] = law.get(pattern, 0) + chance
     return law
 
 
-def marginal(law: Law, kept: Sequence[int]) -> Law:
+def marginal(law: Distribution, kept: Sequence[int]) -> Distribution:
     """The law of some of the components, which are given by their places in its patterns."""
     return merged((tuple([row[k] for k in kept]), chance) for row, chance in law.items())
 

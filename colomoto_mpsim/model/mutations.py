@@ -43,7 +43,7 @@ _ENDS_IN_A_NAME = 5
 _CONSTANTS = {formula: compile_rule(formula) for formula in (FALSE, TRUE)}
 
 
-class _Force(NamedTuple):
+class Force(NamedTuple):
     """Keep ``target`` between two levels."""
 
     target: str
@@ -66,7 +66,7 @@ class _Block(NamedTuple):
     level: int
 
 
-_Change = _Force | _Rewrite | _Block
+Change = Force | _Rewrite | _Block
 
 
 def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
@@ -88,18 +88,6 @@ def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
                 if clamp and (level := rules[index[bit]].constant) is not None:
                     clamps[bit] = level
     return network.with_rules(rules, clamps)
-
-
-def forced_by(network: Network, mutation: Any) -> list[str]:
-    """The Boolean components that a mutation keeps at a level, or within a range."""
-    forces = (change for change in read_changes(network, mutation) if isinstance(change, _Force))
-    return [bit for force in forces for bit in network.components.bits(force.target)]
-
-
-def changed_by(network: Network, mutation: Any) -> list[str]:
-    """The Boolean components whose rules a mutation changes, in whatever way."""
-    changes = read_changes(network, mutation)
-    return [bit for change in changes for bit in network.components.bits(change.target)]
 
 
 def describe(mutation: Any) -> str:
@@ -157,7 +145,7 @@ def _unwrap(mutation: Any) -> Any:
     raise MPSimError(f"only a PermanentPerturbation is a mutation, not a {type(mutation).__name__}")
 
 
-def read_changes(network: Network, mutation: Any) -> list[_Change]:
+def read_changes(network: Network, mutation: Any) -> list[Change]:
     """What a mutation does, as a hashable record for each change."""
     mutation, stored = _unwrap(mutation), network.named_mutations
     if isinstance(mutation, str) and mutation.strip() in stored:
@@ -209,7 +197,7 @@ def _only_row(components: Components, source: Any) -> dict[str, Any]:
     return table.row(0)
 
 
-def _read_entry(components: Components, name: str, value: Any) -> list[_Change]:
+def _read_entry(components: Components, name: str, value: Any) -> list[Change]:
     bits = components.bits(name)
     if _is_empty(value):
         return []
@@ -225,11 +213,11 @@ def _read_entry(components: Components, name: str, value: Any) -> list[_Change]:
     if word in MUTATION_WORDS and (value := MUTATION_WORDS[str(word)]) is None:
         return []
     level = components.level(name, value)
-    return [_Force(name, level, level)]
+    return [Force(name, level, level)]
 
 
-def _read_text(network: Network, text: str) -> list[_Change]:
-    components, changes = network.components, list[_Change]()
+def _read_text(network: Network, text: str) -> list[Change]:
+    components, changes = network.components, list[Change]()
     rest = text.lstrip(", \t\n")
     while True:
         ends = list(islice(_ITEM_END.finditer(rest), _ENDS_IN_A_NAME))
@@ -262,12 +250,12 @@ def _edges(components: Components, name: str) -> list[tuple[str, str]]:
     return [cut for cut in _cuts(name) if cut[0] in components and cut[1] in components]
 
 
-def _read_item(components: Components, name: str, low: str, high: str | None) -> _Change:
+def _read_item(components: Components, name: str, low: str, high: str | None) -> Change:
     if name in components or ":" not in name:
         levels = components.level(name, low), components.level(name, high or low)
         if levels[0] > levels[1]:
             raise MPSimError(f"the range {low}:{high} of {name} is empty")
-        return _Force(name, *levels)
+        return Force(name, *levels)
     readings = _edges(components, name)
     if len(readings) > 1:
         raise MPSimError(f"{name!r} can be split into a regulator and a target in several ways")
@@ -277,7 +265,7 @@ def _read_item(components: Components, name: str, low: str, high: str | None) ->
     return _Block(regulator, target, components.level(regulator, low))
 
 
-def _new_formulas(network: Network, changes: list[_Change], clamp: bool) -> dict[str, Formula]:
+def _new_formulas(network: Network, changes: list[Change], clamp: bool) -> dict[str, Formula]:
     """The formulas that change. A forced level or a new rule wins over a blocked interaction."""
     components = network.components
     if len(changes) > 1:
@@ -287,7 +275,7 @@ def _new_formulas(network: Network, changes: list[_Change], clamp: bool) -> dict
         bits = components.bits(change.target)
         if isinstance(change, _Rewrite):
             formulas[bits[0]] = change.formula
-        elif isinstance(change, _Force):
+        elif isinstance(change, Force):
             targets = [constant(k < change.low) for k in range(len(bits))]
             forced = dict(zip(bits, targets, strict=True))
             if not clamp:  # it starts anywhere, and must get there a level at a time

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.model.choices import FEW_PATTERNS, Choice, Law, Listing, Mixture
+from colomoto_mpsim.model.choices import FEW_PATTERNS, Choice, Distribution, Listing, Mixture
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
@@ -147,7 +147,9 @@ def randomness(description: Mapping[str, Any], components: Components) -> str:
 
 
 def start_of(
-    components: Components, laws: Mapping[tuple[str, ...], Law | Mixture], lost: float = 0.0
+    components: Components,
+    laws: Mapping[tuple[str, ...], Distribution | Mixture],
+    lost: float = 0.0,
 ) -> Start:
     """The start of independent laws, each on its own Boolean components. The others are 0."""
     base, choices = bytearray(len(components)), []
@@ -157,7 +159,7 @@ def start_of(
 
 
 def _placed(
-    base: bytearray, positions: tuple[int, ...], law: Law | Mixture
+    base: bytearray, positions: tuple[int, ...], law: Distribution | Mixture
 ) -> list[Choice | Mixture]:
     """Write a pattern of a law in ``base``. Returns its choice, if it leaves one."""
     choice: Choice | Mixture

@@ -11,18 +11,18 @@ import numpy as np
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.booleanize import level_bits
-from colomoto_mpsim.model.choices import Law, Mixture, marginal, merged
+from colomoto_mpsim.model.choices import Distribution, Mixture, marginal, merged
 from colomoto_mpsim.model.components import Components
 
 ANY = "*"
-Laws = dict[tuple[str, ...], Law | Mixture]
+Distributions = dict[tuple[str, ...], Distribution | Mixture]
 """Independent laws, by their Boolean components."""
 
 ROUNDING = 1e-6
 _BIOLQM_ANY = (254, 255)  # its codes -2 and -1, as the unsigned bytes that reach Python
 
 
-def level_law(components: Components, name: str, value: Any) -> Law:
+def level_law(components: Components, name: str, value: Any) -> Distribution:
     """The law of a component's bits, from a level, several, a probability or a law of levels."""
     top = len(components.bits(name))
     if value is ANY:  # as a keyword gives it, for every component of every member
@@ -51,9 +51,9 @@ def level_law(components: Components, name: str, value: Any) -> Law:
     return {level_bits(level, top): 1 / len(levels) for level in levels}
 
 
-def marginals(laws: Laws, without: Container[str]) -> Laws:
+def marginals(laws: Distributions, without: Container[str]) -> Distributions:
     """What the laws say of all but some Boolean components."""
-    found: Laws = {}
+    found: Distributions = {}
     for bits, law in laws.items():
         kept = [k for k, bit in enumerate(bits) if bit not in without]
         own = tuple(bits[k] for k in kept)

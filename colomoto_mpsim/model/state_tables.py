@@ -13,11 +13,11 @@ from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.model import choices
 from colomoto_mpsim.model.booleanize import level_bits
-from colomoto_mpsim.model.choices import FEW_PATTERNS, Column, Law, Mixture, merged
+from colomoto_mpsim.model.choices import FEW_PATTERNS, Column, Distribution, Mixture, merged
 from colomoto_mpsim.model.component_tables import Table, read_table
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.state_laws import ANY, ROUNDING, Laws, level_law, probabilities
+from colomoto_mpsim.model.state_laws import ANY, ROUNDING, Distributions, level_law, probabilities
 
 _WEIGHTS = "probability"
 _OF_A_RESULT = (_WEIGHTS, "ci_low", "ci_high", "kind")
@@ -41,7 +41,7 @@ class SupportsPopulation(Protocol):
     def __mpsim_population__(self) -> Population: ...
 
 
-def joint_laws(components: Components, names: tuple[Any, ...], law: Any) -> Laws:
+def joint_laws(components: Components, names: tuple[Any, ...], law: Any) -> Distributions:
     """Read ``{("a", "b"): {(0, 0): 0.7, (1, 1): 0.3}}``, given its key and its value."""
     with located(f"the law of {excerpt(names)}"):
         if not names or not isinstance(law, Mapping):
@@ -54,7 +54,7 @@ def joint_laws(components: Components, names: tuple[Any, ...], law: Any) -> Laws
         return _laws(components, [_column(components, *each) for each in cells], chances)
 
 
-def table_laws(components: Components, source: Any) -> tuple[Laws, float]:
+def table_laws(components: Components, source: Any) -> tuple[Distributions, float]:
     """The laws of a state in each row, and the unresolved share if it is a result's table."""
     table = read_table(source, components, extras=_OF_A_RESULT, most_rows=None)
     _check_states(components, table)
@@ -108,7 +108,7 @@ def refuse_a_dash(table: Table, title: str, cell: Any) -> None:
         raise MPSimError(f"'-' could mean 0, random or not given: write 0, {ANY} or nothing")
 
 
-def levels_drawn(components: Components, laws: Laws) -> Laws:
+def levels_drawn(components: Components, laws: Distributions) -> Distributions:
     """The laws of an attractor's bits, where a component with several free ones draws a level."""
     laws = dict(laws)
     for bits in components.levels.values():
@@ -137,7 +137,7 @@ def _with_levels(components: Components, columns: list[Column]) -> list[Column]:
     return list(by_bits.values())
 
 
-def _free_levels(laws: Sequence[Law]) -> Law:
+def _free_levels(laws: Sequence[Distribution]) -> Distribution:
     """The levels that some bits span, if several are coins and the others are fixed; else none."""
     patterns = [_compact(law) for law in laws]
     if any(len(law) != 1 for law in patterns):
@@ -147,15 +147,15 @@ def _free_levels(laws: Sequence[Law]) -> Law:
     return levels if span.count(FREE) > 1 and len(levels) > 1 else {}
 
 
-def _product(laws: Sequence[Law]) -> Law:
-    product: Law = {(): 1.0}
+def _product(laws: Sequence[Distribution]) -> Distribution:
+    product: Distribution = {(): 1.0}
     for law in map(_compact, laws):
         limits.enforce(len(product) * len(law), FEW_PATTERNS, "ways to draw a component's bits")
         product = {a + b: p * q for a, p in product.items() for b, q in law.items()}
     return product
 
 
-def population_laws(components: Components, population: Population) -> tuple[Laws, float]:
+def population_laws(components: Components, population: Population) -> tuple[Distributions, float]:
     """The laws of a population's sub-hypercubes, and its unresolved share."""
     theirs = population.components
     for name in theirs.names:
@@ -173,7 +173,7 @@ def population_laws(components: Components, population: Population) -> tuple[Law
     return _laws(components, columns, weights / weights.sum()), population.lost
 
 
-def _vertices(span: bytes) -> Law:
+def _vertices(span: bytes) -> Distribution:
     """Uniform on the vertices of a component's bits: on the levels, if the span is a range."""
     low, high = span.count(1), len(span) - span.count(0)
     if span != bytes([1] * low + [FREE] * (high - low)).ljust(len(span), b"\0"):
@@ -184,7 +184,7 @@ def _vertices(span: bytes) -> Law:
 def _column(components: Components, name: Any, cells: Sequence[Any]) -> Column:
     bits = components.bits(name)
     places: dict[Any, int] = {}
-    laws: list[Law] = []
+    laws: list[Distribution] = []
     codes = []
     for cell in cells:
         key = cell if isinstance(cell, int | float | str) else (repr(cell),)
@@ -195,11 +195,11 @@ def _column(components: Components, name: Any, cells: Sequence[Any]) -> Column:
     return Column(bits, np.array(codes, np.intp), laws)
 
 
-def _laws(components: Components, columns: list[Column], chances: Any) -> Laws:
+def _laws(components: Components, columns: list[Column], chances: Any) -> Distributions:
     """A law of its own for each column that is the same in every row, and one for the rest."""
     rows = np.flatnonzero(chances)
     weights = np.asarray(chances, float)[rows]
-    laws: Laws = {}
+    laws: Distributions = {}
     tied = []
     for column in sorted(columns, key=lambda column: components.index[column.bits[0]]):
         first, *others = (column.laws[code] for code in np.unique(column.codes[rows]))
@@ -217,7 +217,7 @@ def _laws(components: Components, columns: list[Column], chances: Any) -> Laws:
     return laws
 
 
-def _compact(law: Law) -> Law:
+def _compact(law: Distribution) -> Distribution:
     """The law as one pattern with `FREE` in it, if it is a fair coin on one bit."""
     if list(law.values()) != [0.5, 0.5]:
         return law

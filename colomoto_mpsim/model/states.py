@@ -14,7 +14,7 @@ from colomoto_mpsim.model.component_tables import has_attractors, is_table
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.start import Start, start_of
-from colomoto_mpsim.model.state_laws import ANY, Laws, level_law, marginals
+from colomoto_mpsim.model.state_laws import ANY, Distributions, level_law, marginals
 from colomoto_mpsim.model.state_tables import (
     SupportsPopulation,
     joint_laws,
@@ -31,7 +31,7 @@ _CHANCE = re.compile(r"[0-9]*\.[0-9]+([eE]-?[0-9]+)?|[0-9]+[eE]-[0-9]+")
 class _Reading(NamedTuple):
     """The laws that an ``init`` gives. The ``unnamed`` bits have theirs from a keyword."""
 
-    laws: Laws
+    laws: Distributions
     lost: float = 0.0
     unnamed: frozenset[str] = frozenset()
 
@@ -48,10 +48,12 @@ def read_start(
     clamp: bool = True,
     *,
     over: Any = (),
+    checks_constants: bool = True,
 ) -> Start:
     """Read ``init``. Clamped components start at their level.
 
-    Those left out start as in ``over``, which is another ``init``, or else at ``default``.
+    Those left out start as in ``over``, which is another ``init``, or else at ``default``. With
+    ``checks_constants``, it warns of those that the source holds at another level.
     """
     components = network.components
     if not isinstance(default, str | numbers.Integral) or default not in (0, 1, ANY):
@@ -62,20 +64,20 @@ def read_start(
     laws |= _default_laws(components, laws, default)
     start = start_of(components, laws, own.lost + below.lost * (1 - own.lost))
     start = start.clamped(network) if clamp else start
-    if components.constants and place == "init":
+    if components.constants and checks_constants:
         kept = {bit for name in network.inputs for bit in components.bits(name)}
         mutated = set(components.names) - kept
         components.warn_of_moved_constants(start.cube(), own.named | below.named | mutated)
     return start
 
 
-def read_laws(network: Network, init: Any) -> tuple[Laws, float]:
+def read_laws(network: Network, init: Any) -> tuple[Distributions, float]:
     """What ``init`` says of the components that it names, and its unresolved share."""
     reading = _read(network, init)
     return reading.laws, reading.lost
 
 
-def _bits(laws: Laws) -> set[str]:
+def _bits(laws: Distributions) -> set[str]:
     return {bit for bits in laws for bit in bits}
 
 
@@ -110,10 +112,10 @@ def _entries(network: Network, item: Any) -> _Entries:
     return [(item, 1)]
 
 
-def _laws(components: Components, entries: _Entries) -> Laws:
+def _laws(components: Components, entries: _Entries) -> Distributions:
     keys = (key if isinstance(key, tuple) else [key] for key, _ in entries)
     components.check_distinct([name for key in keys for name in key])
-    laws: Laws = {}
+    laws: Distributions = {}
     for key, value in entries:
         if isinstance(key, tuple):
             laws |= joint_laws(components, key, value)
@@ -138,7 +140,7 @@ def _warn_of_lists(components: Components, init: Mapping[Any, Any] | pd.Series) 
         )
 
 
-def _overlaid(laws: Laws, below: Laws) -> Laws:
+def _overlaid(laws: Distributions, below: Distributions) -> Distributions:
     """``laws``, and the marginals of ``below`` on the other components."""
     return laws | marginals(below, _bits(laws))
 
@@ -226,9 +228,9 @@ def _listed_entries(network: Network, text: str) -> Iterator[tuple[str, Any]]:
             yield from map(entry, glued.split("\0"))
 
 
-def _default_laws(components: Components, given: Laws, default: Any) -> Laws:
+def _default_laws(components: Components, given: Distributions, default: Any) -> Distributions:
     covered = _bits(given)
-    laws: Laws = {}
+    laws: Distributions = {}
     if default == 0:
         return laws
     for name, bits in components.grouped(default == ANY).items():
@@ -241,12 +243,14 @@ def _default_laws(components: Components, given: Laws, default: Any) -> Laws:
     return laws
 
 
-def _is_fixed(laws: Laws, bit: str, value: int) -> bool:
+def _is_fixed(laws: Distributions, bit: str, value: int) -> bool:
     law = laws.get((bit,))
     return isinstance(law, dict) and list(law) == [(value,)]
 
 
-def _other_bits(components: Components, name: str, given: Laws, covered: set[str]) -> Laws:
+def _other_bits(
+    components: Components, name: str, given: Distributions, covered: set[str]
+) -> Distributions:
     """Random values for a component's bits that were left out: a level, if the others fix some."""
     bits = components.bits(name)
     left = [k for k, bit in enumerate(bits) if bit not in covered]

@@ -5,11 +5,11 @@ from typing import Any
 
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.booleanize import level_bits
-from colomoto_mpsim.model.choices import Law, Mixture
+from colomoto_mpsim.model.choices import Distribution, Mixture
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
-from colomoto_mpsim.model.state_laws import ANY, Laws, level_law, marginals
+from colomoto_mpsim.model.state_laws import ANY, Distributions, level_law, marginals
 from colomoto_mpsim.model.states import read_laws
 
 _COIN = {(0,): 0.5, (1,): 0.5}
@@ -47,12 +47,12 @@ class StoredState:
                 state |= self._rest(laws, covered)
         return state
 
-    def _rest(self, laws: Laws, covered: set[str]) -> dict[Any, Any]:
+    def _rest(self, laws: Distributions, covered: set[str]) -> dict[Any, Any]:
         """The entries for what those laws say of the bits that are not covered."""
         return dict(_spelt(self._components, marginals(laws, covered)))
 
 
-def _spelt(components: Components, laws: Laws) -> Iterator[tuple[Any, Any]]:
+def _spelt(components: Components, laws: Distributions) -> Iterator[tuple[Any, Any]]:
     """The entries of a dict ``init`` that has those laws."""
     for bits, given in laws.items():
         law = dict(given.law) if isinstance(given, Mixture) else given
@@ -65,5 +65,5 @@ def _spelt(components: Components, laws: Laws) -> Iterator[tuple[Any, Any]]:
             yield bits, dict(zip(rows, law.values(), strict=True))
 
 
-def _is_of_levels(law: Law) -> bool:
+def _is_of_levels(law: Distribution) -> bool:
     return all(pattern == level_bits(pattern.count(1), len(pattern)) for pattern in law)

@@ -3,19 +3,19 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial, wraps
+from functools import wraps
 from typing import Any, ClassVar, TypeVar, cast
 
 import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.io import files
+from colomoto_mpsim.io import files, spreadsheet
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import about, report
 from colomoto_mpsim.results.pages.cautions import outdated
 from colomoto_mpsim.results.pages.contents import Contents
 from colomoto_mpsim.results.pages.page import Page
-from colomoto_mpsim.results.storage import documents, spreadsheet
+from colomoto_mpsim.results.storage import documents
 
 # Extensions that promise a format which we do not write. Any other is the user's own business.
 _FOREIGN = frozenset(
@@ -79,7 +79,7 @@ class Result(ABC):
         """That of its first outcome."""
 
     def _settings(self) -> Iterable[Setting]:
-        """One for each way in which its outcomes were computed."""
+        """Those of its outcomes, or at least all that an earlier release computed."""
         return [self._setting]
 
     @property
@@ -104,11 +104,7 @@ class Result(ABC):
         """What its report holds."""
 
     def _html(self, contents: Contents | None = None) -> str:
-        from colomoto_mpsim.results.plots.pictures import picture
-
-        contents = contents or self._contents()
-        plots = [part._replace(make=partial(picture, part.make)) for part in contents.plots]
-        return report.html_of(contents._replace(plots=plots), self.metadata)
+        return report.html_of(contents or self._contents(), self.metadata)
 
     def _json(self, extra: Mapping[str, Any] | None = None) -> str:
         content = {**self._content(), **(extra or {})}

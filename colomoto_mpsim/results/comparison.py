@@ -1,5 +1,6 @@
 """`Comparison`: our dynamics and other simulators, side by side."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -9,22 +10,23 @@ from pandas.plotting import PlotAccessor
 
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.docstrings import explained
+from colomoto_mpsim.io import spreadsheet
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
 from colomoto_mpsim.results.base import PagedResult, captioned, metadata_of
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import Setting, reached
+from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import contents, selection
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
-from colomoto_mpsim.results.storage import documents, spreadsheet
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.tables import choice
 from colomoto_mpsim.results.tables.activity import activity_side_by_side, activity_table
-from colomoto_mpsim.results.tables.attractors import AttractorRows
-from colomoto_mpsim.results.tables.choice import rows_of
+from colomoto_mpsim.results.tables.attractors import AttractorRows, count_reached
 from colomoto_mpsim.results.tables.fates import FateRows
 from colomoto_mpsim.results.tables.rows import Rows
 
@@ -86,8 +88,8 @@ class Comparison(PagedResult, pd.DataFrame):
     def _setting(self) -> Setting:
         return self._grid.first
 
-    def _settings(self) -> list[Setting]:
-        return [outcome.setting for outcome in self._grid.outcomes()]
+    def _settings(self) -> Sequence[Setting]:
+        return self._grid.settings
 
     @property
     def metadata(self) -> dict[str, Any]:
@@ -161,7 +163,7 @@ class Comparison(PagedResult, pd.DataFrame):
         from colomoto_mpsim.results.plots import activity, bars, style
 
         grid, outcomes = self._grid, list(self._grid.outcomes())
-        rows = selection.for_a_plot(rows_of(grid, self._phenotypes))
+        rows = choice.for_a_plot(choice.rows_of(grid, self._phenotypes))
         if rows.kind.is_class:
             listed = selection.listed(rows)
             shares = pd.DataFrame(listed.shares.mean, grid.dynamics, listed.short_names)
@@ -185,13 +187,13 @@ class Comparison(PagedResult, pd.DataFrame):
             f"By dynamics and simulator{grid.first.when} ({runs:,} runs each, seed {self.seed})",
             self._about(),
         )
-        shown = selection.first_look(rows := rows_of(grid, self._phenotypes))
+        shown = choice.first_look(rows := choice.rows_of(grid, self._phenotypes))
         if shown is rows:
             page_parts.add_side_by_side(page, shown, dict.fromkeys(self.missed, MARK))
         else:
             page_parts.add_side_by_side(page, shown, {})
             marked = f"{len(self.missed):,} were {MARK}" if self.missed else _NONE_MISSED
-            page.add(f"The runs came to {reached(grid.outcomes()):,} {rows.kind.noun}s; {marked}.")
+            page.add(f"The runs came to {count_reached(grid):,} {rows.kind.noun}s; {marked}.")
             page_parts.add_hints(page, grid.first)
         page_parts.add_caveats(page, grid.by_dynamics())
         return page
@@ -266,7 +268,7 @@ def _in_columns(rows: Rows) -> pd.DataFrame:
 
 def comparison(grid: Grid, phenotypes: PhenotypeSet | None, seed: int) -> Comparison:
     """From outcomes side by side."""
-    rows = rows_of(grid, phenotypes)
+    rows = choice.rows_of(grid, phenotypes)
     table = Comparison(_in_columns(rows))
     table.missed = rows.measure.only_deep(CONFIDENCE)
     table.results = {title: Propensities(each) for title, each in grid.by_dynamics().items()}

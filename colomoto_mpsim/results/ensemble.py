@@ -1,38 +1,35 @@
 """`EnsemblePropensities`: what the members of an ensemble do, pooled and one by one."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from colomoto_mpsim.aliases import Phenotypes, Readouts
-from colomoto_mpsim.common.checks import whole_number
+from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import located
-from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.base import captioned
 from colomoto_mpsim.results.data.endings import Endings, reader
 from colomoto_mpsim.results.data.grid import Key
+from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.pages import contents
 from colomoto_mpsim.results.pages import study as study_page
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
-from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.propensities import OfOneDynamics, Propensities
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, VISIBLY_UNRESOLVED, Averages
 from colomoto_mpsim.results.storage import documents, grids
 from colomoto_mpsim.results.study import StudyResult
-from colomoto_mpsim.results.tables.activity import ReadoutRows
+from colomoto_mpsim.results.tables.activity import ReadoutRows, activity_table
 from colomoto_mpsim.results.tables.members import MemberValues
-from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class EnsemblePropensities(StudyResult):
+class EnsemblePropensities(StudyResult, OfOneDynamics):
     """Where the runs of an ensemble's members end, as `simulate` found it.
 
     ``result[name]`` is a member's `Propensities`. Pooled figures weigh the members the same. Their
@@ -57,7 +54,7 @@ class EnsemblePropensities(StudyResult):
 
     def __getitem__(self, member: str) -> Propensities:
         self._grid.position(Axis.MEMBER, member)
-        return Propensities(self._grid.outcomes_at(Key(member=member))[0])
+        return Propensities(self._grid.outcome_at(Key(member=member), self._grid.dynamics[0]))
 
     @property
     def dynamics(self) -> Dynamics:
@@ -79,43 +76,15 @@ class EnsemblePropensities(StudyResult):
         """The runs with an inexact step, in all. Only ``approximate=True`` allows any."""
         return int(self._grid.approximated.sum())
 
-    def _pooled(self, readouts: Readouts | None) -> Propensities:
-        return Propensities(Endings.of(self._grid, readouts).outcome())
-
-    @explained
-    def activity(
-        self,
-        readouts: Readouts | None = None,
-        by: str | Sequence[str] | None = None,
-        *,
-        confidence: float = CONFIDENCE,
-    ) -> pd.DataFrame:
-        """Tell how likely each read-out is to end on, over all the members.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``readout``: ``on``, ``oscillating``, ``off``, ``mean``, ``ci_low`` and
-            ``ci_high``. With ``by``, also each group's ``share``.
-
-        See Also
-        --------
-        Propensities.activity : What the columns mean.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
-        >>> result.activity()["on"].to_dict()
-        {'out': 0.5}
-        """
-        return self._activity(readouts, by, confidence, Averages.HALF)
+    def _pooled(self, readouts: Any) -> tuple[Outcome, Any]:
+        pooled = Endings.of(self._grid, readouts).outcome()
+        return pooled, None if readouts is None else pooled.setting.readouts
 
     def _activity(
         self, readouts: Any, by: Any, confidence: float, averages: Averages
     ) -> pd.DataFrame:
         if by is None or not len(by):
-            return self._pooled(readouts)._activity(None, None, confidence, averages)
+            return activity_table(*self._pooled(readouts), confidence, averages)
         read, split = reader(self._grid, readouts), reader(self._grid, by)
         with located("by"):
             groups: Any = {name: name for name in split(self._grid.first).named}
@@ -125,99 +94,6 @@ class EnsemblePropensities(StudyResult):
         )
         pooled = Propensities(both.outcome())
         return pooled._activity(None if readouts is None else chosen, groups, confidence, averages)
-
-    @explained
-    def fates(self, readouts: Readouts | None = None) -> pd.Series:
-        """Tell how likely each fate is, over all the members.
-
-        Returns
-        -------
-        pandas.Series
-            The probability of each fate. They sum to 1.
-
-        See Also
-        --------
-        Propensities.fates : How fates are named.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
-        >>> result.fates().to_dict()
-        {'out': 0.5, 'none': 0.5, 'unresolved': 0.0}
-        """
-        return self._pooled(readouts).fates()
-
-    @explained
-    def fate_table(
-        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
-    ) -> pd.DataFrame:
-        """Tabulate the pooled fates, with confidence bounds.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``fate``, with its ``probability``, ``ci_low`` and ``ci_high``.
-
-        See Also
-        --------
-        EnsemblePropensities.fates : The probabilities alone.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
-        >>> result.fate_table().loc["out"].round(1).to_dict()
-        {'probability': 0.5, 'ci_low': 0.5, 'ci_high': 0.5}
-        """
-        return self._pooled(readouts).fate_table(confidence=confidence)
-
-    @explained
-    def phenotypes(self, labels: Phenotypes) -> pd.Series:
-        """Tell how likely each of your own classes of attractors is, over all the members.
-
-        Returns
-        -------
-        pandas.Series
-            The probability of each phenotype, then of ``"other"`` and ``"unresolved"``.
-
-        See Also
-        --------
-        EnsemblePropensities.phenotype_table : The same, with bounds.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
-        >>> result.phenotypes({"silent": "!out"}).to_dict()
-        {'silent': 0.5, 'other': 0.5, 'unresolved': 0.0}
-        """
-        return self.phenotype_table(labels)["probability"]
-
-    @explained
-    def phenotype_table(
-        self, labels: Phenotypes, *, confidence: float = CONFIDENCE
-    ) -> pd.DataFrame:
-        """Tabulate the pooled phenotypes, with confidence bounds.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``phenotype``, with its ``probability``, ``ci_low`` and ``ci_high``.
-
-        See Also
-        --------
-        EnsemblePropensities.phenotypes : The probabilities alone.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
-        >>> list(result.phenotype_table({"silent": "!out"}).index)
-        ['silent', 'other', 'unresolved']
-        """
-        phenotypes = read_phenotypes(self._grid.first.components, labels)
-        return PhenotypeRows(self._grid, phenotypes).with_warnings().of_one_cell(confidence)
 
     @explained
     def by_member(self, readouts: Readouts | None = None) -> pd.DataFrame:
@@ -274,11 +150,6 @@ class EnsemblePropensities(StudyResult):
     def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw a dot for each member's mean of each read-out, and a mark for the pooled mean.
 
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
-
         See Also
         --------
         EnsemblePropensities.by_member : The figures.
@@ -302,38 +173,6 @@ class EnsemblePropensities(StudyResult):
             part = f"the {means.shape[1]} of {every.shape[1]:,} read-outs that differ most"
             style.add_notes(ax, part)
         return self._note_oscillations(ax, readouts)
-
-    @explained
-    @captioned
-    def plot_fates(
-        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
-    ) -> "Axes":
-        """Draw the likeliest pooled fates as bars.
-
-        Parameters
-        ----------
-        top/fates
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
-
-        See Also
-        --------
-        EnsemblePropensities.fates : The figures.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.simulate(mpsim.Ensemble({"on": {"out": 1}, "off": {"out": 0}}), [])
-        >>> ax = result.plot_fates()
-        """
-        from colomoto_mpsim.results.plots import outcome
-
-        pooled = Endings.of(self._grid, readouts).outcome()
-        chosen = None if readouts is None else pooled.setting.readouts
-        return outcome.fates(pooled, chosen, whole_number(top, "top"), ax)
 
     def _page(self) -> Page:
         return study_page.of_ensemble(self._grid, self.seed)

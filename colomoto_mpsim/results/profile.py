@@ -13,7 +13,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import Outcome, Setting, reached
+from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.pages import contents, selection, shortening
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages.contents import Contents, Part
@@ -28,13 +28,14 @@ from colomoto_mpsim.results.stats.estimates import (
 )
 from colomoto_mpsim.results.stats.verdicts import only_deep
 from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.results.tables import choice
 from colomoto_mpsim.results.tables.activity import (
     ReadoutRows,
     activity_side_by_side,
     changes_from,
     oscillating_shares,
 )
-from colomoto_mpsim.results.tables.choice import rows_of
+from colomoto_mpsim.results.tables.attractors import count_reached
 from colomoto_mpsim.results.tables.rows import WHOLE
 
 if TYPE_CHECKING:
@@ -141,7 +142,7 @@ class DepthProfile(PagedResult, TextResult):
         >>> profile.to_dataframe().query("attractor == 'a b c'")["probability"].round(9).tolist()
         [0.0, 0.0, 0.5, 0.5]
         """
-        table = rows_of(self._grid, self._phenotypes).by_dynamics(confidence)
+        table = choice.rows_of(self._grid, self._phenotypes).by_dynamics(confidence)
         return table.rename(columns={"dynamics": "depth"})
 
     @explained
@@ -191,7 +192,7 @@ class DepthProfile(PagedResult, TextResult):
         >>> profile.least_depths()["a b c"]
         3
         """
-        rows = rows_of(self._grid).as_classes(lambda endings: endings)
+        rows = choice.rows_of(self._grid).as_classes(lambda endings: endings)
         measure, places = rows.measure, np.arange(len(self.depths))
         is_seen = measure.means > 0
         depths, first = np.full(len(measure.names), None, object), is_seen.argmax(axis=0)
@@ -211,11 +212,6 @@ class DepthProfile(PagedResult, TextResult):
 
         Where attractors are many, the outputs that change most stand in for them.
 
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
-
         See Also
         --------
         DepthProfile.to_dataframe : The figures.
@@ -230,7 +226,7 @@ class DepthProfile(PagedResult, TextResult):
         from colomoto_mpsim.results.plots import lines, style
 
         outcomes, setting = self._outcomes, self._grid.first
-        rows = selection.for_a_plot(rows_of(self._grid, self._phenotypes))
+        rows = choice.for_a_plot(choice.rows_of(self._grid, self._phenotypes))
         if rows.kind.is_class:
             listed = selection.listed(rows)
             return lines.depth_profile(
@@ -253,17 +249,17 @@ class DepthProfile(PagedResult, TextResult):
         what = "Probabilities" if self._setting.is_timed else "Propensities"
         page = Page(f"{what} by depth{self._setting.when} ({self._verdict()})", self._about())
         columns = self._shown_depths()
-        rows = rows_of(self._grid, self._phenotypes)
-        stands_in, notes = selection.first_look(rows) is not rows, {}
+        rows = choice.rows_of(self._grid, self._phenotypes)
+        stands_in, notes = choice.first_look(rows) is not rows, {}
         if rows.kind in WHOLE and not stands_in:
             least = self.least_depths().dropna()
             notes = {name: f"first seen at depth {d}" for name, d in least.items() if d != 1}
-        shown = ReadoutRows.of(columns) if stands_in else rows_of(columns, self._phenotypes)
+        shown = ReadoutRows.of(columns) if stands_in else choice.rows_of(columns, self._phenotypes)
         page_parts.add_side_by_side(page, shown, notes)
         if len(columns.dynamics) < len(self.depths):
             page.add(f"Shown: {len(columns.dynamics)} of {len(self.depths)} depths.")
         if stands_in:
-            page.add(f"The runs came to {reached(self._outcomes):,} {rows.kind.noun}s.")
+            page.add(f"The runs came to {count_reached(self._grid):,} {rows.kind.noun}s.")
             if changes := self._most_changed():
                 page.add(f"Means that change from depth 1 to full depth: {changes}.")
             page_parts.add_hints(page, self._grid.first)

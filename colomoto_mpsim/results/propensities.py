@@ -1,5 +1,6 @@
 """`Propensities`: how likely each attractor is."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -10,11 +11,11 @@ from colomoto.types import Hypercube
 from numpy.typing import NDArray
 
 from colomoto_mpsim.aliases import Phenotypes, Readouts
-from colomoto_mpsim.common.checks import whole_number
-from colomoto_mpsim.common.defaults import DefaultNumber
+from colomoto_mpsim.common.checks import DefaultNumber, whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, located
+from colomoto_mpsim.io import spreadsheet
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, read_phenotypes
 from colomoto_mpsim.model.state_tables import Population
 from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
@@ -25,10 +26,10 @@ from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.pages import contents, summary
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
-from colomoto_mpsim.results.pages.selection import has_few_attractors
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
-from colomoto_mpsim.results.storage import documents, spreadsheet
+from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.activity import activity_by, activity_table
+from colomoto_mpsim.results.tables.choice import has_few_attractors
 from colomoto_mpsim.results.tables.fates import FateRows
 from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
 
@@ -38,7 +39,183 @@ if TYPE_CHECKING:
 _TOP: int = DefaultNumber(12)
 
 
-class Propensities(PagedResult, TextResult):
+class OfOneDynamics(PagedResult, TextResult):
+    """What the runs of one model, or of an ensemble's members together, tell of some read-outs."""
+
+    _grid: Grid
+
+    @abstractmethod
+    def _pooled(self, readouts: Any) -> tuple[Outcome, Any]:
+        """One outcome that can answer for those read-outs, and what to call them there."""
+
+    @abstractmethod
+    def _activity(
+        self, readouts: Any, by: Any, confidence: float, averages: Averages
+    ) -> pd.DataFrame: ...
+
+    @explained
+    def activity(
+        self,
+        readouts: Readouts | None = None,
+        by: str | Sequence[str] | None = None,
+        *,
+        confidence: float = CONFIDENCE,
+    ) -> pd.DataFrame:
+        """Tell how likely each read-out is to end on, oscillating or off.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``readout``, with the probabilities ``on``, ``oscillating`` and ``off``.
+            ``mean`` counts an oscillation as the middle of its range, which is no time average.
+            ``ci_low`` and ``ci_high`` bound the mean. Any ``unresolved`` runs get a column, and
+            widen the bounds. With ``by``, the groups come first in the index, and ``share`` is each
+            group's probability.
+
+        See Also
+        --------
+        Propensities.fates : The read-outs' combinations.
+        Propensities.plot_activity : The same, as bars.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> mpsim.solve({"s": "s", "x": "s & !x"}, "random").activity()
+                  on  oscillating  off  mean  ci_low  ci_high
+        readout...
+        x        0.0          0.5  0.5  0.25    0.25     0.25
+        """
+        return self._activity(readouts, by, confidence, Averages.HALF)
+
+    @explained
+    def fates(self, readouts: Readouts | None = None) -> pd.Series:
+        """Tell how likely each combination of the read-outs' values is.
+
+        A fate names the read-outs that are not off, as in ``"EMT* Invasion E2F1=2"``, where ``*``
+        marks an oscillation.
+
+        Returns
+        -------
+        pandas.Series
+            The probability of each fate. They sum to 1. The likeliest come first, and last
+            ``"none"`` and ``"unresolved"``.
+
+        See Also
+        --------
+        Propensities.fate_table : The same, with bounds.
+        Propensities.phenotypes : Classes of your own.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.fates("x").round(9).to_dict()
+        {'x': 0.5, 'none': 0.5, 'unresolved': 0.0}
+        """
+        return self.fate_table(readouts)["probability"]
+
+    @explained
+    def fate_table(
+        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
+    ) -> pd.DataFrame:
+        """Tabulate the fates, with confidence bounds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``fate``, with its ``probability``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        Propensities.fates : How fates are named.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.fate_table("x").loc["x"].round(9).to_dict()
+        {'probability': 0.5, 'ci_low': 0.5, 'ci_high': 0.5}
+        """
+        return FateRows(Endings.of(self._grid, readouts)).of_one_cell(confidence)
+
+    @explained
+    def phenotypes(self, labels: Phenotypes) -> pd.Series:
+        """Tell how likely each of your own classes of attractors is.
+
+        Returns
+        -------
+        pandas.Series
+            The probability of each phenotype, then of ``"other"`` and ``"unresolved"``.
+
+        See Also
+        --------
+        Propensities.phenotype_table : The same, with bounds.
+        Propensities.activity : For questions that overlap or oscillate.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> result.phenotypes({"x wins": "x & !y"}).round(9).to_dict()
+        {'x wins': 0.5, 'other': 0.5, 'unresolved': 0.0}
+        """
+        return self.phenotype_table(labels)["probability"]
+
+    @explained
+    def phenotype_table(
+        self, labels: Phenotypes, *, confidence: float = CONFIDENCE
+    ) -> pd.DataFrame:
+        """Tabulate the phenotypes, with confidence bounds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``phenotype``, with its ``probability``, ``ci_low`` and ``ci_high``.
+
+        See Also
+        --------
+        Propensities.phenotypes : The probabilities alone.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> list(result.phenotype_table({"x wins": "x & !y"}).index)
+        ['x wins', 'other', 'unresolved']
+        """
+        rows = PhenotypeRows(self._grid, read_phenotypes(self._setting.components, labels))
+        return rows.with_warnings().of_one_cell(confidence)
+
+    @explained
+    @captioned
+    def plot_fates(
+        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
+    ) -> "Axes":
+        """Draw the likeliest fates as bars.
+
+        Of many outputs, those that vary most make the fates by default.
+
+        Parameters
+        ----------
+        top/fates
+
+        See Also
+        --------
+        Propensities.fates : The figures.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
+        >>> ax = result.plot_fates(["x", "y"])
+        """
+        from colomoto_mpsim.results.plots import outcome
+
+        pooled, chosen = self._pooled(readouts)
+        return outcome.fates(pooled, chosen, whole_number(top, "top"), ax)
+
+
+class Propensities(OfOneDynamics):
     """The probability that a run ends in each attractor.
 
     `simulate` and `solve` make these. They describe a random walk on the Boolean dynamics, not the
@@ -219,39 +396,8 @@ class Propensities(PagedResult, TextResult):
         table.attrs = {UNRESOLVED: self.unresolved, "approximated_runs": self.approximated_runs}
         return table
 
-    @explained
-    def activity(
-        self,
-        readouts: Readouts | None = None,
-        by: str | Sequence[str] | None = None,
-        *,
-        confidence: float = CONFIDENCE,
-    ) -> pd.DataFrame:
-        """Tell how likely each read-out is to end on, oscillating or off.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``readout``, with the probabilities ``on``, ``oscillating`` and ``off``.
-            ``mean`` counts an oscillation as the middle of its range, which is no time average.
-            ``ci_low`` and ``ci_high`` bound the mean. Any ``unresolved`` runs get a column, and
-            widen the bounds. With ``by``, the groups come first in the index, and ``share`` is each
-            group's probability.
-
-        See Also
-        --------
-        Propensities.fates : The read-outs' combinations.
-        Propensities.plot_activity : The same, as bars.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> mpsim.solve({"s": "s", "x": "s & !x"}, "random").activity()
-                  on  oscillating  off  mean  ci_low  ci_high
-        readout...
-        x        0.0          0.5  0.5  0.25    0.25     0.25
-        """
-        return self._activity(readouts, by, confidence, Averages.HALF)
+    def _pooled(self, readouts: Any) -> tuple[Outcome, Any]:
+        return self._outcome, readouts
 
     def _activity(
         self, readouts: Any, by: Any, confidence: float, averages: Averages
@@ -265,105 +411,6 @@ class Propensities(PagedResult, TextResult):
         if readouts is None and (others := chosen.named.keys() - groups.named.keys()):
             chosen = chosen.only(others)
         return activity_by(self._outcome, chosen, groups, confidence, averages)
-
-    @explained
-    def fates(self, readouts: Readouts | None = None) -> pd.Series:
-        """Tell how likely each combination of the read-outs' values is.
-
-        A fate names the read-outs that are not off, as in ``"EMT* Invasion E2F1=2"``, where ``*``
-        marks an oscillation.
-
-        Returns
-        -------
-        pandas.Series
-            The probability of each fate. They sum to 1. The likeliest come first, and last
-            ``"none"`` and ``"unresolved"``.
-
-        See Also
-        --------
-        Propensities.fate_table : The same, with bounds.
-        Propensities.phenotypes : Classes of your own.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
-        >>> result.fates("x").round(9).to_dict()
-        {'x': 0.5, 'none': 0.5, 'unresolved': 0.0}
-        """
-        return self.fate_table(readouts)["probability"]
-
-    @explained
-    def fate_table(
-        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
-    ) -> pd.DataFrame:
-        """Tabulate the fates, with confidence bounds.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``fate``, with its ``probability``, ``ci_low`` and ``ci_high``.
-
-        See Also
-        --------
-        Propensities.fates : How fates are named.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
-        >>> result.fate_table("x").loc["x"].round(9).to_dict()
-        {'probability': 0.5, 'ci_low': 0.5, 'ci_high': 0.5}
-        """
-        return FateRows(Endings.of(self._grid, readouts)).of_one_cell(confidence)
-
-    @explained
-    def phenotypes(self, labels: Phenotypes) -> pd.Series:
-        """Tell how likely each of your own classes of attractors is.
-
-        Returns
-        -------
-        pandas.Series
-            The probability of each phenotype, then of ``"other"`` and ``"unresolved"``.
-
-        See Also
-        --------
-        Propensities.phenotype_table : The same, with bounds.
-        Propensities.activity : For questions that overlap or oscillate.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
-        >>> result.phenotypes({"x wins": "x & !y"}).round(9).to_dict()
-        {'x wins': 0.5, 'other': 0.5, 'unresolved': 0.0}
-        """
-        return self.phenotype_table(labels)["probability"]
-
-    @explained
-    def phenotype_table(
-        self, labels: Phenotypes, *, confidence: float = CONFIDENCE
-    ) -> pd.DataFrame:
-        """Tabulate the phenotypes, with confidence bounds.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``phenotype``, with its ``probability``, ``ci_low`` and ``ci_high``.
-
-        See Also
-        --------
-        Propensities.phenotypes : The probabilities alone.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
-        >>> list(result.phenotype_table({"x wins": "x & !y"}).index)
-        ['x wins', 'other', 'unresolved']
-        """
-        rows = PhenotypeRows(self._grid, read_phenotypes(self._components, labels))
-        return rows.with_warnings().of_one_cell(confidence)
 
     @explained
     @captioned
@@ -382,11 +429,6 @@ class Propensities(PagedResult, TextResult):
             are attractors.
         top
             How many of the likeliest attractors to draw.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
 
         See Also
         --------
@@ -421,11 +463,6 @@ class Propensities(PagedResult, TextResult):
 
         Of many outputs, those that vary most are drawn by default.
 
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
-
         See Also
         --------
         Propensities.activity : The figures.
@@ -443,38 +480,6 @@ class Propensities(PagedResult, TextResult):
 
         table = self._activity(readouts, by, CONFIDENCE, Averages.EVERY)
         return outcome.activities(self._outcome, table, readouts, ax)
-
-    @explained
-    @captioned
-    def plot_fates(
-        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
-    ) -> "Axes":
-        """Draw the likeliest fates as bars.
-
-        Of many outputs, those that vary most make the fates by default.
-
-        Parameters
-        ----------
-        top/fates
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
-
-        See Also
-        --------
-        Propensities.fates : The figures.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> result = mpsim.solve({"x": "!y", "y": "!x"}, [])
-        >>> ax = result.plot_fates(["x", "y"])
-        """
-        from colomoto_mpsim.results.plots import outcome
-
-        return outcome.fates(self._outcome, readouts, whole_number(top, "top"), ax)
 
     @explained
     def to_csv(self, *, levels: bool = False) -> str:

@@ -11,29 +11,30 @@ from colomoto_mpsim.aliases import Phenotypes, Readouts
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
-from colomoto_mpsim.model.phenotypes import PhenotypeSet, read_phenotypes
+from colomoto_mpsim.io.files import PathLike, write_text
+from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.readouts import Score
-from colomoto_mpsim.results.base import captioned
+from colomoto_mpsim.results.base import captioned, is_report
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import KEY_AXES, Grid, Key
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.members import ScreenOfMembers
 from colomoto_mpsim.results.pages import contents, selection
+from colomoto_mpsim.results.pages import ranking as ranking_page
 from colomoto_mpsim.results.pages import screen as screen_page
-from colomoto_mpsim.results.pages.contents import Contents, Part
+from colomoto_mpsim.results.pages.contents import Contents, Part, View
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import NO_EFFECT, TOLERANCE
 from colomoto_mpsim.results.storage import documents, grids, legacy
-from colomoto_mpsim.results.tables import ranking
+from colomoto_mpsim.results.study import ScreenOfMembers
+from colomoto_mpsim.results.tables import choice, ranking
 from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.attractors import AttractorRows
-from colomoto_mpsim.results.tables.choice import rows_of
 from colomoto_mpsim.results.tables.effects import effects_of
 from colomoto_mpsim.results.tables.fates import FateRows
-from colomoto_mpsim.results.tables.marks import published
+from colomoto_mpsim.results.tables.page_columns import published
 from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
 from colomoto_mpsim.results.tables.ranking import Ranking
 from colomoto_mpsim.results.tables.rows import Measure, Rows
@@ -107,15 +108,13 @@ class Screen(ScreenOfMembers):
             expected = ", ".join(axis.column for axis in used)
             raise MPSimError(f"expected screen[{expected}], not screen[{excerpt(key)}]")
         names = dict(zip(given, key, strict=True))
-        positions = {axis: grid.position(axis, name) for axis, name in names.items()}
+        for axis, name in names.items():
+            grid.position(axis, name)
         place = Key._make(map(names.get, KEY_AXES))
         if pools:
-            members = grid.across_members(place, names[Axis.DYNAMICS])
+            members = grid.across_members(place, names[Axis.VARIANT])
             return EnsemblePropensities(members, self._metadata)
-        if place not in grid.cases:
-            title = f"{place.mutant} in {place.member}"
-            raise MPSimError(f"{title} failed: {self.failures[title]}")
-        return Propensities(grid.outcomes_at(place)[positions[Axis.DYNAMICS]])
+        return Propensities(grid.outcome_at(place, names[Axis.VARIANT]))
 
     def member(self, name: str) -> "Screen":
         """Take the screen of one member of an ensemble.
@@ -144,7 +143,7 @@ class Screen(ScreenOfMembers):
         grid = self._grid.of_member(name)
         metadata = {key: value for key, value in self._metadata.items() if key != "members"}
         metadata |= {} if self.conditions else grid.first.parameters
-        metadata |= {"member": name, "model_hash": grid.first.fingerprint}
+        metadata |= {"member": name, "model_hash": next(grid.outcomes()).setting.fingerprint}
         return Screen(grid, phenotypes=self._phenotypes, metadata=metadata, parts=self._parts)
 
     @cached_property
@@ -153,20 +152,8 @@ class Screen(ScreenOfMembers):
 
     def _rows(self, phenotypes: Any, readouts: Any, or_outputs: bool = False) -> Rows:
         """The rows that a call asks for. ``or_outputs`` takes the outputs for want of others."""
-        grid, kept = self._grid, self._grid.first.readouts
-        if phenotypes is not None and readouts is not None:
-            raise MPSimError("give either readouts or phenotypes, not both")
-        if phenotypes is False:
-            return self._attractors
-        names = [phenotypes] if isinstance(phenotypes, str) else phenotypes
-        if kept and isinstance(names, list) and all(str(name) in kept.named for name in names):
-            return ReadoutRows.of(grid, names)
-        if phenotypes is not None:
-            given = read_phenotypes(grid.first.components, phenotypes)
-            return PhenotypeRows(grid, given).with_warnings()
-        if readouts is not None or (or_outputs and self._phenotypes is None):
-            return ReadoutRows.of(grid, readouts)
-        return rows_of(grid, self._phenotypes)
+        asked = choice.asked_for(self._grid, phenotypes, readouts)
+        return asked or choice.rows_of(self._grid, self._phenotypes, or_outputs)
 
     @explained
     def to_dataframe(
@@ -484,11 +471,6 @@ class Screen(ScreenOfMembers):
         phenotypes/screen
         top/mutants
 
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
-
         See Also
         --------
         Screen.fates : The figures.
@@ -504,7 +486,7 @@ class Screen(ScreenOfMembers):
         judged = self._rows(phenotypes, readouts, or_outputs=True)
         is_open = phenotypes is None and readouts is None and not judged.kind.is_class
         changes = effects_of(judged, CONFIDENCE, TOLERANCE)
-        if is_open and selection.has_few_attractors(self._grid):
+        if is_open and choice.has_few_attractors(self._grid):
             return effects.stacked(self._attractors, changes, self._named(mutants), top, ax)
         notes = []
 
@@ -539,11 +521,6 @@ class Screen(ScreenOfMembers):
         ----------
         phenotypes/screen
         top/mutants
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
 
         See Also
         --------
@@ -582,11 +559,6 @@ class Screen(ScreenOfMembers):
         ----------
         top/mutants
 
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
-
         See Also
         --------
         Screen.ranking : The figures.
@@ -621,11 +593,6 @@ class Screen(ScreenOfMembers):
         ----------
         top
             How many pairs to draw. None draws them all.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
 
         See Also
         --------
@@ -673,6 +640,67 @@ class Screen(ScreenOfMembers):
             *self._member_hashes(),
         ]
         return Contents(self._page(confidence, tolerance), plots, tables, list(limits.items()))
+
+    def _answer(
+        self,
+        readout: Any,
+        goal: str,
+        reference: str | None = None,
+        confidence: float = CONFIDENCE,
+        tolerance: float = TOLERANCE,
+        **drawn: Any,
+    ) -> View:
+        """The ranking on a read-out; or with a ``reference``, the pairs' excess on it."""
+        grid, name = self._grid, self._measure(readout).names[0]
+        drawn |= {"confidence": confidence, "tolerance": tolerance}
+        if reference is None:
+            ranked = self._ranking(readout, goal, confidence, tolerance)
+            page = ranking_page.of_ranking(grid, self.seed, ranked, tolerance)
+            table, plot = (
+                published(ranked.table),
+                partial(self.plot_ranking, readout, goal, **drawn),
+            )
+            answer = contents.ranking(lambda: table, name, goal)
+        else:
+            pairs = self._synergy(readout, goal, reference, confidence, tolerance)
+            page = ranking_page.of_synergy(grid, self.seed, pairs, name, goal, reference, tolerance)
+            table = published(pairs)
+            plot = partial(self.plot_synergy, readout, goal, reference, **drawn)
+            answer = contents.synergy(lambda: table, name, goal)
+
+        def reported() -> Contents:
+            whole = self._contents(confidence, tolerance)
+            return whole.answering(page, Part(answer.title, plot), answer)
+
+        return View(lambda: page, lambda: table, reported, plot)
+
+    @explained
+    def save(self, path: PathLike, *, rank: str | Score | None = None, goal: str = "down") -> None:
+        """Write the screen, its table, or a report to send.
+
+        Parameters
+        ----------
+        path
+            The file, whose extension says what to write, as in `Propensities.save`.
+        rank
+            For a report, a read-out whose ranking is to come first.
+
+        See Also
+        --------
+        load_result : Read the JSON back.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> study = mpsim.screen({"a": "a", "death": "!a"}, ["a"], ["a%0"])
+        >>> study.save("report.html", rank="death", goal="up")
+        """
+        if rank is None:
+            super().save(path)
+        elif is_report(path):
+            write_text(path, self._html(self._answer(rank, goal).contents()))
+        else:
+            raise MPSimError(f"{path}: rank is for a report, whose name ends in .html")
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()

@@ -13,7 +13,7 @@ from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.wording import counted, percent
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.errors import Advice, MPSimError, advising, excerpt
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
@@ -24,12 +24,12 @@ from colomoto_mpsim.results.data.series import JOINT_PROBES, Series
 from colomoto_mpsim.results.pages import about, contents
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages.contents import Contents, Part
-from colomoto_mpsim.results.pages.page import Hint, Page, Topic, number
+from colomoto_mpsim.results.pages.page import Hint, Page, number
 from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, briefly_named, part_of
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, with_short_names
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.storage.series import decode_series, encode_series
+from colomoto_mpsim.results.storage.grids import decode_series, encode_series
 from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.fates import FateRows
 from colomoto_mpsim.results.tables.rows import FATE, class_table
@@ -224,9 +224,11 @@ class Timecourse(PagedResult, TextResult):
     def _fates(self, readouts: ReadoutSet, confidence: float, brief: bool = False) -> pd.DataFrame:
         (group, chosen), *others = self._by_group(readouts).items()
         if others:
-            raise MPSimError(
+            raise advising(
+                MPSimError,
                 f"a time course keeps the fates of up to {JOINT_PROBES} read-outs or levels, and "
-                f"this one has {len(self._readouts.probes)}: run it again with a few readouts"
+                f"this one has {len(self._readouts.probes)}: run it again with a few readouts",
+                Advice.READOUTS,
             )
         rows = FateRows(Endings.of(self._grid(group), briefly_named(chosen) if brief else chosen))
         return self._along_time(class_table(rows.measure, FATE, confidence, pooled=True))
@@ -348,11 +350,10 @@ class Timecourse(PagedResult, TextResult):
         page.add(f"The widest 95% interval spans {widest:.2g}.")
         if UNRESOLVED in table:
             page.add("A run adds nothing to the means from the time at which it was given up.")
-        groups = range(len(self._first.groups))
-        every = (o for each in self._series.values() for k in groups for o in each.outcomes(k))
+        every = map(self._grid, range(len(self._first.groups)))
         page_parts.add_caveats(page, {name: s.last for name, s in self._series.items()}, every)
-        page.hints.append(Hint(Topic.PLOT, "plot()", "draws the curves"))
-        page.hints.append(Hint(Topic.TABLE, "activity()", "has every point"))
+        page.hints.append(Hint(Advice.PLOT, "plot()", "draws the curves"))
+        page.hints.append(Hint(Advice.TABLE, "activity()", "has every point"))
         return page
 
     def _contents(self) -> Contents:

@@ -25,7 +25,7 @@ from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ROUNDING, Average
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, assumes_half
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.activity import changes_from, oscillating_shares
-from colomoto_mpsim.results.tables.marks import (
+from colomoto_mpsim.results.tables.page_columns import (
     CERTAIN,
     WIDE_HIGH,
     WIDE_LOW,
@@ -193,11 +193,6 @@ class Timescales(PagedResult, TextResult):
         ----------
         top
             How many components to draw, of those with the largest changes.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
 
         See Also
         --------

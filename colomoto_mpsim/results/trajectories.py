@@ -225,11 +225,6 @@ class Trajectories(TextResult):
         components
             Components, rules or scores. By default, the ten components that change most.
 
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
-
         See Also
         --------
         Trajectories.mean_activity : The figures.
@@ -263,11 +258,6 @@ class Trajectories(TextResult):
         ----------
         readouts/outputs
         top/fates
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The plot. Its ``figure`` can be saved.
 
         See Also
         --------

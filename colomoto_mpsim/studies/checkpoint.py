@@ -2,21 +2,26 @@
 
 import json
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from colomoto_mpsim._version import __version__
 from colomoto_mpsim.common.wording import first_few
-from colomoto_mpsim.errors import MPSimError, located, warn
+from colomoto_mpsim.errors import DamagedError, MPSimError, located, warn
 from colomoto_mpsim.io import files
-from colomoto_mpsim.results.data.grid import Case, Key, Name
-from colomoto_mpsim.results.storage import documents, legacy
+from colomoto_mpsim.model.readouts import ReadoutSet
+from colomoto_mpsim.results.data.cells import Cells
+from colomoto_mpsim.results.data.grid import Name
+from colomoto_mpsim.results.storage import documents, grids, legacy
 from colomoto_mpsim.results.storage.documents import Document
-from colomoto_mpsim.results.storage.grids import Settings, decode_cases, encode_cases, frame_hash
-from colomoto_mpsim.studies.sampling import Sampling
+from colomoto_mpsim.studies.design import Design, Settings
+from colomoto_mpsim.studies.tasks import Member, seed_of
 
 _REMEDY = "remove that file to compute its mutants again"
 _WITHOUT_MANIFEST = (
@@ -27,19 +32,10 @@ _ENTRIES = "mutant-*.json"
 _NAMED_ENTRIES = 10
 
 
-def _is_damage(error: MPSimError, path: Path) -> bool:
-    """Whether a file's content is at fault, and not its permissions or a newer format."""
-    return str(error).startswith((f"{path}: damaged", f"{path}: not a result"))
-
-
-def resumed(
-    folder: files.PathLike | None, arguments: Mapping[str, Any]
-) -> tuple["Checkpoint | None", Sampling]:
-    """A study's checkpoint, if it has one, and `Sampling.among`. The folder may give the seed."""
-    checkpoint = None if folder is None else Checkpoint(folder, arguments["seed"] is None)
-    if checkpoint and arguments["seed"] is None:
-        arguments = {**arguments, "seed": checkpoint.seed}
-    return checkpoint, Sampling.among(arguments)
+def resumed(folder: files.PathLike | None, seed: Any) -> tuple["Checkpoint | None", Any]:
+    """A study's checkpoint, if it has one, and its seed, which the folder may give."""
+    checkpoint = None if folder is None else Checkpoint(folder, any_seed=seed is None)
+    return checkpoint, checkpoint.seed if checkpoint and seed is None else seed
 
 
 class Checkpoint:
@@ -50,37 +46,45 @@ class Checkpoint:
         self._manifest = self._folder / "checkpoint.json"
         self._any_seed = any_seed
         self._superseded: set[str] = set()  # the names that an earlier release gave sequences
-        self._mixed: set[Path] = set()  # entries with outdated cases, whose others must stay
-        self._entries: dict[Name, list[tuple[Path, Document]]] = {}
+        self._former_readouts: ReadoutSet | None = None  # if it read levels otherwise than we do
+        self._in_use: set[Path] = set()  # entries that must stay, though others have their name
+        self._entries: dict[tuple[Name, int], list[tuple[Path, Document]]] = {}
+        self._outdated: dict[int, str] = {}  # by place, the mutant of a cell that no longer holds
+        self._renamed: list[str] = []  # and those of the superseded that were kept
+        self._has_warned = False
 
     @property
     def seed(self) -> int | None:
         """The seed of the work that the folder holds."""
         return self._inputs()["seed"] if self._manifest.exists() else None
 
-    def claim(self, inputs: dict[str, Any], sequences: Collection[str] = ()) -> int:
-        """Start a folder for these inputs, or check that it was made with them, and read it.
+    def claim(self, design: Design) -> None:
+        """Start a folder for this study, or check that it was made by the same one, and read it.
 
-        ``sequences`` names the mutants that have several steps.
-        Returns the seed to use, which another process may have set since `seed` was read.
+        The design gets the folder's seed, which another process may have set since `seed` was read.
         """
         if not self._manifest.exists():
-            self._start(inputs)
-        theirs = self._inputs()
-        ours = json.loads(json.dumps(inputs))  # as the manifest would hold them
+            self._start(design.inputs)
+        theirs, version = self._inputs(), self._opened()["version"]
+        ours = json.loads(json.dumps(design.inputs))  # as the manifest would hold them
         if self._any_seed:
             ours["seed"] = theirs["seed"]
-        if sequences and self._opened()["version"] in legacy.WITHOUT_SEQUENCES:
+        sequences = [name for name, each in design.treatments.items() if each.steps]
+        if sequences and version in legacy.WITHOUT_SEQUENCES:
             self._superseded = legacy.former_sequences(theirs, ours, sequences)
             ours["mutations"] = theirs["mutations"] if self._superseded else ours["mutations"]
+        kept, known = design.first.readouts, design.first.network.components
+        if kept and version in legacy.BEFORE_CORRECTIONS:
+            self._former_readouts = legacy.former_readouts(theirs.get("readouts"), kept, known)
+            ours["readouts"] = theirs["readouts"] if self._former_readouts else ours["readouts"]
         if changed := [key for key in ours | theirs if ours.get(key) != theirs.get(key)]:
-            advice = legacy.advice_on_start(theirs["init"]) if changed == ["init"] else ""
             raise MPSimError(
                 f"{self._folder}: this checkpoint was made with other inputs "
-                f"({', '.join(changed)}); use the same ones, or another folder{advice}"
+                f"({', '.join(changed)}); use the same ones, or another folder"
+                f"{legacy.advice(theirs, changed, version)}"
             )
         self._read_entries()
-        return theirs["seed"]
+        design.use_seed(theirs["seed"])
 
     def _inputs(self) -> dict[str, Any]:
         return dict(self._opened()["inputs"])
@@ -89,10 +93,8 @@ class Checkpoint:
         try:
             with documents.opened(self._manifest) as document:
                 return {"inputs": dict(document["inputs"]), "version": document["version"]}
-        except MPSimError as error:
-            if _is_damage(error, self._manifest):
-                raise MPSimError(f"{error}. {_WITHOUT_MANIFEST}") from None
-            raise
+        except DamagedError as error:
+            raise MPSimError(f"{error}. {_WITHOUT_MANIFEST}") from None
 
     def _start(self, inputs: dict[str, Any]) -> None:
         try:
@@ -117,11 +119,12 @@ class Checkpoint:
         for path in sorted(self._folder.glob(_ENTRIES)):
             try:
                 with documents.opened(path) as document:
-                    self._entries.setdefault(document.get("member"), []).append((path, document))
+                    owner = document.get("member"), document.get("first_run", 0)
+                    self._entries.setdefault(owner, []).append((path, document))
+            except DamagedError:
+                damaged.append(path)
             except MPSimError as error:
-                if _is_damage(error, path):
-                    damaged.append(path)
-                elif path.exists():  # else another process found it damaged
+                if path.exists():  # else another process found it damaged
                     raise MPSimError(f"{error}; {_REMEDY}") from None
         if damaged:
             names = first_few([path.name for path in damaged], _NAMED_ENTRIES)
@@ -131,46 +134,93 @@ class Checkpoint:
                 path.unlink()
 
     def find(
-        self, member: Name, settings: Settings, is_current: Callable[[Key, Case], bool]
-    ) -> dict[Key, Case]:
-        """A member's finished cases. ``is_current`` checks the mutant that a case was made from."""
-        cases: dict[Key, Case] = {}
-        outdated = []
-        for path, document in self._entries.pop(member, []):
-            if document["format_version"] == 1:
-                key, case = legacy.decode_checkpoint_entry(document, settings)
-                if is_current(key, case):
-                    cases[key] = case
-                else:
-                    outdated.append(key)
-                continue
+        self, design: Design, position: int, member: Member, settings: Settings, first_run: int
+    ) -> Iterator[Cells]:
+        """The cells that were kept of the member at that position, with runs from that one on."""
+        laws, first_place = len(design.dynamics), grids.first_places(design.axes, position)
+        for path, document in self._entries.pop((member.name, first_run), []):
+            if renamed := self._superseded - design.treatments.keys():
+                self._renamed += sorted(renamed.intersection(np.ravel(document.get("mutant", ""))))
             with located(str(path)):
-                same = document["frame_hash"] == frame_hash(settings)
-                found = decode_cases(document, member, settings) if same else {}
-                stale = [key for key, case in found.items() if self._is_stale(key, case)]
-                found = {key: case for key, case in found.items() if key not in stale}
-                if not same or not all(is_current(*each) for each in found.items()):
-                    raise MPSimError(f"made with other inputs; {_REMEDY}")
-            if stale:
-                self._mixed.add(path)
-            outdated += stale
-            cases |= found
-        if names := list(dict.fromkeys(key.mutant for key in outdated if key not in cases)):
-            warn(
-                f"{self._folder}: these mutants had another meaning when they were kept, and are "
-                f"computed again: {', '.join(names)}"
+                if is_oldest := document["format_version"] == 1:
+                    place, theirs = first_place(None, document["name"]), settings
+                    if place < 0:
+                        continue
+                    cells = legacy.decode_checkpoint_entry(document, settings[0], place)
+                else:
+                    theirs = self._settings_of(document, settings, laws)
+                    cells = grids.decode_cases(document, first_place, laws, theirs[0].width)
+                is_valid = self._is_valid(design, member, theirs, cells, is_oldest)
+            cells = cells.only(np.flatnonzero(is_valid))
+            if theirs is not settings and self._former_readouts and member.readouts:
+                cells = legacy.with_our_probes(cells, self._former_readouts, member.readouts)
+            if is_valid.any():
+                self._in_use.add(path)
+                yield cells
+
+    def _settings_of(self, entry: Document, ours: Settings, laws: int) -> Settings:
+        """Those that an entry was made with."""
+        if entry["frame_hash"] == grids.frame_hash(ours[::laws]):
+            return ours
+        former = [replace(setting, readouts=self._former_readouts) for setting in ours]
+        if self._former_readouts and entry["frame_hash"] == grids.frame_hash(former[::laws]):
+            return former
+        raise MPSimError(f"made with other inputs; {_REMEDY}")
+
+    def _is_valid(
+        self, design: Design, member: Member, settings: Settings, cells: Cells, is_oldest: bool
+    ) -> Any:
+        """For each cell, whether it still holds. One that was made from another mutant is refused.
+
+        In the oldest format, that may be due to a correction too.
+        """
+        titles, is_valid, models = list(design.dynamics), [], dict[int, str]()
+        for place, seed, model, number in cells.records.tolist():
+            case, law = divmod(place, len(titles))
+            key, note = design.key_of(case), cells.notes[number]
+            condition = case // len(design.treatments) % len(design.conditions)
+            holds = not legacy.is_outdated(settings[condition * len(titles) + law], note)
+            holds &= (
+                note.version not in legacy.WITHOUT_SEQUENCES or key.mutant not in self._superseded
             )
-        return cases
+            if holds and case not in models:
+                mutant, _, _ = design.treatments[key.mutant].applied(member.network, design.clamp)
+                models[case] = mutant.fingerprint
+            if holds and (model.hex(), seed) != (
+                models[case],
+                seed_of(design.sampling.seed, key, titles[law]),
+            ):
+                if not is_oldest:
+                    raise MPSimError(f"made with other inputs; {_REMEDY}")
+                holds = False
+            is_valid.append(holds)
+            if not holds:
+                self._outdated[place] = key.mutant
+        return np.array(is_valid, bool)
 
-    def _is_stale(self, key: Key, case: Case) -> bool:
-        is_old = case.outcomes[0].setting.version in legacy.WITHOUT_SEQUENCES
-        return legacy.is_wrong(case) or (is_old and key.mutant in self._superseded)
+    def warn_of_outdated(self, places: Any) -> None:
+        """Of the cells that are about to be computed, tell which had been kept."""
+        again = [self._outdated[place] for place in places.tolist() if place in self._outdated]
+        again += self._renamed if len(places) else ()
+        if again and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"{self._folder}: these mutants had another meaning when they were kept, in some "
+                "or all of their cells. The changelog has the corrections. Those cells are "
+                f"computed again: {first_few(list(dict.fromkeys(again)), _NAMED_ENTRIES)}"
+            )
 
-    def keep(self, number: int, cases: Mapping[Key, Case], settings: Settings) -> None:
-        """Keep cases of one member. ``number`` is the place of the first in the whole study."""
-        head = {"member": next(iter(cases)).member, "frame_hash": frame_hash(settings)}
-        text = documents.dumps("checkpoint entry", head | encode_cases(cases))
-        path = self._folder / f"mutant-{number:06}.json"
-        files.write_text(
-            path.with_stem(f"{path.stem}-again") if path in self._mixed else path, text
-        )
+    def keep(self, design: Design, cells: Cells, settings: Settings, first_run: int) -> None:
+        """Keep cells of one member. The file is numbered by the first case."""
+        laws = len(design.dynamics)
+        number = int(cells.places[0]) // laws
+        head: Document = {
+            "member": design.key_of(number).member,
+            "frame_hash": grids.frame_hash(settings[::laws]),
+        }
+        head |= {"first_run": first_run} if first_run else {}
+        content = head | grids.encode_cases(cells, design.axes, settings[0].width)
+        path = self._folder / f"mutant-{number:06}{f'-from-{first_run}' * bool(first_run)}.json"
+        while path in self._in_use:
+            path = path.with_stem(f"{path.stem}-again")
+        files.write_text(path, documents.dumps("checkpoint entry", content))

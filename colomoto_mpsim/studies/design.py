@@ -1,6 +1,5 @@
 """`Design`: what a study is to compute, and the reading of each member."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -13,18 +12,19 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data.endings import check_shared
-from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Axes, Failure, Key, Name
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Axes, Failure, Key, Name
+from colomoto_mpsim.results.data.outcome import PackedParameters, Setting
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.storage.grids import Settings
 from colomoto_mpsim.studies.cohort import warn_of_unused_starts
 from colomoto_mpsim.studies.ensemble import Ensemble, member_network, provenance_of, recorded_inputs
-from colomoto_mpsim.studies.sampling import Sampling, read_questions, runs_behind
-from colomoto_mpsim.studies.tasks import Subject, reason
+from colomoto_mpsim.studies.sampling import Sampling, read_rows, runs_behind
+from colomoto_mpsim.studies.tasks import Member, reason
 from colomoto_mpsim.studies.treatments import Treatment
 
-Member = tuple[Subject, Settings]
+Settings = list[Setting]
+"""A member's wild type, by condition and then by dynamics."""
 
 
 def _of_member(init: Any, name: Name) -> Any:
@@ -69,52 +69,59 @@ class Design:
             Axis.MEMBER: self.members,
             Axis.CONDITION: list(self.conditions),
             Axis.MUTANT: list(self.treatments),
-            Axis.DYNAMICS: list(self.dynamics),
+            Axis.VARIANT: list(self.dynamics),
         }
 
     @cached_property
-    def case_count(self) -> int:
-        return math.prod(len(self.axes[axis]) for axis in KEY_AXES)
+    def shape(self) -> tuple[int, ...]:
+        """A cell's *place* counts along an array of this shape."""
+        return tuple(map(len, self.axes.values()))
 
-    @cached_property
-    def _places(self) -> list[dict[Name, int]]:
-        return [{name: place for place, name in enumerate(self.axes[axis])} for axis in KEY_AXES]
+    def key_of(self, case: int) -> Key:
+        """The names of a case, by its number: the place of any of its cells over the dynamics'."""
+        members, conditions, mutants, _ = self.axes.values()
+        rest, mutant = divmod(case, len(mutants))
+        member, condition = divmod(rest, len(conditions))
+        return Key(members[member], conditions[condition], mutants[mutant])
 
-    def number(self, key: Key) -> int:
-        """A case's place in the whole study."""
-        number = 0
-        for name, places in zip(key, self._places, strict=True):
-            number = number * len(places) + places[name]
-        return number
-
-    def _read(self, name: Name, first: Subject | None = None) -> Member:
+    def _read(self, name: Name, first: Member | None = None) -> tuple[Member, Settings]:
         """A member with its wild type's settings. Whatever does not fit it shows here."""
         source = self.source
         network = member_network(source, str(name)) if isinstance(source, Ensemble) else source
-        if first and network.components is first.network.components:
+        known = first.network.components if first else network.components
+        is_alike = network.components is known or network.components == known
+        if first and is_alike:
             kept = first.readouts  # the same probes, so that a cohort shares one wiring
         else:
-            kept, _ = read_questions(network.components, self.readouts, self.phenotypes)
-        if kept and first and first.readouts:
+            kept, _ = read_rows(network.components, self.readouts, self.phenotypes)
+        if kept and first and first.readouts and not is_alike:
             check_shared(kept, first.readouts)
         if first and self.sampling.window(network) != self.sampling.window(first.network):
             raise MPSimError("it stores another time than the first member: give time as a number")
         read = partial(read_start, network, default=self.default, clamp=False)
         init = _of_member(self.init, name)
-        start, starts, settings = read(init), {}, {}
+        start, starts, settings = read(init), {}, []
         for condition, given in self.conditions.items():
             own, place = _of_member(given, name), f"condition {excerpt(condition)}"
-            starts[condition] = start if condition is None else read(own, place=place, over=init)
+            starts[condition] = (
+                start
+                if condition is None
+                else read(own, place=place, over=init, checks_constants=False)
+            )
             sampling = replace(self.sampling, init_runs=runs_behind(own) or runs_behind(init))
             laws = list(self.dynamics.values())
             sampling.check_laws(network, laws[:1] if first else laws)  # tasks check the others
             setting = sampling.setting(network, starts[condition], laws[0], 0, kept)
-            setting = replace(setting, provenance=provenance_of(source))
-            settings[condition] = [replace(setting, dynamics=law) for law in laws]
-        return Subject(name=name, network=network, starts=starts, readouts=kept), settings
+            shared: dict[str, Any] = {
+                "components": known if is_alike else network.components,
+                "parameters": PackedParameters(setting.parameters),
+                "provenance": provenance_of(source),
+            }
+            settings += [replace(setting, dynamics=law, **shared) for law in laws]
+        return Member(name=name, network=network, starts=starts, readouts=kept), settings
 
     @cached_property
-    def _opening(self) -> tuple[list[Failure], Member]:
+    def _opening(self) -> tuple[list[Failure], tuple[Member, Settings]]:
         """The first member that fits, after those that do not."""
         failures: list[Failure] = []
         for name in self.members:
@@ -128,40 +135,41 @@ class Design:
         raise MPSimError(f"every member failed; the first, {excerpt(first.member)}: {first.error}")
 
     @property
-    def first(self) -> Subject:
+    def first(self) -> Member:
         return self._opening[1][0]
 
-    def subjects(self) -> Iterator[Member | Failure]:
-        """Each member in turn, or why it cannot take part."""
+    def member(self, position: int) -> tuple[Member, Settings] | Failure:
+        """A member, read; or why it cannot take part."""
         failures, first = self._opening
-        yield from failures
-        yield first
-        for name in self.members[len(failures) + 1 :]:
-            try:
-                yield self._read(name, self.first)
-            except Exception as error:
-                yield Failure(member=name, mutant=None, error=reason(error))
+        if position <= len(failures):
+            return first if position == len(failures) else failures[position]
+        try:
+            return self._read(self.members[position], self.first)
+        except Exception as error:
+            return Failure(member=self.members[position], mutant=None, error=reason(error))
 
     @property
     def phenotype_set(self) -> PhenotypeSet | None:
         components = self.first.network.components
-        return read_questions(components, None, self.phenotypes)[1]
+        return read_rows(components, None, self.phenotypes)[1]
 
     @cached_property
     def inputs(self) -> dict[str, Any]:
         """What fixes the result, as JSON data. For an ensemble, starts are the first member's."""
-        subject, settings = self._opening[1]
-        parameters = {name: dict(each[0].parameters) for name, each in settings.items()}
+        member, settings = self._opening[1]
+        wild = zip(self.conditions, settings[:: len(self.dynamics)], strict=True)
+        parameters = {name: dict(setting.parameters) for name, setting in wild}
+        described = ((name, each.description) for name, each in self.treatments.items())
         inputs = {
-            "model_hash": subject.network.fingerprint,
-            "mutations": [[name, each.description] for name, each in self.treatments.items()],
+            "model_hash": member.network.fingerprint,
+            "mutations": [[name, name if text == name else text] for name, text in described],
             "clamp": self.clamp,
             "dynamics": [[name, documents.encode_dynamics(d)] for name, d in self.dynamics.items()],
             "runs": self.sampling.runs,
             **next(iter(parameters.values())),
             "seed": self.sampling.seed,
         }
-        if subject.name is not None:
+        if member.name is not None:
             inputs = {k: v for k, v in inputs.items() if k not in ("model_hash", "speeds")}
             inputs["members"] = self.members
         if isinstance(self.source, Ensemble):
@@ -169,8 +177,8 @@ class Design:
         if None not in self.conditions:
             del inputs["init"]
             inputs["conditions"] = [[name, each["init"]] for name, each in parameters.items()]
-        if subject.readouts:
-            inputs["readouts"] = documents.encode_readouts(subject.readouts)
+        if member.readouts:
+            inputs["readouts"] = documents.encode_readouts(member.readouts)
         return inputs
 
     def use_seed(self, seed: int) -> None:

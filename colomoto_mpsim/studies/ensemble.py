@@ -13,7 +13,7 @@ from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
-from colomoto_mpsim.facade.model import Model, network_of
+from colomoto_mpsim.facade.model import Model, SeveralModels, network_of
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.component_tables import Table, read_table
 from colomoto_mpsim.model.mutations import title_of
@@ -23,7 +23,7 @@ from colomoto_mpsim.studies.cohort import FACTOR, Cohort
 from colomoto_mpsim.studies.member_files import MEMBERS, Entry
 
 
-class Ensemble:
+class Ensemble(SeveralModels):
     """Models that share their read-outs, for `simulate` and `screen`.
 
     Iteration gives each `Model`, and ``ensemble[name]`` one of them. A file is read each time it

@@ -1,26 +1,32 @@
-"""The one mechanism behind screens and ensembles: members x conditions x mutants x dynamics."""
+"""The one mechanism behind studies: it runs any list of cells, and can add runs to them."""
 
+import math
 import time
-from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import closing, suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import groupby, islice
+
+import numpy as np
 
 from colomoto_mpsim.common.progress import Progress, progress_bar
 from colomoto_mpsim.common.wording import first_few
-from colomoto_mpsim.engine.crew import Crew
+from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
 from colomoto_mpsim.engine.running.batch import compile_kernels
+from colomoto_mpsim.engine.running.counts import REASONS
 from colomoto_mpsim.engine.threads import on_executor
-from colomoto_mpsim.errors import MPSimError, UnresolvedWarning, warn
-from colomoto_mpsim.model.mutations import forced_by
-from colomoto_mpsim.results.data.grid import WILD_TYPE, Case, Failure, Grid, Key, Name, keys_along
-from colomoto_mpsim.results.data.influences import Influences
-from colomoto_mpsim.results.data.outcome import explanation, from_tally
+from colomoto_mpsim.engine.workers import WorkerPool
+from colomoto_mpsim.errors import Advice, MPSimError, warn
+from colomoto_mpsim.results.data.cells import Cells
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Failure, Grid, Key, Name
+from colomoto_mpsim.results.data.outcome import unresolved_warning
 from colomoto_mpsim.results.stats.axes import Axis
-from colomoto_mpsim.results.storage.grids import Settings
 from colomoto_mpsim.studies.checkpoint import Checkpoint
-from colomoto_mpsim.studies.design import Design
-from colomoto_mpsim.studies.tasks import Done, Item, Subject, Task, perform, seed_of
+from colomoto_mpsim.studies.design import Design, Settings
+from colomoto_mpsim.studies.sampling import Sampling
+from colomoto_mpsim.studies.tasks import Case, Member, Task, perform
+from colomoto_mpsim.studies.treatments import Makeup
 
 _SUBMITTED = 512  # tasks that wait on an executor
 _TASKS_A_WORKER = 4  # at least, so that none idles long at the end
@@ -31,184 +37,175 @@ _TASK_CASES = 512
 _WARNED = 5  # the mutants or members that warnings name
 _MUCH_MEMORY = 2 * 10**9
 
-Results = Generator[tuple[Task, list[Done | str]]]
+Results = Generator[tuple[Task, tuple[Cells | None, dict[Key, str]]]]
 
 
-@dataclass
 class Study:
-    """A study under way: it hands out tasks, and takes their results in."""
+    """A study under way. It hands out tasks, and adds up their cells.
 
-    design: Design
-    checkpoint: Checkpoint | None = None
-    _parts: dict[str, list[str]] = field(default_factory=dict)
-    _targets: dict[str, list[str]] = field(default_factory=dict)
-    _changed: dict[str, list[str]] = field(default_factory=dict)
-    _regulators: dict[str, set[str]] = field(default_factory=dict)
-    _cases: dict[Key, Case] = field(default_factory=dict)
-    _partial: dict[Key, Done] = field(default_factory=dict)
-    _settings: dict[Name, Settings] = field(default_factory=dict)
-    _failures: dict[tuple[Name, Name], str] = field(default_factory=dict)
-    _warned: set[Name] = field(default_factory=set)
-    _bytes: int = 0
-    _cells_to_do: int = 0  # all but those of the checkpoint, and of the members that failed
-    _cells_done: int = 0
-    _began: float = 0.0
+    A run's number and its cell's names fix its random stream. So runs that are added later are
+    independent of the earlier ones, and the same wherever they are drawn.
+    """
 
-    def run(self) -> Grid:
-        design, first = self.design, self.design.first
-        if self.checkpoint:
-            sequences = [name for name, each in design.treatments.items() if each.steps]
-            design.use_seed(self.checkpoint.claim(design.inputs, sequences))
+    def __init__(self, design: Design, checkpoint: Checkpoint | None = None) -> None:
+        self.design, self._checkpoint = design, checkpoint
+        self._makeup = Makeup()
+        self._done: list[Cells] = []
+        self._settings: dict[Name, Settings] = {}
+        self._failures: dict[tuple[Name, Name], str] = {}
+        self._warned: set[Name] = set()
+        self._unkept: dict[Key, tuple[int, list[Cells]]] = {}  # cases that tasks share, by size
+        self._cells_to_do = self._cells_done = self._bytes = 0
+        self._began = 0.0
+        if checkpoint:
+            checkpoint.claim(design)
         if design.sampling.executor is None:
-            start, law = next(iter(first.starts.values())), next(iter(design.dynamics.values()))
+            first, law = design.first, next(iter(design.dynamics.values()))
+            start = next(iter(first.starts.values()))
             compile_kernels(design.sampling.job(first.network, start, law, 0, first.readouts))
-        self._cells_to_do = total = design.case_count * len(design.dynamics)
-        self._began = time.perf_counter()
-        with (
-            progress_bar(design.sampling.progress, total, "simulation") as advance,
-            closing(self._results(self._tasks(advance))) as results,
-        ):
-            for task, done in results:
-                self._take(task, done)
-                cells = sum(len(item.dynamics) for item in task.items)
-                self._cells_done += cells
-                advance(cells)
-                self._warn_of_memory(advance)
-        return self._grid()
 
-    def parts(self) -> dict[str, list[int]]:
+    @property
+    def parts(self) -> dict[str, tuple[int, ...]]:
         """Each mutant's changes, as numbers that the mutants which share a change share."""
-        numbers: dict[str, int] = {}
-        return {
-            name: [numbers.setdefault(part, len(numbers)) for part in self._parts[name]]
-            for name in self.design.treatments
-            if name in self._parts
-        }
+        known = self._makeup.parts
+        return {name: known[name] for name in self.design.treatments if name in known}
 
-    def _tasks(self, advance: Progress) -> Iterator[Task]:
+    def run_all(self) -> Grid:
+        """Every cell, with the design's runs."""
+        total = math.prod(self.design.shape)
+        with progress_bar(self.design.sampling.progress, total, "simulation") as bar:
+            self.run(np.arange(total), bar)
+        grid = self.grid()
+        if len(grid.failures) > len(self._warned):
+            count = len(grid.failures)
+            warn(f"there were {count:,} failures in all: the result's failures lists them")
+        warn_of_unresolved(grid)
+        return grid
+
+    def run(self, places: Array, bar: Progress, runs: range | None = None) -> None:
+        """Give the cells at those places, in ascending order, the runs with those numbers.
+
+        By default, they get the design's runs or precision. ``bar`` counts the cells.
+        """
+        sampling = self.design.sampling
+        if runs is not None:
+            sampling = replace(sampling, runs=len(runs), precision=None)
+        self._cells_to_do, self._cells_done, self._began = len(places), 0, time.perf_counter()
+        tasks = self._tasks(places, sampling, runs.start if runs else 0, bar)
+        with closing(self._results(tasks)) as results:
+            for task, (cells, errors) in results:
+                for key, error in errors.items():
+                    self._fail(key.member, None if key.mutant == WILD_TYPE else key.mutant, error)
+                if cells is not None and len(cells.records):
+                    self._take(task, cells, bar)
+                self._cells_done += task.size
+                bar(task.size)
+
+    def _tasks(
+        self, places: Array, sampling: Sampling, first_run: int, bar: Progress
+    ) -> Iterator[Task]:
         """The tasks left to do. A member is read only as its turn comes."""
-        design = self.design
-        workers = design.sampling.jobs if design.sampling.executor is None else _REMOTE_WORKERS
-        share = design.case_count // (_TASKS_A_WORKER * workers)
-        # With too few cases to keep the workers busy, each dynamics is a task of its own.
-        groups = [design.dynamics] if share else [{t: d} for t, d in design.dynamics.items()]
-        for member in design.subjects():
-            if isinstance(member, Failure):
-                self._fail(member.member, member.mutant, member.error)
-                self._skip(design.case_count // len(design.members), advance)
+        design, laws = self.design, list(self.design.dynamics.items())
+        workers = sampling.jobs if sampling.executor is None else _REMOTE_WORKERS
+        share = min(len(places) // (len(laws) * _TASKS_A_WORKER * workers), _TASK_CASES)
+        firsts = np.arange(len(design.members) + 1) * math.prod(design.shape[1:])
+        bounds = np.searchsorted(places, firsts)
+        for position in np.flatnonzero(np.diff(bounds)).tolist():
+            wanted = places[bounds[position] : bounds[position + 1]]
+            member, left = self._open(position, wanted, sampling, first_run)
+            self._cells_to_do -= len(wanted) - len(left)
+            bar(len(wanted) - len(left))
+            if member is None:
                 continue
-            subject, settings = member
-            self._settings[subject.name] = settings
-            self._learn_parts(subject)
-            warn_if_depth_erases_speeds(subject.network, design.dynamics.values())
-            self._skip(self._resume(subject), advance)
-            items = [
-                Item(key, design.treatments[key.mutant], dynamics)
-                for dynamics in groups
-                for key in keys_along({**design.axes, Axis.MEMBER: [subject.name]})
-                if key not in self._cases
-            ]
-            while items:
-                size = max(1, min(self._cases_a_task(subject), share, _TASK_CASES))
-                yield Task(subject, items[:size], design.sampling, design.clamp)
-                del items[:size]
+            cases = self._cases(left, split=share == 0)
+            while chosen := list(
+                islice(cases, max(1, min(self._cases_a_task(member, sampling), share)))
+            ):
+                yield Task(member, chosen, laws, sampling, design.clamp, first_run)
 
-    def _cases_a_task(self, subject: Subject) -> int:
-        """By the pace so far, or else by a guess.
+    def _open(
+        self, position: int, places: Array, sampling: Sampling, first_run: int
+    ) -> tuple[Member | None, Array]:
+        """Read a member, and take what the checkpoint has of it. Returns the places left to do."""
+        design, checkpoint = self.design, self._checkpoint
+        if isinstance(found := design.member(position), Failure):
+            self._fail(*found)
+            return None, places[:0]
+        member, settings = found
+        if member.name not in self._settings:
+            self._settings[member.name] = settings
+            self._makeup.learn(member.network, design.treatments)
+            warn_if_depth_erases_speeds(member.network, design.dynamics.values())
+        if checkpoint:
+            for cells in checkpoint.find(design, position, member, settings, first_run):
+                runs = cells.counts.totals["runs"]
+                has_our_runs = runs == (sampling.runs or runs)
+                kept = cells.only(np.flatnonzero(np.isin(cells.places, places) & has_our_runs))
+                self._done.append(kept)
+                places = np.setdiff1d(places, kept.places, assume_unique=True)
+            checkpoint.warn_of_outdated(places)
+        return member, places
+
+    def _cases(self, places: Array, split: bool) -> Iterator[Case]:
+        """With too few cases to keep the workers busy, each is ``split`` by its dynamics."""
+        design, laws = self.design, len(self.design.dynamics)
+        for number, own in groupby(places.tolist(), lambda place: place // laws):
+            key, cells = design.key_of(number), list(own)
+            if split and self._checkpoint:
+                self._unkept[key] = len(cells), []
+            for part in ([place] for place in cells) if split else [cells]:
+                yield Case(key, design.treatments[key.mutant], part)
+
+    def _cases_a_task(self, member: Member, sampling: Sampling) -> int:
+        """By the speed so far, or else by a guess.
 
         An executor has its tasks before any is done. Processes that share a checkpoint must cut
         theirs alike, since a task's file is named by its first case.
         """
-        sampling, laws = self.design.sampling, len(self.design.dynamics)
-        if self._cells_done and sampling.executor is None and self.checkpoint is None:
+        laws = len(self.design.dynamics)
+        if self._cells_done and sampling.executor is None and self._checkpoint is None:
             spent = (time.perf_counter() - self._began) * sampling.jobs
             return int(_TASK_SECONDS * self._cells_done / (laws * spent))
         runs = sampling.runs or int(4 / (sampling.precision or 1) ** 2)
-        return _TASK_WORK // (runs * len(subject.network) * laws)
-
-    def _skip(self, cases: int, advance: Progress) -> None:
-        self._cells_to_do -= cases * len(self.design.dynamics)
-        advance(cases * len(self.design.dynamics))
-
-    def _share_done(self) -> float:
-        return self._cells_done / self._cells_to_do
-
-    def _learn_parts(self, subject: Subject) -> None:
-        for name, treatment in self.design.treatments.items():
-            if name not in self._parts:
-                with suppress(MPSimError):  # the mutant's own task reports it
-                    self._parts[name] = treatment.parts(subject.network)
-                    if forced := forced_by(subject.network, list(treatment.permanent)):
-                        self._targets[name] = forced
-                    if (changed := treatment.changed(subject.network)) != forced:
-                        self._changed[name] = changed
-        for name, rule in subject.network.by_name.items():
-            self._regulators.setdefault(name, set()).update(rule.regulators)
-
-    def _resume(self, subject: Subject) -> int:
-        """Take the member's cases from the checkpoint, and count them."""
-        design = self.design
-
-        def is_current(key: Key, case: Case) -> bool:
-            mutant = design.treatments[key.mutant].applied(subject.network, design.clamp).final
-            seeds = (seed_of(design.sampling.seed, key, title) for title in design.dynamics)
-            made_from = [(each.setting.fingerprint, each.setting.seed) for each in case.outcomes]
-            return made_from == [(mutant.fingerprint, seed) for seed in seeds]
-
-        if self.checkpoint is None:
-            return 0
-        kept = self.checkpoint.find(subject.name, self._settings[subject.name], is_current)
-        self._cases |= kept
-        return len(kept)
+        return _TASK_WORK // (runs * len(member.network) * laws)
 
     def _results(self, tasks: Iterator[Task]) -> Results:
         jobs, executor = self.design.sampling.jobs, self.design.sampling.executor
         if executor is None:
-            yield from Crew(perform, jobs, self._share_done).results(tasks)
+            pool = WorkerPool(perform, jobs, lambda: self._cells_done / self._cells_to_do)
+            yield from pool.results(tasks)
             return
         deadly: list[Task] = []
         yield from on_executor(executor, perform, tasks, _SUBMITTED, deadly)
-        # A worker's death counts against every task that it held, so each is tried alone.
-        for task in deadly:
-            for item in task.items:
-                alone, guilty = task._replace(items=[item]), list[Task]()
-                if (item.key.member, item.key.mutant) not in self._failures:
-                    yield from on_executor(executor, perform, [alone], 1, guilty)
-                if guilty:
-                    yield alone, ["it kills each worker that runs it, perhaps for want of memory"]
+        # A worker's death counts against every task that it held, so each case is tried alone.
+        for alone in (task._replace(cases=[case]) for task in deadly for case in task.cases):
+            key, guilty = alone.cases[0].key, list[Task]()
+            if (key.member, key.mutant) not in self._failures:
+                yield from on_executor(executor, perform, [alone], 1, guilty)
+            if guilty:
+                why = "it kills each worker that runs it, perhaps for want of memory"
+                yield alone, (None, {key: why})
 
-    def _take(self, task: Task, results: list[Done | str]) -> None:
-        finished, settings = {}, self._settings[task.subject.name]
-        for (key, treatment, _), done in zip(task.items, results, strict=True):
-            if isinstance(done, str):
-                self._fail(key.member, None if key.mutant == WILD_TYPE else key.mutant, done)
-                continue
-            if earlier := self._partial.pop(key, None):
-                done.tallies.update(earlier.tallies)
-            if len(done.tallies) < len(self.design.dynamics):
-                self._partial[key] = done
-                continue
-            outcomes = []
-            for title, wild in zip(self.design.dynamics, settings[key.condition], strict=True):
-                seed, tally = done.tallies[title]
-                setting = replace(wild, fingerprint=done.fingerprint, seed=seed)
-                outcomes.append(from_tally(setting, tally))
-            finished[key] = Case(
-                outcomes, forced=done.forced, redrawn=done.redrawn, held=treatment.held
-            )
-        self._cases |= finished
-        self._bytes += sum(o.cubes.nbytes for case in finished.values() for o in case.outcomes)
-        if self.checkpoint and finished:
-            self.checkpoint.keep(self.design.number(next(iter(finished))), finished, settings)
-
-    def _warn_of_memory(self, progress: Progress) -> None:
-        expected = self._bytes * self.design.case_count / max(len(self._cases), 1)
+    def _take(self, task: Task, cells: Cells, bar: Progress) -> None:
+        self._done.append(cells)
+        self._bytes += cells.counts.nbytes
+        expected = self._bytes * self._cells_to_do / (self._cells_done + task.size)
         if expected > _MUCH_MEMORY:
-            progress.warn_once(
+            bar.warn_once(
                 "memory",
                 f"runs end in so many ways that this study will keep about {expected / 1e9:,.0f} GB"
                 ": name a few readouts, and it will keep little",
+                advice=[Advice.READOUTS],
             )
+        if self._checkpoint is None:
+            return
+        if (key := task.cases[0].key) in self._unkept:
+            size, parts = self._unkept[key]
+            parts.append(cells)
+            if len(parts) < size:
+                return
+            cells = Cells.joined(self._unkept.pop(key)[1])
+        self._checkpoint.keep(self.design, cells, self._settings[task.member.name], task.first_run)
 
     def _fail(self, member: Name, mutant: Name, error: str) -> None:
         if member is None and mutant is None:
@@ -220,31 +217,37 @@ class Study:
             where = "" if mutant is None or member is None else f" in the member {member!r}"
             warn(f"{who} failed{where}, and the rest go on without it: {error}")
 
-    def _grid(self) -> Grid:
+    def grid(self) -> Grid:
+        """All the runs so far, without the members and mutants that failed."""
         design, failed = self.design, self._failures
-        members = [member for member in design.members if (member, None) not in failed]
-        if not members:
+        members = [name for name in design.members if name in self._settings]
+        if not (members := [name for name in members if (name, None) not in failed]):
             raise MPSimError(f"every member failed: {next(iter(failed.values()))}")
-        failures = self._failures_among(design.members, None)
-        mutants = []
-        for mutant in design.treatments:
-            own = self._failures_among(members, mutant)
+        self._done = [cells := Cells.joined(self._done)]
+        stand_in = self._settings[members[0]]  # for those that are dropped below
+        settings = [s for name in design.members for s in self._settings.get(name, stand_in)]
+        grid = Grid(design.axes, cells, settings, influences=self._makeup.influences)
+        return (
+            self._without_failures(grid, members) if failed or members != design.members else grid
+        )
+
+    def _without_failures(self, grid: Grid, members: Sequence[Name]) -> Grid:
+        """A member loses a failed mutant under every condition, and the grid if all do."""
+        failures, mutants = self._failures_among(grid.members, None), []
+        is_kept = np.ones(self.design.shape, bool)
+        positions = {name: k for k, name in enumerate(grid.members)}
+        culprits = {mutant for _, mutant in self._failures}
+        for k, mutant in enumerate(grid.mutants):
+            own = self._failures_among(members, mutant) if mutant in culprits else []
+            is_kept[[positions[each.member] for each in own], :, k] = False
             if len(own) == len(members):
                 failures.append(own[0]._replace(member=None))
             else:
                 failures += own
-                mutants.append(mutant)
-        axes = {**design.axes, Axis.MEMBER: members, Axis.MUTANT: mutants}
-        keys = (key for key in keys_along(axes) if (key.member, key.mutant) not in failed)
-        cases = {key: self._cases[key] for key in keys}
-        if len(failures) > len(self._warned):
-            warn(f"there were {len(failures):,} failures in all: the result's failures lists them")
-        _warn_of_unresolved(
-            cases, by_mutant=len(mutants) > 1, is_timed=design.sampling.time is not None
-        )
-        return Grid(
-            axes, cases, failures, Influences(self._targets, self._changed, self._regulators)
-        )
+                mutants.append(k)
+        cells = grid.cells.only(np.flatnonzero(is_kept.ravel()[grid.cells.places]))
+        chosen = {Axis.MEMBER: [positions[name] for name in members], Axis.MUTANT: mutants}
+        return replace(grid, cells=cells, failures=failures).part(chosen)
 
     def _failures_among(self, members: Sequence[Name], mutant: Name) -> list[Failure]:
         return [
@@ -254,14 +257,12 @@ class Study:
         ]
 
 
-def _warn_of_unresolved(cases: Mapping[Key, Case], by_mutant: bool, is_timed: bool) -> None:
-    names_by_reason: dict[str, list[str]] = {}
-    for key, case in cases.items():
-        name = key.mutant if by_mutant or key.member is None else key.member
-        for outcome in case.outcomes:
-            for reason in outcome.counters.unresolved:
-                names_by_reason.setdefault(reason, []).append(name)
-    for reason, names in sorted(names_by_reason.items()):
-        listed = first_few(list(dict.fromkeys(names)), _WARNED)
-        why = explanation(reason, is_timed)
-        warn(f"some runs of {listed} are unresolved: they {why}", UnresolvedWarning)
+def warn_of_unresolved(grid: Grid) -> None:
+    counts, shape = grid.counts, tuple(map(len, grid.axes.values()))
+    axis = Axis.MEMBER if grid.is_ensemble and len(grid.mutants) == 1 else Axis.MUTANT
+    for reason in counts.unresolved():
+        places = grid.cells.places[counts.cells[counts.reasons == REASONS.index(reason)]]
+        positions = np.unravel_index(places, shape)[list(grid.axes).index(axis)]
+        names = [grid.axes[axis][k] for k in dict.fromkeys(positions.tolist())]
+        what = f"some runs of {first_few(names, _WARNED)} are unresolved"
+        warn(*unresolved_warning(what, reason, grid.first.is_timed))

@@ -1,23 +1,20 @@
 """How many runs to take, within what budgets and from what seed."""
 
 import hashlib
-import inspect
 import json
 import math
 import secrets
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
-from colomoto_mpsim.common.checks import fraction, whole_number
-from colomoto_mpsim.common.defaults import DefaultName, DefaultNumber
+from colomoto_mpsim.common.checks import DefaultName, DefaultNumber, fraction, whole_number
 from colomoto_mpsim.engine.law.clock import Window, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics
 from colomoto_mpsim.engine.running.batch import ticks_needed
+from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.running.job import MOST_TIMED_STEPS, Budget, Job, job_of, law_and_timing
-from colomoto_mpsim.engine.running.tally import Tally
 from colomoto_mpsim.engine.threads import Halt, usable_cores
 from colomoto_mpsim.errors import LimitError, MPSimError, excerpt
 from colomoto_mpsim.model.components import Components
@@ -25,7 +22,6 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import PhenotypeSet, read_phenotypes
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles, read_readouts
 from colomoto_mpsim.model.start import Start
-from colomoto_mpsim.results.access import outcome_of
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Sample
@@ -59,12 +55,6 @@ class Sampling:
     exact: bool  # solve, and take no run
     init_runs: int | None = None  # of the sampled result that walks start from
     pooled: int = 1  # so many samples share an interval, each weighed as the smallest is
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Sampling":
-        """From an analysis's ``locals()``: those that `read` takes, and no others."""
-        known = inspect.signature(cls.read).parameters
-        return cls.read(**{name: value for name, value in arguments.items() if name in known})
 
     @classmethod
     def read(
@@ -127,12 +117,12 @@ class Sampling:
         return window_of(self.time, network)
 
     def parameters(self, network: Network, start: Start) -> dict[str, Any]:
-        budget = self.budget(network)._asdict()
-        return {"precision": self.precision} | budget | self.origin(network, start)
-
-    def origin(self, network: Network, start: Start) -> dict[str, Any]:
-        """The parameters that an exact result has too."""
-        parameters = {"init": start.describe(network.components)} | recorded_speeds(network)
+        parameters: dict[str, Any] = {}
+        if not self.exact:
+            parameters = {"precision": self.precision} | self.budget(network)._asdict()
+        parameters["init"] = start.describe(network.components)
+        if network.speeds:
+            parameters["speeds"] = {name: list(pair) for name, pair in network.speeds.items()}
         if window := self.window(network):
             time = window.end if window.begin == window.end else list(window)
             parameters |= {"time": time, "unit_rate": network.unit_rate}
@@ -184,7 +174,7 @@ class Sampling:
         network: Network,
         start: Start,
         dynamics: Dynamics,
-        seed: int,
+        seed: int | None,
         readouts: ReadoutSet | None,
     ) -> Setting:
         return Setting(
@@ -200,45 +190,37 @@ class Sampling:
             provenance=network.provenance,
         )
 
-    def collect(
-        self,
-        batches: Callable[[range], Generator[Tally]],
-        expect: Callable[[int, int], object] = lambda left, total: None,
-    ) -> Tally:
-        """Add up the tallies of ``batches(runs)``, in rounds, until there are enough runs.
+    def rounds(self, tally: Tally, first_run: int = 0) -> Iterator[tuple[range, int]]:
+        """The runs to add to the tally's open cell, until it has enough.
 
-        Before each round, ``expect`` hears about how many runs are left, and of how many.
+        With each round comes about how many runs it will need in all.
         """
-        total = Tally()
-        while (needed := self._needed(total)) > total.runs:
-            expect(needed - total.runs, needed)
-            if self.precision is not None and total.runs:
-                needed = min(needed, _ROUND_GROWTH * total.runs)
-            elif self.precision is not None:
-                needed = math.ceil(4 / self.precision)  # what an outcome that never occurs needs
-            with closing(batches(range(total.runs, needed))) as tallies:
-                for tally in tallies:
-                    total.add(tally)
-        return total
-
-    def _needed(self, tally: Tally) -> int:
         if self.precision is None:
-            return self.runs or 0
+            yield range(first_run, first_run + (self.runs or 0)), self.runs or 0
+            return
+        while (needed := self._needed(tally, self.precision)) > (done := tally.runs):
+            # The first round is what an outcome that never occurs needs.
+            end = min(needed, _ROUND_GROWTH * done) if done else math.ceil(4 / self.precision)
+            yield range(first_run + done, first_run + end), needed
+
+    def _needed(self, tally: Tally, precision: float) -> int:
         if tally.runs == 0:
-            return math.ceil((2 / self.precision) ** 2)  # about what even odds need
+            return math.ceil((2 / precision) ** 2)  # about what even odds need
         # The widest interval, for any phenotype, is that of the count nearest to half the runs.
-        largest = max([tally.counters.lost, tally.runs // 2, *tally.attractors.values()])
+        counts = tally.open_counts()
+        lost = sum(counts.unresolved().values())
+        largest = max(lost, tally.runs // 2, counts.resolved.weights.max(initial=0))
         widest = Sample.of_counts([largest], runs=tally.runs).estimate(CONFIDENCE)
-        excess = (widest.high - widest.low).item() / self.precision
+        excess = (widest.high - widest.low).item() / precision
         own = tally.runs if excess <= 1 else math.ceil(tally.runs * (_SPARE_RUNS * excess**2))
         if self.pooled == 1:
             return own
         # Samples that are each sure of their outcome may still pool to even odds.
-        even_odds = (2 / self.precision) ** 2 + 2 / self.precision
+        even_odds = (2 / precision) ** 2 + 2 / precision
         return max(own, math.ceil(even_odds / self.pooled))
 
 
-def read_questions(
+def read_rows(
     components: Components, readouts: Any, phenotypes: Any
 ) -> tuple[ReadoutSet | None, PhenotypeSet | None]:
     """What the rows of an analysis are to be, if not attractors."""
@@ -261,13 +243,7 @@ def runs_behind(init: Any) -> int | None:
     """The size of the sample that an ``init`` rests on, if any."""
     if not isinstance(init, Propensities):
         return None
-    return init.runs or outcome_of(init).setting.parameters.get("init_runs")
-
-
-def recorded_speeds(network: Network) -> dict[str, Any]:
-    """What a result's parameters say of the speeds: nothing, if there are none."""
-    speeds = {name: list(pair) for name, pair in network.speeds.items()}
-    return {"speeds": speeds} if speeds else {}
+    return init.runs or init.metadata.get("init_runs")
 
 
 def _seed(seed: Any) -> int:

@@ -16,7 +16,7 @@ from colomoto_mpsim.model.network import Network, boolean_network
 RELEASE = "release"
 
 
-class Step(NamedTuple):
+class Perturbation(NamedTuple):
     """``kind`` is a duration, or `RELEASE`, whose ``levels`` only name the components."""
 
     kind: str
@@ -35,7 +35,9 @@ class Stage(NamedTuple):
     dynamics: Dynamics | None = None
 
 
-def stages_of(steps: Sequence[Step], network: Network, clamp: bool) -> tuple[Network, list[Stage]]:
+def stages_of(
+    steps: Sequence[Perturbation], network: Network, clamp: bool
+) -> tuple[Network, list[Stage]]:
     """The network whose clamps set the start, and the stages in order."""
     (starting, first), *later = _phases(steps, network, clamp)
     stages = [Stage(first)]
@@ -47,7 +49,7 @@ def stages_of(steps: Sequence[Step], network: Network, clamp: bool) -> tuple[Net
 
 
 def _phases(
-    steps: Sequence[Step], network: Network, clamp: bool
+    steps: Sequence[Perturbation], network: Network, clamp: bool
 ) -> Iterator[tuple[Network, Network]]:
     """For each walk to an attractor, the network whose clamps it starts from, and its own."""
     lasting = network

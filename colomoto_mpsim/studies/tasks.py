@@ -1,20 +1,24 @@
-"""A study's unit of work: some mutants of one member. A thread or a remote worker does it."""
+"""A study's unit of work: some cells of one member. A thread or a remote worker does it."""
 
 import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.running import dispatch
 from colomoto_mpsim.engine.running.batch import add_unseen
-from colomoto_mpsim.engine.running.tally import Tally
+from colomoto_mpsim.engine.running.counts import Tally
+from colomoto_mpsim.engine.running.job import Job, parts_of_mutant
 from colomoto_mpsim.engine.threads import Halt, HaltedError
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.model.start import Start
+from colomoto_mpsim.results.data.cells import CELL, Cells, Note
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Key, Name
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 from colomoto_mpsim.studies.treatments import Treatment
@@ -25,8 +29,8 @@ ensemble: that solver call would cost more than the runs."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Subject:
-    """A member, read: its start under each condition, and the read-outs that runs keep.
+class Member:
+    """One model of a study, read: its start under each condition, and the read-outs that runs keep.
 
     It is pickled once for all its tasks. A worker unpickles it once, and so lays it out once.
     """
@@ -45,37 +49,33 @@ class Subject:
 
 
 @lru_cache(maxsize=2)
-def _unpickled(data: bytes) -> Subject:
-    subject = Subject(**pickle.loads(data))
-    _ = subject.network.fingerprint  # its mutants' fingerprints are patched from this one
-    return subject
+def _unpickled(data: bytes) -> Member:
+    member = Member(**pickle.loads(data))
+    _ = member.network.fingerprint  # its mutants' fingerprints are patched from this one
+    return member
 
 
-class Item(NamedTuple):
-    """One mutant under one condition and some of the dynamics."""
+class Case(NamedTuple):
+    """One mutant under one condition. ``places`` are those of its cells that are wanted."""
 
     key: Key
     treatment: Treatment
-    dynamics: Mapping[str, Dynamics]
+    places: Sequence[int]
 
 
 class Task(NamedTuple):
-    subject: Subject
-    items: Sequence[Item]
+    """``dynamics`` are all the study's, since a cell's place tells which is its own."""
+
+    member: Member
+    cases: Sequence[Case]
+    dynamics: Sequence[tuple[str, Dynamics]]
     sampling: Sampling
     clamp: bool
+    first_run: int
 
-
-class Done(NamedTuple):
-    """What an item came to: for each of its dynamics, the seed and the tally.
-
-    ``forced`` and ``redrawn`` are as in a `Case`.
-    """
-
-    fingerprint: str
-    forced: dict[str, int]
-    redrawn: dict[str, Any]
-    tallies: dict[str, tuple[int, Tally]]
+    @property
+    def size(self) -> int:
+        return sum(len(case.places) for case in self.cases)
 
 
 def seed_of(seed: int, key: Key, dynamics: str) -> int:
@@ -91,42 +91,58 @@ def reason(error: Exception) -> str:
     return str(error) if isinstance(error, MPSimError) else f"{type(error).__name__}: {error}"
 
 
-def perform(task: Task, halt: Halt | None = None) -> list[Done | str]:
-    """What each item came to, or why it failed."""
-    halt, results = halt or Halt(), list[Done | str]()
-    for item in task.items:
+def perform(task: Task, halt: Halt | None = None) -> tuple[Cells, dict[Key, str]]:
+    """The cells that were done, and why each of the other cases failed."""
+    member, halt = task.member, halt or Halt()
+    tally = Tally(len(member.readouts.probes if member.readouts else member.network), task.size)
+    records, notes, errors = np.zeros(task.size, CELL), list[Note](), {}
+    wild_jobs, is_done, first = dict[int, Job](), np.ones(task.size, bool), 0
+    for case in task.cases:
+        own = slice(first, first + len(case.places))
+        first = own.stop
         try:
             halt.check()
-            results.append(_done(task, item, halt))
+            note, model, seeds = _sample(task, case, wild_jobs, tally, own.start, halt)
         except HaltedError:
             raise
         except Exception as error:
-            results.append(reason(error))
-    return results
+            errors[case.key], is_done[own] = reason(error), False
+            continue
+        records[own] = [(*each, model, len(notes)) for each in zip(case.places, seeds, strict=True)]
+        notes.append(note)
+    cells = Cells(records, tally.counts(), notes)
+    return cells.only(np.flatnonzero(is_done)) if errors else cells, errors
 
 
-def _done(task: Task, item: Item, halt: Halt) -> Done:
-    subject, sampling = task.subject, task.sampling
-    final, earlier, starting = item.treatment.applied(subject.network, task.clamp)
-    wild = subject.starts[item.key.condition]
-    start, tallies = wild.clamped(starting), {}
-    for title, dynamics in item.dynamics.items():
-        seed = seed_of(sampling.seed, item.key, title)
-        job = sampling.job(final, start, dynamics, seed, subject.readouts)
+def _sample(
+    task: Task, case: Case, wild_jobs: dict[int, Job], tally: Tally, first_cell: int, halt: Halt
+) -> tuple[Note, bytes, list[int]]:
+    """Count a case's runs. Returns what its cells were made from: a note, a model and seeds."""
+    member, sampling, key = task.member, task.sampling, case.key
+    final, earlier, starting = case.treatment.applied(member.network, task.clamp)
+    wild, probes = member.starts[key.condition], member.readouts.probes if member.readouts else ()
+    start, seeds = wild.clamped(starting), []
+    mutated = parts_of_mutant(final, start, probes)
+    for cell, place in enumerate(case.places, first_cell):
+        title, dynamics = task.dynamics[law := place % len(task.dynamics)]
+        if law not in wild_jobs:
+            wild_jobs[law] = sampling.job(member.network, wild, dynamics, 0, member.readouts)
+        seeds.append(seed := seed_of(sampling.seed, key, title))
         before = None
         for k, (network, own) in enumerate(earlier):
             own_seed = derived_seed(seed, "held", k) if k else derived_seed(seed, "held")
-            stage = sampling.job(network, start, own or dynamics, own_seed)
-            before = stage if before is None else before.followed_by(stage)
-        job = job if before is None else before.followed_by(job)
+            before = sampling.job(network, start, own or dynamics, own_seed)._replace(before=before)
+        job = wild_jobs[law]._replace(**mutated, seed=seed, before=before)
         sampling.check_time(job, halt)
-        tally = sampling.collect(partial(dispatch.here, job, halt=halt))
-        is_worth_listing = item.key.member is None and tally.runs >= LISTING_RUNS
-        if not earlier and (item.key.mutant == WILD_TYPE or is_worth_listing):
+        tally.open_cell(cell)
+        for runs, _ in sampling.rounds(tally, task.first_run):
+            dispatch.run_here(job, runs, halt, tally)
+        is_worth_listing = not probes and key.member is None and tally.runs >= LISTING_RUNS
+        if is_worth_listing or key.mutant == WILD_TYPE:
             add_unseen(job, tally, halt)
-        tallies[title] = seed, tally
     forced, redrawn = _differences(wild, start, starting)
-    return Done(fingerprint=final.fingerprint, forced=forced, redrawn=redrawn, tallies=tallies)
+    note = Note(tuple(forced.items()), redrawn, case.treatment.held)
+    return note, bytes.fromhex(final.fingerprint), seeds
 
 
 def _differences(wild: Start, own: Start, mutant: Network) -> tuple[dict[str, int], dict[str, Any]]:

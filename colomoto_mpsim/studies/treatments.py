@@ -1,27 +1,20 @@
 """The mutants of a screen: their names, and how long each change lasts."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.errors import MPSimError, excerpt, warn
 from colomoto_mpsim.model.formula import Formula
-from colomoto_mpsim.model.mutations import changed_by, describe, mutate, read_changes
+from colomoto_mpsim.model.mutations import Change, Force, describe, mutate, read_changes
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
-from colomoto_mpsim.results.data.grid import WILD_TYPE
-from colomoto_mpsim.studies.sequences import RELEASE, Stage, Step, stages_of
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Influences
+from colomoto_mpsim.studies.sequences import RELEASE, Perturbation, Stage, stages_of
 
 DURATIONS = ("permanent", "temporary", "instantaneous")
-
-
-class Applied(NamedTuple):
-    """A treatment on one network: where runs end, what they go through first, and their start."""
-
-    final: Network
-    earlier: Sequence[Stage]
-    starting: Network  # its clamps
 
 
 class Treatment(NamedTuple):
@@ -34,7 +27,7 @@ class Treatment(NamedTuple):
     permanent: tuple[Any, ...] = ()
     temporary: tuple[Any, ...] = ()
     instantaneous: tuple[Any, ...] = ()
-    steps: tuple[Step, ...] = ()
+    steps: tuple[Perturbation, ...] = ()
     refusal: str = ""
 
     @classmethod
@@ -60,32 +53,68 @@ class Treatment(NamedTuple):
             return self.description
         return describe(list(self.temporary)) if self.temporary else ""
 
-    def applied(self, network: Network, clamp: bool) -> Applied:
+    def applied(self, network: Network, clamp: bool) -> tuple[Network, list[Stage], Network]:
+        """The network on which runs end, the stages before it, and one whose clamps start them."""
         if self.refusal:
             raise MPSimError(self.refusal)
         if self.steps:
             starting, (*earlier, last) = stages_of(self.steps, network, clamp)
-            return Applied(last.network, earlier, starting)
+            return last.network, earlier, starting
         final = mutate(network, _one(self.permanent), clamp) if self.permanent else network
         held = mutate(final, _one(self.temporary), clamp) if self.temporary else None
         starting = final if held is None else held
         if self.instantaneous:
             starting = mutate(starting, _one(self.instantaneous), True)
-        return Applied(final, [] if held is None else [Stage(held)], starting)
+        return final, [] if held is None else [Stage(held)], starting
 
-    def changed(self, network: Network) -> list[str]:
-        """The Boolean components that it acts on, for however long."""
-        forced = [step.levels for step in self.steps if step.kind != RELEASE]
-        return changed_by(network, [*self.permanent, *self.temporary, *self.instantaneous, *forced])
+    def changes(self, network: Network) -> list[tuple[str, Change]]:
+        """All that it does, each with how long that lasts."""
+        timed = [
+            (f"step {step.kind}", [step.levels]) for step in self.steps if step.kind != RELEASE
+        ]
+        timed += [(how, list(mutations)) for how, mutations in self._by_duration()]
+        return [
+            (how, each) for how, mutations in timed for each in read_changes(network, mutations)
+        ]
 
-    def parts(self, network: Network) -> list[str]:
-        """A text for each change, which is the same however the change was spelt."""
-        parts = [self.description] if self.steps else []
-        for how, mutations in self._by_duration():
-            for change in read_changes(network, list(mutations)):
-                fields = (_canonical(network, value) for value in change)
-                parts.append(repr((how, type(change).__name__, *fields)))
-        return parts
+
+class Makeup:
+    """What each mutant of a study is made of, as the first member that it fits reads it.
+
+    ``parts`` has a number for each of its changes, which is the same however that was spelt.
+    """
+
+    def __init__(self) -> None:
+        self.parts: dict[str, tuple[int, ...]] = {}
+        self._numbers: dict[Hashable, int] = {}
+        self._forced: dict[str, tuple[str, ...]] = {}
+        self._changed: dict[str, tuple[str, ...]] = {}
+        self._regulators: dict[str, set[str]] = {}
+
+    @property
+    def influences(self) -> Influences:
+        return Influences(self._forced, self._changed, self._regulators)
+
+    def learn(self, network: Network, treatments: Mapping[str, Treatment]) -> None:
+        for name, rule in network.by_name.items():
+            self._regulators.setdefault(name, set()).update(rule.regulators)
+        for name, treatment in treatments.items() if len(self.parts) < len(treatments) else ():
+            if name not in self.parts:
+                with suppress(MPSimError):  # the mutant's own task reports it
+                    self._learn_mutant(network, name, treatment)
+
+    def _learn_mutant(self, network: Network, name: str, treatment: Treatment) -> None:
+        parts, forced, changed = list[Any](), list[str](), list[str]()
+        for how, change in treatment.changes(network):
+            parts.append((how, type(change), *(_canonical(network, value) for value in change)))
+            changed += (bits := network.components.bits(change.target))
+            forced += bits if how == "permanent" and isinstance(change, Force) else ()
+        parts = [treatment.description] if treatment.steps else parts
+        self.parts[name] = tuple(self._numbers.setdefault(p, len(self._numbers)) for p in parts)
+        if forced:
+            self._forced[name] = tuple(forced)
+        if changed != forced:
+            self._changed[name] = tuple(changed)
 
 
 def _one(mutations: tuple[Any, ...]) -> Any:
@@ -103,13 +132,13 @@ def _algorecell(value: Any, kind: str) -> bool:
     return isinstance(value, getattr(sys.modules.get("algorecell_types"), kind, ()))
 
 
-def _step(perturbation: Any) -> Step | None:
+def _step(perturbation: Any) -> Perturbation | None:
     given = perturbation.args[0]
     if _algorecell(perturbation, "ReleasePerturbation"):
-        return Step(RELEASE, dict.fromkeys(sorted(given)))
+        return Perturbation(RELEASE, dict.fromkeys(sorted(given)))
     for how in DURATIONS:
         if _algorecell(perturbation, f"{how.title()}Perturbation"):
-            return Step(how, dict(given))
+            return Perturbation(how, dict(given))
     return None
 
 

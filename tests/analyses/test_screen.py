@@ -3,7 +3,7 @@ import math
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.studies.sampling import Sampling
+from colomoto_mpsim.engine.running import dispatch
 from tests.networks import CELL_DEATH, CELL_INIT, FATES, TOY_A, TOY_B, TRAP
 from tests.sampling_checks import assert_follows, assert_same_law, counts, table
 from tests.shared_data import needs_shared, paper_setup, reference, study_counts
@@ -92,14 +92,14 @@ def test_a_failed_or_unresolved_mutant_is_reported_and_the_rest_go_on():
 
 
 def test_a_mutant_whose_simulation_breaks_is_reported(monkeypatch):
-    original, broken = Sampling.job, mpsim.load(TOY_A).mutate("a%0").fingerprint
+    original, broken = dispatch.run_here, mpsim.load(TOY_A).mutate("a%0").fingerprint
 
-    def job(sampling, network, *args):
-        if network.fingerprint == broken:
+    def run_here(job, *args):
+        original(job, *args)
+        if job.fingerprint == broken:
             raise MemoryError("no room")
-        return original(sampling, network, *args)
 
-    monkeypatch.setattr(Sampling, "job", job)
+    monkeypatch.setattr(dispatch, "run_here", run_here)
     with pytest.warns(mpsim.MPSimWarning, match="no room"):
         result = mpsim.screen(TOY_A, [], ["a%0", "a%1"], runs=100, seed=1)
     assert (result.mutants, list(result.failures)) == (["wild type", "a%1"], ["a%0"])

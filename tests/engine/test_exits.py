@@ -9,11 +9,10 @@ import pytest
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.engine.kernels.batch import to_flags, to_words, words_for
 from colomoto_mpsim.engine.kernels.exits import GAVE_UP, list_exits, new_search
-from colomoto_mpsim.engine.ordering import order_of
 from colomoto_mpsim.engine.running import questions
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces.solver import Solver
-from colomoto_mpsim.engine.wiring import wire
+from colomoto_mpsim.engine.wiring import order_of, wire
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.rule import FREE
 from tests.shared_data import SHARED, needs_shared
@@ -68,12 +67,12 @@ def test_a_search_that_is_cut_short_lists_nothing():
 def test_a_published_models_searches_agree_with_the_solver(number, monkeypatch):
     search, checked = questions._search, []
 
-    def checking(job, groups, paid, halt):
-        search(job, groups, paid, halt)
-        for group in (group for group in groups if group.key in paid.exits):
+    def checking(job, groups, answered, halt):
+        search(job, groups, answered, halt)
+        for group in (group for group in groups if group.key in answered.exits):
             question = questions._question(job, batches[-1], group.rows[0], group.key, True)
             cubes = np.reshape(
-                as_cubes(paid.exits[group.key], job.components), (-1, job.components)
+                as_cubes(answered.exits[group.key], job.components), (-1, job.components)
             )
             expected = job.answers.exits(question, questions.MAX_EXITS, halt)
             assert (cubes[:, ~question.undecided] == FREE).all()

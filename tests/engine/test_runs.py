@@ -15,6 +15,7 @@ import colomoto_mpsim as mpsim
 from benchmarks.generated import random_network
 from colomoto_mpsim.engine.running import job, questions
 from colomoto_mpsim.engine.running.batch import run_batch
+from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.states import read_start
@@ -30,9 +31,9 @@ def ask_at_once(patch):
     plan = job.Job.plan
 
     def hasty(self):
-        pace, ending = (record.copy() for record in plan(self))
-        ending["patience"], ending["lingering"], ending["least_refuting"] = 1, 1, 10**9
-        return pace, ending
+        schedule, stop_rule = (record.copy() for record in plan(self))
+        stop_rule["patience"], stop_rule["lingering"], stop_rule["least_refuting"] = 1, 1, 10**9
+        return schedule, stop_rule
 
     patch.setattr(job.Job, "plan", hasty)
     patch.setattr(questions, "STEPS_A_CALL", 1e-3)
@@ -236,9 +237,12 @@ def test_runs_that_share_a_vector_are_independent(dynamics):
     network = network_of(CELL_DEATH)
     start, law = read_start(network, CELL_INIT), mpsim.Dynamics(*dynamics)
     runs = Sampling.read().job(network, start, law, 1)
-    tallies = [run_batch(runs, range(600 * k, 600 * k + 600), Halt()) for k in range(1000)]
-    key = max(tallies[0].attractors, key=tallies[0].attractors.get)
-    found = np.array([tally.attractors[key] for tally in tallies])
+    tally = Tally(runs.width, cells=1000)
+    for k in range(1000):
+        tally.open_cell(k)
+        run_batch(runs, range(600 * k, 600 * k + 600), Halt(), tally)
+    counts = tally.counts()
+    found = counts.weights[(counts.ends == counts.ends[0]).all(axis=(1, 2))]
     statistic = found.var() * len(found) / (found.mean() * (1 - found.mean() / 600))
     assert RISK < stats.chi2.cdf(statistic, len(found) - 1) < 1 - RISK
 

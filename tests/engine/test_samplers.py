@@ -11,14 +11,14 @@ import pytest
 import colomoto_mpsim as mpsim
 from benchmarks.generated import gates, layered_network, random_network
 from colomoto_mpsim.engine.kernels import jit
-from colomoto_mpsim.engine.kernels.batch import WALKING, new_batch
+from colomoto_mpsim.engine.kernels.batch import WALKING, clear, new_batch
 from colomoto_mpsim.engine.kernels.plain.configuration import set_configuration
 from colomoto_mpsim.engine.kernels.plain.coupling import draw_by_coupling
 from colomoto_mpsim.engine.kernels.plain.forest import draw_from_forest
 from colomoto_mpsim.engine.kernels.plain.speeds import draw_sleepers
 from colomoto_mpsim.engine.kernels.plain.spread import spread
 from colomoto_mpsim.engine.kernels.plain.tree import sample_transition
-from colomoto_mpsim.engine.kernels.plain.work import new_work
+from colomoto_mpsim.engine.kernels.plain.work import new_workspace
 from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.law.weights import law_of
 from colomoto_mpsim.engine.threads import Halt
@@ -59,10 +59,10 @@ def steps(sampler, model, x, depth, rates, runs):
         )
     network = network_of(model)
     law = law_of(mpsim.Dynamics(depth, rates), network.components, 1000, speeds=network.speeds)
-    work = new_work(wiring_of(network), law, Halt().flag)
+    work = new_workspace(wiring_of(network), law, Halt().flag)
     work.cells["value"], states = x, np.tile(np.array(x, np.uint8), (runs, 1))
-    stream = new_batch(1, 1, 0, 7, 0).stream
-    _draw(wiring_of(network), law, work, stream, SAMPLERS.index(sampler), states)
+    clear(batch := new_batch(1, 1, 0), 7, 0)
+    _draw(wiring_of(network), law, work, batch.stream, SAMPLERS.index(sampler), states)
     return states
 
 

@@ -2,7 +2,6 @@
 
 import random
 from collections import Counter
-from dataclasses import replace
 from itertools import product
 from math import comb
 
@@ -33,21 +32,21 @@ def first_steps(
     network, n = network_of(model), len(model)
     sampling = Sampling.read(runs, max_steps=1, max_trials=max_trials)
     job, _ = sampling.prepare(network, read_start(network, x), mpsim.Dynamics(depth, rates), seed)
-    job = replace(job, wiring=wire(network, tabulate=fast_paths))
-    pace, ending = (record.copy() for record in job.plan())
-    ending["percolates"] = ending["permissive"] = False
-    ending["least_refuting"] = 10**9
-    pace["few"], pace["effort"] = 0, effort or pace["effort"]
+    job = job._replace(wiring=wire(network, tabulate=fast_paths))
+    schedule, stop_rule = (record.copy() for record in job.plan())
+    stop_rule["percolates"] = stop_rule["permissive"] = False
+    stop_rule["least_refuting"] = 10**9
+    schedule["few"], schedule["effort"] = 0, effort or schedule["effort"]
     if not fast_paths:
-        pace["path"] = PLAIN
+        schedule["path"] = PLAIN
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Job, "plan", lambda _: (pace, ending))
+        patch.setattr(Job, "plan", lambda _: (schedule, stop_rule))
         patch.setattr(running, "answer_questions", _stop_asking)
         batch = running._finished(job, range(runs), Halt())
     return to_flags(batch.states.reshape(runs, -1), n)
 
 
-def _stop_asking(job, batch, paid, halt):
+def _stop_asking(job, batch, answered, halt):
     batch.walks["status"] = batch.walks["trouble"]
 
 

@@ -4,6 +4,8 @@ Single flips turn x on at the rate 2 and then y at the rate 1, so their figures 
 """
 
 import math
+import shutil
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import get_args
@@ -60,3 +62,34 @@ def test_the_checkpoint_resumes(missing, tmp_path):
     screen = partial(mpsim.screen, cohort(), "initial", MUTANTS, **OPTIONS)
     kept = ["low"] if missing else ["low", "even"]  # the last entry holds rows of "even" alone
     check_resuming(FOLDER, screen, missing, kept, tmp_path)
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.json")), ids=lambda path: path.stem)
+def test_a_page_says_whether_the_law_of_speeds_concerns_it(path):
+    result, text = mpsim.load_result(path), path.read_text()
+    is_deep = any(depth in text for depth in ('"depth": "max"', '"depth": "exponential"'))
+    assert ("let depth erase speeds" in " ".join(repr(result).split())) == is_deep
+    caption = " ".join(result.plot().figure.get_supxlabel().split())
+    assert ("let depth erase speeds" in caption) == is_deep
+
+
+# ``levels`` was written by release 1.2.0 too, which read the pattern 01 as level 0.
+SWAYED = "s <- !s\nX:2 <- s\ny <- X:2"
+OF_LEVELS = {"dynamics": ["asynchronous", "most-permissive"], "readouts": ["X", "X >= 1"]}
+
+
+@pytest.mark.parametrize("time", [None, 20])
+def test_a_checkpoint_of_levels_keeps_the_cells_that_met_none_between(time, tmp_path):
+    released = FOLDER / "levels" / ("timed" if time else "untimed")
+    folder, saved = shutil.copytree(released, tmp_path / "kept"), released.with_suffix(".json")
+    screen = partial(mpsim.screen, SWAYED, [], ["s%1"], time=time, runs=2000, **OF_LEVELS)
+    with pytest.warns(mpsim.MPSimWarning, match="again") if time else nullcontext():
+        resumed = screen(checkpoint=folder)
+    ours, theirs = resumed.activity(), mpsim.load_result(saved).activity()
+    is_concerned = (ours["dynamics"] == "most-permissive") & bool(time)
+    assert ours[~is_concerned].equals(theirs[~is_concerned])
+    assert resumed["wild type", "most-permissive"].activity("X")["mean"].item() == pytest.approx(
+        1, abs=0.08
+    )
+    assert ("as level 0" in " ".join(repr(mpsim.load_result(saved)).split())) == bool(time)
+    assert screen(checkpoint=folder).to_json() == resumed.to_json()

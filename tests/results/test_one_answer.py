@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine.running.tally import Counters
-from colomoto_mpsim.results.access import outcome_of
 from colomoto_mpsim.results.comparison import comparison
-from colomoto_mpsim.results.data.grid import WILD_TYPE, Case, Grid, Key
+from colomoto_mpsim.results.data.cells import Cells
+from colomoto_mpsim.results.data.grid import UNUSED_AXES, WILD_TYPE, Grid
+from colomoto_mpsim.results.data.outcome import Counters
 from colomoto_mpsim.results.stats.axes import Axis
 
 BOUNDS = ["ci_low", "ci_high"]
@@ -28,7 +28,7 @@ def counts(draw, most_hits=None):
 
 def outcome(depth, hits, lost, runs, readouts="x"):
     """So many runs end with x on, and the other resolved ones with x off."""
-    real = outcome_of(mpsim.simulate({"x": "x"}, [], depth=depth, readouts=readouts, runs=1))
+    real = mpsim.simulate({"x": "x"}, [], depth=depth, readouts=readouts, runs=1)._outcome
     return replace(
         real,
         cubes=np.array([[1], [0]], np.uint8),
@@ -39,10 +39,11 @@ def outcome(depth, hits, lost, runs, readouts="x"):
 
 
 def screen(wild, mutant=None):
-    cases = {Key(): Case(wild)} | ({Key(mutant="m"): Case(mutant)} if mutant else {})
     names = [each.setting.dynamics.name for each in wild]
-    axes = Grid.of_case(Key(), cases[Key()], names).axes | {Axis.MUTANT: [k.mutant for k in cases]}
-    return mpsim.Screen(Grid(axes, cases), phenotypes=None, metadata={"seed": 0}, parts={})
+    axes = UNUSED_AXES | {Axis.MUTANT: [WILD_TYPE, "m"][: 1 + bool(mutant)], Axis.VARIANT: names}
+    cells = Cells.of_outcomes([*wild, *(mutant or ())], 0)
+    grid = Grid(axes, cells, [each.setting for each in wild])
+    return mpsim.Screen(grid, phenotypes=None, metadata={"seed": 0}, parts={})
 
 
 def profile(*outcomes):

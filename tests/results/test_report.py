@@ -168,3 +168,13 @@ def test_a_flag_for_a_table_refuses_html_before_the_work(model_file, mpsim_comma
     status, _, error = mpsim_command("run", model_file, "--init", "a", "--fates", "f.html")
     assert status != 0 and "--output writes a report" in error
     assert not Path("f.html").exists()
+
+
+def test_a_screens_report_can_lead_with_a_ranking_upward(tmp_path):
+    study = mpsim.screen({"a": "a", "death": "!a"}, ["a"], ["a%0"], runs=500, seed=1)
+    study.save(tmp_path / "report.html", rank="death", goal="up")
+    text = (tmp_path / "report.html").read_text()
+    assert text.index("Ranking: death up") < text.index("Ranking: death down")
+    assert "Best first at taking death up" in text
+    with pytest.raises(mpsim.MPSimError, match="rank is for a report"):
+        study.save(tmp_path / "study.json", rank="death")

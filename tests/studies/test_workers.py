@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine import crew, worker
-from colomoto_mpsim.engine.crew import Crew
+from colomoto_mpsim.engine import workers
+from colomoto_mpsim.engine.workers import WorkerPool
 from tests.networks import TOY_A
 
 pytestmark = pytest.mark.slow
@@ -23,8 +23,8 @@ PATIENCE = 120  # seconds, after which a test that waits for a worker fails
 @pytest.fixture
 def eager(monkeypatch):
     for name, value in (EAGER | {"BUSY_ENOUGH": float("inf")}).items():
-        monkeypatch.setattr(crew, name, value)
-    monkeypatch.setattr(worker, "room", lambda: 1)
+        monkeypatch.setattr(workers, name, value)
+    monkeypatch.setattr(workers, "room", lambda: 1)
 
 
 def workers_of(pid):
@@ -70,7 +70,7 @@ def places(order):
         yield from [(own, order)] * 20
 
     found = []
-    for (_, given), pid in Crew(where, 2, lambda: 0.5).results(tasks()):
+    for (_, given), pid in WorkerPool(where, 2, lambda: 0.5).results(tasks()):
         seen.add(pid)
         found += [pid] if given is order else []
     assert len(found) == 20
@@ -96,9 +96,9 @@ def test_the_death_of_a_worker_loses_nothing(eager):
 
 def test_short_work_starts_no_process(monkeypatch):
     hired = []
-    monkeypatch.setattr(Crew, "_hire", lambda self, count: hired.append(count))
+    monkeypatch.setattr(WorkerPool, "_hire", lambda self, count: hired.append(count))
     own = os.getpid()
-    results = Crew(where, 2, lambda: 0.999).results([(own, "work")] * 40)
+    results = WorkerPool(where, 2, lambda: 0.999).results([(own, "work")] * 40)
     assert [pid for _, pid in results] == [own] * 40
     assert not hired
 
@@ -111,14 +111,14 @@ def test_a_seed_gives_one_study_on_workers_and_on_one_thread(eager, monkeypatch)
         with pytest.warns(mpsim.MPSimWarning, match="nobody"):
             return mpsim.screen(mpsim.Ensemble(members), "random", mutants, seed=1, jobs=jobs)
 
-    alone, sent, hire, send = study(1), [], Crew._hire, Crew._send
+    alone, sent, hire, send = study(1), [], WorkerPool._hire, WorkerPool._send
 
     def hire_and_wait(self, count):
         hire(self, count)
         until(lambda: self._ready)
 
-    monkeypatch.setattr(Crew, "_hire", hire_and_wait)
-    monkeypatch.setattr(Crew, "_send", lambda *args: (r := send(*args), sent.append(r))[0])
+    monkeypatch.setattr(WorkerPool, "_hire", hire_and_wait)
+    monkeypatch.setattr(WorkerPool, "_send", lambda *args: (r := send(*args), sent.append(r))[0])
     monkeypatch.setattr("colomoto_mpsim.studies.runner._TASK_CASES", 1)
     assert study(2).to_json() == alone.to_json()
     assert sent
@@ -128,13 +128,13 @@ UNGUARDED = f"""
 import signal
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine import crew, worker
+from colomoto_mpsim.engine import workers
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 print("begun", flush=True)
-vars(crew).update({EAGER}, BUSY_ENOUGH=1e9)
-worker.room, send = lambda: 1, crew.Crew._send
-crew.Crew._send = lambda *args: (send(*args), print("sent", flush=True))[0]
+vars(workers).update({EAGER}, BUSY_ENOUGH=1e9)
+workers.room, send = lambda: 1, workers.WorkerPool._send
+workers.WorkerPool._send = lambda *args: (send(*args), print("sent", flush=True))[0]
 mutants = {{str(k): "a%0" for k in range(20_000)}}
 try:
     mpsim.screen({TOY_A!r}, "random", mutants, runs=200_000, jobs=2, progress=False)
@@ -172,11 +172,11 @@ def test_a_jobs_memory_limit_bounds_the_workers(tmp_path, monkeypatch):
     (tmp_path / "job" / "step").mkdir(parents=True)
     (tmp_path / "job" / "step" / "memory.max").write_text("max\n")
     (tmp_path / "own").write_text("0::/job/step\n")
-    monkeypatch.setattr(worker, "_CONTROL_GROUPS", tmp_path)
-    monkeypatch.setattr(worker, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(workers, "_CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(workers, "_OWN_GROUPS", tmp_path / "own")
     monkeypatch.setattr("loky.cpu_count", lambda: 4)
-    monkeypatch.setattr(worker, "_BYTES_A_WORKER", size := 50 * 2**20)
-    assert worker.room() == 3
+    monkeypatch.setattr(workers, "_BYTES_A_WORKER", size := 50 * 2**20)
+    assert workers.room() == 3
     limit = psutil.Process().memory_info().rss + int(1.5 * size)
     (tmp_path / "job" / "memory.max").write_text(f"{limit}\n")
-    assert worker.room() == 1
+    assert workers.room() == 1

@@ -66,10 +66,10 @@ def test_states_follow_the_definition(way, situation, depth, rates, speeds, time
     plan = Job.plan
 
     def impatient(job):
-        pace, ending = plan(job)
-        pace = pace.copy()
-        pace["effort"] = 1
-        return pace, ending
+        schedule, stop_rule = plan(job)
+        schedule = schedule.copy()
+        schedule["effort"] = 1
+        return schedule, stop_rule
 
     with pytest.MonkeyPatch.context() as patch:
         if way == "handed over":

@@ -15,7 +15,7 @@ from colomoto_mpsim.adapters.maboss.values import Evaluator
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
-from colomoto_mpsim.model.choices import Law, merged
+from colomoto_mpsim.model.choices import Distribution, merged
 from colomoto_mpsim.model.state_laws import ANY
 
 T = TypeVar("T")
@@ -54,7 +54,7 @@ UNTIMED = "$mpsim_unset_max_time"
 
 DEFAULT_MAX_TIME, _DEFAULT_TIME_TICK = 1000, 0.5  # MaBoSS's
 _MOST_WARNINGS = 20  # for one file; the rest are counted
-_COIN: Law = {(0,): 0.5, (1,): 0.5}
+_COIN: Distribution = {(0,): 0.5, (1,): 0.5}
 
 
 def is_cfg(text: str) -> bool:
@@ -69,7 +69,7 @@ class Configuration:
         self.parameters: dict[str, float] = {}
         self.hidden: set[str] = set()
         self.settings: dict[str, float] = {}
-        self._laws: dict[tuple[str, ...], Law] = {}
+        self._laws: dict[tuple[str, ...], Distribution] = {}
         self._owners: dict[str, tuple[str, ...]] = {}
         self._evaluator = Evaluator((), self.parameters)
         self._read_by: dict[str, set[str]] = {}  # the parameters that each value was computed from
@@ -217,7 +217,7 @@ class Configuration:
             raise error_at(token, f"the network has no node {excerpt(token.text)}{hint}")
         return token.text
 
-    def _law(self, scanner: Scanner, place: Token, width: int) -> Law:
+    def _law(self, scanner: Scanner, place: Token, width: int) -> Distribution:
         def entry() -> tuple[tuple[int, ...], float]:
             weight, bracket = self._number(scanner), scanner.expect("[")
             values = _listed(scanner, lambda: int(self._number(scanner) != 0))
@@ -234,7 +234,7 @@ class Configuration:
         total = math.fsum(law.values())
         return {pattern: weight / total for pattern, weight in law.items() if weight / total}
 
-    def _set_law(self, place: Token, group: tuple[str, ...], law: Law) -> None:
+    def _set_law(self, place: Token, group: tuple[str, ...], law: Distribution) -> None:
         members = set(group)
         if len(members) < len(group):
             raise error_at(place, "a node is listed twice")

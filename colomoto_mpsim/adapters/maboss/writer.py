@@ -8,7 +8,7 @@ from colomoto_mpsim.adapters.naming import is_identifier, portable_names
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, warn
 from colomoto_mpsim.io import files
-from colomoto_mpsim.model.choices import Choice, Law, Mixture, merged
+from colomoto_mpsim.model.choices import Choice, Distribution, Mixture, merged
 from colomoto_mpsim.model.formula import Formula, Op, fold, to_text
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE, written_out
@@ -124,7 +124,7 @@ def _istates(start: Start, nodes: list[str]) -> Iterator[str]:
         yield f"[{', '.join(nodes[k] for k in choice.positions)}].istate = {', '.join(law)};"
 
 
-def _without_coins(choice: Choice | Mixture) -> Law:
+def _without_coins(choice: Choice | Mixture) -> Distribution:
     """The law with every vertex spelt out, since MaBoSS has no free value in a joint law."""
     size = sum(2 ** pattern.count(FREE) for pattern, _ in choice.law)
     if size > len(choice.law):

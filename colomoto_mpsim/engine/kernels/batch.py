@@ -4,28 +4,20 @@ A row of flags is packed as ``numpy.packbits`` does it, and padded to whole 64-b
 """
 
 import hashlib
+import struct
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from colomoto_mpsim.engine.kernels.jit import entry, inlined
-from colomoto_mpsim.engine.kernels.records import Array, Record, record
+from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
 from colomoto_mpsim.engine.kernels.streams import STREAM
 
-# What becomes of a step or of a run.
-(
-    WALKING,
-    SETTLED,
-    WANTS_PLAIN,
-    ASKING,
-    OUT_OF_STEPS,
-    WEIGHTLESS,
-    OUT_OF_TRIALS,
-    UNDECIDED,
-    LOST,
-    HALTED,
-) = range(10)
+# What becomes of a step or of a run. Those from `LOST` to `WEIGHTLESS` leave it unresolved.
+WALKING, LOST, OUT_OF_STEPS, OUT_OF_TRIALS, UNDECIDED, WEIGHTLESS = range(6)
+SETTLED, WANTS_PLAIN, ASKING, HALTED = range(6, 10)
+RESOLVED = 0  # in place of such a reason
 
 WALK = record(
     steps=np.int64,
@@ -48,7 +40,9 @@ WALK = record(
     approximated=np.bool_,
 )
 SHAPE = record(runs=np.int64, words=np.int64, end_words=np.int64, slot_bits=np.int64)
-TOTALS = record(steps=np.int64, approximated=np.int64)
+TOTALS = record(runs=np.int64, steps=np.int64, approximated=np.int64)
+ENTRY = record(runs=np.int64, cell=np.int32, reason=np.uint8)
+_STREAM_WORDS = struct.Struct("=4Q")
 
 
 class Batch(NamedTuple):
@@ -70,21 +64,29 @@ def words_for(flags: int) -> int:
     return -(-flags // 64)
 
 
-def new_batch(runs: int, n: int, probes: int, seed: int, first_run: int) -> Batch:
+def new_batch(runs: int, n: int, probes: int) -> Batch:
+    """Room for a batch, to `clear` before each use."""
     words, end_words, slot_bits = words_for(n), words_for(probes or n), runs.bit_length() + 1
-    entropy = bytearray(hashlib.sha256(f"{seed:x} {first_run}".encode()).digest())
     return Batch(
         shape=np.array([(runs, words, end_words, slot_bits)], SHAPE)[0],
-        stream=np.frombuffer(entropy, STREAM)[0],
-        walks=np.zeros(runs, WALK),
+        stream=blank(STREAM),
+        walks=np.empty(runs, WALK),
         states=np.empty(runs * words, np.uint64),
         sleepers=np.empty(runs * words, np.uint64),
         ends=np.empty(runs * 2 * end_words, np.uint64),
-        counts=np.zeros(runs, np.int32),
-        slots=np.zeros(2**slot_bits, np.int32),
+        counts=np.empty(runs, np.int32),
+        slots=np.empty(2**slot_bits, np.int32),
         spaces=np.empty(runs * 2 * words, np.uint64),
         questions=np.empty(runs * 3 * words, np.uint64),
     )
+
+
+def clear(batch: Batch, seed: int, first_run: int) -> None:
+    """Make it a batch of new runs, with the stream of those that begin at ``first_run``."""
+    digest = hashlib.sha256(f"{seed:x} {first_run}".encode()).digest()
+    batch.stream.base[0] = _STREAM_WORDS.unpack(digest)
+    for array in (batch.walks.view(np.uint8), batch.counts, batch.slots):
+        array.fill(0)
 
 
 def to_words(flags: Array) -> Array:
@@ -98,15 +100,43 @@ def to_flags(words: Array, count: int) -> Array:
     return np.unpackbits(np.ascontiguousarray(words).view(np.uint8), axis=-1, count=count)
 
 
+@inlined
+def most_urgent(batch: Batch) -> int:
+    """`WANTS_PLAIN` if any run does, else `ASKING` if any is, and else `SETTLED`."""
+    found = SETTLED
+    for row in range(batch.shape.runs):
+        if batch.walks[row].status == WANTS_PLAIN:
+            return WANTS_PLAIN
+        found = ASKING if batch.walks[row].status == ASKING else found
+    return found
+
+
 @entry
-def add_up(walks: Array, by_status: Array, totals: Record) -> None:
-    """Count the runs in one pass, where numpy would take one for each field."""
-    steps = approximated = 0
-    for walk in walks:
-        by_status[walk.status] += 1
-        steps += walk.steps
-        approximated += walk.approximated
-    totals.steps, totals.approximated = steps, approximated
+def count_batch(
+    batch: Batch, with_ends: bool, totals: Array, cell: int, entries: Array, ends: Array, used: int
+) -> int:
+    """Add a batch to a cell of a `Tally`, which has ``used`` entries. Returns how many it has."""
+    own, words, first = totals[cell], batch.shape.end_words, used
+    for row in range(batch.shape.runs):
+        walk = batch.walks[row]
+        own.runs += 1
+        own.steps += walk.steps
+        own.approximated += walk.approximated
+        reason = walk.status if walk.status <= WEIGHTLESS else RESOLVED
+        if reason != RESOLVED:  # alike runs are seldom apart, and the rest are added up later
+            if used > first and entries[used - 1].reason == reason:
+                entries[used - 1].runs += 1
+                continue
+        elif not (with_ends and batch.counts[row]):
+            continue
+        entries[used].cell, entries[used].reason = cell, reason
+        entries[used].runs = batch.counts[row] if reason == RESOLVED else 1
+        for plane in range(2):
+            for k in range(ends.shape[2]):
+                word = batch.ends[(2 * row + plane) * words + (k >> 3)]
+                ends[used, plane, k] = (word >> uint64(8 * (k & 7))) * uint64(reason == RESOLVED)
+        used += 1
+    return used
 
 
 @inlined

@@ -1,22 +1,24 @@
-"""The exits of a plateau, by a search that costs far less than the solver where it is short.
+"""The exits of a plateau, and the exact jump through them at full depth with uniform rates.
 
-An exit is a least set of literals that force each other. The search bans a literal or requires
-it, and drops what the others can then no longer force. It bans first, so it finds a set before
-any that holds it.
+An exit is a least set of literals that force each other. A search lists them at far less cost than
+the solver, where it is short. It bans a literal or requires it, and drops what the others can then
+no longer force. It bans first, so it finds a set before any that holds it.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from colomoto_mpsim.engine.kernels.batch import place_of, words_for
-from colomoto_mpsim.engine.kernels.bits import ALL, NONE, ONE
+from colomoto_mpsim.engine.kernels.batch import Batch, place_of, words_for
+from colomoto_mpsim.engine.kernels.bits import ALL, NONE, ONE, bit_count
 from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.rules import forced
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
+from colomoto_mpsim.engine.kernels.streams import random_word, uniform
 
 GAVE_UP = -1
 _WORK_OF_A_RULE = 4  # beside its nodes, which count for one each
@@ -217,3 +219,44 @@ def list_exits(wiring: Wiring, search: Search, question: Array, exits: Array, bu
             if _require(wiring, search, choice.literal) and not _holds_one(search, exits, found):
                 break
     return GAVE_UP
+
+
+@inlined
+def _add_up_sizes(exits: Array, sizes: Array) -> None:
+    """Their running total, with the largest exit for a unit."""
+    fewest, total = math.inf, 0.0
+    for k in range(len(exits)):
+        sizes[k] = 0
+        for w in range(exits.shape[2]):
+            sizes[k] += bit_count(exits[k, 1, w])
+        fewest = min(fewest, sizes[k])
+    for k in range(len(exits)):
+        sizes[k] = total = total + math.ldexp(1.0, int(fewest - sizes[k]))
+
+
+@entry
+def jump(batch: Batch, rows: Array, exits: Array, sizes: Array) -> None:
+    """Move each of those runs to a uniform vertex of the union of the exits from its space.
+
+    Exit k sets the components ``exits[k, 1]`` to ``exits[k, 0]``. ``sizes`` has room for each.
+    """
+    words = batch.shape.words
+    _add_up_sizes(exits, sizes)
+    for row in rows:
+        counted_before = True
+        while counted_before:
+            chosen, level = 0, uniform(batch.stream) * sizes[-1]
+            while chosen < len(sizes) - 1 and sizes[chosen] <= level:
+                chosen += 1
+            for w in range(words):
+                free = batch.spaces[(2 * row + 1) * words + w] & ~exits[chosen, 1, w]
+                given = batch.spaces[2 * row * words + w] | exits[chosen, 0, w]
+                batch.states[row * words + w] = given | (free & random_word(batch.stream))
+            counted_before = False
+            for earlier in range(chosen):
+                outside = uint64(0)
+                for w in range(words):
+                    state = batch.states[row * words + w]
+                    outside |= (state & exits[earlier, 1, w]) ^ exits[earlier, 0, w]
+                counted_before |= not outside
+        batch.walks[row].steps += 1

@@ -11,7 +11,7 @@ from colomoto_mpsim.engine.kernels.lanes.deep import try_step
 from colomoto_mpsim.engine.kernels.lanes.forest import Forest
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes
 from colomoto_mpsim.engine.kernels.lanes.race import Race
-from colomoto_mpsim.engine.kernels.lanes.spread import Step
+from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes
 from colomoto_mpsim.engine.kernels.law import Law, draw_depth
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
@@ -20,7 +20,7 @@ from colomoto_mpsim.engine.kernels.vectors import LANES
 # Which kernel takes the steps.
 PLAIN, SHALLOW, DEEP = range(3)
 
-PACE = record(
+SCHEDULE = record(
     path=np.uint8,
     gap=np.int64,  # the steps between two looks, at first and at most
     max_gap=np.int64,
@@ -114,9 +114,9 @@ def copies_for(count: int, most: int) -> int:
 def step_deeply(
     wiring: Wiring,
     law: Law,
-    pace: Record,
+    schedule: Record,
     lanes: Lanes,
-    step: Step,
+    step: StepPlanes,
     race: Race,
     forest: Forest,
     batch: Batch,
@@ -132,5 +132,5 @@ def step_deeply(
         spared = lanes.count.lanes // (_SPARED_AT_FIRST if begun < fresh else _SPARED_ON_RETRYING)
         try_step(wiring, law, lanes, step, race, forest, batch, copies, spared)
         for k in range(begun, first):
-            if batch.walks[rows[k]].effort >= pace.effort:
+            if batch.walks[rows[k]].effort >= schedule.effort:
                 hand_over(batch.walks[rows[k]], 1)

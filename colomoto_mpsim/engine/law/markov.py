@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from colomoto_mpsim.engine.kernels.jit import require_compiler
 from colomoto_mpsim.engine.kernels.plain import awake_sets
 from colomoto_mpsim.engine.kernels.plain import chain as kernels
-from colomoto_mpsim.engine.kernels.plain.work import Work, new_work
+from colomoto_mpsim.engine.kernels.plain.work import Workspace, new_workspace
 from colomoto_mpsim.engine.kernels.records import Array, blank
 from colomoto_mpsim.engine.law.clock import Window, check_clock, leaving_rates, tick_rate
 from colomoto_mpsim.engine.law.dynamics import Dynamics
@@ -20,7 +20,7 @@ from colomoto_mpsim.engine.law.weights import law_of
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces.solver import Cube, Solver
 from colomoto_mpsim.engine.wiring import wiring_of
-from colomoto_mpsim.errors import LimitError, MPSimError
+from colomoto_mpsim.errors import Advice, LimitError, MPSimError, advising
 from colomoto_mpsim.model.closure import free_sources, trap_space_around
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE, Rule
@@ -48,9 +48,11 @@ class Solution(NamedTuple):
 
 def _refuse_past(amount: float, limit: int, what: str) -> None:
     if amount > limit:
-        raise LimitError(
+        raise advising(
+            LimitError,
             f"too large to solve exactly: more than {limit:,} {what}. "
-            "Sample it with simulate() instead"
+            "Sample it with simulate() instead",
+            Advice.SAMPLE,
         )
 
 
@@ -110,7 +112,7 @@ class Problem:
             attractors=attractors,
             loose=np.zeros(MAX_CHANGING + 1, kernels.LOOSE),
         )
-        work = new_work(self.wiring, self.law, halt.flag)
+        work = new_workspace(self.wiring, self.law, halt.flag)
         work.cells["value"] = self.space == 1
         kernels.explore(self.wiring, self.law, work, chain, self.words)
         halt.check()
@@ -124,7 +126,7 @@ class Problem:
             self._let_sleep(work, chain, halt)
         return chain
 
-    def _let_sleep(self, work: Work, chain: kernels.Chain, halt: Halt) -> None:
+    def _let_sleep(self, work: Workspace, chain: kernels.Chain, halt: Halt) -> None:
         # Each space that is listed holds a state of its own.
         widest = min(len(self.changing), MAX_CHANGING_AT_ONCE)
         sets = awake_sets.new_sets(widest, MAX_STATES + 1, MAX_ADDITIONS)
@@ -235,9 +237,11 @@ def _arrivals(matrix: Any, settled: Array, initial: Array, halt: Halt) -> Array:
     # Each unit of the residual is mass that went astray, so its sum bounds every error.
     error = np.abs(entering - system @ visits).sum()
     if not error <= MAX_ERROR:
-        raise MPSimError(
+        raise advising(
+            MPSimError,
             f"the linear system is too ill-conditioned to solve exactly (error up to {error:.1g}); "
-            "sample it with simulate() instead"
+            "sample it with simulate() instead",
+            Advice.SAMPLE,
         )
     return np.where(moving, 0, initial + visits @ leaving)
 

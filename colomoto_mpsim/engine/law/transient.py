@@ -13,7 +13,7 @@ import numpy as np
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.law.clock import Window
 from colomoto_mpsim.engine.threads import Halt
-from colomoto_mpsim.errors import LimitError
+from colomoto_mpsim.errors import Advice, LimitError, advising
 
 MAX_WORK = 2 * 10**10
 """Sparse multiplications: about a minute's."""
@@ -84,9 +84,11 @@ def _series(
         if can_move is not None and current @ can_move < _AT_REST:
             return total + max(left, 0) * np.where(can_move, 0, current)
         if term > most_terms:
-            raise LimitError(
+            raise advising(
+                LimitError,
                 f"too long a time to solve exactly: {len(initial):,} states over about "
-                f"{ticks.end:.1e} steps. Sample it with simulate() instead"
+                f"{ticks.end:.1e} steps. Sample it with simulate() instead",
+                Advice.SAMPLE,
             )
         total += chance * current
         current, left = current @ matrix, left - chance

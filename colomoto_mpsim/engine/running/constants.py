@@ -5,25 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colomoto_mpsim.engine.running.tally import pack
+from colomoto_mpsim.engine.kernels.records import Array
+from colomoto_mpsim.engine.running.counts import pack
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE, Rule
 
 
 class _Decision(NamedTuple):
-    key: bytes
+    end: Array
     grounds: tuple[int, ...]  # the positions of the rules that it rests on
 
 
-def decided_by_constants(network: Network, probes: tuple[Rule, ...]) -> bytes | None:
-    """The `pack` key of the probes on every attractor, where constants force them all.
+def decided_by_constants(network: Network, probes: tuple[Rule, ...]) -> Array | None:
+    """The end of the probes on every attractor, where constants force them all.
 
     A mutant has its wild type's, if it keeps the rules behind that. Its own is not looked for.
     """
     wild = network.unmutated or network.rules
     decision = _decision(network.components.names, wild, probes) if probes else None
     if decision and all(network.rules[i] is wild[i] for i in decision.grounds):
-        return decision.key
+        return decision.end
     return None
 
 
@@ -54,4 +55,4 @@ def _decision(
     if FREE in values:
         return None
     grounds = tuple(np.flatnonzero(cube != FREE).tolist())
-    return _Decision(pack(np.array([values], np.uint8))[0], grounds)
+    return _Decision(pack(np.array([values], np.uint8)), grounds)

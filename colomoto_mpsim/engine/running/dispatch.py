@@ -13,8 +13,8 @@ from functools import partial
 from colomoto_mpsim.engine.kernels.queues import PLAIN
 from colomoto_mpsim.engine.kernels.vectors import LANES
 from colomoto_mpsim.engine.running.batch import run_batch
+from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.running.job import Job
-from colomoto_mpsim.engine.running.tally import Tally
 from colomoto_mpsim.engine.threads import Halt, on_executor, on_threads
 
 _EXECUTOR_TASKS = 256
@@ -26,13 +26,13 @@ _PLAIN_BATCHES, _LEAST_PLAIN_RUNS, _MOST_PLAIN_RUNS = 16, LANES // 8, 4 * LANES
 
 def _batch_size(job: Job, runs: range) -> int:
     """Large batches keep the lanes full, and small ones keep all the cores busy."""
-    pace, ending = job.plan()
-    if pace["path"] == PLAIN:
+    schedule, stop_rule = job.plan()
+    if schedule["path"] == PLAIN:
         return min(_MOST_PLAIN_RUNS, max(_LEAST_PLAIN_RUNS, len(runs) // _PLAIN_BATCHES))
     most = next(count for bound, count in _MOST_RUNS.items() if job.size < bound)
     is_costly = len(runs) > LANES and len(runs) * job.size >= _WORTH_HALVING
     # Where runs may jump, each half would pay for most of the plateaus' exits.
-    is_worth_halving = is_costly and not ending["jumps"]
+    is_worth_halving = is_costly and not stop_rule["jumps"]
     batches = max(math.ceil(len(runs) / most), 2 if is_worth_halving else 1)
     return math.ceil(len(runs) / batches) if runs else 1
 
@@ -41,17 +41,19 @@ def _cut(runs: range, size: int) -> Iterator[range]:
     return (runs[first : first + size] for first in range(0, len(runs), size))
 
 
-def here(job: Job, runs: range, halt: Halt) -> Generator[Tally]:
-    """The tallies of batches run on this thread."""
+def run_here(job: Job, runs: range, halt: Halt, tally: Tally) -> None:
+    """Count those runs in the tally's open cell."""
+    if len(runs) <= _LEAST_PLAIN_RUNS:  # one batch, whatever the job
+        return run_batch(job, runs, halt, tally)
     for batch in _cut(runs, _batch_size(job, runs)):
-        yield run_batch(job, batch, halt)
+        run_batch(job, batch, halt, tally)
 
 
 def in_parallel(job: Job, runs: range, jobs: int, executor: Executor | None) -> Generator[Tally]:
     """The tallies of batches run on an executor, or else on ``jobs`` threads."""
     size = _batch_size(job, runs)
     if executor is None:
-        results = on_threads(partial(run_batch, job), _cut(runs, size), jobs, ahead=jobs)
+        results = on_threads(partial(_tally_of, job, size), _cut(runs, size), jobs, ahead=jobs)
     else:
         tasks = _cut(runs, size * math.ceil(len(runs) / (size * _EXECUTOR_TASKS)))
         results = on_executor(executor, partial(_run_task, job, size), tasks, _EXECUTOR_TASKS)
@@ -60,13 +62,13 @@ def in_parallel(job: Job, runs: range, jobs: int, executor: Executor | None) -> 
             yield tally
 
 
-def _run_task(job: Job, size: int, runs: range) -> Tally:
-    job, total = received(job), Tally()
+def _tally_of(job: Job, size: int, runs: range, halt: Halt) -> Tally:
+    tally = Tally(job.width)
     for batch in _cut(runs, size):
-        total.add(run_batch(job, batch, Halt()))
-    return total
+        run_batch(job, batch, halt, tally)
+    return tally
 
 
-def received(job: Job) -> Job:
-    """A job that came from another process, whose arrays may be read-only views of a message."""
-    return copy.deepcopy(job)
+def _run_task(job: Job, size: int, runs: range) -> Tally:
+    """The arrays of a job that came from another process may be read-only views of a message."""
+    return _tally_of(copy.deepcopy(job), size, runs, Halt())

@@ -1,11 +1,11 @@
 """`Job`: all that fixes the outcome of some runs."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
+from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.law.clock import Window, check_clock, tick_rate
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.law.weights import law_of, with_summable_speeds
@@ -61,8 +61,7 @@ def _usual_steps(n: int) -> int:
     return max(_LEAST_STEPS, _STEPS_A_COMPONENT * n)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Job:
+class Job(NamedTuple):
     """Runs of one network, from one start, under one law. It is light to pickle."""
 
     fingerprint: str
@@ -75,11 +74,7 @@ class Job:
     before: "Job | None" = None  # each run starts where it ended under that job
     levels: tuple[tuple[int, ...], ...] = ()  # the positions of each multivalued component's bits
     timing: Timing | None = None  # runs are read at a time, and not where they end
-    decided: bytes | None = None  # the key of the probes, if they are alike on every attractor
-
-    def followed_by(self, other: "Job") -> "Job":
-        """Runs that go on under ``other``, each from a uniform state of its own attractor."""
-        return replace(other, before=self)
+    decided: Array | None = None  # the end of the probes, if they are alike on every attractor
 
     @property
     def components(self) -> int:
@@ -88,6 +83,11 @@ class Job:
     @property
     def probes(self) -> int:
         return len(self.wiring.rules) - self.components
+
+    @property
+    def width(self) -> int:
+        """The number of values that tell where a run ended."""
+        return self.probes or self.components
 
     @property
     def size(self) -> int:
@@ -132,16 +132,23 @@ def job_of(
     """With ``probes``, runs are tallied by the values of those instead of by attractor."""
     law, timing = law_and_timing(network, dynamics, budget, window)
     return Job(
-        fingerprint=network.fingerprint,
-        wiring=wiring_of(network, probes),
+        **parts_of_mutant(network, start, probes),
         law=law,
-        start=start,
         seed=seed,
         max_steps=budget.max_steps,
         levels=_level_positions(network.components),
         timing=timing,
-        decided=decided_by_constants(network, probes),
     )
+
+
+def parts_of_mutant(network: Network, start: Start, probes: tuple[Rule, ...]) -> dict[str, Any]:
+    """The fields in which the job of a mutant differs from that of its wild type."""
+    return {
+        "fingerprint": network.fingerprint,
+        "wiring": wiring_of(network, probes),
+        "start": start,
+        "decided": decided_by_constants(network, probes),
+    }
 
 
 def _level_positions(components: Components) -> tuple[tuple[int, ...], ...]:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from colomoto_mpsim.engine.kernels.lanes import leap
-from colomoto_mpsim.engine.kernels.lanes.look import ENDING
+from colomoto_mpsim.engine.kernels.lanes.look import STOP_RULE
 from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS
 from colomoto_mpsim.engine.kernels.law import BY_SIZE, GEOMETRIC, SINGLE, STEP
-from colomoto_mpsim.engine.kernels.plain.step import LEAST_BUDGET
-from colomoto_mpsim.engine.kernels.queues import DEEP, PACE, PLAIN, SHALLOW
+from colomoto_mpsim.engine.kernels.plain.walk import LEAST_BUDGET
+from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SCHEDULE, SHALLOW
 from colomoto_mpsim.engine.kernels.records import Record, blank
 
 EFFORT = 600
@@ -38,8 +38,8 @@ _WORK_OF_A_SOLVER_CALL = 10**7  # in components x `Job.size`, which is what `ref
 
 
 class Plan(NamedTuple):
-    pace: Record
-    ending: Record
+    schedule: Record
+    stop_rule: Record
 
 
 def _path(step: Record) -> int:
@@ -66,29 +66,29 @@ def plan_for(law: bytes, components: int, size: int, max_steps: int, is_patient:
     path, gap = _path(step), _first_gap(step, components)
     jumps = step["full_depth"] and step["ratio"] == 1 and not step["with_speeds"]
 
-    pace = blank(PACE)
-    pace["path"] = path
-    pace["gap"] = _PLAIN_GAP_FACTOR * gap + _PLAIN_GAP_MARGIN if path == PLAIN else gap
-    pace["max_gap"] = 1 if jumps else _LONGEST_GAP
-    pace["effort"] = EFFORT
-    pace["few"] = _FEW_RUNS
-    pace["worthwhile"] = (
+    schedule = blank(SCHEDULE)
+    schedule["path"] = path
+    schedule["gap"] = _PLAIN_GAP_FACTOR * gap + _PLAIN_GAP_MARGIN if path == PLAIN else gap
+    schedule["max_gap"] = 1 if jumps else _LONGEST_GAP
+    schedule["effort"] = EFFORT
+    schedule["few"] = _FEW_RUNS
+    schedule["worthwhile"] = (
         _WORTH_LEAVING_SHALLOW if path == SHALLOW else _WORTH_LEAVING_DEEP
     ) // size
 
-    ending = blank(ENDING)
-    ending["max_steps"] = max_steps
-    ending["jumps"] = jumps
-    ending["permissive"] = step["permissive"]
-    ending["percolates"] = step["permissive"] or (step["smallest"] == 1 and is_patient)
+    stop_rule = blank(STOP_RULE)
+    stop_rule["max_steps"] = max_steps
+    stop_rule["jumps"] = jumps
+    stop_rule["permissive"] = step["permissive"]
+    stop_rule["percolates"] = step["permissive"] or (step["smallest"] == 1 and is_patient)
     if jumps:
-        ending["patience"] = _LEAPS_OF_PATIENCE * leap.STEPS
+        stop_rule["patience"] = _LEAPS_OF_PATIENCE * leap.STEPS
     else:
-        ending["patience"] = _LEAST_PATIENCE + _GAPS_OF_PATIENCE * gap
-    ending["lingering"] = 1
+        stop_rule["patience"] = _LEAST_PATIENCE + _GAPS_OF_PATIENCE * gap
+    stop_rule["lingering"] = 1
     if path == SHALLOW:
-        ending["lingering"] = _GAPS_OF_LINGERING * gap
+        stop_rule["lingering"] = _GAPS_OF_LINGERING * gap
     elif path == DEEP and not step["full_depth"] and size < _SMALL_SIZE:
-        ending["lingering"] = _LINGERING_WHEN_SMALL
-    ending["least_refuting"] = components * size // _WORK_OF_A_SOLVER_CALL
-    return Plan(pace, ending)
+        stop_rule["lingering"] = _LINGERING_WHEN_SMALL
+    stop_rule["least_refuting"] = components * size // _WORK_OF_A_SOLVER_CALL
+    return Plan(schedule, stop_rule)

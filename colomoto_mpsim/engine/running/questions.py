@@ -19,8 +19,7 @@ from colomoto_mpsim.engine.kernels.batch import (
     to_words,
     words_for,
 )
-from colomoto_mpsim.engine.kernels.exits import GAVE_UP, list_exits, new_search
-from colomoto_mpsim.engine.kernels.plateau import jump
+from colomoto_mpsim.engine.kernels.exits import GAVE_UP, jump, list_exits, new_search
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.vectors import LANES
 from colomoto_mpsim.engine.running.job import Job
@@ -46,7 +45,7 @@ _PARTS_OF_A_QUESTION = 3  # see `look`
 
 
 @dataclass
-class Paid:
+class Answered:
     """What a batch has paid for already, by the keys of its questions."""
 
     answers: set[bytes] = field(default_factory=set)
@@ -64,19 +63,19 @@ class _Group(NamedTuple):
     is_due: bool
 
 
-def answer_questions(job: Job, batch: Batch, paid: Paid, halt: Halt) -> None:
+def answer_questions(job: Job, batch: Batch, answered: Answered, halt: Halt) -> None:
     """Answer the questions whose runs have spent what that costs. The others walk on."""
-    groups = _groups(job, batch, paid)
-    _search(job, [group for group in groups if group.leaps], paid, halt)
+    groups = _groups(job, batch, answered)
+    _search(job, [group for group in groups if group.leaps], answered, halt)
     for group in groups:
-        if group.leaps and group.key in paid.exits:
-            _jump(batch, group.rows, paid.exits[group.key])
+        if group.leaps and group.key in answered.exits:
+            _jump(batch, group.rows, answered.exits[group.key])
         elif group.is_due:
-            paid.answers.add(group.key)
+            answered.answers.add(group.key)
             _ask_solver(job, batch, group, halt)
 
 
-def _groups(job: Job, batch: Batch, paid: Paid) -> list[_Group]:
+def _groups(job: Job, batch: Batch, answered: Answered) -> list[_Group]:
     """Let the runs that ask walk on, and list those that may get an answer first."""
     walks = batch.walks
     size = _PARTS_OF_A_QUESTION * batch.shape["words"] * batch.questions.itemsize
@@ -87,8 +86,8 @@ def _groups(job: Job, batch: Batch, paid: Paid) -> list[_Group]:
     groups = np.array([numbers[question] for question in zip(leaping, keys, strict=True)])
 
     waited = walks["steps"][asking] - walks["plateau_since"][asking]
-    _, ending = job.plan()
-    step_cost = max(1, LANES / len(asking)) * (_LEAP_COST if ending["jumps"] else 1)
+    _, stop_rule = job.plan()
+    step_cost = max(1, LANES / len(asking)) * (_LEAP_COST if stop_rule["jumps"] else 1)
     calls = (np.bincount(groups, waited) * step_cost / STEPS_A_CALL).tolist()
     is_late = (waited * _SHARE_OF_BUDGET >= job.max_steps) | (walks["trouble"][asking] != WALKING)
     late = np.bincount(groups, is_late).tolist()
@@ -99,16 +98,18 @@ def _groups(job: Job, batch: Batch, paid: Paid) -> list[_Group]:
     order, listed = np.argsort(groups, kind="stable"), []
     bounds = np.searchsorted(groups[order], np.arange(len(numbers) + 1)).tolist()
     for k, (leaps, key) in enumerate(numbers):
-        is_due = late[k] > 0 or calls[k] >= 1 or key in paid.answers
-        if is_due or (leaps and (key in paid.exits or calls[k] * _SEARCH_ADVANCE >= _LEAST_SEARCH)):
+        is_due = late[k] > 0 or calls[k] >= 1 or key in answered.answers
+        if is_due or (
+            leaps and (key in answered.exits or calls[k] * _SEARCH_ADVANCE >= _LEAST_SEARCH)
+        ):
             members = order[bounds[k] : bounds[k + 1]]
             listed.append(_Group(key, asking[members], waited[members], leaps, calls[k], is_due))
     return listed
 
 
-def _search(job: Job, groups: list[_Group], paid: Paid, halt: Halt) -> None:
-    """Add to ``paid`` the exits that a short search lists in full."""
-    groups = [g for g in groups if g.key not in paid.exits and g.key not in paid.answers]
+def _search(job: Job, groups: list[_Group], answered: Answered, halt: Halt) -> None:
+    """Add to ``answered`` the exits that a short search lists in full."""
+    groups = [g for g in groups if g.key not in answered.exits and g.key not in answered.answers]
     if not groups:
         return
     search = new_search(job.wiring)
@@ -118,12 +119,12 @@ def _search(job: Job, groups: list[_Group], paid: Paid, halt: Halt) -> None:
         work = int(SEARCH_WORK * (1 if group.is_due else min(1, group.calls * _SEARCH_ADVANCE)))
         count = list_exits(job.wiring, search, np.frombuffer(group.key, np.uint64), room, work)
         if count != GAVE_UP:
-            paid.exits[group.key] = room[:count].copy()
+            answered.exits[group.key] = room[:count].copy()
 
 
 def _ask_solver(job: Job, batch: Batch, group: _Group, halt: Halt) -> None:
-    walks, rows, (_, ending) = batch.walks, group.rows, job.plan()
-    question = _question(job, batch, rows[0], group.key, bool(ending["percolates"]))
+    walks, rows, (_, stop_rule) = batch.walks, group.rows, job.plan()
+    question = _question(job, batch, rows[0], group.key, bool(stop_rule["percolates"]))
     # Exits also tell whether the space is an attractor, but a large one may have very many.
     is_small = question.undecided.sum() <= _SMALL_PLATEAU
     if group.leaps and (is_small or walks["counted"][rows].all()):

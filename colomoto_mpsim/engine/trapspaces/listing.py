@@ -9,7 +9,7 @@ from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces.pieces import in_pieces
 from colomoto_mpsim.engine.trapspaces.solver import Cube, Solver
 from colomoto_mpsim.engine.wiring import wiring_of
-from colomoto_mpsim.errors import LimitError
+from colomoto_mpsim.errors import Advice, LimitError, advising
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE, Rule
 from colomoto_mpsim.model.start import Start
@@ -38,9 +38,14 @@ def list_attractors(
         found = in_pieces(solver, network, MAX_ATTRACTORS + 1, halt)
         if len(found) <= MAX_ATTRACTORS:
             return found
-    raise LimitError(
+    raise advising(
+        LimitError,
         f"there are more than {MAX_ATTRACTORS:,} attractors: ask for some with limit=, narrow them "
-        "with where= or reachable_from=, or see how likely the outputs are with simulate()"
+        "with where= or reachable_from=, or see how likely the outputs are with simulate()",
+        Advice.LIMIT,
+        Advice.WHERE,
+        Advice.START,
+        Advice.SIMULATE,
     )
 
 

@@ -3,25 +3,21 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from colomoto_mpsim.engine.running.tally import Counters
 from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.results.data.grid import Grid, Name
-from colomoto_mpsim.results.data.outcome import Outcome, Setting
+from colomoto_mpsim.results.data.outcome import Counters, Outcome, Setting
 from colomoto_mpsim.results.stats.axes import Array
 from colomoto_mpsim.results.stats.estimates import Floats, Sample, Span, member_weights
 
 Reader = Callable[[Setting], ReadoutSet]
 """Gives the read-outs as one member understands them."""
-
-_CELLS_AT_ONCE = 128  # their attractors are probed in one call, and then let go
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,22 +32,11 @@ class Endings:
 
     @classmethod
     def read(cls, grid: Grid, read: Reader) -> "Endings":
-        readouts, cells_of_member = read(grid.first), grid.runs.size // len(grid.members)
-        cells, probed, weights = [], [], []
-        for rank, member in enumerate(grid.members):
-            numbered = (
-                (rank * cells_of_member + position * len(grid.dynamics) + place, outcome)
-                for position, _, case in grid.cases_of(member)
-                for place, outcome in enumerate(case.outcomes)
-            )
-            while part := list(islice(numbered, _CELLS_AT_ONCE)):
-                numbers, outcomes = zip(*part, strict=True)
-                stacked = replace(outcomes[0], cubes=np.vstack([each.cubes for each in outcomes]))
-                counts = np.concatenate([each.weights for each in outcomes])
-                seen = counts > 0
-                probed.append(_probed(stacked, member, read, readouts)[seen])
-                cells.append(np.repeat(numbers, [len(each.weights) for each in outcomes])[seen])
-                weights.append(counts[seen])
+        readouts, cells, probed, weights = read(grid.first), [], [], []
+        for member, places, lot in grid.reached_by_kind():
+            probed.append(_probed(lot, member, read, readouts))
+            cells.append(places)
+            weights.append(lot.weights)
         return cls(
             grid=grid,
             readouts=readouts,
@@ -135,16 +120,16 @@ class Endings:
 
     def outcome(self) -> Outcome:
         """The outcome of all the cells together, each with the same weight."""
-        cells, counters = list(self.grid.outcomes()), Counters()
-        fewest = min(cell.total for cell in cells)
-        for cell in cells:
-            counters += cell.counters.with_unresolved_scaled(fewest / cell.total)
+        counts, runs = self.grid.counts, self.grid.counts.totals["runs"]
+        fewest = int(runs.min())
+        if (runs > fewest).any():
+            counts = counts._replace(weights=counts.weights * (fewest / runs)[counts.cells])
         return Outcome(
             setting=replace(self.grid.first, readouts=self.readouts, roles=None),
             cubes=self.probed,
             weights=self._scaled(fewest / self.grid.runs.clip(1)),
-            runs=fewest * len(cells),
-            counters=counters,
+            runs=fewest * len(runs),
+            counters=Counters.of(counts),
         )
 
 
@@ -184,7 +169,7 @@ def reader(grid: Grid, readouts: Any) -> Reader:
 
 def _shared_outputs(grid: Grid) -> list[str]:
     """The outputs of every member; with none, the shared components that are not always inputs."""
-    settings = [grid.setting(member) for member in grid.members]
+    settings = grid.member_settings
     groups = [setting.components.grouped(True) for setting in settings]
     roles = [setting.roles for setting in settings if setting.roles]
     shared = [name for name in groups[0] if all(name in each for each in groups)]

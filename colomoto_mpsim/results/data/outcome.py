@@ -1,18 +1,20 @@
 """`Outcome`: the data behind one set of propensities."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import pickle
+import zlib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim._version import __version__
+from colomoto_mpsim.engine.kernels.batch import TOTALS
 from colomoto_mpsim.engine.law.clock import Window
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.engine.running.tally import Counters, Tally, pack, unpack
-from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.engine.running.counts import REASONS, Counts, pack, unpack
+from colomoto_mpsim.errors import Advice, MPSimError, UnresolvedWarning, excerpt
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles, probe, read_readouts
@@ -31,6 +33,22 @@ EXPLANATIONS = {
     "earlier": "were unresolved in the result that they start from",
     "trapped": "are trapped where these dynamics can reach no attractor",
 }
+_ADVICE = {
+    "max_steps": [Advice.MAX_STEPS],
+    "max_trials": [Advice.MAX_TRIALS, Advice.APPROXIMATE],
+    "unsettled": [Advice.MAX_STEPS],
+}
+
+
+def unresolved_warning(
+    what: str, reason: str, is_timed: bool = False
+) -> tuple[str, type[UnresolvedWarning], list[Advice]]:
+    """The arguments of `warn`. ``what`` says which runs are unresolved."""
+    return (
+        f"{what}: they {explanation(reason, is_timed)}",
+        UnresolvedWarning,
+        _ADVICE.get(reason, []),
+    )
 
 
 def explanation(reason: str, is_timed: bool = False) -> str:
@@ -40,7 +58,50 @@ def explanation(reason: str, is_timed: bool = False) -> str:
     return EXPLANATIONS.get(reason, reason)
 
 
-@dataclass(frozen=True, kw_only=True)
+class Counters(NamedTuple):
+    """What is counted of some runs, beside where they end."""
+
+    steps: int = 0
+    approximated: int = 0  # the runs with an inexact step
+    unresolved: Mapping[str, float] = {}  # a weight for each reason
+
+    @classmethod
+    def of(cls, counts: Counts) -> "Counters":
+        steps, approximated = (int(counts.totals[name].sum()) for name in ("steps", "approximated"))
+        return cls(steps, approximated, counts.unresolved())
+
+    @property
+    def lost(self) -> float:
+        """The unresolved weight, for whatever reason."""
+        return sum(self.unresolved.values())
+
+
+class PackedParameters(Mapping[str, Any]):
+    """Parameters whose start and speeds take a tenth of the room, for ensembles of many members."""
+
+    __slots__ = ("_packed", "_values")
+    _BULKY = ("init", "speeds")
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = {key: None if key in self._BULKY else v for key, v in values.items()}
+        bulky = {key: values[key] for key in self._BULKY if key in values}
+        self._packed = zlib.compress(pickle.dumps(bulky), 1)
+
+    def __getitem__(self, key: str) -> Any:
+        value = self._values[key]
+        return pickle.loads(zlib.decompress(self._packed))[key] if key in self._BULKY else value
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Setting:
     """What a result was computed from. ``parameters`` is JSON data."""
 
@@ -143,6 +204,32 @@ class Outcome:
     runs: int | None = None
     counters: Counters = field(default_factory=Counters)
 
+    @classmethod
+    def of(cls, setting: Setting, counts: Counts, is_exact: bool = False) -> "Outcome":
+        """From the counts of one cell."""
+        resolved = counts.resolved
+        return cls(
+            setting=setting,
+            cubes=unpack(resolved.ends, setting.width),
+            weights=resolved.weights,
+            runs=None if is_exact else int(counts.totals["runs"].sum()),
+            counters=Counters.of(counts),
+        )
+
+    def counts(self) -> Counts:
+        """As a table of one cell."""
+        steps, approximated, unresolved = self.counters
+        lost = {REASONS.index(reason): weight for reason, weight in unresolved.items() if weight}
+        reasons = np.concatenate([np.zeros(len(self.weights)), list(lost)]).astype(np.uint8)
+        ends = pack(self.cubes)
+        return Counts(
+            np.array([(self.total, steps, approximated)], TOTALS),
+            np.zeros(len(reasons), np.int32),
+            reasons,
+            np.concatenate([ends, np.zeros((len(lost), *ends.shape[1:]), np.uint8)]),
+            np.append(self.weights, list(lost.values())) if lost else self.weights,
+        )
+
     @property
     def total(self) -> int:
         return self.runs or 1
@@ -151,15 +238,6 @@ class Outcome:
     def lost(self) -> float:
         """The unresolved weight."""
         return self.counters.lost
-
-    @cached_property
-    def keys(self) -> list[bytes]:
-        return pack(self.cubes)
-
-    def weights_of(self, keys: Sequence[bytes]) -> NDArray[Any]:
-        """The weights of those attractors, 0 for any that it lacks."""
-        known = dict(zip(self.keys, self.weights.tolist(), strict=True))
-        return np.array([known.get(key, 0) for key in keys], self.weights.dtype)
 
     def probed(self, readouts: ReadoutSet) -> NDArray[np.uint8]:
         """For each row, the values of the probes of those read-outs."""
@@ -199,16 +277,16 @@ class Outcome:
         if readouts is None:
             return self
         setting = replace(self.setting, readouts=readouts, roles=None)
-        return replace(self._merged(self.probed(readouts)), setting=setting)
+        return replace(self.merged(self.probed(readouts)), setting=setting)
 
     def by_levels(self) -> "Outcome":
         """This outcome of whole states, with one row for those that have the same levels."""
         ordered = self.cubes.copy()
         for columns in self.setting.level_columns.values():
             ordered[:, columns] = in_order(ordered[:, columns])
-        return self if (ordered == self.cubes).all() else self._merged(ordered)
+        return self if (ordered == self.cubes).all() else self.merged(ordered)
 
-    def _merged(self, cubes: NDArray[np.uint8]) -> "Outcome":
+    def merged(self, cubes: NDArray[np.uint8]) -> "Outcome":
         """With these rows in place of its own, and those that are alike added up."""
         reached = self.weights > 0
         rows, groups = np.unique(cubes[reached], axis=0, return_inverse=True)
@@ -216,30 +294,3 @@ class Outcome:
         np.add.at(weights, groups.ravel(), self.weights[reached])
         order = np.argsort(-weights, kind="stable")
         return replace(self, cubes=rows[order], weights=weights[order])
-
-
-def from_tally(setting: Setting, tally: Tally) -> Outcome:
-    counts = tally.attractors
-    keys = sorted(counts)
-    keys.sort(key=counts.__getitem__, reverse=True)
-    return Outcome(
-        setting=setting,
-        cubes=unpack(keys, setting.width),
-        weights=np.fromiter(map(counts.__getitem__, keys), np.int64, len(keys)),
-        runs=tally.runs,
-        counters=tally.counters,
-    )
-
-
-def all_attractors(outcomes: Sequence[Outcome]) -> list[bytes]:
-    """The keys of the attractors of several outcomes, the most likely overall first."""
-    sums: dict[bytes, float] = {}
-    for outcome in outcomes:
-        for key, weight in zip(outcome.keys, outcome.weights.tolist(), strict=True):
-            sums[key] = sums.get(key, 0) + weight / outcome.total
-    return sorted(sums, key=lambda key: (-sums[key], key))
-
-
-def reached(outcomes: Iterable[Outcome]) -> int:
-    """The number of attractors in which some walk ended."""
-    return len({k for o in outcomes for k, weight in zip(o.keys, o.weights, strict=True) if weight})

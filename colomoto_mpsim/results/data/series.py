@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from colomoto_mpsim.engine.running.tally import Counters, Tally
+from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.running.timing import Groups, Timing
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results.data.outcome import Outcome, Setting
+from colomoto_mpsim.results.data.outcome import Counters, Outcome, Setting
 
 JOINT_PROBES = 12
 """Read-outs are counted together, and so have fates, up to so many probes: 4,096 joint values."""
@@ -55,7 +55,8 @@ class Series:
             seen = np.flatnonzero(changes.any(axis=1))
             probed = (seen[:, None] >> np.arange(len(readouts.probes)) & 1).astype(np.uint8)
             groups.append(JointCounts(readouts, probed, changes[seen].cumsum(axis=1)))
-        return cls(setting=setting, runs=tally.runs, counters=tally.counters, groups=groups)
+        counters = Counters.of(tally.counts())
+        return cls(setting=setting, runs=tally.runs, counters=counters, groups=groups)
 
     @property
     def last(self) -> Outcome:

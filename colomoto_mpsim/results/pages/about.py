@@ -6,7 +6,7 @@ from typing import Any
 from colomoto_mpsim.common.wording import counted, shortened
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.start import randomness
-from colomoto_mpsim.results.data.grid import Grid, Key, Name
+from colomoto_mpsim.results.data.grid import Grid, Name
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, as_many_as_fit, distinct
 from colomoto_mpsim.results.stats.axes import Axis
@@ -28,7 +28,7 @@ def of_grid(grid: Grid) -> str:
     setting, members = grid.first, counted(len(grid.members), "member")
     model = _named("Models", setting, members) if grid.is_ensemble else _model(setting)
     start = f"Start: {_shared_start(grid)}."
-    units = _units(map(grid.setting, grid.members))
+    units = _units(grid.member_settings)
     return " ".join([model, start, _time(setting), *units, *_keys(setting, grid.mutants)])
 
 
@@ -57,12 +57,14 @@ def _keys(setting: Setting, mutants: Sequence[str] = ()) -> Iterator[str]:
 
 
 def _shared_start(grid: Grid) -> str:
-    def starts_of(member: Name) -> dict[Name, Description]:
-        wild = {each: grid.cases[Key(member=member, condition=each)] for each in grid.conditions}
-        return {each: case.outcomes[0].setting.parameters["init"] for each, case in wild.items()}
+    def starts_of(member: int) -> dict[Name, Description]:
+        wild = grid.settings_of(member)[:: len(grid.dynamics)]
+        return {
+            name: own.parameters["init"] for name, own in zip(grid.conditions, wild, strict=True)
+        }
 
-    starts, components = starts_of(grid.members[0]), grid.first.components
-    if any(starts_of(member) != starts for member in grid.members[1:]):
+    starts, components = starts_of(0), grid.first.components
+    if any(starts_of(member) != starts for member in range(1, len(grid.members))):
         return "each member's own"
     if grid.uses(Axis.CONDITION):
         return _by_condition(starts, components)

@@ -1,10 +1,15 @@
 """Cautions on a figure: a correction that came after it, or runs that were between levels."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
 
 from colomoto_mpsim.common.wording import percent
 from colomoto_mpsim.results.data import cubes
-from colomoto_mpsim.results.data.outcome import Outcome, Setting
+from colomoto_mpsim.results.data.grid import Grid
+from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages.shortening import as_many_as_fit
 from colomoto_mpsim.results.storage import legacy
 
@@ -26,19 +31,20 @@ def outdated(settings: Iterable[Setting]) -> Iterator[str]:
     yield from found.values()
 
 
-def between_levels(outcomes: Iterable[Outcome]) -> Iterator[str]:
+def between_levels(grids: Iterable[Grid]) -> Iterator[str]:
     """How often runs were read while a component's bits were in a pattern that is no level."""
     shares: dict[str, float] = {}
     is_old = False
-    for outcome in outcomes:
-        setting = outcome.setting
-        if not setting.is_timed or not setting.components.levels:
-            continue
-        is_old |= setting.version in legacy.BEFORE_CORRECTIONS
-        for name, columns in setting.level_columns.items():
-            share = outcome.weights @ cubes.is_no_level(outcome.cubes[:, columns]) / outcome.total
-            title = setting.components.shown(name)
-            shares[title] = max(shares.get(title, 0), share)
+    for grid in (each for each in grids if each.first.is_timed):
+        is_old |= any(s.version in legacy.BEFORE_CORRECTIONS for s in grid.earlier_settings())
+        runs: dict[str, Any] = defaultdict(int)  # by cell
+        for _, places, lot in grid.reached_by_kind():
+            for name, columns in lot.setting.level_columns.items():
+                weights = lot.weights * cubes.is_no_level(lot.cubes[:, columns])
+                title = lot.setting.components.shown(name)
+                runs[title] += np.bincount(places, weights, grid.runs.size)
+        for title, own in runs.items():
+            shares[title] = max(shares.get(title, 0), (own / grid.runs.ravel().clip(1)).max())
     ranked = sorted(shares.items(), key=lambda item: -item[1])
     if listed := [f"{name} in up to {percent(share)}" for name, share in ranked if share]:
         yield (

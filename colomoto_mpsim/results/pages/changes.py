@@ -18,7 +18,7 @@ from colomoto_mpsim.results.stats.verdicts import (
     UNDECIDED,
 )
 from colomoto_mpsim.results.tables.effects import Effects, under
-from colomoto_mpsim.results.tables.marks import (
+from colomoto_mpsim.results.tables.page_columns import (
     HAS_NO_PATH,
     IS_BORDERLINE,
     IS_OWN,

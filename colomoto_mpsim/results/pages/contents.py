@@ -42,6 +42,15 @@ class Contents(NamedTuple):
         return self._replace(page=page, plots=plots, tables=tables)
 
 
+class View(NamedTuple):
+    """A result, or the answer to one question about it, in each form that it can be shown."""
+
+    page: Callable[[], Page]
+    table: Tabulate
+    contents: Callable[[], Contents]
+    plot: Callable[[], Any] | None = None
+
+
 def activity(make: Tabulate, title: str = "Activity") -> Part:
     note = (
         "The share of runs in which each read-out is on, oscillating or off. mean counts an "

@@ -8,6 +8,7 @@ import pandas as pd
 
 from colomoto_mpsim.common.wording import counted, percent
 from colomoto_mpsim.engine.law.clock import Window
+from colomoto_mpsim.errors import Advice
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet, Roles
@@ -15,9 +16,10 @@ from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome, Setting, explanation
 from colomoto_mpsim.results.pages import cautions, selection, shortening
-from colomoto_mpsim.results.pages.page import Hint, Page, Topic, estimate_columns, number, ranges
+from colomoto_mpsim.results.pages.page import Hint, Page, estimate_columns, number, ranges
 from colomoto_mpsim.results.stats.axes import Axis, side_by_side
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages, Estimate
+from colomoto_mpsim.results.tables import choice
 from colomoto_mpsim.results.tables.activity import SHARES, activity_table, oscillating_shares
 from colomoto_mpsim.results.tables.rows import FATE, READOUT, Rows
 
@@ -26,7 +28,7 @@ OSCILLATING_SHARE = " (osc.: the share of runs in which it oscillates)"
 _READOUTS_SHOWN = 16
 # The widths of names, in characters.
 _READOUT_ALONE, _READOUT_BESIDE_COLUMNS = 64, 40
-_CLASS_ALONE, _CLASS_BESIDE_COLUMNS, _SHARED_PART = 92, selection.CLASS_WIDTH, 260
+_CLASS_ALONE, _CLASS_BESIDE_COLUMNS, _SHARED_PART = 92, choice.CLASS_WIDTH, 260
 
 
 def _which(shown: ReadoutSet, setting: Setting, why: str) -> str:
@@ -85,7 +87,7 @@ def add_half_note(page: Page, oscillates: bool, has_bounds: bool = False) -> Non
 
 
 def add_window_hint(page: Page) -> None:
-    hint = Hint(Topic.WINDOW, "time=(100, 300)", "measures time averages, over that window")
+    hint = Hint(Advice.WINDOW, "time=(100, 300)", "measures time averages, over that window")
     if hint not in page.hints:
         page.hints.append(hint)
 
@@ -160,7 +162,7 @@ def add_side_by_side(page: Page, rows: Rows, notes: Mapping[str, str]) -> None:
     shown = selection.foremost(outcomes, grid.first.chosen_readouts(), _READOUTS_SHOWN)
     if rows.kind.is_class:
         listed, title = selection.listed(rows, _CLASS_BESIDE_COLUMNS), rows.kind.column
-        if hides_outputs := selection.hides_outputs(rows):
+        if hides_outputs := choice.hides_outputs(rows):
             add_means(page, grid, shown)
         title = _starred(title, listed.short_names) if rows.kind.is_spelt else title
         table = _wide(title, listed.short_names, listed.shares.mean.T, grid)
@@ -212,19 +214,19 @@ def mean_cell(mean: float, moving: float) -> str:
 
 
 def add_caveats(
-    page: Page, columns: Mapping[str, Outcome], on_the_way: Iterable[Outcome] | None = None
+    page: Page, columns: Mapping[str, Outcome], on_the_way: Iterable[Grid] | None = None
 ) -> None:
     """What a reader must know of how these outcomes came about, and of any ``on_the_way``."""
     outcomes = list(columns.values())
     setting = outcomes[0].setting
     page.add(*cautions.outdated(each.setting for each in outcomes))
-    page.add(*cautions.between_levels(on_the_way or outcomes))
+    page.add(*cautions.between_levels(on_the_way or [Grid.of_outcomes(*outcomes)]))
     for why in dict.fromkeys(why for each in outcomes for why in each.counters.unresolved):
         shares = {name: o.counters.unresolved.get(why, 0) / o.total for name, o in columns.items()}
         worst = max(shares, key=shares.__getitem__)
         amount = percent(shares[worst])
         amount = f"up to {amount} ({worst})" if len(shares) > 1 else amount
-        page.add(f"unresolved: {amount}. These walks {explanation(why, setting.is_timed)}.")
+        page.add(f"unresolved: {amount}. These runs {explanation(why, setting.is_timed)}.")
     if inexact := sum(outcome.counters.approximated for outcome in outcomes):
         page.add(f"Approximate: {inexact:,} runs took an inexact step.")
     if runs := setting.parameters.get("init_runs"):
@@ -233,7 +235,7 @@ def add_caveats(
             "the error of that sample is in no interval."
         )
     has_no_outputs = not setting.readouts and not setting.roles
-    if has_no_outputs and not selection.has_few_attractors(Grid.of_outcomes(*outcomes)):
+    if has_no_outputs and not choice.has_few_attractors(Grid.of_outcomes(*outcomes)):
         page.add("This file does not record the model's outputs, so every component stands in.")
     add_unused_time(page, setting)
 
@@ -246,14 +248,14 @@ def add_unused_time(page: Page, setting: Setting) -> None:
             f"{Window(*setting.unused_time).words}, where they may differ: that time was not used."
         )
         purpose = "gives MaBoSS's figures, under fully-asynchronous dynamics"
-        page.hints.append(Hint(Topic.TIME, 'time="stored"', purpose))
+        page.hints.append(Hint(Advice.TIME, 'time="stored"', purpose))
 
 
 def add_hints(page: Page, setting: Setting, can_split: bool = False) -> None:
     """How to go on from a look at the outputs."""
-    page.hints.append(Hint(Topic.READOUTS, "activity(['A', 'B'])", "chooses the read-outs"))
+    page.hints.append(Hint(Advice.READOUTS, "activity(['A', 'B'])", "chooses the read-outs"))
     if can_split and setting.roles and (inputs := setting.roles.inputs):
         first = setting.components.shown(inputs[0])
         purpose = f"splits by an input (the model has {len(inputs):,})"
-        page.hints.append(Hint(Topic.SPLIT, f"activity(by={first!r})", purpose, subject=first))
-    page.hints.append(Hint(Topic.TABLE, "to_csv()", f"lists the {setting.noun}s"))
+        page.hints.append(Hint(Advice.SPLIT, f"activity(by={first!r})", purpose, subject=first))
+    page.hints.append(Hint(Advice.TABLE, "to_csv()", f"lists the {setting.noun}s"))

@@ -3,12 +3,12 @@
 import html as markup
 import math
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from enum import Enum, auto
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from colomoto_mpsim.errors import Advice
 from colomoto_mpsim.results.stats.estimates import Estimate
 
 MAX_ROWS, MAX_COLUMNS = 60, 120
@@ -76,46 +76,38 @@ def _html_table(table: pd.DataFrame, states_from: int | None) -> str:
             f"{len(shown.columns)} of {len(table.columns)} columns."
         )
 
-    def cell(position: int, value: Any) -> str:
+    def looks(position: int, value: Any) -> str:
         is_state = states_from is not None and position >= states_from
         colour = _STATE_COLOURS[str(value).isdecimal()] if is_state and value != 0 else None
-        style = "text-align:left" + (f";background:{colour}" if colour else "")
-        return f'<td style="{style}">{markup.escape(cell_text(value))}</td>'
+        return ' style="text-align:left' + (f';background:{colour}"' if colour else '"')
 
-    head = "".join(
-        f'<th style="text-align:left">{markup.escape(str(title))}</th>' for title in shown.columns
-    )
-    body = "".join(
-        f"<tr>{''.join(cell(position, value) for position, value in enumerate(row))}</tr>"
-        for row in shown.itertuples(index=False, name=None)
-    )
+    heads = [f'<th style="text-align:left">{escaped(title)}</th>' for title in shown.columns]
     return (
         '<div style="overflow-x:auto"><table class="dataframe" '
         'style="white-space:nowrap;table-layout:auto;margin-left:0">'
-        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+        f"{html_rows(shown, heads, looks)}</table></div>"
         + "".join(f"<p>{note}</p>" for note in notes)
     )
 
 
-class Topic(Enum):
-    """What a hint leads to. The command line has a spelling of its own for each."""
+def escaped(value: Any) -> str:
+    return markup.escape(cell_text(value))
 
-    READOUTS = auto()
-    SPLIT = auto()
-    TABLE = auto()
-    PLOT = auto()
-    RANKING = auto()
-    EFFECTS = auto()
-    PLOT_EFFECTS = auto()
-    TIME = auto()
-    WINDOW = auto()
-    OUTPUT_EFFECTS = auto()
+
+def html_rows(table: pd.DataFrame, heads: Sequence[str], looks: Callable[[int, Any], str]) -> str:
+    """What a table element holds. ``looks`` gives a cell's attributes, by column and value."""
+    rows = (
+        "".join(f"<td{looks(k, value)}>{escaped(value)}</td>" for k, value in enumerate(row))
+        for row in table.itertuples(index=False, name=None)
+    )
+    body = "\n".join(f"<tr>{row}</tr>" for row in rows)
+    return f"<thead><tr>{''.join(heads)}</tr></thead>\n<tbody>{body}</tbody>"
 
 
 class Hint(NamedTuple):
     """A next step: a ``call`` in Python, and what it does. ``subject`` is a name that it takes."""
 
-    topic: Topic
+    advice: Advice
     call: str
     purpose: str
     subject: str = ""
@@ -127,6 +119,7 @@ class Page:
     def __init__(self, heading: str, about: str = "") -> None:
         """``about`` says what the figures are of."""
         self.heading, self.about = heading, about
+        self.lead: pd.DataFrame | None = None  # phenotypes, which stand even before the heading
         self.hints: list[Hint] = []
         self._parts: list[str | _Table] = []
 
@@ -145,6 +138,8 @@ class Page:
 
     def text(self) -> str:
         lines, follows_a_title = [self.heading], False
+        if self.lead is not None:
+            lines[:0] = [text_table(self.lead), ""]
         for part in self._body():
             if isinstance(part, str):
                 lines += ["", *_wrapped(part)] if follows_a_title else _wrapped(part)
@@ -161,7 +156,8 @@ class Page:
 
     def findings_html(self) -> str:
         """The tables and sentences alone, for a reader who has no result to call."""
-        return _html_parts(self._parts)
+        lead = [] if self.lead is None else [_Table(self.lead, "Phenotypes:", None)]
+        return _html_parts([*self._parts, *lead])
 
 
 def _html_parts(parts: Iterable[str | _Table]) -> str:

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-import html
+import io
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from importlib import resources
@@ -14,25 +14,26 @@ import pandas as pd
 from colomoto_mpsim.common.wording import counted, first_few, shortened
 from colomoto_mpsim.errors import MPSimError, MPSimWarning
 from colomoto_mpsim.results.pages.contents import Contents, Part
-from colomoto_mpsim.results.pages.page import cell_text
+from colomoto_mpsim.results.pages.page import escaped, html_rows
 
 EXTENSIONS = (".html", ".htm")
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 5000, 200, 75_000
 _CELL_WIDTH, _ENTRIES_LISTED = 1000, 30
+_DOTS_AN_INCH = 150
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _RECORD = {"seed": "seed", "version": "version of colomoto_mpsim", "model_hash": "model's hash"}
 _NAMED_ENTRIES = ("mutations", "conditions", "dynamics", "readouts", "phenotypes")
 
 
 def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
-    """The whole document. Each plot's ``make`` gives a PNG."""
+    """The whole document."""
     page, script = contents.page, _asset("report.js")
     asked = {key: value for key, value in metadata.items() if key not in {*_RECORD, "init"}}
     record = {title: metadata.get(key) for key, title in _RECORD.items()}
     sections = {
         "What was asked": _tag("p", page.about) + _entries(asked | dict(contents.settings)),
         "First look": page.findings_html(),
-        "Plots": "".join(_section(part, _picture) for part in contents.plots),
+        "Plots": "".join(_section(part, _image) for part in contents.plots),
         "Tables": "".join(_section(part, _table) for part in contents.tables),
         "How to repeat it": _entries(record),
     }
@@ -55,13 +56,9 @@ def _asset(name: str) -> str:
     return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _escaped(value: Any) -> str:
-    return html.escape(cell_text(value))
-
-
 def _tag(name: str, value: Any, kind: str = "") -> str:
     opening = f'{name} class="{kind}"' if kind else name
-    return f"<{opening}>{_escaped(value)}</{name}>"
+    return f"<{opening}>{escaped(value)}</{name}>"
 
 
 def _entries(values: Mapping[str, Any]) -> str:
@@ -98,7 +95,7 @@ def _section(part: Part, shown: Callable[[Any, str], str]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MPSimWarning)
         try:
-            body = shown(part.make(), part.title)
+            body = shown(part.make, part.title)
         except MPSimError as error:
             body = _tag("p", f"Left out: {error}")
     notes = [part.note]
@@ -111,43 +108,55 @@ def _section(part: Part, shown: Callable[[Any, str], str]) -> str:
     return f"<section>{_tag('h3', part.title)}{told}{body}</section>\n"
 
 
-def _picture(png: bytes, title: str) -> str:
-    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-    return f'<img alt="{_escaped(title)}" src="{source}">'
+def picture(plot: Callable[[], Any], format: str = "png") -> bytes:
+    """Draw out of sight, and leave pyplot's figures as they were."""
+    import matplotlib.pyplot as plt
+
+    before, stream = set(plt.get_fignums()), io.BytesIO()
+    try:
+        with plt.ioff():
+            plot().figure.savefig(stream, format=format, dpi=_DOTS_AN_INCH)
+    finally:
+        for number in set(plt.get_fignums()) - before:
+            plt.close(number)
+    return stream.getvalue()
 
 
-def _table(table: pd.DataFrame, title: str) -> str:
+def _image(plot: Callable[[], Any], title: str) -> str:
+    source = f"data:image/png;base64,{base64.b64encode(picture(plot)).decode()}"
+    return f'<img alt="{escaped(title)}" src="{source}">'
+
+
+def _table(tabulate: Callable[[], pd.DataFrame], title: str) -> str:
+    table = tabulate()
     if any(table.index.names):
         table = table.reset_index(allow_duplicates=True)
     width = min(table.shape[1], _MOST_COLUMNS)
     shown = table.iloc[: min(_MOST_ROWS, _MOST_CELLS // max(width, 1)), :width]
-    heads, columns = [], []
-    for name, column in shown.items():
-        values = column.infer_objects()
-        kind = "number" if values.dtype.kind in "iuf" else "text"
-        heads.append(f'<th class="{kind}"><button type="button">{_escaped(name)}</button></th>')
-        columns.append([_cell(value, kind) for value in values])
-    rows = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    is_number = [column.infer_objects().dtype.kind in "iuf" for _, column in shown.items()]
+    heads = [
+        f'<th class="{"number" if own else "text"}"><button type="button">{name}</button></th>'
+        for name, own in zip(map(escaped, shown.columns), is_number, strict=True)
+    ]
+    cells = pd.DataFrame([list(map(_shown, row)) for row in shown.to_numpy(object)], dtype=object)
+    rows = html_rows(cells, heads, lambda column, _: ' class="n"' if is_number[column] else "")
     return (
         f'{_cut_note(shown.shape, table.shape)}<div class="sortable">'
-        f'<input type="search" placeholder="Filter" aria-label="Filter {_escaped(title)}"> '
+        f'<input type="search" placeholder="Filter" aria-label="Filter {escaped(title)}"> '
         f"<output>{counted(len(shown), 'row')}</output>"
-        f'<div class="scroll"><table><thead><tr>{"".join(heads)}</tr></thead>\n'
-        f"<tbody>{rows}</tbody></table></div>"
+        f'<div class="scroll"><table>{rows}</table></div>'
         '<button type="button" class="more" hidden></button></div>'
     )
 
 
-def _cell(value: Any, kind: str) -> str:
+def _shown(value: Any) -> Any:
     if isinstance(value, bool | np.bool_):
-        value = "yes" if value else "no"
-    elif pd.isna(value):
-        value = ""
-    elif isinstance(value, float):
-        value += 0.0  # never -0.0
-    elif isinstance(value, str):
-        value = shortened(value, _CELL_WIDTH)
-    return _tag("td", value, "n" if kind == "number" else "")
+        return "yes" if value else "no"
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float):
+        return value + 0.0  # never -0.0
+    return shortened(value, _CELL_WIDTH) if isinstance(value, str) else value
 
 
 def _cut_note(shown: Iterable[int], whole: Iterable[int]) -> str:

@@ -3,12 +3,14 @@
 import copy
 from collections.abc import Iterator
 
+import numpy as np
+
 from colomoto_mpsim.common.wording import counted, shortened
+from colomoto_mpsim.errors import Advice
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
-from colomoto_mpsim.results.data.grid import WILD_TYPE, Grid, Key, tidy
-from colomoto_mpsim.results.data.outcome import reached
-from colomoto_mpsim.results.pages import about, changes, outcomes, selection, study
-from colomoto_mpsim.results.pages.page import Hint, Page, Topic, number
+from colomoto_mpsim.results.data.grid import WILD_TYPE, Grid, tidy
+from colomoto_mpsim.results.pages import about, changes, outcomes, study
+from colomoto_mpsim.results.pages.page import Hint, Page, number
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, as_many_as_fit, with_short_names
 from colomoto_mpsim.results.stats.axes import Axis, wild_type
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
@@ -20,11 +22,11 @@ from colomoto_mpsim.results.stats.verdicts import (
     UNDECIDED,
     effect_of,
 )
+from colomoto_mpsim.results.tables import choice
 from colomoto_mpsim.results.tables.activity import ReadoutRows
-from colomoto_mpsim.results.tables.attractors import AttractorRows
-from colomoto_mpsim.results.tables.choice import rows_of
+from colomoto_mpsim.results.tables.attractors import AttractorRows, count_reached
 from colomoto_mpsim.results.tables.effects import Effects, effects_of
-from colomoto_mpsim.results.tables.marks import has_responders
+from colomoto_mpsim.results.tables.page_columns import has_responders
 from colomoto_mpsim.results.tables.rows import Rows
 
 _PAGE_LINES, _FEWEST_CHANGES, _MOST_CHANGES = 56, 6, 30
@@ -49,16 +51,12 @@ def page_of(
 ) -> Page:
     """Effects are on the phenotypes, or else on the default read-outs."""
     opening = blank(grid, seed)
-    rows: Rows
-    if phenotypes is None:
-        rows = readouts = ReadoutRows.of(grid)
-        stopped = list(_stopped_oscillations(readouts, confidence))
-    else:
-        rows, stopped = rows_of(grid, phenotypes), []
+    rows = choice.rows_of(grid, phenotypes, or_outputs=True)
+    stopped = _stopped_oscillations(rows, confidence) if isinstance(rows, ReadoutRows) else ()
     if grid.is_ensemble or grid.uses(Axis.CONDITION) or grid.first.readouts:
         _add_pooled_wild_type(opening, rows)
     else:
-        _add_wild_type(opening, rows_of(grid.around(Key()), phenotypes))
+        _add_wild_type(opening, choice.rows_of(grid.part({Axis.MUTANT: [0]}), phenotypes))
     effects = effects_of(rows, confidence, tolerance)
     judged = effects.under(grid.dynamics[0])  # verdicts are the same under each
     ending = [*_verdicts(judged), *stopped, *_only_deep(grid, judged, confidence)]
@@ -78,11 +76,11 @@ def page_of(
 
 
 def _add_wild_type(page: Page, rows: Rows) -> None:
-    shown = selection.first_look(rows)
+    shown = choice.first_look(rows)
     if shown is rows:
         page.add("The wild type:")
     else:
-        page.add(f"The wild type reached {reached(rows.grid.outcomes()):,} {rows.kind.noun}s.")
+        page.add(f"The wild type reached {count_reached(rows.grid):,} {rows.kind.noun}s.")
     outcomes.add_side_by_side(page, shown, {})
 
 
@@ -129,14 +127,14 @@ def _hints(rows: Rows, effects: Effects) -> Iterator[Hint]:
     name = next(iter(effects.ranked(rows.kind.column).index), rows.measure.names[0])
     stand_in = not rows.kind.is_class and not rows.grid.first.readouts
     if stand_in:
-        yield Hint(Topic.READOUTS, "readouts=[...]", "chooses the read-outs")
-    yield Hint(Topic.RANKING, f"ranking({name!r})", "ranks the mutants", subject=name)
+        yield Hint(Advice.READOUTS, "readouts=[...]", "chooses the read-outs")
+    yield Hint(Advice.RANKING, f"ranking({name!r})", "ranks the mutants", subject=name)
     if stand_in and not rows.grid.is_ensemble:  # a plain call would give those on attractors
         call = "robustness(readouts=study.readouts)"
-        yield Hint(Topic.OUTPUT_EFFECTS, call, "has every effect on the outputs")
+        yield Hint(Advice.OUTPUT_EFFECTS, call, "has every effect on the outputs")
     else:
-        yield Hint(Topic.EFFECTS, "robustness()", "has every effect")
-    yield Hint(Topic.PLOT_EFFECTS, "plot_effects()", "draws them")
+        yield Hint(Advice.EFFECTS, "robustness()", "has every effect")
+    yield Hint(Advice.PLOT_EFFECTS, "plot_effects()", "draws them")
 
 
 def _stopped_oscillations(rows: ReadoutRows, confidence: float) -> Iterator[str]:
@@ -146,7 +144,7 @@ def _stopped_oscillations(rows: ReadoutRows, confidence: float) -> Iterator[str]
         return
     level = corrected(confidence, rows.measure.comparisons(grid.pooled_axes))
     mutant, effect = effect_of(moving, level)
-    has_stopped = ((mutant.most == 0) & (effect.change.high < 0)).all(Axis.DYNAMICS, keepdims=True)
+    has_stopped = ((mutant.most == 0) & (effect.change.high < 0)).all(Axis.VARIANT, keepdims=True)
     axes = {axis: grid.effect_axes[axis] for axis in (Axis.MUTANT, Axis.CONDITION)}
     found = tidy({Axis.ROW: rows.measure.names, **axes}, {}, has_stopped, rows.kind.column)
     by_readout = list(found.set_index(rows.kind.column).groupby(level=0, sort=False))
@@ -161,7 +159,10 @@ def _only_deep(grid: Grid, judged: Effects, confidence: float) -> Iterator[str]:
     if grid.is_deep.all() or not grid.is_deep.any():
         return
     has_attractors = not grid.is_ensemble and not grid.first.readouts
-    if has_attractors and all(len(each.weights) <= _LISTED_ATTRACTORS for each in grid.outcomes()):
+    if (
+        has_attractors
+        and np.bincount(grid.counts.resolved.cells).max(initial=0) <= _LISTED_ATTRACTORS
+    ):
         marks = AttractorRows(grid).only_deep(confidence)["mutant"].value_counts(sort=False)
         found = [f"{counted(n, grid.first.noun)} of {mutant}" for mutant, n in marks.items()]
     else:

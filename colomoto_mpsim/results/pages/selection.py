@@ -12,18 +12,14 @@ from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import Outcome, Setting, reached
+from colomoto_mpsim.results.data.outcome import Outcome, Setting
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.stats.axes import Axis, side_by_side
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Estimate, Floats
-from colomoto_mpsim.results.tables.activity import ReadoutRows
+from colomoto_mpsim.results.tables.choice import CLASS_WIDTH
 from colomoto_mpsim.results.tables.fates import FateRows
-from colomoto_mpsim.results.tables.rows import WHOLE, Measure, Rows
+from colomoto_mpsim.results.tables.rows import Measure, Rows
 
-FEW_ATTRACTORS = 16
-"""Up to so many attractors are listed. More give way to read-outs."""
-
-CLASS_WIDTH = 56
 FATES_SHOWN = 8
 READOUTS_IN_A_FATE = 4
 """Where fates are long or scattered, they are of so many read-outs."""
@@ -31,38 +27,6 @@ READOUTS_IN_A_FATE = 4
 _FATE_WIDTH, _LEGEND_WIDTH, _LEAST_NAME_WIDTH = 68, 150, 20
 # How much each counts in the interest of a read-out, beside its differences between outcomes.
 _WORTH_OF_VARIETY, _WORTH_OF_ACTIVITY, _WORTH_OF_A_REPEAT = 0.01, 1e-9, 1e-3
-
-
-def has_few_attractors(grid: Grid) -> bool:
-    if grid.is_ensemble or grid.first.readouts:
-        return False
-    outcomes = list(grid.outcomes())
-    # The first test spares a large screen the union of its attractors.
-    each_has_few = all(np.count_nonzero(each.weights) <= FEW_ATTRACTORS for each in outcomes)
-    return each_has_few and reached(outcomes) <= FEW_ATTRACTORS
-
-
-def first_look(rows: Rows) -> Rows:
-    """Those rows; or the outputs, in place of attractors that are too many."""
-    if rows.kind in WHOLE and not has_few_attractors(rows.grid):
-        return ReadoutRows.of(rows.grid)
-    return rows
-
-
-def hides_outputs(rows: Rows) -> bool:
-    """Whether these are attractors whose names, once cut, need not show the model's outputs."""
-    setting = rows.grid.first
-    if rows.kind not in WHOLE or not (setting.roles and setting.roles.outputs):
-        return False
-    every = np.vstack([outcome.cubes for outcome in rows.grid.outcomes()])
-    is_cut = any(len(name) > CLASS_WIDTH for name in rows.described().values())
-    return is_cut or bool(every[:, cubes.left_out(every, setting.components)].any())
-
-
-def for_a_plot(rows: Rows) -> Rows:
-    """`first_look`, where there is no room for both the attractors and the outputs."""
-    shown = first_look(rows)
-    return ReadoutRows.of(rows.grid) if hides_outputs(shown) else shown
 
 
 def part_of(shown: ReadoutSet, every: ReadoutSet, why: str) -> str:

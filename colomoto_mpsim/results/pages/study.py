@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.common.wording import counted, percent, shortened
-from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Grid, Key
+from colomoto_mpsim.errors import Advice
+from colomoto_mpsim.results.data.grid import KEY_AXES, Grid, Key
 from colomoto_mpsim.results.data.outcome import explanation
 from colomoto_mpsim.results.pages import about, cautions, outcomes
-from colomoto_mpsim.results.pages.page import Hint, Page, Topic
+from colomoto_mpsim.results.pages.page import Hint, Page
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import Averages
 from colomoto_mpsim.results.tables.activity import ReadoutRows, activity_table
@@ -27,8 +28,8 @@ def runs_each(grid: Grid) -> str:
 
 def caveats(grid: Grid) -> Iterator[str]:
     """What is outdated, what failed, what is unresolved, and what is inexact."""
-    yield from cautions.outdated(outcome.setting for outcome in grid.outcomes())
-    yield from cautions.between_levels(grid.outcomes())
+    yield from cautions.outdated(grid.earlier_settings())
+    yield from cautions.between_levels([grid])
     for failure in grid.failures[:_FAILURES_SHOWN]:
         yield shortened(f"{failure.title} failed: {failure.error}", _FAILURE_WIDTH)
     if len(grid.failures) > _FAILURES_SHOWN:
@@ -37,8 +38,7 @@ def caveats(grid: Grid) -> Iterator[str]:
         yield _unresolved(grid)
     if inexact := grid.approximated.sum():
         yield f"Approximate: {inexact:,} runs took an inexact step."
-    wild = (case for key, case in grid.cases.items() if key.mutant == WILD_TYPE)
-    samples = [case.outcomes[0].setting.parameters.get("init_runs", 0) for case in wild]
+    samples = [setting.parameters.get("init_runs", 0) for setting in grid.settings]
     if runs := min(filter(None, samples), default=0):
         who = "these" if all(samples) else "some of these"
         yield f"No interval holds the error of the {runs:,} sampled runs that {who} start from."
@@ -48,9 +48,9 @@ def _unresolved(grid: Grid) -> str:
     shares = grid.lost / grid.runs.clip(1)
     worst = np.unravel_index(shares.argmax(), shares.shape)
     key = Key._make(grid.axes[axis][worst[axis]] for axis in KEY_AXES)
-    reasons = grid.cases[key].outcomes[worst[Axis.DYNAMICS]].counters.unresolved
+    reasons = grid.part({axis: [int(worst[axis])] for axis in grid.axes}).counts.unresolved()
     why = max(reasons, key=reasons.__getitem__)
-    place = ", ".join(filter(None, (*key, grid.dynamics[worst[Axis.DYNAMICS]])))
+    place = ", ".join(filter(None, (*key, grid.dynamics[worst[Axis.VARIANT]])))
     return (
         f"unresolved: some runs in {np.count_nonzero(shares):,} of {np.count_nonzero(grid.runs):,} "
         f"cells, up to {percent(shares.max())} ({place}). "
@@ -84,6 +84,6 @@ def of_ensemble(grid: Grid, seed: int) -> Page:
     outcomes.add_fates(page, pooled)
     page.add(*caveats(grid))
     outcomes.add_unused_time(page, grid.first)
-    page.hints.append(Hint(Topic.TABLE, "by_member()", "has each member's means"))
-    page.hints.append(Hint(Topic.PLOT, "plot()", "draws their spread"))
+    page.hints.append(Hint(Advice.TABLE, "by_member()", "has each member's means"))
+    page.hints.append(Hint(Advice.PLOT, "plot()", "draws their spread"))
     return page

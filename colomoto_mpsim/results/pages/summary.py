@@ -8,8 +8,8 @@ from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.pages import about, outcomes
 from colomoto_mpsim.results.pages.page import Page, estimate_columns
-from colomoto_mpsim.results.pages.selection import FEW_ATTRACTORS, has_few_attractors
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.tables.choice import FEW_ATTRACTORS, has_few_attractors
 
 _WIDEST_GRID = 60  # components that a notebook shows as a column each
 

@@ -25,7 +25,7 @@ from colomoto_mpsim.results.stats.verdicts import (
     SAME_DIRECTION,
 )
 from colomoto_mpsim.results.tables.effects import Effects
-from colomoto_mpsim.results.tables.marks import (
+from colomoto_mpsim.results.tables.page_columns import (
     CERTAIN,
     IS_OWN,
     IS_REVERSED,

@@ -28,7 +28,7 @@ from colomoto_mpsim.results.stats.verdicts import (
     SAME_DIRECTION,
     UNDECIDED,
 )
-from colomoto_mpsim.results.tables.marks import (
+from colomoto_mpsim.results.tables.page_columns import (
     CERTAIN,
     IS_OWN,
     MEAN_HOLDS,

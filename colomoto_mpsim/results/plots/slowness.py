@@ -13,7 +13,7 @@ from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import HALF_HATCH, HALF_KEY
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF
-from colomoto_mpsim.results.tables.marks import CERTAIN, WIDE_HIGH, WIDE_LOW
+from colomoto_mpsim.results.tables.page_columns import CERTAIN, WIDE_HIGH, WIDE_LOW
 
 _UP, _DOWN, _FAINT = "#D55E00", "#0072B2", "#BBBBBB"
 _PANEL = 2.5  # from one panel's 0 to the next, in units of the longest bar

@@ -20,13 +20,13 @@ class Axis(IntEnum):
     MEMBER = -5
     CONDITION = -4
     MUTANT = -3  # the wild type has the first place
-    DYNAMICS = -2  # or whatever else a result puts side by side, such as depths
+    VARIANT = -2  # what a result puts side by side: dynamics, or depths, simulators or times
     ROW = -1  # the read-outs, phenotypes, fates or attractors that a table is about
 
     @property
     def column(self) -> str:
         """The title of its column in a table."""
-        return self.name.lower()
+        return "dynamics" if self is Axis.VARIANT else self.name.lower()
 
 
 def wild_type(values: Array) -> Array:
@@ -40,4 +40,4 @@ def mutants(values: Array) -> Array:
 
 def side_by_side(values: Array) -> Array:
     """The figures of one case as a matrix, by dynamics and then by row."""
-    return values.reshape(values.shape[Axis.DYNAMICS :])
+    return values.reshape(values.shape[Axis.VARIANT :])

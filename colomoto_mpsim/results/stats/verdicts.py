@@ -28,7 +28,7 @@ class Effect(NamedTuple):
     change: Estimate
     span: Span
 
-    def verdicts(self, tolerance: float, over: tuple[Axis, ...] = (Axis.DYNAMICS,)) -> Columns:
+    def verdicts(self, tolerance: float, over: tuple[Axis, ...] = (Axis.VARIANT,)) -> Columns:
         """The ``verdict`` and the ``direction`` that hold along those axes."""
         tolerance = fraction(tolerance, "tolerance")
         (bottom, top), baseline = self.span, self.baseline
@@ -81,9 +81,9 @@ class Effect(NamedTuple):
         ):
             is_slight = (abs(mean) > _NOISE) & (abs(mean) <= tolerance) & (room > tolerance)
             ways.append(
-                (least > tolerance).any(Axis.DYNAMICS, keepdims=True)
-                & is_slight.any(Axis.DYNAMICS, keepdims=True)
-                & (most >= 0).all(Axis.DYNAMICS, keepdims=True)
+                (least > tolerance).any(Axis.VARIANT, keepdims=True)
+                & is_slight.any(Axis.VARIANT, keepdims=True)
+                & (most >= 0).all(Axis.VARIANT, keepdims=True)
             )
         return np.asarray(np.any(ways, axis=0))
 
@@ -137,13 +137,13 @@ def only_deep(sample: Sample, is_deep: Flags, level: float) -> Flags:
     is_reached = sample.highest > sample.span.bottom + _NOISE
 
     def reached_under(places: NDArray[np.intp]) -> Flags:
-        return np.asarray(is_reached.take(places, Axis.DYNAMICS).any(Axis.DYNAMICS, keepdims=True))
+        return np.asarray(is_reached.take(places, Axis.VARIANT).any(Axis.VARIANT, keepdims=True))
 
     candidates = reached_under(deep) & ~reached_under(shallow) & (len(shallow) > 0)
     if sample.is_exact or not candidates.any():
         return candidates
     found, is_above = sample.estimate(level), np.zeros_like(candidates)
     for place in deep.tolist():
-        gain = found.at(Axis.DYNAMICS, [place]) - found.at(Axis.DYNAMICS, shallow)
-        is_above |= (gain.low > 0).all(Axis.DYNAMICS, keepdims=True)
+        gain = found.at(Axis.VARIANT, [place]) - found.at(Axis.VARIANT, shallow)
+        is_above |= (gain.low > 0).all(Axis.VARIANT, keepdims=True)
     return candidates & is_above

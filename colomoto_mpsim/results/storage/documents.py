@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -10,15 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.engine.running.tally import Counters
-from colomoto_mpsim.errors import MPSimError, located
+from colomoto_mpsim.errors import DamagedError, MPSimError, located
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.readouts import Readout, ReadoutSet, Roles
 from colomoto_mpsim.model.rule import Rule, rule_from_diagram
-from colomoto_mpsim.results.data.outcome import Outcome, Setting
+from colomoto_mpsim.results.data.outcome import Counters, Outcome, Setting
 
 FORMAT = "colomoto-mpsim"
 FORMAT_VERSION = 3
@@ -27,6 +27,11 @@ _MAX_BYTES = 2**32
 _SPELL, _READ = bytes.maketrans(b"\0\1\2", b"01*"), bytes.maketrans(b"01*", b"\0\1\2")
 
 Document = dict[str, Any]
+
+
+def release_number(version: str) -> list[int]:
+    """By which releases sort."""
+    return [int(part) for part in re.findall(r"\d+", version)]
 
 
 def _checksum(document: Document) -> str:
@@ -48,9 +53,9 @@ def opened(path: files.PathLike) -> Iterator[Document]:
         try:
             document = files.parse_json(files.decode(data))
         except MPSimError as error:
-            raise MPSimError(f"damaged, or not a saved result: {error}") from None
+            raise DamagedError(f"damaged, or not a saved result: {error}") from None
         if not isinstance(document, dict) or document.get("format") != FORMAT:
-            raise MPSimError("not a result saved by colomoto_mpsim")
+            raise DamagedError("not a result saved by colomoto_mpsim")
         version = document.get("format_version")
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise MPSimError(
@@ -58,13 +63,13 @@ def opened(path: files.PathLike) -> Iterator[Document]:
                 f"({FORMAT_VERSION}): upgrade colomoto-mpsim"
             )
         if document.pop("checksum", None) != _checksum(document):
-            raise MPSimError("damaged: its content does not match its checksum")
+            raise DamagedError("damaged: its content does not match its checksum")
         try:
             yield document
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             if isinstance(error, MPSimError):
                 raise
-            raise MPSimError(f"damaged: {error!r}") from None
+            raise DamagedError(f"damaged: {error!r}") from None
 
 
 def encode_components(components: Components) -> Document:

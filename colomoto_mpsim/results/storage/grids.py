@@ -1,29 +1,31 @@
-"""A `Grid` in the saved format. ``docs/saved-files.md`` describes the keys."""
+"""A `Grid` or a `Series` in the saved format. ``docs/saved-files.md`` describes the keys."""
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from colomoto_mpsim.engine.kernels.batch import RESOLVED, TOTALS
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.engine.running.tally import pack, unpack
+from colomoto_mpsim.engine.running.counts import REASONS, Counts, as_keys, pack, unpack
 from colomoto_mpsim.model.network import Provenance
-from colomoto_mpsim.results.data.grid import Case, Failure, Grid, Key, Name
-from colomoto_mpsim.results.data.influences import Influences
-from colomoto_mpsim.results.data.outcome import Outcome, Setting
+from colomoto_mpsim.results.data.cells import CELL, Cells, Note
+from colomoto_mpsim.results.data.grid import Axes, Failure, Grid, Influences, Name
+from colomoto_mpsim.results.data.outcome import PackedParameters, Setting
+from colomoto_mpsim.results.data.series import JointCounts, Series
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.documents import Document
 
-Settings = Mapping[Name, Sequence[Setting]]
-"""A member's wild type, by condition and then for each dynamics."""
-
-_AXIS_KEYS = {Axis.CONDITION: "conditions", Axis.MUTANT: "mutants", Axis.DYNAMICS: "dynamics"}
-_PLACES = [name for name in Key._fields if name != "member"]  # a member's cases are saved together
+_AXIS_KEYS = {Axis.CONDITION: "conditions", Axis.MUTANT: "mutants", Axis.VARIANT: "dynamics"}
+_CELL_KEYS = ("seed", "runs", "steps", "approximated_runs", "unresolved_reasons", "counts")
+_NO_CELL: tuple[Any, ...] = (0, 0, 0, 0, {}, "")
+_CASE_KEYS = ("condition", "mutant", "model_hash", "forced", "redrawn", "held", "version")
+_CASE_AXES = (Axis.CONDITION, Axis.MUTANT)
 
 
 def _by_column(records: Sequence[Document]) -> Document:
@@ -35,82 +37,93 @@ def _by_column(records: Sequence[Document]) -> Document:
     }
 
 
-class _Record(Mapping[str, Any]):
-    """One record of a document that `_by_column` made."""
-
-    def __init__(self, columns: Document, position: int) -> None:
-        self._columns, self._position = columns, position
-
-    def __getitem__(self, title: str) -> Any:
-        column = self._columns[title]
-        return column[self._position] if isinstance(column, list) else column
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
+def _value(columns: Document, title: str, position: int) -> Any:
+    """One value of a document that `_by_column` made."""
+    return columns[title][position] if isinstance(columns[title], list) else columns[title]
 
 
-def encode_cases(cases: Mapping[Key, Case]) -> Document:
-    """Some cases of one member, without what they share with its wild type."""
-    outcomes = [outcome for case in cases.values() for outcome in case.outcomes]
-    numbers: dict[bytes, int] = {}
-    keys = iter(pack(np.vstack([outcome.cubes for outcome in outcomes])))
-    counts = [
-        " ".join(f"{numbers.setdefault(next(keys), len(numbers))}:{n}" for n in o.weights.tolist())
-        for o in outcomes
-    ]
-    heads = [
-        {name: getattr(key, name) for name in _PLACES}
-        | {
-            "model_hash": case.outcomes[0].setting.fingerprint,
-            "forced": case.forced,
-            "redrawn": case.redrawn,
-            "held": case.held,
-            "version": case.outcomes[0].setting.version,
+def encode_cases(cells: Cells, axes: Axes, width: int) -> Document:
+    """Some cells of one member. A dynamics that a case lacks has no runs."""
+    laws, mutants = len(axes[Axis.VARIANT]), axes[Axis.MUTANT]
+    counts, cases = cells.counts, dict[int, Document]()
+    is_resolved = counts.reasons == RESOLVED
+    _, firsts, numbers = np.unique(as_keys(counts.ends[is_resolved]), True, True)
+    states = np.zeros(len(is_resolved), int)
+    states[is_resolved] = np.argsort(np.argsort(firsts))[numbers]  # in the order of first use
+    entries = list(
+        zip(counts.reasons.tolist(), states.tolist(), counts.weights.tolist(), strict=True)
+    )
+    bounds = pairwise(np.searchsorted(counts.cells, np.arange(len(counts.totals) + 1)).tolist())
+    rows: dict[int, tuple[Any, ...]] = {}
+    for (place, seed, model, number), totals, (begin, end) in zip(
+        cells.records.tolist(), counts.totals.tolist(), bounds, strict=True
+    ):
+        case, note, own = place // laws, cells.notes[number], entries[begin:end]
+        # The cells that a later release found to be right count as its own.
+        versions = note.version, cases.get(case, {}).get("version", note.version)
+        cases[case] = {
+            "condition": axes[Axis.CONDITION][case // len(mutants) % len(axes[Axis.CONDITION])],
+            "mutant": mutants[case % len(mutants)],
+            "model_hash": model.hex(),
+            "forced": dict(note.forced),
+            "redrawn": note.redrawn,
+            "held": note.held,
+            "version": max(versions, key=documents.release_number),
         }
-        for key, case in cases.items()
-    ]
-    cells = [
-        {"seed": each.setting.seed, "runs": each.runs} | documents.encode_counters(each.counters)
-        for each in outcomes
-    ]
+        unresolved = {REASONS[reason]: runs for reason, _, runs in own if reason}
+        pairs = " ".join(f"{state}:{runs}" for reason, state, runs in own if not reason)
+        rows[place] = seed, *totals, dict(sorted(unresolved.items())), pairs
+    every = (rows.get(case * laws + k, _NO_CELL) for case in cases for k in range(laws))
+    listed = [dict(zip(_CELL_KEYS, values, strict=True)) for values in every]
     return {
-        "states": documents.encode_states(unpack(list(numbers), outcomes[0].setting.width)),
-        **_by_column(heads),
-        **_by_column(cells),
-        "counts": counts,
+        "states": documents.encode_states(unpack(counts.ends[is_resolved][np.sort(firsts)], width)),
+        **_by_column(list(cases.values())),
+        **_by_column(listed),
+        "counts": [row["counts"] for row in listed],
     }
 
 
-def decode_cases(document: Document, member: Name, settings: Settings) -> dict[Key, Case]:
-    wild = next(iter(settings.values()))
-    states = documents.decode_states(document["states"], wild[0].width)
-    cells = (_Record(document, position) for position in range(len(document["counts"])))
-    cases = {}
-    for position in range(len(document["counts"]) // len(wild)):
-        head, outcomes = _Record(document, position), []
-        key = Key(member=member, **{name: head[name] for name in _PLACES})
-        for setting, cell in zip(settings[key.condition], islice(cells, len(wild)), strict=True):
-            pairs = np.array(cell["counts"].replace(":", " ").split(), np.int64).reshape(-1, 2)
-            numbers, counts = pairs.T
-            own = replace(
-                setting, fingerprint=head["model_hash"], version=head["version"], seed=cell["seed"]
+def decode_cases(
+    document: Document, first_place: Callable[[Name, str], int], laws: int, width: int
+) -> Cells:
+    """``first_place`` tells where a condition and a mutant stand, or gives -1 to leave them out."""
+    states = pack(documents.decode_states(document["states"], width))
+    records, totals, notes, entries = [], list[Any](), list[Note](), list[Any]()
+    for case in range(len(document["counts"]) // laws):
+        head = {key: _value(document, key, case) for key in _CASE_KEYS}
+        if (first := first_place(head["condition"], head["mutant"])) < 0:
+            continue
+        forced = tuple(head["forced"].items())
+        notes.append(Note(forced, head["redrawn"], head["held"], head["version"]))
+        for k in range(laws):
+            seed, *own, unresolved, pairs = (
+                _value(document, key, case * laws + k) for key in _CELL_KEYS
             )
-            outcomes.append(
-                Outcome(
-                    setting=own,
-                    cubes=states[numbers],
-                    weights=counts.copy(),
-                    runs=cell["runs"],
-                    counters=documents.decode_counters(cell),
+            if own[0]:
+                found = np.array(pairs.replace(":", " ").split(), np.int64).reshape(-1, 2)
+                entries.append(
+                    np.hstack([np.full((len(found), 2), (len(totals), RESOLVED)), found])
                 )
-            )
-        cases[key] = Case(
-            outcomes, forced=head["forced"], redrawn=head["redrawn"], held=head["held"]
-        )
-    return cases
+                entries += [[(len(totals), REASONS.index(r), -1, n)] for r, n in unresolved.items()]
+                records.append((first + k, seed, bytes.fromhex(head["model_hash"]), len(notes) - 1))
+                totals.append(tuple(own))
+    cells, reasons, numbers, weights = np.vstack([np.empty((0, 4), np.int64), *entries]).T
+    ends = np.concatenate([states, np.zeros((1, *states.shape[1:]), np.uint8)])[numbers]
+    columns = cells.astype(np.int32), reasons.astype(np.uint8), ends, weights.copy()
+    return Cells(np.array(records, CELL), Counts(np.array(totals, TOTALS), *columns), notes)
+
+
+def first_places(axes: Axes, member: int) -> Callable[[Name, str], int]:
+    """For `decode_cases`, in the member at that position."""
+    conditions, mutants = ({name: k for k, name in enumerate(axes[axis])} for axis in _CASE_AXES)
+
+    def first_place(condition: Name, mutant: str) -> int:
+        if mutant not in mutants:
+            return -1
+        case = (member * len(conditions) + conditions[condition]) * len(mutants) + mutants[mutant]
+        return case * len(axes[Axis.VARIANT])
+
+    return first_place
 
 
 def _encode_frame(settings: Sequence[Setting]) -> Document:
@@ -119,24 +132,24 @@ def _encode_frame(settings: Sequence[Setting]) -> Document:
     return shared | {"parameters": [dict(setting.parameters) for setting in settings]}
 
 
-def frame_hash(settings: Settings) -> str:
+def frame_hash(settings: Sequence[Setting]) -> str:
     """It covers what fixes a member's runs, and not what only pages say of it."""
-    wild = (each[0] for each in settings.values())
-    idle: dict[str, Any] = {"unused_time": None, "unit_rate": 1.0, "provenance": Provenance()}
-    frame = _encode_frame([replace(setting, **idle) for setting in wild])
+    frame = _encode_frame([replace(setting, provenance=Provenance()) for setting in settings])
+    for key in ("unused_time", "unit_rate", "unordered"):
+        frame.pop(key, None)
     return hashlib.sha256(json.dumps(frame, sort_keys=True).encode()).hexdigest()
 
 
 def encode_grid(grid: Grid) -> Document:
     frames: dict[str, int] = {}
-    members = []
-    for member in grid.members:
-        wild = [
-            grid.cases[Key(member=member, condition=condition)].outcomes[0].setting
-            for condition in grid.conditions
-        ]
+    members, size = [], grid.runs.size // len(grid.members)
+    bounds = np.searchsorted(grid.cells.places, np.arange(len(grid.members) + 1) * size)
+    for k, member in enumerate(grid.members):
+        wild = grid.settings_of(k)[:: len(grid.dynamics)]
         frame = frames.setdefault(json.dumps(_encode_frame(wild)), len(frames))
-        cases = encode_cases({key: case for _, key, case in grid.cases_of(member)})
+        cases = encode_cases(
+            grid.cells.only(np.arange(*bounds[k : k + 2])), grid.axes, wild[0].width
+        )
         members.append(
             {"name": member, "frame": frame} | documents.encode_roles(wild[0].roles) | cases
         )
@@ -150,25 +163,21 @@ def encode_grid(grid: Grid) -> Document:
 
 
 def decode_grid(document: Document) -> Grid:
-    laws = [Dynamics(**law) for law in document["laws"]]
-    frames = [(each, documents.decode_shared(each)) for each in document["frames"]]
-    cases: dict[Key, Case] = {}
-    for member in document["members"]:
-        frame, shared = frames[member["frame"]]
-        shared = shared | {"roles": documents.decode_roles(member)}
-        settings = {
-            condition: [
-                Setting(fingerprint="", dynamics=law, parameters=parameters, **shared)
-                for law in laws
-            ]
-            for condition, parameters in zip(
-                document["conditions"], frame["parameters"], strict=True
-            )
-        }
-        cases |= decode_cases(member, member["name"], settings)
     axes = {Axis.MEMBER: [member["name"] for member in document["members"]]}
     axes |= {axis: document[title] for axis, title in _AXIS_KEYS.items()}
-    return Grid(axes, cases, [Failure(**failure) for failure in document["failures"]])
+    laws = [Dynamics(**law) for law in document["laws"]]
+    kinds: dict[str, dict[str, Any]] = {}  # the frames of a cohort differ in their parameters alone
+    settings, parts = list[Setting](), []
+    for k, member in enumerate(document["members"]):
+        frame = dict(document["frames"][member["frame"]])
+        parameters = map(PackedParameters, frame.pop("parameters"))
+        if (kind := json.dumps(frame)) not in kinds:
+            kinds[kind] = documents.decode_shared(frame)
+        shared = {**kinds[kind], "roles": documents.decode_roles(member), "fingerprint": ""}
+        settings += [Setting(dynamics=d, parameters=p, **shared) for p in parameters for d in laws]
+        parts.append(decode_cases(member, first_places(axes, k), len(laws), settings[-1].width))
+    failures = [Failure(**failure) for failure in document["failures"]]
+    return Grid(axes, Cells.joined(parts), settings, failures)
 
 
 def encode_influences(influences: Influences) -> Document:
@@ -182,3 +191,35 @@ def encode_influences(influences: Influences) -> Document:
 
 def decode_influences(document: Document) -> Influences:
     return Influences(*(document.get(key, {}) for key in ("targets", "changed", "regulators")))
+
+
+def encode_series(series: Series) -> Document:
+    groups = [
+        {
+            "readouts": list(readouts.named),
+            "states": documents.encode_states(probed),
+            "counts": [" ".join(map(str, row)) for row in counts.tolist()],
+        }
+        for readouts, probed, counts in series.groups
+    ]
+    return {
+        **documents.encode_setting(series.setting),
+        "runs": series.runs,
+        **documents.encode_counters(series.counters),
+        "groups": groups,
+    }
+
+
+def decode_series(document: Document, shared: Mapping[str, Any], points: int) -> Series:
+    groups = []
+    for group in document["groups"]:
+        readouts = shared["readouts"].only(group["readouts"])
+        probed = documents.decode_states(group["states"], len(readouts.probes))
+        counts = np.array([row.split() for row in group["counts"]], np.int64).reshape(-1, points)
+        groups.append(JointCounts(readouts, probed, counts))
+    return Series(
+        setting=documents.decode_setting(document, shared),
+        runs=document["runs"],
+        counters=documents.decode_counters(document),
+        groups=groups,
+    )

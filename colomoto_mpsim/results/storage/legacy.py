@@ -1,19 +1,27 @@
-"""Format 1, and the *plain* screen, which is still saved with the keys of that format.
+"""What earlier releases saved, and the *plain* screen, which still has the keys of format 1.
 
 A plain screen is of one model's attractors, under no condition.
 """
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from colomoto_mpsim.engine.law.weights import is_deep_and_geometric
-from colomoto_mpsim.results.data.grid import Case, Failure, Grid, Key
+from colomoto_mpsim.engine.running.counts import pack, unpack
+from colomoto_mpsim.model.booleanize import in_order
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.formula import conjunction, negation
+from colomoto_mpsim.model.readouts import ReadoutSet
+from colomoto_mpsim.model.rule import compile_rule
+from colomoto_mpsim.results.data.cells import Cells, Note
+from colomoto_mpsim.results.data.grid import UNUSED_AXES, Failure, Grid
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.documents import Document
-from colomoto_mpsim.results.storage.grids import Settings
 
 WITHOUT_SEQUENCES = ("1.0.0", "1.1.0")
 """The releases that refused several steps, or took them all at once."""
@@ -24,7 +32,7 @@ BEFORE_CORRECTIONS = (*WITHOUT_SEQUENCES, "1.2.0")
 
 def has_former_speeds(setting: Setting) -> bool:
     """Whether this was computed by a law of speeds that has been corrected since."""
-    if setting.version not in BEFORE_CORRECTIONS or not setting.parameters.get("speeds"):
+    if setting.version not in BEFORE_CORRECTIONS or "speeds" not in setting.parameters:
         return False
     return is_deep_and_geometric(setting.dynamics, len(setting.components))
 
@@ -55,37 +63,31 @@ def holds_a_plain_screen(document: Document) -> bool:
 
 
 def encode_plain(grid: Grid) -> Document:
+    results = map(documents.encode_outcome, grid.outcomes())
     return documents.encode_shared(grid.first) | {
         "dynamics": list(grid.dynamics),
         "failures": {failure.title: failure.error for failure in grid.failures},
         "mutants": [
-            {"name": key.mutant, "results": list(map(documents.encode_outcome, case.whole()))}
-            for _, key, case in grid.cases_of(None)
+            {"name": name, "results": list(islice(results, len(grid.dynamics)))}
+            for name in grid.mutants
         ],
     }
 
 
 def decode_plain(document: Document) -> Grid:
-    shared = documents.decode_shared(document)
-    cases = dict(_decode_mutant(each, shared) for each in document["mutants"])
-    failures = [
-        Failure(member=None, mutant=mutant, error=error)
-        for mutant, error in document["failures"].items()
-    ]
-    wild = Grid.of_case(Key(), cases[Key()], document["dynamics"])
-    return Grid({**wild.axes, Axis.MUTANT: [key.mutant for key in cases]}, cases, failures)
+    mutants, dynamics = document["mutants"], document["dynamics"]
+    outcomes = documents.decode_outcomes(document, (c for each in mutants for c in each["results"]))
+    axes = {Axis.MUTANT: [each["name"] for each in mutants], Axis.VARIANT: dynamics}
+    failures = [Failure(None, mutant, error) for mutant, error in document["failures"].items()]
+    settings = [outcome.setting for outcome in outcomes[: len(dynamics)]]
+    return Grid({**UNUSED_AXES, **axes}, Cells.of_outcomes(outcomes, 0), settings, failures)
 
 
-def _decode_mutant(document: Document, shared: dict[str, Any]) -> tuple[Key, Case]:
-    outcomes = [documents.decode_outcome(cell, shared) for cell in document["results"]]
-    return Key(mutant=document["name"]), Case(outcomes)
-
-
-def decode_checkpoint_entry(document: Document, settings: Settings) -> tuple[Key, Case]:
+def decode_checkpoint_entry(document: Document, wild: Setting, first_place: int) -> Cells:
     """An entry of format 1, which holds one mutant."""
-    wild = settings[None][0]
-    shared = {"components": wild.components, "roles": wild.roles, "provenance": wild.provenance}
-    return _decode_mutant(document, shared)
+    shared = {"components": wild.components}
+    outcomes = [documents.decode_outcome(cell, shared) for cell in document["results"]]
+    return Cells.of_outcomes(outcomes, first_place)
 
 
 def former_sequences(theirs: Document, ours: Document, sequences: Collection[str]) -> set[str]:
@@ -96,10 +98,42 @@ def former_sequences(theirs: Document, ours: Document, sequences: Collection[str
     return {row[0] for row in theirs["mutations"] if row not in plain}
 
 
-def is_wrong(case: Case) -> bool:
-    """At the end of a temporary treatment, release 1.1.0 drew a component's bits, not a level."""
-    setting = case.outcomes[0].setting
-    return bool(case.held and setting.components.levels and setting.version == "1.1.0")
+def is_outdated(wild: Setting, note: Note) -> bool:
+    """Whether a correction concerns a cell of a checkpoint."""
+    setting, known = replace(wild, version=note.version), wild.components
+    # At the end of a temporary treatment, 1.1.0 drew bits for levels, and 1.2.0 levels for bits.
+    misdrawn = {"1.1.0": known.levels, "1.2.0": known.unordered}.get(note.version)
+    return bool(note.held and misdrawn) or has_former_speeds(setting) or has_former_levels(setting)
+
+
+def former_readouts(rows: Any, ours: ReadoutSet, components: Components) -> ReadoutSet | None:
+    """Saved read-outs, if they differ from ours only where bits are in no level's pattern."""
+    theirs = documents.decode_readouts(rows)
+    if theirs is None or _outline(theirs) != _outline(ours):
+        return None
+    at_levels = list(map(in_order, components.levels.values()))
+    for name, readout in ours.named.items():
+        for (new, _), (old, _) in zip(readout.terms, theirs.named[name].terms, strict=True):
+            for holds, fails in ((new.formula, old.formula), (old.formula, new.formula)):
+                if compile_rule(conjunction([holds, negation(fails), *at_levels])).constant != 0:
+                    return None
+    return theirs
+
+
+def _outline(readouts: ReadoutSet) -> list[Any]:
+    return [(name, each.kind, [w for _, w in each.terms]) for name, each in readouts.named.items()]
+
+
+def with_our_probes(cells: Cells, former: ReadoutSet, ours: ReadoutSet) -> Cells:
+    """Cells that were counted by `former_readouts`, and whose runs all ended at levels."""
+    sources = dict(
+        pair
+        for name, own in ours.columns.items()
+        for pair in zip(own, former.columns[name], strict=True)
+    )
+    probed = unpack(cells.counts.ends, len(former.probes))
+    counts = cells.counts._replace(ends=pack(probed[:, [sources[k] for k in range(len(sources))]]))
+    return cells._replace(counts=counts)
 
 
 def parts_of_mutants(metadata: Document) -> dict[str, list[str]]:
@@ -107,11 +141,18 @@ def parts_of_mutants(metadata: Document) -> dict[str, list[str]]:
     return {name: re.findall(r"\S.*?%\S+|\S.*", text) for name, text in metadata["mutations"]}
 
 
-def advice_on_start(init: Document) -> str:
-    """How to resume a checkpoint whose start differs, if release 1.0.0's "random" is the cause."""
-    if not any(law["components"][0].endswith("_b2") for law in init["random"]):
+def advice(theirs: Document, changed: Collection[str], version: str) -> str:
+    """How to resume a checkpoint whose inputs differ, if a correction may be the cause."""
+    laws = theirs["init"]["random"] if list(changed) == ["init"] else ()
+    if any(law["components"][0].endswith("_b2") for law in laws):
+        return (
+            ". It drew the bits of levels one by one, as 'random' did in release 1.0.0: to go on "
+            "with that start, pass init=dict.fromkeys(model.components, '*')"
+        )
+    if version not in BEFORE_CORRECTIONS:
         return ""
-    return (
-        ". It drew the bits of levels one by one, as 'random' did in release 1.0.0: to go on with "
-        "that start, pass init=dict.fromkeys(model.components, '*')"
-    )
+    if "time" in changed and "time" in theirs and set(changed) <= {"time", "max_steps"}:
+        return f". If 'stored' was read otherwise then, go on with time={theirs['time']}"
+    if {"init", "unit_rate", "speeds"} & set(changed):
+        return f". Some models are read otherwise since release {version}: see the changelog"
+    return ""

@@ -24,6 +24,7 @@ from colomoto_mpsim.results.stats.estimates import (
     Floats,
     Sample,
 )
+from colomoto_mpsim.results.stats.verdicts import effects_by_averages
 from colomoto_mpsim.results.tables.fates import FateRows
 from colomoto_mpsim.results.tables.rows import READOUT, Measure, Rows, run_columns
 
@@ -106,7 +107,7 @@ def activity_side_by_side(
 ) -> pd.DataFrame:
     """The activity of outcomes side by side, indexed by their names under ``title`` too."""
     table = ReadoutRows.of(grid, readouts).by_dynamics(confidence)
-    return table.rename(columns={Axis.DYNAMICS.column: title}).set_index([title, READOUT.column])
+    return table.rename(columns={Axis.VARIANT.column: title}).set_index([title, READOUT.column])
 
 
 def oscillating_shares(outcomes: Sequence[Outcome], readouts: ReadoutSet) -> Floats:
@@ -118,12 +119,13 @@ def changes_from(
     baseline: Outcome, others: Sequence[Outcome], readouts: ReadoutSet, level: float
 ) -> dict[Averages, Estimate]:
     """By outcome and then by read-out, the change of the mean from the baseline."""
-    sample, changes = Endings.of(Grid.of_outcomes(baseline, *others), readouts).means(), {}
-    for averages in Averages:
-        found = sample.estimate(level, averages)
-        after = found.at(Axis.DYNAMICS, 1 + np.arange(len(others)))
-        changes[averages] = (after - found.at(Axis.DYNAMICS, [0])).apply(side_by_side)
-    return changes
+    effects = effects_by_averages(
+        Endings.of(Grid.against(baseline, *others), readouts).means(), level
+    )
+    return {
+        averages: effect.change.apply(lambda values: values.reshape(len(others), -1))
+        for averages, effect in effects.items()
+    }
 
 
 def activity_by(
@@ -170,6 +172,7 @@ def _with_all_unresolved(outcome: Outcome, rows: NDArray[np.intp]) -> Outcome:
     group = replace(outcome, cubes=outcome.cubes[rows], weights=outcome.weights[rows])
     whole = group.weights.sum() + outcome.lost
     if outcome.runs is None:
-        counters = outcome.counters.with_unresolved_scaled(1 / whole)
+        lost = {reason: weight / whole for reason, weight in outcome.counters.unresolved.items()}
+        counters = outcome.counters._replace(unresolved=lost)
         return replace(group, weights=group.weights / whole, counters=counters)
     return replace(group, runs=whole)

@@ -1,17 +1,17 @@
 """Rows that are the attractors of one model, or its states at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.engine.running.tally import unpack
+from colomoto_mpsim.engine.running.counts import as_keys, unpack
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.data import cubes
-from colomoto_mpsim.results.data.grid import KEY_AXES, WILD_TYPE, Grid, Key
-from colomoto_mpsim.results.data.outcome import all_attractors
-from colomoto_mpsim.results.stats.axes import Axis, side_by_side
+from colomoto_mpsim.results.data.grid import KEY_AXES, Grid
+from colomoto_mpsim.results.stats.axes import Array, Axis, side_by_side
 from colomoto_mpsim.results.stats.estimates import Sample, corrected
 from colomoto_mpsim.results.stats.verdicts import only_deep
 from colomoto_mpsim.results.tables.rows import ATTRACTOR, STATE, Measure, Rows, class_table
@@ -31,41 +31,38 @@ class AttractorRows(Rows):
         self._components = grid.first.components
 
     @cached_property
-    def _keys(self) -> list[bytes]:
-        return all_attractors(list(self.grid.outcomes()))
+    def _keys(self) -> Array:
+        return _likeliest_first(self.grid)
 
     @cached_property
     def cubes(self) -> cubes.Cubes:
         """Every attractor of the grid, in the order of `names`."""
-        return unpack(self._keys, len(self._components))
+        ends = self._keys.view(np.uint8).reshape(-1, *self.grid.counts.ends.shape[1:])
+        return unpack(ends, len(self._components))
 
     @cached_property
     def names(self) -> dict[bytes, str]:
-        return dict(zip(self._keys, cubes.names(self.cubes, self._components), strict=True))
+        spelt = cubes.names(self.cubes, self._components)
+        return dict(zip(self._keys.tolist(), spelt, strict=True))
 
-    def _measured(self, grid: Grid, keys: Sequence[bytes]) -> Measure:
-        """Those attractors in a part of the grid, which lacks no cell."""
-        return Measure(grid, [self.names[key] for key in keys], _sample(grid, keys))
+    def _measured(self, grid: Grid, keys: Array) -> Measure:
+        """Those attractors in a part of the grid."""
+        return Measure(grid, [self.names[key] for key in keys.tolist()], _sample(grid, keys))
 
     def _measure(self) -> Measure:
         return self._measured(self.grid, self._keys)
 
-    def _alone(self, key: Key) -> Grid:
-        return Grid.of_case(key, self.grid.cases[key], self.grid.dynamics)
+    def pairings(self) -> Iterator[Measure]:
+        return (self._measured(pair, _likeliest_first(pair)) for pair in self._pairs())
 
-    def _keys_around(self, key: Key) -> list[bytes]:
-        own, wild = self.grid.cases[key], self.grid.cases[key._replace(mutant=WILD_TYPE)]
-        return all_attractors([*wild.outcomes, *own.outcomes])
-
-    def parts(self) -> Iterator[Measure]:
-        for _, key, _ in self.grid.cases_of(None):
-            yield self._measured(self.grid.around(key), self._keys_around(key))
+    def _pairs(self) -> Iterator[Grid]:
+        """Each case, after its wild type if it is a mutant."""
+        grid = self.grid
+        for condition, mutant in product(range(len(grid.conditions)), range(len(grid.mutants))):
+            yield grid.part({Axis.CONDITION: [condition], Axis.MUTANT: sorted({0, mutant})})
 
     def figures(self, confidence: float, *, pooled: bool) -> pd.DataFrame:
-        measures = (
-            self._measured(self._alone(key), self._keys_around(key))
-            for _, key, _ in self.grid.cases_of(None)
-        )
+        measures = (self._measured(_last(pair), _likeliest_first(pair)) for pair in self._pairs())
         tables = [class_table(each, self.kind, confidence, pooled=pooled) for each in measures]
         return pd.concat(tables, ignore_index=True)
 
@@ -90,8 +87,8 @@ class AttractorRows(Rows):
         is_deep, dynamics = self.grid.is_deep, np.array(self.grid.dynamics, object)
         if is_deep.all():
             raise MPSimError("the screen has no dynamics of depth 1 to compare with")
-        cases = [self._alone(key) for _, key, _ in self.grid.cases_of(None)]
-        rows = sum(len({key for each in case.outcomes() for key in each.keys}) for case in cases)
+        cases = list(map(_last, self._pairs()))
+        rows = sum(len(_likeliest_first(case)) for case in cases)
         level, found = corrected(confidence, rows * len(dynamics)), []
         places = [axis for axis in KEY_AXES if self.grid.uses(axis)]
         for case in cases:
@@ -104,12 +101,34 @@ class AttractorRows(Rows):
         return pd.DataFrame(found, columns=titles)
 
 
-def _sample(grid: Grid, keys: Sequence[bytes]) -> Sample:
-    return grid.sample_of(np.array([outcome.weights_of(keys) for outcome in grid.outcomes()]))
+def count_reached(grid: Grid) -> int:
+    """The number of attractors in which some run ended."""
+    return len(np.unique(as_keys(grid.counts.reached.ends)))
 
 
-def _repeated_beyond_depth_1(case: Grid) -> list[bytes]:
+def _last(pair: Grid) -> Grid:
+    return pair.part({Axis.MUTANT: [len(pair.mutants) - 1]})
+
+
+def _likeliest_first(grid: Grid) -> Array:
+    """The keys of a grid's attractors, by the sum of their shares."""
+    counts = grid.counts.resolved
+    keys, rows = np.unique(as_keys(counts.ends), return_inverse=True)
+    shares = np.bincount(rows, counts.weights / counts.totals["runs"][counts.cells], len(keys))
+    return keys[np.argsort(-shares, kind="stable")]
+
+
+def _sample(grid: Grid, keys: Array) -> Sample:
+    counts, order = grid.counts.resolved, np.argsort(keys)
+    own = as_keys(counts.ends)
+    is_known = np.isin(own, keys)
+    rows = order[np.searchsorted(keys, own[is_known], sorter=order)]
+    spots = grid.cells.places[counts.cells[is_known]] * len(keys) + rows
+    return grid.sample_of(np.bincount(spots, counts.weights[is_known], grid.runs.size * len(keys)))
+
+
+def _repeated_beyond_depth_1(case: Grid) -> Array:
     """The attractors that a deep dynamics reached twice or more. One run is never significant."""
-    deep = (each for each, is_deep in zip(case.outcomes(), case.is_deep, strict=True) if is_deep)
-    keys = (each.keys[row] for each in deep for row in np.flatnonzero(each.weights > 1))
-    return list(dict.fromkeys(keys))
+    counts = case.counts.resolved
+    keys = as_keys(counts.ends[case.is_deep[counts.cells] & (counts.weights > 1)])
+    return keys[np.sort(np.unique(keys, return_index=True)[1])]

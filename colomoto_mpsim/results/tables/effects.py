@@ -18,8 +18,8 @@ from colomoto_mpsim.results.stats.verdicts import (
     only_deep,
     unresolved_in_effect,
 )
-from colomoto_mpsim.results.tables.marks import CERTAIN, HAS_NO_PATH, IS_OWN, depth_columns
 from colomoto_mpsim.results.tables.members import responders
+from colomoto_mpsim.results.tables.page_columns import CERTAIN, HAS_NO_PATH, IS_OWN, depth_columns
 from colomoto_mpsim.results.tables.rows import Measure, RowKind, Rows
 
 
@@ -51,12 +51,12 @@ class Effects(NamedTuple):
 
 
 def under(table: pd.DataFrame, dynamics: str) -> pd.DataFrame:
-    return table[table[Axis.DYNAMICS.column] == dynamics].reset_index(drop=True)
+    return table[table[Axis.VARIANT.column] == dynamics].reset_index(drop=True)
 
 
 def effects_of(rows: Rows, confidence: float, tolerance: float) -> Effects:
     # The family of comparisons is fixed before any empty row is dropped.
-    parts = list(rows.parts())
+    parts = list(rows.pairings())
     level = corrected(confidence, sum(part.comparisons(part.grid.effect_axes) for part in parts))
     with_mutants = [part for part in parts if part.grid.effect_axes[Axis.MUTANT]]
     tables = [
@@ -87,13 +87,13 @@ def _table(
     if grid.is_ensemble:
         columns["agreement"] = agreement(sample, effect.change)
         columns["members"] = sample.mutants().is_present.sum(Axis.MEMBER, keepdims=True)
-        columns |= responders(sample, confidence, tolerance, [Axis.DYNAMICS])
+        columns |= responders(sample, confidence, tolerance, [Axis.VARIANT])
     if rows.grid.lost.any():
         columns[UNRESOLVED] = unresolved_in_effect(sample)
-    is_seen = (effect.baseline.mean + mutant.mean).any(Axis.DYNAMICS, keepdims=True)
+    is_seen = (effect.baseline.mean + mutant.mean).any(Axis.VARIANT, keepdims=True)
     axes: dict[Axis, Any] = {
-        axis: names for axis, names in grid.effect_axes.items() if axis is not Axis.DYNAMICS
+        axis: names for axis, names in grid.effect_axes.items() if axis is not Axis.VARIANT
     }
-    axes |= {Axis.ROW: measure.names, Axis.DYNAMICS: grid.dynamics}
+    axes |= {Axis.ROW: measure.names, Axis.VARIANT: grid.dynamics}
     kept = np.logical_or(is_seen, rows.is_asked_for(measure.names))
     return tidy(axes, columns, kept, rows.kind.column)

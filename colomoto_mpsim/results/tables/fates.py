@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from colomoto_mpsim.engine.running.tally import pack
+from colomoto_mpsim.engine.running.counts import as_keys, pack
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.data import cubes
@@ -44,8 +44,7 @@ def _score_word(title: str, value: float, moves: bool) -> str:
 
 def fates_of(readouts: ReadoutSet, probed: NDArray[np.uint8]) -> tuple[NDArray[np.intp], list[str]]:
     """For each row of probes' values, the position of its fate among the names that follow."""
-    rows, _ = pd.factorize(np.array(pack(probed), object))
-    _, firsts = np.unique(rows, return_index=True)
+    _, firsts, rows = np.unique(as_keys(pack(probed)), return_index=True, return_inverse=True)
     # Different values of a score's components may give the same score.
     fates, names = pd.factorize(np.array(fate_names(readouts, probed[firsts]), object))
     return fates[rows], names.tolist()

@@ -17,7 +17,7 @@ from colomoto_mpsim.results.stats.estimates import (
     Sample,
     corrected,
 )
-from colomoto_mpsim.results.tables.marks import MEMBER_CHANGE, MEMBERS_DOWN, MEMBERS_UP
+from colomoto_mpsim.results.tables.page_columns import MEMBER_CHANGE, MEMBERS_DOWN, MEMBERS_UP
 from colomoto_mpsim.results.tables.rows import Measure
 
 NEUTRAL = {"change": 0.0, "ratio": 1.0}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from colomoto_mpsim.common.wording import first_few
-from colomoto_mpsim.errors import excerpt, warn
+from colomoto_mpsim.errors import Advice, excerpt, warn
 from colomoto_mpsim.model.phenotypes import OTHER, PhenotypeSet
 from colomoto_mpsim.model.readouts import Readout, ReadoutSet
 from colomoto_mpsim.model.rule import FREE
@@ -64,13 +64,15 @@ class PhenotypeRows(Rows):
         if hidden:
             warn(
                 "the phenotypes overlap, and an attractor counts only for the first that holds: "
-                f"{first_few(hidden, _NAMED_IN_A_WARNING)}. To count each by itself, use readouts"
+                f"{first_few(hidden, _NAMED_IN_A_WARNING)}. To count each by itself, use readouts",
+                advice=[Advice.READOUTS],
             )
         if moving:
             warn(
                 f"the rule of {first_few(moving, _NAMED_IN_A_WARNING)} oscillates on some "
                 "attractors, which do not count for that phenotype, since it must hold throughout. "
-                "To see oscillations, use readouts"
+                "To see oscillations, use readouts",
+                advice=[Advice.READOUTS],
             )
         return self
 

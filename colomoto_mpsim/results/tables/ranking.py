@@ -24,7 +24,8 @@ from colomoto_mpsim.results.stats.verdicts import (
     effects_by_averages,
     unresolved_in_effect,
 )
-from colomoto_mpsim.results.tables.marks import (
+from colomoto_mpsim.results.tables.members import responders
+from colomoto_mpsim.results.tables.page_columns import (
     CERTAIN,
     HAS_NO_PATH,
     IS_OWN,
@@ -33,7 +34,6 @@ from colomoto_mpsim.results.tables.marks import (
     depth_columns,
     wide_columns,
 )
-from colomoto_mpsim.results.tables.members import responders
 from colomoto_mpsim.results.tables.rows import Measure
 
 CONDITION_SENSITIVE = "condition-sensitive"
@@ -41,7 +41,7 @@ SYNERGY, ANTAGONISM = "synergy", "antagonism"
 GOALS, REFERENCES = ("down", "up"), ("hsa", "bliss")
 
 _MOST_PARTS_TO_SPLIT = 12  # a mutant with more changes has too many halves to try them all
-_SETTINGS = (Axis.CONDITION, Axis.DYNAMICS)  # a ranking judges a mutant along both
+_SETTINGS = (Axis.CONDITION, Axis.VARIANT)  # a ranking judges a mutant along both
 
 
 class Ranking(NamedTuple):

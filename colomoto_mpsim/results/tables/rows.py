@@ -96,7 +96,7 @@ class Rows(ABC):
         """Every row in every cell."""
         return self._measure()
 
-    def parts(self) -> Iterator[Measure]:
+    def pairings(self) -> Iterator[Measure]:
         """Measures that together compare each mutant with its wild type, once."""
         yield self.measure
 
@@ -126,7 +126,7 @@ class Rows(ABC):
 
     def of_one_cell(self, confidence: float) -> pd.DataFrame:
         """For one outcome: `figures`, indexed by the rows' names."""
-        table = self.by_dynamics(confidence).drop(columns=Axis.DYNAMICS.column)
+        table = self.by_dynamics(confidence).drop(columns=Axis.VARIANT.column)
         return table.set_index(self.kind.column)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.engine.running.tally import pack
+from colomoto_mpsim.engine.running.counts import as_keys, pack
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.results.data.endings import Endings
@@ -27,7 +27,7 @@ def margin_between(
     views, margin = list(_views(Grid.of_outcomes(one, other), phenotypes)), 0.0
     for view in views:
         found = view.estimate(corrected(confidence, len(views) * view.total.shape[Axis.ROW]))
-        change = found.at(Axis.DYNAMICS, [0]) - found.at(Axis.DYNAMICS, [1])
+        change = found.at(Axis.VARIANT, [0]) - found.at(Axis.VARIANT, [1])
         differs = abs(change.mean) > ROUNDING if view.is_exact else change.is_significant
         if differs.any():
             return None
@@ -43,7 +43,7 @@ def _views(pair: Grid, phenotypes: PhenotypeSet | None) -> Iterator[Sample]:
     yield pair.sample_of(np.array(by_value)).with_unresolved()
     for columns in _telling_columns(pair.first):
         sums = [
-            pd.Series(o.weights).groupby(np.array(pack(o.cubes[:, columns]), object)).sum()
+            pd.Series(o.weights).groupby(as_keys(pack(o.cubes[:, columns])).astype(object)).sum()
             for o in outcomes
         ]
         yield pair.sample_of(pd.concat(sums, axis=1).fillna(0).to_numpy().T).with_unresolved()

@@ -21,7 +21,7 @@ from colomoto_mpsim.engine.kernels.lanes.rules import find_unstable
 from colomoto_mpsim.engine.kernels.lanes.sleepers import find_sleepers
 from colomoto_mpsim.engine.kernels.lanes.spread import (
     DEPTH_BITS,
-    Step,
+    StepPlanes,
     free_lanes,
     glance,
     refresh,
@@ -40,7 +40,7 @@ _VERIFYING = 16  # what the rest of an attempt costs, in trials
 
 
 @inlined
-def _set_depths(law: Law, lanes: Lanes, step: Step, batch: Batch) -> None:
+def _set_depths(law: Law, lanes: Lanes, step: StepPlanes, batch: Batch) -> None:
     if law.step.constant_depth:
         for b in range(DEPTH_BITS):
             step.depth[b] = repeat(-(law.step.deepest >> b & 1))
@@ -55,7 +55,7 @@ def _set_depths(law: Law, lanes: Lanes, step: Step, batch: Batch) -> None:
 
 
 @inlined
-def _find_hull(wiring: Wiring, law: Law, lanes: Lanes, step: Step, moving: Vector) -> Vector:
+def _find_hull(wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, moving: Vector) -> Vector:
     """Spread among all that is awake. Returns the lanes in which a proposal can fail."""
     n = lanes.count.components
     for i in range(n):
@@ -78,7 +78,7 @@ def try_step(
     wiring: Wiring,
     law: Law,
     lanes: Lanes,
-    step: Step,
+    step: StepPlanes,
     race: Race,
     forest: Forest,
     batch: Batch,

@@ -13,7 +13,7 @@ from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, carve
 from colomoto_mpsim.engine.kernels.lanes.rules import forced
-from colomoto_mpsim.engine.kernels.lanes.spread import Step
+from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes
 from colomoto_mpsim.engine.kernels.law import Law, flip_factor
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
@@ -49,7 +49,7 @@ def _join(forest: Forest, size: int, i: int, parent: int, joining: Vector) -> in
 
 
 @inlined
-def _grow(wiring: Wiring, lanes: Lanes, step: Step, forest: Forest, among: Vector) -> int:
+def _grow(wiring: Wiring, lanes: Lanes, step: StepPlanes, forest: Forest, among: Vector) -> int:
     """List the twigs of those lanes, and return how many they are. ``lanes.fixed`` has H free."""
     n, size, searched = lanes.count.components, 0, 0
     for i in range(n):
@@ -72,7 +72,7 @@ def _grow(wiring: Wiring, lanes: Lanes, step: Step, forest: Forest, among: Vecto
 
 
 @inlined
-def _weigh(law: Law, lanes: Lanes, step: Step, forest: Forest, size: int) -> None:
+def _weigh(law: Law, lanes: Lanes, step: StepPlanes, forest: Forest, size: int) -> None:
     """A ratio is the weight of the descendants with the component out of H, against with it in.
 
     Once its parent has taken it in, it gives way to the chance to flip with the parent out.
@@ -103,7 +103,9 @@ def _weigh(law: Law, lanes: Lanes, step: Step, forest: Forest, size: int) -> Non
 
 
 @kernel
-def plant(wiring: Wiring, law: Law, lanes: Lanes, step: Step, forest: Forest, among: Vector) -> int:
+def plant(
+    wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, forest: Forest, among: Vector
+) -> int:
     """Grow and weigh the forests of those lanes. Returns the number of twigs."""
     size = _grow(wiring, lanes, step, forest, among)
     _weigh(law, lanes, step, forest, size)
@@ -112,7 +114,7 @@ def plant(wiring: Wiring, law: Law, lanes: Lanes, step: Step, forest: Forest, am
 
 @kernel
 def obey(
-    lanes: Lanes, step: Step, forest: Forest, size: int, stream: Record, among: Vector
+    lanes: Lanes, step: StepPlanes, forest: Forest, size: int, stream: Record, among: Vector
 ) -> Vector:
     """In those lanes, turn plain coins into a proposal of the forest. Returns where any flips."""
     n, some = lanes.count.components, repeat(0)

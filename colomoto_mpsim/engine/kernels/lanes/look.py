@@ -31,7 +31,7 @@ from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
 from colomoto_mpsim.engine.kernels.vectors import Vector, get_word, repeat, set_word
 
-ENDING = record(
+STOP_RULE = record(
     max_steps=np.int64,
     permissive=np.bool_,  # the walk can reach every attractor in T(x)
     percolates=np.bool_,  # what T(x) forces counts as done
@@ -106,7 +106,7 @@ def _with_unsettled_sources(wiring: Wiring, lanes: Lanes, look: Look) -> Vector:
 
 
 @inlined
-def _deduce(wiring: Wiring, ending: Record, lanes: Lanes, look: Look, is_pruned: bool) -> Vector:
+def _deduce(wiring: Wiring, stop_rule: Record, lanes: Lanes, look: Look, is_pruned: bool) -> Vector:
     """Find the sure literals, and return the lanes whose end is still open.
 
     Possible literals that have no possible opposite, and that force each other, make a trap space
@@ -114,29 +114,29 @@ def _deduce(wiring: Wiring, ending: Record, lanes: Lanes, look: Look, is_pruned:
     """
     for i in range(lanes.count.components):
         zero, one = lanes.fixed[2 * i], lanes.fixed[2 * i + 1]
-        if ending.permissive and is_pruned:
+        if stop_rule.permissive and is_pruned:
             zero, one = look.possible[2 * i], look.possible[2 * i + 1]
         look.sure[2 * i], look.sure[2 * i + 1] = zero & ~one, one & ~zero
         lanes.dirty[i] = bool((zero ^ one) & free_lanes(lanes, i))
     prune(wiring, lanes, look.sure, False)
     open_lanes = _read_out(wiring, lanes, look)
-    if is_pruned and lanes.count.probes and not ending.permissive:
+    if is_pruned and lanes.count.probes and not stop_rule.permissive:
         open_lanes |= _with_unsettled_sources(wiring, lanes, look)
     return open_lanes
 
 
 @inlined
 def _write_questions(
-    wiring: Wiring, ending: Record, lanes: Lanes, look: Look, batch: Batch, among: Vector
+    wiring: Wiring, stop_rule: Record, lanes: Lanes, look: Look, batch: Batch, among: Vector
 ) -> None:
     """Answers depend on the free components with a possible literal, and on their regulators."""
     n = lanes.count.components
     for i in range(n):
         look.free[i] = free_lanes(lanes, i) & (look.possible[2 * i] | look.possible[2 * i + 1])
-        if lanes.count.probes and not ending.permissive:
+        if lanes.count.probes and not stop_rule.permissive:
             look.free[i] &= look.sources[i]
         look.ones[i] = lanes.fixed[2 * i + 1]
-    dropped = repeat(-ending.percolates)
+    dropped = repeat(-stop_rule.percolates)
     while dropped:  # what leads to no cycle follows from the rest, as the next look will find
         dropped = repeat(0)
         for k in range(n):
@@ -157,12 +157,12 @@ def _write_questions(
 
 
 @inlined
-def _note_plateau(ending: Record, batch: Batch, row: int) -> None:
+def _note_plateau(stop_rule: Record, batch: Batch, row: int) -> None:
     walk, words, size = batch.walks[row], batch.shape.words, 0
     for w in range(words):
         size += bit_count(batch.spaces[(2 * row + 1) * words + w])
     if size != walk.plateau_size:
-        walk.plateau_size, walk.plateau_since, walk.patience = size, walk.steps, ending.patience
+        walk.plateau_size, walk.plateau_since, walk.patience = size, walk.steps, stop_rule.patience
         walk.examined = walk.counted = walk.stranded = False
 
 
@@ -178,7 +178,7 @@ def status_on_plateau(walk: Record) -> int:
 
 @kernel
 def look_at(
-    wiring: Wiring, ending: Record, lanes: Lanes, look: Look, batch: Batch, closely: bool
+    wiring: Wiring, stop_rule: Record, lanes: Lanes, look: Look, batch: Batch, closely: bool
 ) -> None:
     """Settle the runs whose end is known. Only a close look refutes literals."""
     n, busy = lanes.count.components, busy_lanes(lanes)
@@ -186,7 +186,7 @@ def look_at(
     trap_space(wiring, lanes)
     for i in range(n):
         lanes.dirty[i] = bool(free_lanes(lanes, i))
-    shrinking = percolate(wiring, lanes, lanes.fixed) if ending.percolates else repeat(0)
+    shrinking = percolate(wiring, lanes, lanes.fixed) if stop_rule.percolates else repeat(0)
 
     lanes.tile[0] = repeat(0)
     for lane in range(lanes.count.lanes if closely else 0):
@@ -194,7 +194,7 @@ def look_at(
             set_word(
                 lanes.tile, lane >> 6, get_word(lanes.tile, lane >> 6) | ONE << np.uint64(lane & 63)
             )
-    minimal, is_pruned = lanes.tile[0], closely or ending.permissive
+    minimal, is_pruned = lanes.tile[0], closely or stop_rule.permissive
     for i in range(n):
         free = free_lanes(lanes, i) & ~minimal
         look.possible[2 * i] = lanes.fixed[2 * i] | free
@@ -202,10 +202,10 @@ def look_at(
         lanes.dirty[i] = is_pruned and bool(free)
     prune(wiring, lanes, look.possible, True)
     open_lanes = busy
-    for again in range(1 + (closely and lanes.count.lanes >= ending.least_refuting)):
+    for again in range(1 + (closely and lanes.count.lanes >= stop_rule.least_refuting)):
         if again:
             refute(wiring, lanes, look.possible, look.sure, open_lanes)
-        open_lanes = busy & _deduce(wiring, ending, lanes, look, is_pruned)
+        open_lanes = busy & _deduce(wiring, stop_rule, lanes, look, is_pruned)
 
     if busy & ~open_lanes:
         store(lanes, look.ones, lanes.count.probes or n, batch.ends, 0, 2, busy & ~open_lanes)
@@ -215,7 +215,7 @@ def look_at(
             look.free[i] = free_lanes(lanes, i)
         store(lanes, look.free, n, batch.spaces, 1, 2, open_lanes)
         if closely:
-            _write_questions(wiring, ending, lanes, look, batch, open_lanes)
+            _write_questions(wiring, stop_rule, lanes, look, batch, open_lanes)
     lanes.tile[0], lanes.tile[1] = open_lanes, shrinking
     for lane in range(lanes.count.lanes):
         row = lanes.rows[lane]
@@ -224,8 +224,8 @@ def look_at(
             walk.status = SETTLED
             count_end(batch, row)
             continue
-        _note_plateau(ending, batch, row)
+        _note_plateau(stop_rule, batch, row)
         walk.examined |= closely
-        walk.leaps = ending.jumps and walk.examined and not has_lane(lanes.tile, 1, lane)
+        walk.leaps = stop_rule.jumps and walk.examined and not has_lane(lanes.tile, 1, lane)
         if walk.examined and not walk.in_attractor:
             walk.status = status_on_plateau(walk)

@@ -12,13 +12,17 @@ from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes
 from colomoto_mpsim.engine.kernels.law import Law, exit_weight
 from colomoto_mpsim.engine.kernels.records import Array, record
-from colomoto_mpsim.engine.kernels.sums import add_where, get_sums, lanes_above, no_sums, set_sums
 from colomoto_mpsim.engine.kernels.vectors import (
     LANES,
     WORDS,
     Vector,
+    add_where,
+    get_sums,
     get_word,
+    lanes_above,
     new_planes,
+    no_sums,
+    set_sums,
     set_word,
 )
 

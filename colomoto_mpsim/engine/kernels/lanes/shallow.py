@@ -19,7 +19,7 @@ from colomoto_mpsim.engine.kernels.lanes.planes import (
 )
 from colomoto_mpsim.engine.kernels.lanes.race import Race, flip_winners, line_up
 from colomoto_mpsim.engine.kernels.lanes.rules import find_unstable
-from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS, Step
+from colomoto_mpsim.engine.kernels.lanes.spread import DEPTH_BITS, StepPlanes
 from colomoto_mpsim.engine.kernels.law import SINGLE, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array
@@ -65,7 +65,7 @@ def _flip_some(wiring: Wiring, law: Law, lanes: Lanes, flips: Array, moving: Vec
 
 @kernel
 def stride(
-    wiring: Wiring, law: Law, lanes: Lanes, step: Step, race: Race, batch: Batch, turns: int
+    wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, race: Race, batch: Batch, turns: int
 ) -> None:
     """Give the runs in the lanes that many turns. One that stalls is left with a depth."""
     n, counter = lanes.count.components, step.depth

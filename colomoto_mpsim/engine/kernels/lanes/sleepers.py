@@ -16,7 +16,7 @@ from colomoto_mpsim.engine.kernels.lanes.coins import (
 )
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, has_lane, load_planes, with_copies
 from colomoto_mpsim.engine.kernels.lanes.race import Race, find_winners, line_up
-from colomoto_mpsim.engine.kernels.lanes.spread import Step
+from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes
 from colomoto_mpsim.engine.kernels.law import Law, draw_level, waking_chance
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Record
@@ -33,7 +33,7 @@ def _woken_lanes(lanes: Lanes, batch: Batch) -> Vector:
 
 
 @inlined
-def _draw_freely(law: Law, lanes: Lanes, step: Step, among: Vector) -> Vector:
+def _draw_freely(law: Law, lanes: Lanes, step: StepPlanes, among: Vector) -> Vector:
     """Draw sleepers, whatever the coins. Returns the lanes where an unstable one could sleep."""
     with_slow = repeat(0)
     for i in range(lanes.count.components):
@@ -48,7 +48,13 @@ def _draw_freely(law: Law, lanes: Lanes, step: Step, among: Vector) -> Vector:
 
 @inlined
 def _wake_some_heads(
-    wiring: Wiring, law: Law, lanes: Lanes, step: Step, race: Race, stream: Record, among: Vector
+    wiring: Wiring,
+    law: Law,
+    lanes: Lanes,
+    step: StepPlanes,
+    race: Race,
+    stream: Record,
+    among: Vector,
 ) -> Vector:
     """Toss those lanes' coins anew, given some heads, and wake the heads.
 
@@ -76,7 +82,7 @@ def find_sleepers(
     wiring: Wiring,
     law: Law,
     lanes: Lanes,
-    step: Step,
+    step: StepPlanes,
     race: Race,
     batch: Batch,
     moving: Vector,

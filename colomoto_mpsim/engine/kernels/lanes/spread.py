@@ -13,7 +13,7 @@ from colomoto_mpsim.engine.kernels.vectors import Vector, repeat
 DEPTH_BITS = 18
 
 
-class Step(NamedTuple):
+class StepPlanes(NamedTuple):
     """The planes of one step. Most arrays have one for each component."""
 
     unstable: Array
@@ -27,8 +27,8 @@ class Step(NamedTuple):
     depth: Array  # the bits of each lane's depth
 
 
-def new_step(n: int) -> Step:
-    return Step(*carve([n] * (len(Step._fields) - 1) + [DEPTH_BITS]))
+def new_step(n: int) -> StepPlanes:
+    return StepPlanes(*carve([n] * (len(StepPlanes._fields) - 1) + [DEPTH_BITS]))
 
 
 @inlined
@@ -46,7 +46,7 @@ def _toggle(wiring: Wiring, lanes: Lanes, i: int, chosen: Vector) -> None:
 
 
 @inlined
-def refresh(wiring: Wiring, lanes: Lanes, step: Step, i: int, wanting: Vector) -> bool:
+def refresh(wiring: Wiring, lanes: Lanes, step: StepPlanes, i: int, wanting: Vector) -> bool:
     """Bring ``held[i]`` up to date if some lane wants it. Returns whether the rule was asked."""
     is_asked = (lanes.count.is_small | (lanes.dirty[i] != 0)) & bool(wanting)
     if is_asked:
@@ -56,7 +56,7 @@ def refresh(wiring: Wiring, lanes: Lanes, step: Step, i: int, wanting: Vector) -
 
 
 @inlined
-def _goes_on(step: Step, rounds: int) -> Vector:
+def _goes_on(step: StepPlanes, rounds: int) -> Vector:
     """The lanes whose depth is not that number of rounds."""
     lanes = repeat(0)
     for b in range(DEPTH_BITS):
@@ -65,7 +65,7 @@ def _goes_on(step: Step, rounds: int) -> Vector:
 
 
 @kernel
-def spread(wiring: Wiring, law: Law, lanes: Lanes, step: Step, going: Vector) -> None:
+def spread(wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, going: Vector) -> None:
     """In those lanes, leave H free in ``lanes.fixed``. K is ``kept`` and the ``followers``.
 
     Where a component is unstable, ``held`` may still need a `refresh`.
@@ -103,14 +103,14 @@ def spread(wiring: Wiring, law: Law, lanes: Lanes, step: Step, going: Vector) ->
 
 
 @kernel
-def restore_hull(lanes: Lanes, step: Step) -> None:
+def restore_hull(lanes: Lanes, step: StepPlanes) -> None:
     for i in range(lanes.count.components):
         lanes.fixed[2 * i] = ~step.hull[i] & ~lanes.x[i]
         lanes.fixed[2 * i + 1] = ~step.hull[i] & lanes.x[i]
 
 
 @kernel
-def glance(wiring: Wiring, lanes: Lanes, step: Step, listed: int) -> Vector:
+def glance(wiring: Wiring, lanes: Lanes, step: StepPlanes, listed: int) -> Vector:
     """The lanes whose flips one pass down the listed components shows to be no transition.
 
     It takes out of H what is irreversible and does not flip, and what then has no support. It is
@@ -129,7 +129,7 @@ def glance(wiring: Wiring, lanes: Lanes, step: Step, listed: int) -> Vector:
 
 
 @kernel
-def verify(wiring: Wiring, law: Law, lanes: Lanes, step: Step, among: Vector) -> Vector:
+def verify(wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, among: Vector) -> Vector:
     """Of those lanes, the ones whose flips are no transition."""
     n, failed = lanes.count.components, repeat(0)
     restore_hull(lanes, step)

@@ -35,7 +35,7 @@ from colomoto_mpsim.engine.kernels.lanes.rules import (
     forced,
     forced_each,
 )
-from colomoto_mpsim.engine.kernels.lanes.spread import Step
+from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes
 from colomoto_mpsim.engine.kernels.law import SINGLE, Law, draw_depth
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array, Record
@@ -150,7 +150,7 @@ def tick(
     wiring: Wiring,
     law: Law,
     lanes: Lanes,
-    step: Step,
+    step: StepPlanes,
     race: Race,
     clock: Clock,
     course: Course,

@@ -21,7 +21,7 @@ from colomoto_mpsim.engine.kernels.plain.chain import Chain, enter_state
 from colomoto_mpsim.engine.kernels.plain.configuration import apply_flips
 from colomoto_mpsim.engine.kernels.plain.speeds import odds_of, speed_of
 from colomoto_mpsim.engine.kernels.plain.spread import spread
-from colomoto_mpsim.engine.kernels.plain.work import Work
+from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
 
@@ -68,7 +68,7 @@ def _first(members: int) -> int:
 
 
 @kernel
-def _list_members(law: Law, work: Work, sets: Sets) -> None:
+def _list_members(law: Law, work: Workspace, sets: Sets) -> None:
     """Number the H that `spread` left. Each cell's ``group`` becomes its bit in a set, or 0."""
     hull, entries = sets.hull, 0
     hull.size, hull.unstable = work.count.free, 0
@@ -91,7 +91,7 @@ def _list_members(law: Law, work: Work, sets: Sets) -> None:
 
 
 @kernel
-def _tabulate(wiring: Wiring, work: Work, sets: Sets) -> None:
+def _tabulate(wiring: Wiring, work: Workspace, sets: Sets) -> None:
     """Fill ``varying``, from the rules' values at each vertex. That moves the configuration."""
     hull, at_start = sets.hull, 0
     for k in range(hull.size):
@@ -211,7 +211,7 @@ def _list_spaces(sets: Sets, halt: Array) -> None:
 
 
 @inlined
-def _sum_row(wiring: Wiring, law: Law, work: Work, sets: Sets) -> None:
+def _sum_row(wiring: Wiring, law: Law, work: Workspace, sets: Sets) -> None:
     _list_members(law, work, sets)
     _tabulate(wiring, work, sets)
     for members in range(1 << sets.hull.size):
@@ -230,7 +230,7 @@ def _sum_row(wiring: Wiring, law: Law, work: Work, sets: Sets) -> None:
 
 
 @entry
-def sum_over_awake_sets(wiring: Wiring, law: Law, work: Work, chain: Chain, sets: Sets) -> int:
+def sum_over_awake_sets(wiring: Wiring, law: Law, work: Workspace, chain: Chain, sets: Sets) -> int:
     """Correct the chances from each state in which a component that could flip may sleep."""
     wiring, law, work, chain, sets = bare(wiring), bare(law), bare(work), bare(chain), bare(sets)
     end = 0

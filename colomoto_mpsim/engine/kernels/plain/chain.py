@@ -16,7 +16,7 @@ from colomoto_mpsim.engine.kernels.plain.configuration import set_configuration
 from colomoto_mpsim.engine.kernels.plain.spaces import next_space
 from colomoto_mpsim.engine.kernels.plain.speeds import add_exit_weights, factor_of
 from colomoto_mpsim.engine.kernels.plain.spread import spread
-from colomoto_mpsim.engine.kernels.plain.work import Work
+from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
 
@@ -102,7 +102,9 @@ def _add_subsets(chain: Chain, word: Any, loose: int, size: int, log_weight: flo
 
 
 @kernel
-def _add_depth(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any, depth: int) -> None:
+def _add_depth(
+    wiring: Wiring, law: Law, work: Workspace, chain: Chain, word: Any, depth: int
+) -> None:
     """Give each transition at that depth its weight."""
     totals, factorials, first = chain.totals, law.log_factorials, True
     while totals.outcome == COMPLETE and next_space(wiring, law, work, depth, first):
@@ -149,7 +151,7 @@ def _share_out(chain: Chain, chance: float) -> None:
 
 
 @inlined
-def _add_row(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any) -> None:
+def _add_row(wiring: Wiring, law: Law, work: Workspace, chain: Chain, word: Any) -> None:
     totals = chain.totals
     totals.touched = 0
     deepest = law.step.deepest
@@ -176,7 +178,7 @@ def _add_row(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any) -> N
 
 
 @inlined
-def _attractor_of(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any) -> int:
+def _attractor_of(wiring: Wiring, law: Law, work: Workspace, chain: Chain, word: Any) -> int:
     """The attractor in which a walk from the state is bound to end, or `TRANSIENT`."""
     free, found = NONE, TRANSIENT
     if law.step.permissive and chain.totals.attractors:
@@ -192,7 +194,7 @@ def _attractor_of(wiring: Wiring, law: Law, work: Work, chain: Chain, word: Any)
 
 
 @inlined
-def enter_state(wiring: Wiring, work: Work, chain: Chain, word: Any) -> None:
+def enter_state(wiring: Wiring, work: Workspace, chain: Chain, word: Any) -> None:
     for i in range(work.count.components):
         if chain.bits[i]:
             work.cells[i].value = word & chain.bits[i] != NONE
@@ -200,7 +202,7 @@ def enter_state(wiring: Wiring, work: Work, chain: Chain, word: Any) -> None:
 
 
 @entry
-def explore(wiring: Wiring, law: Law, work: Work, chain: Chain, starts: Array) -> None:
+def explore(wiring: Wiring, law: Law, work: Workspace, chain: Chain, starts: Array) -> None:
     """List the states reachable from ``starts``, which come first, and their transitions.
 
     The cells hold the values of the components that never change. The chances are those with every

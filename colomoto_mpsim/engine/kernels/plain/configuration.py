@@ -2,11 +2,11 @@
 
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.network import Wiring
-from colomoto_mpsim.engine.kernels.plain.work import Work
+from colomoto_mpsim.engine.kernels.plain.work import Workspace
 
 
 @inlined
-def _refresh(wiring: Wiring, work: Work, i: int) -> None:
+def _refresh(wiring: Wiring, work: Workspace, i: int) -> None:
     """Evaluate the rule of i, and move i in or out of U."""
     cells, rule, count = work.cells, wiring.rules[i], work.count
     cell = cells[i]
@@ -33,7 +33,7 @@ def _refresh(wiring: Wiring, work: Work, i: int) -> None:
 
 
 @kernel
-def set_configuration(wiring: Wiring, work: Work) -> None:
+def set_configuration(wiring: Wiring, work: Workspace) -> None:
     """Take in the cells' new values."""
     cells = work.cells
     for i in range(work.count.components):
@@ -49,7 +49,7 @@ def set_configuration(wiring: Wiring, work: Work) -> None:
 
 
 @inlined
-def apply_flips(wiring: Wiring, work: Work) -> None:
+def apply_flips(wiring: Wiring, work: Workspace) -> None:
     """Flip the components of ``work.flips``, at a cost that follows their number of targets."""
     for k in range(work.count.flips):
         i = work.flips[k]

@@ -24,7 +24,7 @@ from colomoto_mpsim.engine.kernels.plain.proposal import list_irreversible
 from colomoto_mpsim.engine.kernels.plain.speeds import odds_of
 from colomoto_mpsim.engine.kernels.plain.spread import spread
 from colomoto_mpsim.engine.kernels.plain.words import is_transition, toss_word, varying_lanes
-from colomoto_mpsim.engine.kernels.plain.work import Work
+from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word, uniform_at
 
@@ -44,7 +44,7 @@ def _last_bits(depth: int) -> Any:
 
 
 @inlined
-def _push(work: Work, height: int, i: int) -> int:
+def _push(work: Workspace, height: int, i: int) -> int:
     work.stack[height] = i
     height += not work.cells[i].queued
     work.cells[i].queued = 1
@@ -52,7 +52,7 @@ def _push(work: Work, height: int, i: int) -> int:
 
 
 @kernel
-def _relax(wiring: Wiring, work: Work, depth: int, height: int) -> None:
+def _relax(wiring: Wiring, work: Workspace, depth: int, height: int) -> None:
     """Take the components on the stack, and all that follow, out of H or later into it."""
     last = _last_bits(depth)
     while height:
@@ -73,8 +73,8 @@ def _relax(wiring: Wiring, work: Work, depth: int, height: int) -> None:
 
 
 @kernel
-def _restart(wiring: Wiring, work: Work, depth: int) -> None:
-    """Work out every cell's ``lanes`` from the ``heads``."""
+def _restart(wiring: Wiring, work: Workspace, depth: int) -> None:
+    """Workspace out every cell's ``lanes`` from the ``heads``."""
     height = 0
     for k in range(work.count.components - 1, -1, -1):
         work.cells[wiring.order[k]].lanes = work.cells[wiring.order[k]].best
@@ -83,7 +83,7 @@ def _restart(wiring: Wiring, work: Work, depth: int) -> None:
 
 
 @inlined
-def _prepare(wiring: Wiring, law: Law, work: Work, depth: int) -> None:
+def _prepare(wiring: Wiring, law: Law, work: Workspace, depth: int) -> None:
     """Find each cell's ``best``, and L for the test of membership."""
     spread(wiring, law, work, depth)
     list_irreversible(work)
@@ -102,7 +102,7 @@ def _prepare(wiring: Wiring, law: Law, work: Work, depth: int) -> None:
 
 
 @inlined
-def _region(wiring: Wiring, work: Work, depth: int, i: int) -> int:
+def _region(wiring: Wiring, work: Workspace, depth: int, i: int) -> int:
     """List in ``work.rest`` all that the flip of i may matter to, with their four fields right."""
     cells, size = work.cells, 1
     work.count.clock += 1
@@ -124,7 +124,7 @@ def _region(wiring: Wiring, work: Work, depth: int, i: int) -> int:
 
 
 @inlined
-def _update(wiring: Wiring, law: Law, work: Work, depth: int, i: int, level: float) -> None:
+def _update(wiring: Wiring, law: Law, work: Workspace, depth: int, i: int, level: float) -> None:
     """Draw the flip of i anew in both bounds. It rests if ``level`` is below its chance to."""
     cells, odds, last = work.cells, odds_of(law, work, i), _last_bits(depth)
     if cells[i].heads == ALL and level * (1 + odds) >= 1:
@@ -151,7 +151,7 @@ def _update(wiring: Wiring, law: Law, work: Work, depth: int, i: int, level: flo
 
 @kernel
 def _run_bounds(
-    wiring: Wiring, law: Law, work: Work, depth: int, key: Any, sweeps: int, is_pilot: bool
+    wiring: Wiring, law: Law, work: Workspace, depth: int, key: Any, sweeps: int, is_pilot: bool
 ) -> int:
     """Start that many sweeps ago. Returns how many were run if the bounds met, and else 0."""
     cells, unstable = work.cells, work.count.unstable
@@ -174,7 +174,7 @@ def _run_bounds(
 
 
 @kernel
-def draw_by_coupling(wiring: Wiring, law: Law, work: Work, stream: Record, depth: int) -> int:
+def draw_by_coupling(wiring: Wiring, law: Law, work: Workspace, stream: Record, depth: int) -> int:
     """Draw a transition into ``work.flips``, or return `UNDECIDED` for another sampler to.
 
     How far back a coupling must start does tell something of its result. So a pilot decides

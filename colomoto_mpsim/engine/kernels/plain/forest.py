@@ -15,7 +15,7 @@ from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.proposal import list_irreversible
 from colomoto_mpsim.engine.kernels.plain.speeds import odds_of
 from colomoto_mpsim.engine.kernels.plain.words import is_transition, toss_word, varying_lanes
-from colomoto_mpsim.engine.kernels.plain.work import Work
+from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word
 
@@ -23,7 +23,7 @@ _PASSES, _TESTS = 32, 8  # of 64 proposals, and of membership, before the forest
 
 
 @inlined
-def _grow(wiring: Wiring, work: Work) -> int:
+def _grow(wiring: Wiring, work: Workspace) -> int:
     """List the forest in ``work.forest``, parents first, and return its size.
 
     The cells' ``best`` says what is in H, and their ``group`` is 0 outside the forest.
@@ -58,7 +58,7 @@ def _grow(wiring: Wiring, work: Work) -> int:
 
 
 @inlined
-def _weigh(law: Law, work: Work, size: int) -> None:
+def _weigh(law: Law, work: Workspace, size: int) -> None:
     """A twig's ``ratio``: the weight of its descendants with it out of H, against with it in."""
     for at in range(size - 1, -1, -1):
         twig = work.forest[at]
@@ -69,7 +69,7 @@ def _weigh(law: Law, work: Work, size: int) -> None:
 
 
 @inlined
-def _propose(law: Law, work: Work, stream: Record, size: int) -> None:
+def _propose(law: Law, work: Workspace, stream: Record, size: int) -> None:
     """Draw the cells' ``heads``, and leave in their ``lanes`` what the forest keeps in H."""
     for i in range(work.count.components):
         cell, odds = work.cells[i], odds_of(law, work, i)
@@ -91,7 +91,7 @@ def _propose(law: Law, work: Work, stream: Record, size: int) -> None:
 
 
 @inlined
-def _plausible(wiring: Wiring, work: Work) -> Any:
+def _plausible(wiring: Wiring, work: Workspace) -> Any:
     """The proposals that one pass down the network finds no fault with."""
     plausible = ALL
     for k in range(work.count.components):
@@ -105,7 +105,7 @@ def _plausible(wiring: Wiring, work: Work) -> Any:
 
 
 @kernel
-def draw_from_forest(wiring: Wiring, law: Law, work: Work, stream: Record, depth: int) -> bool:
+def draw_from_forest(wiring: Wiring, law: Law, work: Workspace, stream: Record, depth: int) -> bool:
     """Try to draw a transition into ``work.flips``. `spread` has just run at that depth."""
     size = _grow(wiring, work)
     _weigh(law, work, size)

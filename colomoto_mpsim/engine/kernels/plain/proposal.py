@@ -9,16 +9,16 @@ import math
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.law import GEOMETRIC, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
-from colomoto_mpsim.engine.kernels.plain.dependents import deal_dependents
 from colomoto_mpsim.engine.kernels.plain.speeds import factor_of
 from colomoto_mpsim.engine.kernels.plain.spread import is_irreversible
-from colomoto_mpsim.engine.kernels.plain.work import Work
+from colomoto_mpsim.engine.kernels.plain.words import deal_dependents
+from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.records import Array, Record
 from colomoto_mpsim.engine.kernels.streams import draw_term, log_add, log_sum, uniform
 
 
 @kernel
-def list_irreversible(work: Work) -> None:
+def list_irreversible(work: Workspace) -> None:
     """Start a group for each component of L, the forced ones first."""
     count = work.count
     count.groups = 1
@@ -34,7 +34,7 @@ def list_irreversible(work: Work) -> None:
 
 
 @inlined
-def _list_coins(law: Law, work: Work) -> float:
+def _list_coins(law: Law, work: Workspace) -> float:
     """Deal H out to the coins and the rest. Returns the log weight of the forced flips."""
     count, groups, forced = work.count, work.groups, 0.0
     log_ratio = law.log_weights[1] if law.step.weighing == GEOMETRIC else 0.0
@@ -80,7 +80,7 @@ def _size_terms(law: Law, terms: Array, alike: int, flipped: int) -> int:
 
 
 @inlined
-def _if_flipped(law: Law, work: Work, k: int, flipped: int) -> float:
+def _if_flipped(law: Law, work: Workspace, k: int, flipped: int) -> float:
     """The log weight of the ways to go on, if coin k flips after that many others."""
     width = work.count.width
     if flipped + 1 == width and law.step.weighing != GEOMETRIC:
@@ -90,7 +90,7 @@ def _if_flipped(law: Law, work: Work, k: int, flipped: int) -> float:
 
 
 @kernel
-def prepare_proposal(wiring: Wiring, law: Law, work: Work, depth: int) -> float:
+def prepare_proposal(wiring: Wiring, law: Law, work: Workspace, depth: int) -> float:
     """Build the proposal on the H that `spread` left, and return its log weight.
 
     Row k and column m of ``work.completions`` weigh the ways to go on from coin k, once m coins
@@ -122,7 +122,9 @@ def prepare_proposal(wiring: Wiring, law: Law, work: Work, depth: int) -> float:
 
 
 @kernel
-def draw_alike(law: Law, work: Work, stream: Record, among: Array, size: int, flips: int) -> int:
+def draw_alike(
+    law: Law, work: Workspace, stream: Record, among: Array, size: int, flips: int
+) -> int:
     """Add some of ``among[:size]`` to that many ``work.flips``, and return how many there are."""
     if law.step.weighing == GEOMETRIC:
         while True:
@@ -141,7 +143,7 @@ def draw_alike(law: Law, work: Work, stream: Record, among: Array, size: int, fl
 
 
 @inlined
-def draw_proposal(law: Law, work: Work, stream: Record) -> None:
+def draw_proposal(law: Law, work: Workspace, stream: Record) -> None:
     """Draw a proposal into ``work.flips``, in proportion to its weight. It is never empty."""
     count = work.count
     for g in range(count.forced):

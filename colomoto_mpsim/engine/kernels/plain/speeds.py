@@ -8,30 +8,30 @@ from colomoto_mpsim.engine.kernels.law import (
     flip_factor,
     waking_chance,
 )
-from colomoto_mpsim.engine.kernels.plain.work import Work
+from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import uniform
 
 
 @inlined
-def speed_of(law: Law, work: Work, i: int) -> float:
+def speed_of(law: Law, work: Workspace, i: int) -> float:
     """The speed of the flip that i would make."""
     return float(law.speeds[2 * i + work.cells[i].value])
 
 
 @inlined
-def factor_of(law: Law, work: Work, i: int) -> float:
+def factor_of(law: Law, work: Workspace, i: int) -> float:
     return flip_factor(law, speed_of(law, work, i), work.cells[i].unstable != 0)
 
 
 @inlined
-def odds_of(law: Law, work: Work, i: int) -> float:
+def odds_of(law: Law, work: Workspace, i: int) -> float:
     """Under geometric weights, all that flipping i multiplies a weight by."""
     return float(law.step.ratio * factor_of(law, work, i))
 
 
 @inlined
-def add_exit_weights(law: Law, work: Work) -> float:
+def add_exit_weights(law: Law, work: Workspace) -> float:
     """Their sum over U. The running sums are left in ``work.terms``."""
     total = 0.0
     for k in range(work.count.unstable):
@@ -41,7 +41,7 @@ def add_exit_weights(law: Law, work: Work) -> float:
 
 
 @inlined
-def draw_winner(law: Law, work: Work, stream: Record) -> int:
+def draw_winner(law: Law, work: Workspace, stream: Record) -> int:
     """The place in U of the single flip, or of the first coin that is heads."""
     level, place = draw_level(law, stream, add_exit_weights(law, work)), 0
     for k in range(work.count.unstable - 1):
@@ -50,7 +50,7 @@ def draw_winner(law: Law, work: Work, stream: Record) -> int:
 
 
 @kernel
-def draw_sleepers(law: Law, work: Work, stream: Record) -> None:
+def draw_sleepers(law: Law, work: Workspace, stream: Record) -> None:
     """Set the cells' ``asleep``, given some heads. The coins before the first are tails."""
     first = draw_winner(law, work, stream)
     for i in range(work.count.components):

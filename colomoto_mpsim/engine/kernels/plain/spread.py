@@ -7,7 +7,7 @@ component joins H in the next round, and an unstable one is reversible.
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.law import NEVER, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
-from colomoto_mpsim.engine.kernels.plain.work import KEPT, Work
+from colomoto_mpsim.engine.kernels.plain.work import KEPT, Workspace
 from colomoto_mpsim.engine.kernels.records import Record
 
 
@@ -17,19 +17,19 @@ def is_irreversible(cell: Record) -> bool:
 
 
 @inlined
-def _diagram_varies(wiring: Wiring, work: Work, i: int) -> bool:
+def _diagram_varies(wiring: Wiring, work: Workspace, i: int) -> bool:
     """Search the diagram. A free regulator with one sign has one branch worth taking."""
     wanted = 1 - work.cells[i].goal
     work.count.clock += 1
     stamp, height, at = work.count.clock, 0, wiring.rules[i].root
     while at != wanted:
-        if at <= 1 or work.marks[at].stamp == stamp:
+        if at <= 1 or work.visits[at].stamp == stamp:
             if height == 0:
                 return False
             height -= 1
             at = work.stack[height]
             continue
-        work.marks[at].stamp = stamp
+        work.visits[at].stamp = stamp
         node = wiring.nodes[wiring.rules[i].first_node + at - 2]
         regulator = work.cells[node.regulator]
         if not regulator.free:
@@ -44,7 +44,7 @@ def _diagram_varies(wiring: Wiring, work: Work, i: int) -> bool:
 
 
 @inlined
-def _free_round(wiring: Wiring, work: Work, first: int, end: int) -> int:
+def _free_round(wiring: Wiring, work: Workspace, first: int, end: int) -> int:
     """Free ``work.free[first:end]``, and queue behind them the stable components that follow."""
     cells, queue, tail = work.cells, work.free, end
     for k in range(first, end):
@@ -72,7 +72,7 @@ def _free_round(wiring: Wiring, work: Work, first: int, end: int) -> int:
 
 
 @kernel
-def spread(wiring: Wiring, law: Law, work: Work, depth: int) -> None:
+def spread(wiring: Wiring, law: Law, work: Workspace, depth: int) -> None:
     """H after ``depth`` rounds, where K is all but the removed and the sleeping components.
 
     H ends up in ``work.free`` and in the cells' ``free``. At depth `NEVER` with nothing removed

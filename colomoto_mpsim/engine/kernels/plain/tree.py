@@ -9,10 +9,10 @@ from colomoto_mpsim.engine.kernels.batch import HALTED, OUT_OF_TRIALS, WALKING
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
-from colomoto_mpsim.engine.kernels.plain.membership import test_membership
 from colomoto_mpsim.engine.kernels.plain.proposal import draw_proposal, prepare_proposal
+from colomoto_mpsim.engine.kernels.plain.spaces import test_membership
 from colomoto_mpsim.engine.kernels.plain.spread import spread
-from colomoto_mpsim.engine.kernels.plain.work import KEPT, REMOVED_BY_LEAF, Work
+from colomoto_mpsim.engine.kernels.plain.work import KEPT, REMOVED_BY_LEAF, Workspace
 from colomoto_mpsim.engine.kernels.records import Array, Record
 from colomoto_mpsim.engine.kernels.streams import log_add, uniform
 
@@ -21,14 +21,14 @@ _TRIALS_BEFORE_SPLITTING = 6
 
 
 @inlined
-def _clear_leaf(work: Work) -> None:
+def _clear_leaf(work: Workspace) -> None:
     for k in range(work.count.unstable):
         cell = work.cells[work.unstable[k]]
         cell.removed, cell.forced = KEPT, 0
 
 
 @kernel
-def _enter_leaf(wiring: Wiring, law: Law, work: Work, depth: int, leaf: int) -> float:
+def _enter_leaf(wiring: Wiring, law: Law, work: Workspace, depth: int, leaf: int) -> float:
     """Prepare the proposal of a leaf, and return its log weight."""
     _clear_leaf(work)
     while leaf:
@@ -61,7 +61,7 @@ def _update_weights(tree: Array, at: int) -> None:
 
 @kernel
 def sample_transition(
-    wiring: Wiring, law: Law, work: Work, stream: Record, depth: int, trials: int
+    wiring: Wiring, law: Law, work: Workspace, stream: Record, depth: int, trials: int
 ) -> int:
     """Draw a transition into ``work.flips``. `spread` has just run at that depth."""
     tree, step = work.tree, law.step

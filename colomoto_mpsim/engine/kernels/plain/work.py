@@ -33,7 +33,7 @@ CELL = record(
     queued=np.uint8,
 )
 _PENDING = record(component=np.uint32, lanes=np.uint64)
-MARK = record(stamp=np.int64, lanes=np.uint64)
+VISIT = record(stamp=np.int64, lanes=np.uint64)
 
 GROUP = record(
     owner=np.uint32,
@@ -63,12 +63,12 @@ SIZES = record(
 )
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's scratch space. ``count`` says how much of each list is in use."""
 
     count: Record
     cells: Array
-    marks: Array  # one for each node of the diagram at hand
+    visits: Array  # one for each node of the diagram at hand
     unstable: Array
     free: Array  # H, in the order of joining
     flips: Array
@@ -87,7 +87,7 @@ class Work(NamedTuple):
 _GROUPS_TABLE = 2**18
 
 
-def new_work(wiring: Wiring, law: Law, halt: Array) -> Work:
+def new_workspace(wiring: Wiring, law: Law, halt: Array) -> Workspace:
     n, nodes = len(wiring.order), len(wiring.nodes)
     geometric = law.step["weighing"] == GEOMETRIC
     width = 2 if geometric else int(law.step["largest"]) + 1
@@ -96,10 +96,10 @@ def new_work(wiring: Wiring, law: Law, halt: Array) -> Work:
     count = np.zeros(5, SIZES)[2]
     count["components"] = n
     count["max_coins"] = min(n, law.step["with_speeds"] + _GROUPS_TABLE // width)
-    return Work(
+    return Workspace(
         count=count,
         cells=np.zeros(n + padding, CELL)[padding // 2 :][:n],
-        marks=np.zeros(nodes + padding, MARK),
+        visits=np.zeros(nodes + padding, VISIT),
         unstable=np.zeros(n + padding, np.uint32),
         free=np.zeros(n + padding, np.uint32),
         flips=np.zeros(n + padding, np.uint32),

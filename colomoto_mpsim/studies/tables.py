@@ -1,4 +1,4 @@
-"""The conditions of a screen, each of which overrides some of ``init``."""
+"""A screen's conditions and mutants, from the tables or dicts that users give."""
 
 import os
 from collections import Counter
@@ -12,6 +12,7 @@ from colomoto.types import Hypercube
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.component_tables import Table
+from colomoto_mpsim.model.mutations import check_mutation_table, describe, is_mutation_table
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.state_tables import refuse_a_dash
 from colomoto_mpsim.results.data.grid import Name
@@ -70,3 +71,21 @@ def _warn_of_mutations(table: Table, network: Network) -> None:
             "rules then move them. If these are mutations, give the table as the mutations of "
             "the screen or of a cohort"
         )
+
+
+def listed_mutants(mutations: Any, source: Ensemble | Network) -> Any:
+    """A table's mutants by name; any other ``mutations`` as they are.
+
+    An empty cell leaves its component alone. A row with no name is called by what it does.
+    """
+    if not is_mutation_table(mutations):
+        return mutations
+    with located("mutations"):
+        table, network = table_for(source, mutations, "mutations")
+        if not table.names or not table.columns:
+            raise MPSimError("the table has no mutant")
+        check_mutation_table(network.components, table)
+        if not table.has_names:
+            return {describe(row) or "no mutation": row for _, row in table.rows()}
+        table.check_names("mutants")
+        return {name or describe(row) or "no mutation": row for name, row in table.rows()}

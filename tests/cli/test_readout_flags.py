@@ -2,7 +2,7 @@ import pytest
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim import Score
-from colomoto_mpsim.cli import questions
+from colomoto_mpsim.cli import readouts as readout_flags
 
 NAMES = ["A", "B", "X_b1", "X_b2", "4E", "IL-2", "a, b", "two words"]
 COMPONENTS = mpsim.load(dict.fromkeys(NAMES, 1))._network.components
@@ -30,13 +30,13 @@ COMPONENTS = mpsim.load(dict.fromkeys(NAMES, 1))._network.components
     ],
 )
 def test_a_readout_is_a_component_a_rule_or_a_sum(text, pairs):
-    assert questions.readouts(text, COMPONENTS) == pairs
+    assert readout_flags.readouts(text, COMPONENTS) == pairs
 
 
 def test_a_star_asks_for_an_oscillation():
-    assert questions.phenotype("A=*", COMPONENTS) == ("A=*", {"A": "*"})
+    assert readout_flags.phenotype("A=*", COMPONENTS) == ("A=*", {"A": "*"})
 
 
 def test_a_misspelt_level_test_is_not_a_silent_constant():
     with pytest.warns(mpsim.MPSimWarning, match="constant rule 1; did you mean 'IL-2'"):
-        assert questions.phenotype("IL2=1", COMPONENTS) == ("IL2", "1")
+        assert readout_flags.phenotype("IL2=1", COMPONENTS) == ("IL2", "1")

@@ -3,16 +3,17 @@
 import pandas as pd
 
 from colomoto_mpsim.common.wording import counted
+from colomoto_mpsim.errors import Advice
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.pages import changes, outcomes
-from colomoto_mpsim.results.pages.page import Hint, Page, Topic
+from colomoto_mpsim.results.pages.page import Hint, Page
 from colomoto_mpsim.results.pages.screen import blank
 from colomoto_mpsim.results.pages.shortening import as_many_as_fit, with_short_names
 from colomoto_mpsim.results.pages.study import caveats
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, UNDECIDED
 from colomoto_mpsim.results.tables.effects import under
-from colomoto_mpsim.results.tables.marks import IS_OWN, WIDE_HIGH, WIDE_LOW, is_candidate
+from colomoto_mpsim.results.tables.page_columns import IS_OWN, WIDE_HIGH, WIDE_LOW, is_candidate
 from colomoto_mpsim.results.tables.ranking import SYNERGY, Ranking, reference_words
 
 _ROWS, _NAME_WIDTH = 30, 40
@@ -38,8 +39,8 @@ def _add_ending(page: Page, grid: Grid, table: pd.DataFrame, shown: int, noun: s
     outcomes.add_assumed_verdicts(page, others[ASSUMES_HALF])
     outcomes.add_unused_time(page, grid.first)
     if shown < len(table):
-        page.hints.append(Hint(Topic.TABLE, "to_csv()", "has them all"))
-        page.hints.append(Hint(Topic.PLOT, "plot_ranking()", "draws the best"))
+        page.hints.append(Hint(Advice.TABLE, "to_csv()", "has them all"))
+        page.hints.append(Hint(Advice.PLOT, "plot_ranking()", "draws the best"))
 
 
 def _telling_rows(ranking: Ranking, mutants: pd.Series, dynamics: str) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from colomoto_mpsim.errors import warn
+from colomoto_mpsim.errors import Advice, warn
 from colomoto_mpsim.results.stats.estimates import Columns, Estimate
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, NO_EFFECT, Effect
 
@@ -60,7 +60,8 @@ def published(table: pd.DataFrame) -> pd.DataFrame:
         warn(
             f"in {count:,} of {len(table):,} rows, the verdict rests on counting an oscillation as "
             f"on half of the time: see the column {ASSUMES_HALF!r}. To measure that share, run it "
-            "again over a window of time, such as time=(100, 300)"
+            "again over a window of time, such as time=(100, 300)",
+            advice=[Advice.WINDOW],
         )
     table = table.drop(columns=_FOR_PAGES, errors="ignore")
     for title in table.filter(_LAST):

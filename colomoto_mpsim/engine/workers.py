@@ -11,10 +11,13 @@ import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import closing, contextmanager, suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from colomoto_mpsim.engine import worker
-from colomoto_mpsim.engine.threads import POLL_SECONDS, Halt, on_threads
+from numba.core import event
+
+from colomoto_mpsim.engine.threads import POLL_SECONDS, Halt, HaltedError, on_threads
 from colomoto_mpsim.errors import warn
 
 T = TypeVar("T")
@@ -26,8 +29,12 @@ LEAST_TASK_SECONDS = 0.005  # a shorter task costs less to do than to send
 BUSY_ENOUGH = 0.95  # threads that keep this share of their cores busy need no help
 _TASKS_A_WORKER = 2  # one to do, and one at hand
 
+_BYTES_A_WORKER = 500 * 2**20  # about twice what one takes
+_CONTROL_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_halt = Halt()  # never set, since a worker is killed instead
 
-class Crew(Generic[T, R]):
+
+class WorkerPool(Generic[T, R]):
     """Does ``function`` on ``jobs`` cores. It must pickle, and give the same result anywhere.
 
     ``share_done`` tells how much of all the work has come back, from 0 to 1.
@@ -66,7 +73,7 @@ class Crew(Generic[T, R]):
             self._may_hire = False
             # Where no process can start, as in another pool's worker, the threads go on alone.
             with suppress(Exception):
-                self._hire(min(self._jobs - 1, max(1, int(left)), worker.room()))
+                self._hire(min(self._jobs - 1, max(1, int(left)), room()))
 
     def _hire(self, count: int) -> None:
         from loky import ProcessPoolExecutor
@@ -77,7 +84,7 @@ class Crew(Generic[T, R]):
         deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
         self._pool = ProcessPoolExecutor(count, **deaf)
         for _ in range(count):
-            arrival = self._pool.submit(worker.get_ready, os.getpid(), self._function)
+            arrival = self._pool.submit(_get_ready, os.getpid(), self._function)
             arrival.add_done_callback(self._welcome)
 
     def _welcome(self, arrival: Future[None]) -> None:
@@ -123,7 +130,7 @@ class Crew(Generic[T, R]):
             self._here += change
 
     def _send(self, task: T, halt: Halt) -> R:
-        future: Future[R] = self._pool.submit(worker.do, os.getpid(), self._function, task)
+        future: Future[R] = self._pool.submit(_do_for, os.getpid(), self._function, task)
         while not wait([future], POLL_SECONDS).done:
             halt.check()
         return future.result()
@@ -137,3 +144,65 @@ class Crew(Generic[T, R]):
                 "a worker process was killed, perhaps for want of memory. The study goes on in "
                 "this process, and loses nothing"
             )
+
+
+class NotCompiledError(HaltedError):
+    """A kernel is not in the cache. The parent compiles it, once for all its workers."""
+
+
+class _NoCompiling(event.Listener):
+    def on_start(self, event: Any) -> None:
+        raise NotCompiledError
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+def room() -> int:
+    """The most workers that the cores and the memory allow, beside this process."""
+    import psutil
+    from loky import cpu_count
+
+    spare = min(psutil.virtual_memory().available, *_memory_limits(), float("inf"))
+    return int(min(cpu_count() - 1, spare // _BYTES_A_WORKER))
+
+
+def _memory_limits() -> Iterator[int]:
+    """What a container or a cluster's job allows on Linux, less what this process has."""
+    import psutil
+
+    with suppress(OSError):
+        for line in _OWN_GROUPS.read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            file = "memory.limit_in_bytes" if controllers == "memory" else "memory.max"
+            for folder in (Path(group.lstrip("/")), *Path(group.lstrip("/")).parents):
+                with suppress(OSError, ValueError):  # no such file, or no limit
+                    limit = int((_CONTROL_GROUPS / controllers / folder / file).read_text())
+                    yield limit - psutil.Process().memory_info().rss
+
+
+def _get_ready(parent: int, function: Callable[[T, Halt], R]) -> None:
+    """To receive the function is to import all that it needs."""
+    _set_up(parent)
+
+
+def _do_for(parent: int, function: Callable[[T, Halt], R], task: T) -> R:
+    _set_up(parent)
+    return function(task, _halt)
+
+
+@cache
+def _set_up(parent: int) -> None:
+    event.register("numba:compile", _NoCompiling())
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(pid: int) -> None:
+    """A parent that is killed cannot end its workers."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(POLL_SECONDS)
+    os._exit(1)
