@@ -1,4 +1,4 @@
-"""Draw the README's picture: ``python examples/lncap.py MODEL.bnd lncap.png``.
+"""Draw LNCaP's response to two drugs: ``python examples/lncap.py MODEL.bnd lncap.png``.
 
 The model is that of the prostate cell line LNCaP by Montagud et al. (2022). It is the file
 ``Gradient inhibition of nodes/LNCAP_mutRNA_EGF.bnd`` of the GitHub repository

@@ -1,4 +1,4 @@
-"""The notebooks, the README's picture, the pipeline and the conda recipe."""
+"""The notebooks, the manual's pictures, the pipeline and the conda recipe."""
 
 import os
 import re
@@ -70,6 +70,12 @@ def test_the_picture_has_a_curve_for_each_treatment_and_dynamics(tmp_path):
     figure = draw(mpsim.load(tmp_path / "m.bnd"), runs=100)
     ends = [{line.get_label(): line.get_ydata()[-1] for line in ax.lines} for ax in figure.axes]
     assert ends == [{"untreated": 1, "AKT inhibited": 0, "HSPs inhibited": 1}] * 4
+
+
+def test_the_first_picture_shows_the_reversal_without_caspase_8():
+    _, mutant = runpy.run_path(str(ROOT / "examples" / "cell_death.py"))["draw"]().axes
+    necrosis = [bar.get_width() for bar in mutant.containers[-1]]
+    assert necrosis == pytest.approx([0.144, 0.113, 0.356, 0.889], abs=0.001)
 
 
 @pytest.mark.slow

@@ -65,7 +65,7 @@ def depth_profile(
 
     See Also
     --------
-    timescales : Which component has to be slow.
+    timescales : Which component needs the depth.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Which components' slowness changes where walks end."""
+"""Whose depth changes where runs end."""
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
@@ -42,10 +42,10 @@ def timescales(
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Timescales:
-    """Make each component in turn slow, and see which read-outs change.
+    """Give depth to each component in turn, and see which read-outs change.
 
-    A slow component has full depth, while the rest stay at depth 1: whole cascades may pass while
-    it is still changing.
+    That component has full depth, while the rest stay at depth 1. It acts while it is still
+    changing, so whole cascades may pass before it is done. Its speed stays as it is.
 
     Parameters
     ----------
@@ -94,19 +94,19 @@ def timescales(
     )
     walks = Walks.read(network, init, default, sampling, readouts)
     tried, leaders = _tried(known, components), _leaders(network, walks.start)
-    slowed = [name for name in tried if not leaders.isdisjoint(known.bits(name))]
+    deepened = [name for name in tried if not leaders.isdisjoint(known.bits(name))]
 
     with progress_bar(progress, None, "chain" if exact else "run") as bar:
-        bar.parts_after = len(slowed) + 2
+        bar.parts_after = len(deepened) + 2
 
         def at(depth: Depth, *names: object) -> Outcome:
             bar.parts_after -= 1
             return walks.outcome(Dynamics(depth, rates), bar, *names)
 
         shallow, full = at(1, 1), at("max", "max")
-        found = {name: at({name: len(network)}, "slow", known.bits(name)) for name in slowed}
-    slow = {title_of(known, name): found.get(name) for name in tried}
-    return Timescales(shallow, full, slow, sampling.recorded_seed)
+        found = {name: at({name: len(network)}, "slow", known.bits(name)) for name in deepened}
+    alone = {title_of(known, name): found.get(name) for name in tried}
+    return Timescales(shallow, full, alone, sampling.recorded_seed)
 
 
 def _tried(known: Components, components: str | Iterable[str] | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""Find which components' slowness changes the read-outs."""
+"""Find the components that change the read-outs by acting while they are still changing."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -321,7 +321,7 @@ class Model:
 
         See Also
         --------
-        timescales : Which components' slowness matters.
+        timescales : Which components need depth.
 
         Examples
         --------

@@ -1,4 +1,4 @@
-"""`Timescales`: how the read-outs change when one component alone is slow."""
+"""`Timescales`: how the read-outs change when one component alone has depth."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -41,9 +41,9 @@ _BASELINE_UNRESOLVED = f"baseline_{UNRESOLVED}"
 
 
 class Timescales(PagedResult, TextResult):
-    """What each component changes when it alone is slow, as `timescales` found it.
+    """What each component changes when it alone has depth, as `timescales` found it.
 
-    ``result[component]`` is the `Propensities` with that one slow.
+    ``result[component]`` is the `Propensities` in which that one has it.
 
     See Also
     --------
@@ -64,7 +64,7 @@ class Timescales(PagedResult, TextResult):
         self, shallow: Outcome, full: Outcome, slow: Mapping[str, Outcome | None], seed: int | None
     ) -> None:
         self._shallow, self._full, self._seed = shallow, full, seed
-        self._slow = slow  # None for a component that can start no cascade
+        self._alone = slow  # None for a component that can start no cascade
         self._readouts = shallow.setting.chosen_readouts()
 
     @property
@@ -77,16 +77,16 @@ class Timescales(PagedResult, TextResult):
     @property
     def components(self) -> list[str]:
         """The components that were tried."""
-        return list(self._slow)
+        return list(self._alone)
 
     @property
     def depth_one(self) -> Propensities:
-        """The result with no component slow, from which changes are measured."""
+        """The result at depth 1, from which changes are measured."""
         return Propensities(self._shallow)
 
     @property
     def full_depth(self) -> Propensities:
-        """The result when any component may be slow."""
+        """The result when every component has depth."""
         return Propensities(self._full)
 
     @property
@@ -106,7 +106,7 @@ class Timescales(PagedResult, TextResult):
     def __getitem__(self, component: str) -> Propensities:
         bits = self._shallow.setting.components.bits
         wanted = bits(component)
-        for name, outcome in self._slow.items():
+        for name, outcome in self._alone.items():
             if bits(name) == wanted:
                 return Propensities(outcome or self._shallow)
         raise MPSimError(f"{excerpt(component)} is not among the components that were tried")
@@ -115,12 +115,12 @@ class Timescales(PagedResult, TextResult):
     def to_dataframe(
         self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
     ) -> pd.DataFrame:
-        """Tabulate what each slow component changes, the largest change first.
+        """Tabulate what each component's depth changes, the largest change first.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each slow ``component`` and ``readout``, with these columns:
+            A row for each ``component`` and ``readout``, with these columns:
 
             - the ``mean``, the share of runs that are ``oscillating``, and the ``change`` of the
               mean from depth 1;
@@ -144,8 +144,8 @@ class Timescales(PagedResult, TextResult):
         return published(self._changes(self._setting.chosen_readouts(readouts), confidence))
 
     def _changes(self, readouts: ReadoutSet, confidence: float = CONFIDENCE) -> pd.DataFrame:
-        outcomes = [each or self._shallow for each in self._slow.values()]
-        is_simulated = np.array([[each is not None] for each in self._slow.values()])
+        outcomes = [each or self._shallow for each in self._alone.values()]
+        is_simulated = np.array([[each is not None] for each in self._alone.values()])
         level = corrected(confidence, len(readouts.named) * int(is_simulated.sum()))
         changes = {
             averages: change.apply(lambda values: np.where(is_simulated, values, 0.0))
@@ -173,7 +173,7 @@ class Timescales(PagedResult, TextResult):
         return table.iloc[order].reset_index()
 
     def _telling(self, table: pd.DataFrame, most: int) -> ReadoutSet:
-        """At most so many read-outs: those that one slow component, or full depth, moves most."""
+        """At most so many read-outs: those that one component's depth, or full depth, moves most."""
         readouts = self._readouts
         alone = table["change"].abs().groupby(table["readout"]).max()[list(readouts.named)]
         together = abs(self._full.mean_values(readouts) - self._shallow.mean_values(readouts))
@@ -185,7 +185,7 @@ class Timescales(PagedResult, TextResult):
     def plot(
         self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 15
     ) -> "Axes":
-        """Draw the changes that slow components make, beside the change at full depth.
+        """Draw the changes that each component's depth makes, beside the change at full depth.
 
         There is a panel for each read-out; by default, for the four that change most.
 
@@ -205,7 +205,7 @@ class Timescales(PagedResult, TextResult):
         >>> found = mpsim.timescales(rules, [], exact=True)
         >>> ax = found.plot()
         """
-        from colomoto_mpsim.results.plots import effects, slowness, style
+        from colomoto_mpsim.results.plots import effects, style, timescales
 
         every = self._setting.chosen_readouts(readouts)
         table = self._changes(every)
@@ -218,8 +218,8 @@ class Timescales(PagedResult, TextResult):
         full = changes_from(self._shallow, [self._full], chosen, CONFIDENCE)[Averages.EVERY]
         full = full.apply(np.ravel)
         ends = pd.DataFrame({CERTAIN: full.certain, **wide_columns(full)}, list(chosen.named))
-        ax = slowness.changes(table[table["component"].isin(shown)], ends, self._setting.when, ax)
-        rest = set(self._slow) - set(shown)
+        ax = timescales.changes(table[table["component"].isin(shown)], ends, self._setting.when, ax)
+        rest = set(self._alone) - set(shown)
         counts = {"with smaller changes": len(rest & moved), "with no change": len(rest - moved)}
         notes = effects.left_out("components", counts), part_of(chosen, every, "change")
         lost = f"what {UNRESOLVED} runs could explain is not drawn" if UNRESOLVED in table else ""
@@ -229,7 +229,7 @@ class Timescales(PagedResult, TextResult):
     def _page(self) -> Page:
         exact, table = self._shallow.runs is None, self._changes(self._readouts)
         how = "exact" if exact else f"{self._shallow.runs:,} runs each, seed {self.seed}"
-        what = f"Time scales{self._setting.when}: {len(self._slow):,} components, each slow alone"
+        what = f"Time scales{self._setting.when}: {len(self._alone):,} components, each with depth alone"
         page = Page(f"{what} ({how})", self._about())
         ends = {"depth 1": self._shallow, "full depth": self._full}
         shown = self._telling(table, _READOUTS_SHOWN)
@@ -237,7 +237,7 @@ class Timescales(PagedResult, TextResult):
         found = table[table["significant"]]
         rows = found[:_CHANGES_SHOWN]
         columns = {
-            "slow component": distinct(rows["component"], NAME_WIDTH),
+            "with depth": distinct(rows["component"], NAME_WIDTH),
             "readout": distinct(rows["readout"], NAME_WIDTH),
             "at depth 1": [number(mean, exact) for mean in rows["mean"] - rows["change"]],
             "mean": [number(mean, exact) for mean in rows["mean"]],
@@ -254,18 +254,22 @@ class Timescales(PagedResult, TextResult):
             page.add_table(pd.DataFrame(columns), title)
         elif len(found):
             page.add_table(pd.DataFrame(columns), "Changes from depth 1:")
-        if idle := len(self._slow) - found["component"].nunique():
+        if idle := len(self._alone) - found["component"].nunique():
             bounds = table.loc[~table["component"].isin(found["component"]), [WIDE_LOW, WIDE_HIGH]]
             hidden = bounds.abs().max(axis=None)
             doubt = f", but one of up to {hidden:.2g} could hide" if hidden > ROUNDING else ""
-            page.add(f"{idle:,} of the {len(self._slow):,} show no change when slow alone{doubt}.")
+            page.add(
+                f"{idle:,} of the {len(self._alone):,} show no change with depth alone{doubt}."
+            )
         page_parts.add_assumed_verdicts(page, table[ASSUMES_HALF], "change")
-        slow = {f"{name} slow": each for name, each in self._slow.items() if each is not None}
-        page_parts.add_caveats(page, ends | slow)
+        alone = {
+            f"{name} with depth": each for name, each in self._alone.items() if each is not None
+        }
+        page_parts.add_caveats(page, ends | alone)
         return page
 
     def _contents(self) -> Contents:
-        note = "The change of each mean from depth 1, when that component alone is slow."
+        note = "The change of each mean from depth 1, when that component alone has depth."
         table = Part("Changes", self.to_dataframe, note)
         return Contents(self._page(), [Part("Changes", self.plot)], [table])
 
@@ -279,7 +283,7 @@ class Timescales(PagedResult, TextResult):
             "full_depth": documents.encode_outcome(self._full),
             "slow": [
                 {"name": name, "result": outcome and documents.encode_outcome(outcome)}
-                for name, outcome in self._slow.items()
+                for name, outcome in self._alone.items()
             ],
         }
 

@@ -148,6 +148,7 @@ class Checkpoint:
                         continue
                     cells = legacy.decode_checkpoint_entry(document, settings[0], place)
                 else:
+                    self._in_use.add(path)
                     theirs = self._settings_of(document, settings, laws)
                     cells = grids.decode_cases(document, first_place, laws, theirs[0].width)
                 is_valid = self._is_valid(design, member, theirs, cells, is_oldest)

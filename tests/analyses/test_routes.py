@@ -109,6 +109,6 @@ def test_a_walk_that_cannot_move_does_not_oscillate(analyse):
     assert result.unresolved == 1
 
 
-def test_a_slow_component_does_not_change_what_a_trapped_walk_settles():
+def test_a_component_with_depth_does_not_change_what_a_trapped_walk_settles():
     found = mpsim.timescales(TRAP | {"d": "1"}, [], "d", rates="single", exact=True)
     assert found.to_dataframe()["change"].abs().max() < 1e-9

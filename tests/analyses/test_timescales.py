@@ -12,7 +12,7 @@ def exact():
 
 
 @pytest.mark.slow
-def test_which_slowness_favours_necrosis(exact):
+def test_whose_depth_favours_necrosis(exact):
     table = exact.to_dataframe()
     assert table["change"].abs().is_monotonic_decreasing
     necrosis = table[table["readout"] == "NonACD"].set_index("component")

@@ -19,7 +19,7 @@ pytestmark = [
 ]
 
 
-def screened(**options):
+def screened(dynamics="fully-asynchronous", **options):
     cohort = mpsim.Ensemble.from_tables(
         SHARED / "models" / "maboss" / "braf.bnd",
         mutations=SHARED / "models" / "cohort" / "braf-mutations.csv",
@@ -29,7 +29,7 @@ def screened(**options):
         cohort,
         "initial",
         {"BRAF": "BRAF%0", "PI3K": "PI3K%0"},
-        dynamics="fully-asynchronous",
+        dynamics=dynamics,
         readouts={"growth": mpsim.Score({"Proliferation_b1": 0.5, "Proliferation_b2": 0.5})},
         time="stored",
         runs=5000,
@@ -43,15 +43,26 @@ def study():
     return screened()
 
 
-def test_the_published_scores(study):
+def ours_and_theirs(study):
     published = pd.read_csv(SHARED / "reference" / "braf-published.txt", sep=" ")
     published["score"] = (published["Proliferation_b1"] + published["Proliferation_b2"]) / 2
     theirs = published.pivot(index="Patient_ID", columns="Drug_ID", values="score")
     ours = study.by_member()["growth"].droplevel("dynamics").unstack()
     ours = ours.rename(columns={"wild type": "Zero"})
+    return ours, theirs.loc[ours.index, ours.columns]
+
+
+def test_the_published_scores(study):
+    ours, theirs = ours_and_theirs(study)
     assert ours.shape == (102, 3)
-    assert ours.corrwith(theirs[ours.columns]).min() >= 0.99
+    assert ours.corrwith(theirs).min() >= 0.99
     assert (ours - theirs).abs().mean().max() < 0.01
+
+
+@pytest.mark.parametrize("dynamics", ["asynchronous", "variable-depth", "most-permissive"])
+def test_the_scores_keep_their_order_at_every_depth(dynamics):
+    ours, theirs = ours_and_theirs(screened(dynamics))
+    assert ours.stack().corr(theirs.stack()) >= 0.93
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs signals")

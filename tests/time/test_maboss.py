@@ -191,6 +191,14 @@ def test_the_published_inhibitions_of_lncap():
 
 
 @needs_shared
+def test_the_inhibitions_of_lncap_hold_at_full_depth():
+    model, drugs = SHARED / "models" / "maboss" / "lncap.bnd", ["AKT%0", "AR%0", "HSPs%0"]
+    options = {"readouts": "Proliferation", "time": "stored", "dynamics": "most-permissive"}
+    changes = mpsim.screen(model, "initial", drugs, seed=1, **options).robustness()["change"]
+    assert changes.tolist() == pytest.approx([-0.45, -0.165, -0.076], abs=0.02)
+
+
+@needs_shared
 def test_p53_raises_the_time_average_of_apoptosis():
     model = mpsim.load(
         SHARED / "models" / "ginsim" / "2013-mammal-mapk__MAPK_large_19june2013.bnet"

@@ -1,4 +1,4 @@
-"""What each slow component changes, beside the change at full depth."""
+"""What each component's depth changes, beside the change at full depth."""
 
 import textwrap
 from itertools import compress
@@ -48,7 +48,7 @@ def changes(table: pd.DataFrame, full: pd.DataFrame, when: str, ax: Axes | None)
     ax.set_xticks(np.add.outer(zeros, marks).ravel(), texts * len(full), size="small")
     ax.set_yticks(range(len(names)), map(style.plain, names))
     ax.set(xlim=(-1.1 * reach, zeros[-1] + 1.1 * reach), ylim=(len(names) - 0.4, -0.6))
-    ax.set(xlabel=f"change in the mean{when} from depth 1", ylabel="slow component")
+    ax.set(xlabel=f"change in the mean{when} from depth 1", ylabel="component with depth")
     style.panel_titles(
         ax, zeros, [textwrap.fill(n, 24) for n in shortening.distinct(full.index, 72)]
     )
