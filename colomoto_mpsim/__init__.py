@@ -8,6 +8,7 @@ from colomoto_mpsim._version import __version__
 from colomoto_mpsim.aliases import (
     Depth,
     DynamicsList,
+    Expectations,
     Init,
     Mutation,
     Phenotypes,
@@ -21,10 +22,12 @@ from colomoto_mpsim.analyses.compare import compare
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
 from colomoto_mpsim.analyses.profile import depth_profile
 from colomoto_mpsim.analyses.screen import screen
+from colomoto_mpsim.analyses.search import search
 from colomoto_mpsim.analyses.simulate import simulate, solve
 from colomoto_mpsim.analyses.timecourse import timecourse
 from colomoto_mpsim.analyses.timescales import timescales
 from colomoto_mpsim.analyses.trajectories import successors, trajectories
+from colomoto_mpsim.analyses.validate import validate
 from colomoto_mpsim.common.progress import in_notebook as _in_notebook
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import (
@@ -52,9 +55,11 @@ from colomoto_mpsim.results.loading import load_result
 from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.screen import Screen
+from colomoto_mpsim.results.search import Search
 from colomoto_mpsim.results.timecourse import Timecourse
 from colomoto_mpsim.results.timescales import Timescales
 from colomoto_mpsim.results.trajectories import Trajectories
+from colomoto_mpsim.results.validation import Validation
 from colomoto_mpsim.studies.ensemble import Ensemble
 
 __all__ = [
@@ -65,6 +70,7 @@ __all__ = [
     "DynamicsList",
     "Ensemble",
     "EnsemblePropensities",
+    "Expectations",
     "Init",
     "LimitError",
     "MPSimError",
@@ -78,6 +84,7 @@ __all__ = [
     "Readouts",
     "Score",
     "Screen",
+    "Search",
     "Source",
     "Speeds",
     "Time",
@@ -85,6 +92,7 @@ __all__ = [
     "Timescales",
     "Trajectories",
     "UnresolvedWarning",
+    "Validation",
     "__version__",
     "compare",
     "depth_profile",
@@ -93,6 +101,7 @@ __all__ = [
     "load_result",
     "save",
     "screen",
+    "search",
     "simulate",
     "single_mutants",
     "solve",
@@ -107,6 +116,7 @@ __all__ = [
     "to_pyboolnet",
     "to_subspace",
     "trajectories",
+    "validate",
 ]
 
 if _in_notebook():

@@ -14,6 +14,7 @@ from colomoto_mpsim.model.state_tables import SupportsPopulation
 __all__ = [
     "Depth",
     "DynamicsList",
+    "Expectations",
     "Init",
     "Mutation",
     "Phenotypes",
@@ -52,3 +53,6 @@ Mutation: TypeAlias = str | Mapping[str, int | str] | Sequence[Any] | object
 
 Speeds: TypeAlias = Mapping[str, float | tuple[float, float]]
 """For some components, one positive number or a pair (up, down)."""
+
+Expectations: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]]
+"""A table with an experiment in each row: its file, a DataFrame, or a list of dicts."""

@@ -36,6 +36,11 @@ class Advice(Enum):
     WHERE = auto()
     START = auto()
     SIMULATE = auto()
+    RUNS = auto()
+    MAX_RUNS = auto()
+    SEARCH = auto()
+    COLUMNS = auto()
+    DIFFERENCES = auto()
 
 
 class MPSimError(ValueError):

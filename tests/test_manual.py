@@ -83,11 +83,12 @@ def test_examples_on_published_files(page, tmp_path, monkeypatch):
     """With few runs: the tests of cohorts, time and rankings check the published figures."""
     monkeypatch.chdir(tmp_path)
     models = SHARED / "models"
-    for path in [*models.glob("maboss/*"), *models.glob("cohort/*")]:
+    for path in [*models.glob("maboss/*"), *models.glob("cohort/*"), *models.glob("validation/*")]:
         shutil.copy(path, tmp_path)
     shutil.copy(models / "flobak-2015.zginml", "Flobak_FullModel_S2_Dataset.zginml")
     for command in commands(page, PUBLISHED):
-        assert main([*command, "--runs", "20", "--seed", "1"]) == 0, command
+        status = main([*command, "--runs", "20", "--seed", "1"])
+        assert status == (command[0] == "validate"), command  # those models fail some experiments
 
 
 def test_only_the_examples_for_clusters_are_not_run():

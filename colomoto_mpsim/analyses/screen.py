@@ -9,13 +9,12 @@ from colomoto_mpsim.aliases import DynamicsList, Init, Mutation, Phenotypes, Rea
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.screen import Screen
 from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
 from colomoto_mpsim.studies.checkpoint import resumed
 from colomoto_mpsim.studies.design import Design
-from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
+from colomoto_mpsim.studies.ensemble import Ensemble, source_of
 from colomoto_mpsim.studies.runner import Study
 from colomoto_mpsim.studies.sampling import RUNS, Sampling
 from colomoto_mpsim.studies.tables import listed_mutants, read_conditions
@@ -53,8 +52,7 @@ def screen(
 
     Parameters
     ----------
-    model
-        A `Model`, or anything that `load` reads; or an `Ensemble`, a folder or a zip of models.
+    model/several
     mutations
         A list of mutations, such as ``["p53%0", {"NICD": 1}]``, where ``p53%0`` holds p53 at 0; a
         dict of them by name; a table, or its CSV file, with one in each row; or a
@@ -63,9 +61,6 @@ def screen(
         a warning and in the result, and the rest go on.
     dynamics/several
     readouts/kept
-    conditions
-        Initial states by name, or a table (or its CSV file) with one in each row. Each overrides
-        ``init`` on the components that it names, and has a wild type of its own.
     runs
         The number of runs for each mutant and dynamics, in each member and condition.
     checkpoint
@@ -110,7 +105,7 @@ def screen(
         time=time,
         init=init,
     )
-    source = Ensemble(model) if is_ensemble(model) else network_of(model)  # type: ignore[arg-type]
+    source = source_of(model)
     if not (laws := read_dynamics_list(dynamics)):
         raise MPSimError("dynamics is empty")
     design = Design(

@@ -20,8 +20,10 @@ from colomoto_mpsim.cli import (
     profile,
     run,
     screen,
+    search,
     timecourse,
     timescales,
+    validate,
 )
 from colomoto_mpsim.cli.flags import with_flags
 from colomoto_mpsim.errors import MPSimError, MPSimWarning
@@ -32,7 +34,9 @@ _COMMANDS = (
     attractors,
     run,
     timecourse,
+    validate,
     screen,
+    search,
     profile,
     timescales,
     compare,
@@ -81,7 +85,7 @@ def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. The exit status is 2 for bad input, and 130 after Ctrl-C."""
+    """Run a command. The exit status is 1 for a failed check, 2 for bad input, 130 after Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -89,7 +93,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", MPSimWarning)
             warnings.showwarning = partial(_show_warning, set())
             args = _read(sys.argv[1:] if argv is None else argv)
-            args.execute(args)
+            status = args.execute(args)
         sys.stdout.flush()
     except MPSimError as error:
         print(f"mpsim: error: {with_flags(error)}", file=sys.stderr)
@@ -102,4 +106,4 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"mpsim: error: {error}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it on exit
         return 141 if isinstance(error, BrokenPipeError) else 2
-    return 0
+    return int(status or 0)

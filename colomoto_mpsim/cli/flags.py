@@ -56,6 +56,11 @@ _FLAGS = {
     Advice.WHERE: "--where",
     Advice.START: "--init",
     Advice.SIMULATE: "mpsim run",
+    Advice.RUNS: "--runs",
+    Advice.MAX_RUNS: "--max-runs",
+    Advice.SEARCH: "mpsim search",
+    Advice.COLUMNS: "--column TITLE=MEANING",
+    Advice.DIFFERENCES: "--differences FILE",
 }
 
 

@@ -119,6 +119,29 @@ def add_dynamics(parser: ArgumentParser) -> None:
     )
 
 
+def add_conditions(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--conditions", metavar="FILE", help="a CSV table: each row overrides some of --init")
+    add(
+        "--condition",
+        action="append",
+        metavar="NAME:INIT",
+        help="one condition, as in 'stress:TNF,FAS=0'; may be repeated",
+    )
+
+
+def conditions(args: Namespace) -> Any:
+    if args.condition is None:
+        return args.conditions
+    if args.conditions is not None:
+        raise MPSimError("give either --conditions or --condition, not both")
+    parts = [text.partition(":") for text in args.condition]
+    named = {name.strip(): init if colon else name for name, colon, init in parts}
+    if len(named) < len(parts):
+        raise MPSimError("--condition: a name is given more than once")
+    return named
+
+
 def items(texts: list[str]) -> list[str]:
     """The entries of a repeated option, each of which may list several."""
     return [item.strip() for text in texts for item in text.split(",") if item.strip()]
@@ -135,7 +158,7 @@ def law(text: str, what: str) -> Any:
     try:
         if "=" in text:
             pairs = [item.rpartition("=")[::2] for item in items([text])]
-            return _distinct([(name.strip(), number(depth)) for name, depth in pairs], what)
+            return distinct([(name.strip(), number(depth)) for name, depth in pairs], what)
         if "," in text or (what == "--rates" and text.strip()[:1] in "+-.0123456789"):
             return [float(item) for item in text.strip().removesuffix(",").split(",")]
         return text if text.strip()[:1].isalpha() else number(text)
@@ -145,7 +168,7 @@ def law(text: str, what: str) -> Any:
         raise MPSimError(f"{what}: cannot read the numbers in {excerpt(text)}") from None
 
 
-def _distinct(pairs: list[tuple[str, Any]], what: str) -> dict[str, Any]:
+def distinct(pairs: list[tuple[str, Any]], what: str) -> dict[str, Any]:
     names = [name for name, _ in pairs]
     for name in names:
         if names.count(name) > 1:
@@ -167,7 +190,7 @@ def model(args: Namespace) -> Model:
     """The model with its configuration files and speeds, before any mutation."""
     if is_ensemble(args.model):
         raise MPSimError(
-            f"{args.model}: only 'info', 'run' and 'screen' take a folder or a zip of models"
+            f"{args.model}: {args.command!r} takes one model, and no folder or zip of them"
         )
     return with_speeds(args, load(args.model, config=args.config, parameters=parameters(args)))
 
@@ -187,7 +210,7 @@ def parameters(args: Namespace) -> dict[str, float] | None:
             pairs.append((name.strip(), float(text)))
         except ValueError:
             raise MPSimError(f"--parameter: expected NAME=NUMBER, not {excerpt(entry)}") from None
-    return _distinct(pairs, "--parameter")
+    return distinct(pairs, "--parameter")
 
 
 def model_or_ensemble(args: Namespace) -> Model | Ensemble:
@@ -215,7 +238,7 @@ def with_speeds(args: Namespace, source: Model) -> Model:
         except ValueError:
             message = f"--speed: expected NAME=SPEED or NAME=UP:DOWN, not {excerpt(entry)}"
             raise MPSimError(message) from None
-    given = _distinct(pairs, "--speed")
+    given = distinct(pairs, "--speed")
     with located("--speed"):
         changed = {bit for name in given for bit in known.bits(name)}
         kept = {bit: pair for bit, pair in network_of(source).speeds.items() if bit not in changed}
@@ -237,7 +260,7 @@ def phenotypes(args: Namespace, source: Model) -> dict[str, Any] | None:
     if args.readout is not None:
         raise MPSimError("give either --readout or --phenotype, not both")
     known = network_of(source).components
-    named = _distinct(
+    named = distinct(
         [readout_flags.phenotype(text, known) for text in args.phenotype], "--phenotype"
     )
     read_phenotypes(known, named)
@@ -250,7 +273,7 @@ def readouts(args: Namespace, source: Model) -> dict[str, str | Score] | None:
         return None
     known = network_of(source).components
     pairs = [pair for text in args.readout for pair in readout_flags.readouts(text, known)]
-    read_readouts(known, named := _distinct(pairs, "--readout"))
+    read_readouts(known, named := distinct(pairs, "--readout"))
     return named
 
 
@@ -264,7 +287,7 @@ def start(args: Namespace, source: Model) -> dict[str, Any]:
         origin = f"runs start from the model's state {texts[0]!r}" if texts[0] else origin
         print(f"mpsim: no --init, so {origin}", file=sys.stderr)
     init = _init(texts)
-    has_members = getattr(args, "cohort", None) or is_ensemble(args.model)
+    has_members = is_ensemble(args.model) or any(map(vars(args).get, ("cohort", "versions")))
     if isinstance(init, EnsemblePropensities) and not has_members:
         raise MPSimError(f"--init: {texts[0]} is an ensemble's result, and this is one model")
     if isinstance(init, str) and _names_a_state(network, texts):

@@ -12,6 +12,7 @@ from colomoto_mpsim.io import files, spreadsheet
 from colomoto_mpsim.results import views
 from colomoto_mpsim.results.views import View, check_extension, is_report
 
+_INPUT_TABLES = ("conditions", "expect", "require")
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
 
 
@@ -38,7 +39,8 @@ def _extension(path: str) -> str:
 def check(args: Namespace, tables: tuple[str, ...] = (), pictures: tuple[str, ...] = ()) -> None:
     """Refuse, before the work, outputs that would fail or would replace another file in use."""
     inputs = [args.model, *(args.config or ()), *(args.init or ())]
-    inputs += filter(None, [getattr(args, "conditions", None)])
+    inputs += filter(None, [getattr(args, name, None) for name in _INPUT_TABLES])
+    inputs += [*getattr(args, "versions", ()), *(getattr(args, "among", None) or ())]
     inputs += [text.partition("=")[2] for text in getattr(args, "cohort", None) or ()]
     inputs += getattr(args, "mutate", None) or ()
     used = {files.as_path(path).resolve() for path in inputs if os.path.exists(path)}

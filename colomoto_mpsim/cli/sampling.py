@@ -28,23 +28,23 @@ def time(text: str) -> float | tuple[float, ...] | str:
     return ends[0] if len(ends) == 1 else ends
 
 
-_COUNT = {"type": number, "metavar": "N"}
+COUNT: dict[str, Any] = {"type": number, "metavar": "N"}
 _FLAGS: dict[str, dict[str, Any]] = {
     "time": {
         "type": time,
         "help": "read the runs at a time, and not where they end: an instant '50', a window to "
         "average over '100:300', or 'stored' for a MaBoSS model's own",
     },
-    "runs": _COUNT | {"help": "the number of runs (default: 10000)"},
+    "runs": COUNT | {"help": "the number of runs (default: 10000)"},
     "precision": {
         "type": float,
         "metavar": "WIDTH",
         "help": "in place of --runs: sample until every 95%% interval is that narrow",
     },
-    "seed": _COUNT | {"help": "fixes the result"},
-    "jobs": _COUNT | {"help": "the number of cores to use (default: all)"},
-    "max_steps": _COUNT | {"help": "the steps after which a run is unresolved"},
-    "max_trials": _COUNT | {"help": "the trials in a step"},
+    "seed": COUNT | {"help": "fixes the result"},
+    "jobs": COUNT | {"help": "the number of cores to use (default: all)"},
+    "max_steps": COUNT | {"help": "the steps after which a run is unresolved"},
+    "max_trials": COUNT | {"help": "the trials in a step"},
     "approximate": {"action": "store_true", "help": "finish steps out of trials inexactly"},
 }
 """By the argument that each becomes."""
@@ -54,11 +54,12 @@ def flag_of(argument: str) -> str:
     return f"--{argument.replace('_', '-')}"
 
 
-def add_arguments(parser: ArgumentParser, without: tuple[str, ...] = ()) -> None:
+def add_arguments(parser: ArgumentParser, without: tuple[str, ...] = (), **helps: str) -> None:
+    """``helps`` explain the flags that have a meaning of their own in this command."""
     group = parser.add_argument_group("sampling")
     for name, settings in _FLAGS.items():
         if name not in without:
-            group.add_argument(flag_of(name), **settings)
+            group.add_argument(flag_of(name), **settings).help = helps.get(name, settings["help"])
     group.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
     group.add_argument("--quiet", action="store_true", help="show no progress bar")
 

@@ -40,13 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=DURATIONS[0],
         help="mutations last for ever (default), until an attractor, or only set the start",
     )
-    add("--conditions", metavar="FILE", help="a CSV table: each row overrides some of --init")
-    add(
-        "--condition",
-        action="append",
-        metavar="NAME:INIT",
-        help="one condition, as in 'stress:TNF,FAS=0'; may be repeated",
-    )
+    options.add_conditions(parser)
     options.add_dynamics(parser)
     sampling.add_arguments(parser)
     add("--checkpoint", metavar="DIR", help="keep finished work there, and resume from it")
@@ -103,18 +97,6 @@ def _mutations(args: Namespace, source: Model | Ensemble, model: Model) -> dict[
     return named
 
 
-def _conditions(args: Namespace) -> Any:
-    if args.condition is None:
-        return args.conditions
-    if args.conditions is not None:
-        raise MPSimError("give either --conditions or --condition, not both")
-    parts = [text.partition(":") for text in args.condition]
-    named = {name.strip(): init if colon else name for name, colon, init in parts}
-    if len(named) < len(parts):
-        raise MPSimError("--condition: a name is given more than once")
-    return named
-
-
 def _questions(args: Namespace, model: Model) -> tuple[dict[str, Any], Any]:
     """``readouts`` and ``phenotypes`` for the screen, and what --rank or --synergy asks about."""
     phenotypes, readouts = options.phenotypes(args, model), options.readouts(args, model)
@@ -162,7 +144,7 @@ def execute(args: Namespace) -> None:
             source,
             mutations=mutations,
             dynamics=options.dynamics(args),
-            conditions=_conditions(args),
+            conditions=options.conditions(args),
             checkpoint=args.checkpoint,
             clamp=not args.no_clamp,
             **rows,

@@ -17,6 +17,9 @@ _ENTRY = re.compile(r"^(\S+)\n((?:(?: .*)?\n)*)", re.MULTILINE)
 _SHARED = """
 model
     A `Model`, or anything that `load` reads, such as a file's path or a dict of rules.
+model/several
+    A `Model`, or anything that `load` reads; or an `Ensemble`, or a folder, zip, list or dict of
+    models.
 source
     A path, a URL, bnet text, a dict of rules, ``"pyboolnet:NAME"``, or another tool's object.
 format/read
@@ -53,6 +56,9 @@ mutation
 components/mutated
     The name of the component to mutate, or a list of them. By default all, which for an
     `Ensemble` are those of its first member.
+conditions
+    Initial states by name, or a table (or its CSV file) with one in each row. Each overrides
+    ``init`` on the components that it names, and has a wild type of its own.
 clamp
     Whether a component that is forced to a level also starts at it, whatever ``init`` says.
 speeds
@@ -140,6 +146,8 @@ levels
 by
     A component or a list of them, usually inputs, whose final values split the runs into
     groups. The figures are then those within each group.
+cutoff
+    How far up its range a mean must be to count as ``on``. ``off`` is as near to the bottom.
 goal
     Which way the read-out should move: ``"down"`` or ``"up"``.
 reference

@@ -50,6 +50,15 @@ def _with_constants(wiring: Wiring, constants: Mapping[int, int]) -> Wiring:
     return Wiring(rules, wiring.nodes, edges, wiring.tables, wiring.order)
 
 
+def unpatched(wiring: Wiring) -> Wiring:
+    """With the diagrams back that constants have taken the place of. It suits the solver alone."""
+    rules = copied(wiring.rules)
+    rules["end_node"] = [*rules["first_node"][1:], len(wiring.nodes)]
+    sizes = rules["end_node"] - rules["first_node"]
+    rules["root"] = np.where(sizes, sizes + 1, rules["root"])
+    return wiring._replace(rules=rules)
+
+
 def wire(network: Network, probes: Sequence[Rule] = (), tabulate: bool = True) -> Wiring:
     """Lay the network out, with truth tables where they fit."""
     index, n = network.components.index, len(network)

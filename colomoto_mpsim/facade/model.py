@@ -533,7 +533,7 @@ def network_of(
         return source._network if isinstance(source, Model) else source
     if isinstance(source, SeveralModels):
         raise MPSimError(
-            "only simulate and screen take an Ensemble: give one member, as in ensemble[name]"
+            "this takes one model, and no Ensemble: give one member, as in ensemble[name]"
         )
     return load_network(source, format, config, parameters)
 

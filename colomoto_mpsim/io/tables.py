@@ -82,7 +82,7 @@ def _rows(text: str) -> list[list[str]]:
         separator = " "  # as R's write.table has it
     reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
     try:
-        rows = [[cell.strip().removeprefix("'") for cell in row] for row in reader]
+        rows = [[_as_typed(cell.strip()) for cell in row] for row in reader]
     except csv.Error as error:
         raise MPSimError(f"not a table: {error}") from None
     if not (rows := [row for row in rows if any(row)]):
@@ -97,6 +97,11 @@ def _rows(text: str) -> list[list[str]]:
         for r in rows
         if not widths or not r[0].startswith("#") or (len(r) in widths and any(r[1:]))
     ]
+
+
+def _as_typed(cell: str) -> str:
+    """Without the mark by which a spreadsheet takes it for text. A rule's quotes come in pairs."""
+    return cell.removeprefix("'") if cell.count("'") % 2 else cell
 
 
 def _lacks_a_title(rows: list[list[str]]) -> bool:

@@ -35,8 +35,10 @@ from colomoto_mpsim.model.formula import (
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
 
+_WORDS = MUTATION_WORDS | {"ca": "ON"}  # in a table, CA is more often a name
 _ITEM_END = re.compile(
-    rf"[%=]\s*+(?:([0-9]{{1,9}})(?:\s*+:\s*+([0-9]{{1,9}}))?|({'|'.join(MUTATION_WORDS)}))(?:[\s,;]++|\Z)",
+    r"(?:[%=]\s*+([0-9]{1,9})(?:\s*+:\s*+([0-9]{1,9}))?"
+    rf"|(?:[%=]\s*+|(?<!\s)\s++)({'|'.join(_WORDS)}))(?:\s++\+\s++|[\s,;]++|\Z)",
     re.IGNORECASE,
 )
 _ENDS_IN_A_NAME = 5
@@ -202,15 +204,13 @@ def _read_entry(components: Components, name: str, value: Any) -> list[Change]:
     if _is_empty(value):
         return []
     word = value.strip().lower() if isinstance(value, str) else None
-    if word is not None and (
-        value in components or not (word in MUTATION_WORDS or word.isdecimal())
-    ):
+    if word is not None and (value in components or not (word in _WORDS or word.isdecimal())):
         if len(bits) > 1:
             rules = ", ".join(bits)
             raise MPSimError(f"{name} is multivalued: give it a level, or rules to {rules}")
         with located(f"rule of {name}"):
             return [_Rewrite(name, components.parse(value, at_least))]
-    if word in MUTATION_WORDS and (value := MUTATION_WORDS[str(word)]) is None:
+    if word in _WORDS and (value := _WORDS[str(word)]) is None:
         return []
     level = components.level(name, value)
     return [Force(name, level, level)]
@@ -228,7 +228,7 @@ def _read_text(network: Network, text: str) -> list[Change]:
             return changes + _read_entry(components, name, rule)
         if not known and (not heads or not re.fullmatch(r"[^%]+", heads[0][0])):
             raise MPSimError(
-                f"cannot read {excerpt(rest.strip())}: expected NAME%LEVEL, NAME=LEVEL, "
+                f"cannot read {excerpt(rest.strip())}: expected NAME%LEVEL, NAME=LEVEL, NAME KO, "
                 f"NAME%LOW:HIGH, REGULATOR:TARGET%LEVEL or a stored mutant's name"
                 f"{suggestion(rest.strip(), network.named_mutations)}"
             )

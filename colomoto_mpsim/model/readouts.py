@@ -6,6 +6,7 @@ of probes, where `FREE` counts for one half. So runs need to keep only the probe
 
 import math
 import numbers
+import re
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,10 @@ from colomoto_mpsim.model.rule import Rule, compile_rule
 from colomoto_mpsim.model.spelling import unquoted
 
 _WORTH = np.array([0, 1, 0.5])
+RULE_SIGNS = set("&|!~(¬∧∨'\"")  # noqa: RUF001
+_TERM = re.compile(r"(?s)(?:(\d*\.?\d+(?:[eE][+-]?\d+)?)(?:\s*\*\s*|\s+))?(.+)")
+# A name may hold a sign, so signs between spaces are tried first.
+_SIGNS = (re.compile(r"(?:^|\s+)([+-])(?:\s+|(?<=^.))"), re.compile(r"\s*([+-])\s*"))
 
 
 class Score:
@@ -221,3 +226,22 @@ def _readout(components: Components, readout: Any) -> Readout:
         terms = level_terms(components, readout)
         return Readout("level" if len(terms) > 1 else "rule", tuple(terms))
     return Readout("rule", ((compile_rule(components.parse(readout)), 1.0),))
+
+
+def score_in(text: str, components: Components) -> Score | None:
+    """The score that a sum such as ``A - 0.5 B`` stands for, if the text is one."""
+    if text in components:
+        return None
+    for signs in _SIGNS:
+        pieces = signs.split(text)
+        pieces = ["+", *pieces] if pieces[0] else pieces[1:]
+        weights: dict[str, float] = {}
+        for sign, term in zip(pieces[::2], pieces[1::2], strict=True):
+            match = None if term in components else _TERM.fullmatch(term)
+            factor, name = match.groups() if match else (None, term)
+            weights[name] = weights.get(name, 0) + float(sign + (factor or "1"))
+        known = all(name in components for name in weights)
+        is_sum = signs is _SIGNS[0] and len(pieces) > 2 and not RULE_SIGNS & set(text)
+        if weights and (is_sum or (known and (len(pieces) > 2 or weights != {name: 1}))):
+            return Score(weights)
+    return None

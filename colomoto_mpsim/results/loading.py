@@ -9,10 +9,12 @@ from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.screen import Screen
+from colomoto_mpsim.results.search import Search
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.timecourse import Timecourse
 from colomoto_mpsim.results.timescales import Timescales
 from colomoto_mpsim.results.trajectories import Trajectories
+from colomoto_mpsim.results.validation import Validation
 
 Saved = (
     Propensities
@@ -23,6 +25,8 @@ Saved = (
     | Timecourse
     | Timescales
     | EnsemblePropensities
+    | Validation
+    | Search
 )
 
 

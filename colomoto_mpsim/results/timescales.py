@@ -173,7 +173,7 @@ class Timescales(PagedResult, TextResult):
         return table.iloc[order].reset_index()
 
     def _telling(self, table: pd.DataFrame, most: int) -> ReadoutSet:
-        """At most so many read-outs: those that one component's depth, or full depth, moves most."""
+        """At most so many read-outs: those that depth moves most, in one component or in all."""
         readouts = self._readouts
         alone = table["change"].abs().groupby(table["readout"]).max()[list(readouts.named)]
         together = abs(self._full.mean_values(readouts) - self._shallow.mean_values(readouts))
@@ -229,7 +229,7 @@ class Timescales(PagedResult, TextResult):
     def _page(self) -> Page:
         exact, table = self._shallow.runs is None, self._changes(self._readouts)
         how = "exact" if exact else f"{self._shallow.runs:,} runs each, seed {self.seed}"
-        what = f"Time scales{self._setting.when}: {len(self._alone):,} components, each with depth alone"
+        what = f"Time scales{self._setting.when}: depth for each of {len(self._alone):,} components"
         page = Page(f"{what} ({how})", self._about())
         ends = {"depth 1": self._shallow, "full depth": self._full}
         shown = self._telling(table, _READOUTS_SHOWN)
@@ -258,9 +258,7 @@ class Timescales(PagedResult, TextResult):
             bounds = table.loc[~table["component"].isin(found["component"]), [WIDE_LOW, WIDE_HIGH]]
             hidden = bounds.abs().max(axis=None)
             doubt = f", but one of up to {hidden:.2g} could hide" if hidden > ROUNDING else ""
-            page.add(
-                f"{idle:,} of the {len(self._alone):,} show no change with depth alone{doubt}."
-            )
+            page.add(f"{idle:,} of the {len(self._alone):,} make no change alone{doubt}.")
         page_parts.add_assumed_verdicts(page, table[ASSUMES_HALF], "change")
         alone = {
             f"{name} with depth": each for name, each in self._alone.items() if each is not None

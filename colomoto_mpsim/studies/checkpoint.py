@@ -2,10 +2,11 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,62 +33,49 @@ _ENTRIES = "mutant-*.json"
 _NAMED_ENTRIES = 10
 
 
-def resumed(folder: files.PathLike | None, seed: Any) -> tuple["Checkpoint | None", Any]:
+def resumed(folder: files.PathLike | None, seed: Any) -> tuple["Folder | None", Any]:
     """A study's checkpoint, if it has one, and its seed, which the folder may give."""
-    checkpoint = None if folder is None else Checkpoint(folder, any_seed=seed is None)
+    checkpoint = None if folder is None else Folder(folder, any_seed=seed is None)
     return checkpoint, checkpoint.seed if checkpoint and seed is None else seed
 
 
-class Checkpoint:
-    """Several processes may share one. With ``any_seed``, a study takes that of the first."""
+class Folder:
+    """A checkpoint's folder, with the manifest of what its work was made from.
+
+    Several processes may share one. With ``any_seed``, the work takes that of the first.
+    """
 
     def __init__(self, folder: files.PathLike, any_seed: bool = False) -> None:
-        self._folder = files.as_path(folder)
-        self._manifest = self._folder / "checkpoint.json"
+        self.path = files.as_path(folder)
+        self._manifest = self.path / "checkpoint.json"
         self._any_seed = any_seed
-        self._superseded: set[str] = set()  # the names that an earlier release gave sequences
-        self._former_readouts: ReadoutSet | None = None  # if it read levels otherwise than we do
-        self._in_use: set[Path] = set()  # entries that must stay, though others have their name
-        self._entries: dict[tuple[Name, int], list[tuple[Path, Document]]] = {}
-        self._outdated: dict[int, str] = {}  # by place, the mutant of a cell that no longer holds
-        self._renamed: list[str] = []  # and those of the superseded that were kept
-        self._has_warned = False
 
     @property
     def seed(self) -> int | None:
         """The seed of the work that the folder holds."""
-        return self._inputs()["seed"] if self._manifest.exists() else None
+        return self._opened()["inputs"]["seed"] if self._manifest.exists() else None
 
-    def claim(self, design: Design) -> None:
-        """Start a folder for this study, or check that it was made by the same one, and read it.
+    def claim(self, inputs: Document, reconcile: Callable[..., None] | None = None) -> int:
+        """Start the folder, or check that it was made from these inputs.
 
-        The design gets the folder's seed, which another process may have set since `seed` was read.
+        Returns its seed, which another process may have set since `seed` was read.
+        ``reconcile(theirs, ours, version)`` may take an earlier release's spellings into ours.
         """
         if not self._manifest.exists():
-            self._start(design.inputs)
-        theirs, version = self._inputs(), self._opened()["version"]
-        ours = json.loads(json.dumps(design.inputs))  # as the manifest would hold them
+            self._start(inputs)
+        theirs, version = self._opened().values()
+        ours = json.loads(json.dumps(inputs))  # as the manifest would hold them
         if self._any_seed:
             ours["seed"] = theirs["seed"]
-        sequences = [name for name, each in design.treatments.items() if each.steps]
-        if sequences and version in legacy.WITHOUT_SEQUENCES:
-            self._superseded = legacy.former_sequences(theirs, ours, sequences)
-            ours["mutations"] = theirs["mutations"] if self._superseded else ours["mutations"]
-        kept, known = design.first.readouts, design.first.network.components
-        if kept and version in legacy.BEFORE_CORRECTIONS:
-            self._former_readouts = legacy.former_readouts(theirs.get("readouts"), kept, known)
-            ours["readouts"] = theirs["readouts"] if self._former_readouts else ours["readouts"]
+        if reconcile:
+            reconcile(theirs, ours, version)
         if changed := [key for key in ours | theirs if ours.get(key) != theirs.get(key)]:
             raise MPSimError(
-                f"{self._folder}: this checkpoint was made with other inputs "
+                f"{self.path}: this checkpoint was made with other inputs "
                 f"({', '.join(changed)}); use the same ones, or another folder"
                 f"{legacy.advice(theirs, changed, version)}"
             )
-        self._read_entries()
-        design.use_seed(theirs["seed"])
-
-    def _inputs(self) -> dict[str, Any]:
-        return dict(self._opened()["inputs"])
+        return int(theirs["seed"])
 
     def _opened(self) -> Document:
         try:
@@ -98,25 +86,53 @@ class Checkpoint:
 
     def _start(self, inputs: dict[str, Any]) -> None:
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            present = [name for name in os.listdir(self._folder) if not name.startswith(".")]
+            self.path.mkdir(parents=True, exist_ok=True)
+            present = [name for name in os.listdir(self.path) if not name.startswith(".")]
         except OSError as error:
-            raise MPSimError(
-                f"{self._folder}: cannot hold a checkpoint: {error.strerror}"
-            ) from None
+            raise MPSimError(f"{self.path}: cannot hold a checkpoint: {error.strerror}") from None
         if self._manifest.exists():  # another process has just started it
             return
         if any(fnmatch(name, _ENTRIES) for name in present):
             raise MPSimError(f"{self._manifest}: no such file. {_WITHOUT_MANIFEST}")
         if present:
-            raise MPSimError(f"{self._folder}: not a checkpoint, and not empty; use another folder")
+            raise MPSimError(f"{self.path}: not a checkpoint, and not empty; use another folder")
         content = {"version": __version__, "inputs": inputs}
         text = documents.dumps("checkpoint", content, "time" in inputs)
         files.write_if_absent(self._manifest, text)
 
+
+class Checkpoint:
+    """The cells of a study, in a `Folder`."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self._superseded: set[str] = set()  # the names that an earlier release gave sequences
+        self._former_readouts: ReadoutSet | None = None  # if it read levels otherwise than we do
+        self._in_use: set[Path] = set()  # entries that must stay, though others have their name
+        self._entries: dict[tuple[Name, int], list[tuple[Path, Document]]] = {}
+        self._outdated: dict[int, str] = {}  # by place, the mutant of a cell that no longer holds
+        self._renamed: list[str] = []  # and those of the superseded that were kept
+        self._has_warned = False
+
+    def claim(self, design: Design) -> None:
+        """Claim the folder for this study, and read it. The design gets its seed."""
+        seed = self._folder.claim(design.inputs, partial(self._reconcile, design))
+        self._read_entries()
+        design.use_seed(seed)
+
+    def _reconcile(self, design: Design, theirs: Document, ours: Document, version: str) -> None:
+        sequences = [name for name, each in design.treatments.items() if each.steps]
+        if sequences and version in legacy.WITHOUT_SEQUENCES:
+            self._superseded = legacy.former_sequences(theirs, ours, sequences)
+            ours["mutations"] = theirs["mutations"] if self._superseded else ours["mutations"]
+        kept, known = design.first.readouts, design.first.network.components
+        if kept and version in legacy.BEFORE_CORRECTIONS:
+            self._former_readouts = legacy.former_readouts(theirs.get("readouts"), kept, known)
+            ours["readouts"] = theirs["readouts"] if self._former_readouts else ours["readouts"]
+
     def _read_entries(self) -> None:
         damaged = []
-        for path in sorted(self._folder.glob(_ENTRIES)):
+        for path in sorted(self._folder.path.glob(_ENTRIES)):
             try:
                 with documents.opened(path) as document:
                     owner = document.get("member"), document.get("first_run", 0)
@@ -128,7 +144,7 @@ class Checkpoint:
                     raise MPSimError(f"{error}; {_REMEDY}") from None
         if damaged:
             names = first_few([path.name for path in damaged], _NAMED_ENTRIES)
-            warn(f"{self._folder}: these entries are damaged, and are computed again: {names}")
+            warn(f"{self._folder.path}: these entries are damaged, and are computed again: {names}")
         for path in damaged:
             with suppress(OSError):
                 path.unlink()
@@ -206,7 +222,7 @@ class Checkpoint:
         if again and not self._has_warned:
             self._has_warned = True
             warn(
-                f"{self._folder}: these mutants had another meaning when they were kept, in some "
+                f"{self._folder.path}: these mutants had another meaning when they were kept, in some "
                 "or all of their cells. The changelog has the corrections. Those cells are "
                 f"computed again: {first_few(list(dict.fromkeys(again)), _NAMED_ENTRIES)}"
             )
@@ -221,7 +237,9 @@ class Checkpoint:
         }
         head |= {"first_run": first_run} if first_run else {}
         content = head | grids.encode_cases(cells, design.axes, settings[0].width)
-        path = self._folder / f"mutant-{number:06}{f'-from-{first_run}' * bool(first_run)}.json"
+        path = (
+            self._folder.path / f"mutant-{number:06}{f'-from-{first_run}' * bool(first_run)}.json"
+        )
         while path in self._in_use:
             path = path.with_stem(f"{path.stem}-again")
         files.write_text(path, documents.dumps("checkpoint entry", content))

@@ -27,7 +27,7 @@ Settings = list[Setting]
 """A member's wild type, by condition and then by dynamics."""
 
 
-def _of_member(init: Any, name: Name) -> Any:
+def init_of_member(init: Any, name: Name) -> Any:
     """From an ensemble's result, each member goes on from its own."""
     if name is None or not isinstance(init, EnsemblePropensities):
         return init
@@ -99,10 +99,10 @@ class Design:
         if first and self.sampling.window(network) != self.sampling.window(first.network):
             raise MPSimError("it stores another time than the first member: give time as a number")
         read = partial(read_start, network, default=self.default, clamp=False)
-        init = _of_member(self.init, name)
+        init = init_of_member(self.init, name)
         start, starts, settings = read(init), {}, []
         for condition, given in self.conditions.items():
-            own, place = _of_member(given, name), f"condition {excerpt(condition)}"
+            own, place = init_of_member(given, name), f"condition {excerpt(condition)}"
             starts[condition] = (
                 start
                 if condition is None
@@ -137,6 +137,10 @@ class Design:
     @property
     def first(self) -> Member:
         return self._opening[1][0]
+
+    @property
+    def first_setting(self) -> Setting:
+        return self._opening[1][1][0]
 
     def member(self, position: int) -> tuple[Member, Settings] | Failure:
         """A member, read; or why it cannot take part."""

@@ -297,7 +297,10 @@ def _entry(source: Any, config: Config) -> Entry:
 
 
 def is_ensemble(source: Any) -> bool:
-    """Whether this stands for several models: an `Ensemble`, a folder, or a zip of models."""
+    """Whether this stands for several models: an `Ensemble`, or a folder, zip, list or dict."""
+    if isinstance(source, Mapping | list | tuple) and source:
+        values = source.values() if isinstance(source, Mapping) else source
+        return all(isinstance(each, Model | Mapping) or _is_file(each) for each in values)
     if isinstance(source, str | os.PathLike):
         return bool(str(source)) and "\0" not in str(source) and member_files.is_collection(source)
     return isinstance(source, Ensemble)
@@ -331,3 +334,20 @@ def table_for(source: Ensemble | Network, given: Any, place: str) -> tuple[Table
     table = read_table(given, first.components, others=others)
     table.pass_over_strays(first.components, place)
     return table, first
+
+
+def source_of(model: Any) -> Ensemble | Network:
+    """What a study is of."""
+    return Ensemble(model) if is_ensemble(model) else network_of(model)
+
+
+def each_member(source: Ensemble | Network) -> Iterator[tuple[str | None, Network | MPSimError]]:
+    """Each member's network, or why it cannot be read. One model has no name."""
+    if isinstance(source, Network):
+        yield None, source
+        return
+    for name in source.names:
+        try:
+            yield name, member_network(source, name)
+        except MPSimError as error:
+            yield name, error

@@ -22,7 +22,7 @@ from colomoto_mpsim.results.data.cells import Cells
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Failure, Grid, Key, Name
 from colomoto_mpsim.results.data.outcome import unresolved_warning
 from colomoto_mpsim.results.stats.axes import Axis
-from colomoto_mpsim.studies.checkpoint import Checkpoint
+from colomoto_mpsim.studies.checkpoint import Checkpoint, Folder
 from colomoto_mpsim.studies.design import Design, Settings
 from colomoto_mpsim.studies.sampling import Sampling
 from colomoto_mpsim.studies.tasks import Case, Member, Task, perform
@@ -47,8 +47,8 @@ class Study:
     independent of the earlier ones, and the same wherever they are drawn.
     """
 
-    def __init__(self, design: Design, checkpoint: Checkpoint | None = None) -> None:
-        self.design, self._checkpoint = design, checkpoint
+    def __init__(self, design: Design, folder: Folder | None = None) -> None:
+        self.design, self._checkpoint = design, Checkpoint(folder) if folder else None
         self._makeup = Makeup()
         self._done: list[Cells] = []
         self._settings: dict[Name, Settings] = {}
@@ -57,8 +57,8 @@ class Study:
         self._unkept: dict[Key, tuple[int, list[Cells]]] = {}  # cases that tasks share, by size
         self._cells_to_do = self._cells_done = self._bytes = 0
         self._began = 0.0
-        if checkpoint:
-            checkpoint.claim(design)
+        if self._checkpoint:
+            self._checkpoint.claim(design)
         if design.sampling.executor is None:
             first, law = design.first, next(iter(design.dynamics.values()))
             start = next(iter(first.starts.values()))
@@ -217,13 +217,25 @@ class Study:
             where = "" if mutant is None or member is None else f" in the member {member!r}"
             warn(f"{who} failed{where}, and the rest go on without it: {error}")
 
+    @property
+    def cells(self) -> Cells | None:
+        """Those that have any runs so far."""
+        self._done = [Cells.joined(self._done)] if self._done else []
+        return self._done[0] if self._done else None
+
+    def failure_of(self, key: Key) -> str:
+        """Why a case has no runs, if it or its member has failed."""
+        failed = self._failures
+        return failed.get((key.member, None)) or failed.get((key.member, key.mutant), "")
+
     def grid(self) -> Grid:
         """All the runs so far, without the members and mutants that failed."""
         design, failed = self.design, self._failures
         members = [name for name in design.members if name in self._settings]
         if not (members := [name for name in members if (name, None) not in failed]):
             raise MPSimError(f"every member failed: {next(iter(failed.values()))}")
-        self._done = [cells := Cells.joined(self._done)]
+        cells = self.cells
+        assert cells is not None  # each of those members has its wild type
         stand_in = self._settings[members[0]]  # for those that are dropped below
         settings = [s for name in design.members for s in self._settings.get(name, stand_in)]
         grid = Grid(design.axes, cells, settings, influences=self._makeup.influences)

@@ -1,7 +1,7 @@
 """A study's unit of work: some cells of one member. A thread or a remote worker does it."""
 
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -29,30 +29,33 @@ ensemble: that solver call would cost more than the runs."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Member:
-    """One model of a study, read: its start under each condition, and the read-outs that runs keep.
-
-    It is pickled once for all its tasks. A worker unpickles it once, and so lays it out once.
-    """
-
-    name: Name
-    network: Network
-    starts: Mapping[Name, Start]
-    readouts: ReadoutSet | None
+class SentOnce:
+    """What many tasks share. It is pickled once, and a worker unpickles and lays it out once."""
 
     @cached_property
     def _pickled(self) -> bytes:
         return pickle.dumps({each.name: getattr(self, each.name) for each in fields(self)})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self._pickled,)
+        return _unpickled, (type(self), self._pickled)
 
 
 @lru_cache(maxsize=2)
-def _unpickled(data: bytes) -> Member:
-    member = Member(**pickle.loads(data))
-    _ = member.network.fingerprint  # its mutants' fingerprints are patched from this one
-    return member
+def _unpickled(kind: Callable[..., SentOnce], data: bytes) -> SentOnce:
+    return kind(**pickle.loads(data))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Member(SentOnce):
+    """One model of a study, read: its start under each condition, and its kept read-outs."""
+
+    name: Name
+    network: Network
+    starts: Mapping[Name, Start]
+    readouts: ReadoutSet | None
+
+    def __post_init__(self) -> None:
+        _ = self.network.fingerprint  # its mutants' fingerprints are patched from this one
 
 
 class Case(NamedTuple):

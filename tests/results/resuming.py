@@ -6,6 +6,8 @@ import pytest
 
 import colomoto_mpsim as mpsim
 
+SINCE_1_3 = (mpsim.Validation, mpsim.Search)
+
 
 def check_resuming(released, screen, missing, kept, tmp_path):
     """``screen`` goes on from a copy of the checkpoint, less its last ``missing`` entries.

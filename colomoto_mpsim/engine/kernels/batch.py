@@ -39,7 +39,9 @@ WALK = record(
     in_attractor=np.bool_,  # the solver says that T(x) is one
     approximated=np.bool_,
 )
-SHAPE = record(runs=np.int64, words=np.int64, end_words=np.int64, slot_bits=np.int64)
+SHAPE = record(
+    runs=np.int64, words=np.int64, end_words=np.int64, slot_bits=np.int64, has_holds=np.bool_
+)
 TOTALS = record(runs=np.int64, steps=np.int64, approximated=np.int64)
 ENTRY = record(runs=np.int64, cell=np.int32, reason=np.uint8)
 _STREAM_WORDS = struct.Struct("=4Q")
@@ -52,6 +54,7 @@ class Batch(NamedTuple):
     stream: Record
     walks: Array
     states: Array
+    holds: Array  # if it has any: the components that keep their value, whatever their rules say
     sleepers: Array  # the components that take no part in the step at hand
     ends: Array  # of the attractor's components or of the probes: which are 1, and which are free
     counts: Array  # for the first run with each end, how many have it
@@ -68,10 +71,11 @@ def new_batch(runs: int, n: int, probes: int) -> Batch:
     """Room for a batch, to `clear` before each use."""
     words, end_words, slot_bits = words_for(n), words_for(probes or n), runs.bit_length() + 1
     return Batch(
-        shape=np.array([(runs, words, end_words, slot_bits)], SHAPE)[0],
+        shape=np.array([(runs, words, end_words, slot_bits, False)], SHAPE)[0],
         stream=blank(STREAM),
         walks=np.empty(runs, WALK),
         states=np.empty(runs * words, np.uint64),
+        holds=np.empty(runs * words, np.uint64),
         sleepers=np.empty(runs * words, np.uint64),
         ends=np.empty(runs * 2 * end_words, np.uint64),
         counts=np.empty(runs, np.int32),
@@ -85,6 +89,7 @@ def clear(batch: Batch, seed: int, first_run: int) -> None:
     """Make it a batch of new runs, with the stream of those that begin at ``first_run``."""
     digest = hashlib.sha256(f"{seed:x} {first_run}".encode()).digest()
     batch.stream.base[0] = _STREAM_WORDS.unpack(digest)
+    batch.shape["has_holds"] = False
     for array in (batch.walks.view(np.uint8), batch.counts, batch.slots):
         array.fill(0)
 

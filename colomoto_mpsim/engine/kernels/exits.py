@@ -14,7 +14,7 @@ from numpy import uint64
 from colomoto_mpsim.engine.kernels.batch import Batch, place_of, words_for
 from colomoto_mpsim.engine.kernels.bits import ALL, NONE, ONE, bit_count
 from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
-from colomoto_mpsim.engine.kernels.lanes.rules import forced
+from colomoto_mpsim.engine.kernels.lanes.rules import diagram_gives
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
@@ -75,7 +75,9 @@ def _is_open(search: Search, literal: int) -> bool:
 def _support(wiring: Wiring, search: Search, literal: int) -> Any:
     rule = wiring.rules[literal >> 1]
     search.count.work += _WORK_OF_A_RULE + rule.end_node - rule.first_node
-    return forced(wiring, search.nodes, search.literals, literal >> 1, NONE - uint64(literal & 1))
+    return diagram_gives(
+        wiring, search.nodes, search.literals, literal >> 1, NONE - uint64(literal & 1)
+    )
 
 
 @inlined

@@ -51,11 +51,29 @@ def run_batch(job: Job, runs: range, halt: Halt, tally: Tally) -> None:
     elif job.timing is None:
         tally.add_batch(_finished(job, runs, halt))
     else:
-        batch, clock, course = _timed(job, job.timing, runs, halt)
+        batch = _begun(job, runs, halt)
+        clock, course = _finish_in_time(job, job.timing, batch, halt)
         tally.add_batch(batch, with_ends=not job.timing.points)
         if job.timing.points:
             stopped = np.flatnonzero(batch.walks["status"] != statuses.SETTLED)
             tally.add_changes(job.timing.changes(course, stopped, clock.now[stopped]))
+
+
+def run_held(job: Job, holds: Array, values: Array, halt: Halt) -> tuple[Array, Array]:
+    """A run for each row of ``holds``, whose components start at their ``values`` and stay there.
+
+    Both are packed as a batch's states are. Returns which runs are resolved, and their probes.
+    """
+    runs = range(len(holds))
+    batch = _begun(job, runs, halt)
+    batch.shape["has_holds"], batch.holds[:] = True, holds.ravel()
+    batch.states[:] = batch.states & ~batch.holds | values.ravel()
+    if job.timing is None:
+        _finish(job, batch, halt)
+    else:
+        _finish_in_time(job, job.timing, batch, halt)
+    ends = batch.ends.reshape(len(runs), 2, -1).view(np.uint8)
+    return batch.walks["status"] == statuses.SETTLED, unpack(ends, job.width)
 
 
 def _only_end(job: Job, runs: int, halt: Halt) -> Array | None:
@@ -197,17 +215,16 @@ def _finish(job: Job, batch: Batch, halt: Halt) -> None:
     )
 
 
-def _timed(job: Job, timing: Timing, runs: range, halt: Halt) -> tuple[Batch, Clock, Course]:
-    """Take the runs with these numbers to their time."""
-    batch = _begun(job, runs, halt)
+def _finish_in_time(job: Job, timing: Timing, batch: Batch, halt: Halt) -> tuple[Clock, Course]:
+    runs = len(batch.walks)
     batch.ends.fill(0)  # nothing is free in a state
-    clock, course = new_clock(timing.instants(batch), job.probes), timing.new_course(len(runs))
-    lanes, step, _, queues, race, forest = _scratch(job, len(runs), halt)
+    clock, course = new_clock(timing.instants(batch), job.probes), timing.new_course(runs)
+    lanes, step, _, queues, race, forest = _scratch(job, runs, halt)
     arguments = job.plan().schedule, job.max_steps, batch, lanes, step, queues, race, forest
     _drive(
         job, batch, partial(advance_in_time, job.wiring, job.law, *arguments, clock, course), halt
     )
-    return batch, clock, course
+    return clock, course
 
 
 def ticks_needed(job: Job, halt: Halt) -> float:
@@ -220,7 +237,8 @@ def ticks_needed(job: Job, halt: Halt) -> float:
     # Every tick of a single flip is a step, and other ticks come at the rate 1.
     short = Timing(Window.of(end if is_single else float(_PILOT_TICKS)))
     pilot = job._replace(timing=short, max_steps=_PILOT_TICKS * (1 if is_single else 2))
-    batch, clock, _ = _timed(pilot, short, range(-_PILOT_RUNS, 0), halt)
+    batch = _begun(pilot, range(-_PILOT_RUNS, 0), halt)
+    clock, _ = _finish_in_time(pilot, short, batch, halt)
     status = batch.walks["status"]
     is_going = (status == statuses.OUT_OF_STEPS) if is_single else (status == statuses.SETTLED)
     with np.errstate(divide="ignore"):

@@ -24,7 +24,7 @@ _WORTH_HALVING = 6 * 10**6  # runs x `Job.size`. Halves cost a fifth more, and t
 _PLAIN_BATCHES, _LEAST_PLAIN_RUNS, _MOST_PLAIN_RUNS = 16, LANES // 8, 4 * LANES
 
 
-def _batch_size(job: Job, runs: range) -> int:
+def batch_size(job: Job, runs: range) -> int:
     """Large batches keep the lanes full, and small ones keep all the cores busy."""
     schedule, stop_rule = job.plan()
     if schedule["path"] == PLAIN:
@@ -45,13 +45,13 @@ def run_here(job: Job, runs: range, halt: Halt, tally: Tally) -> None:
     """Count those runs in the tally's open cell."""
     if len(runs) <= _LEAST_PLAIN_RUNS:  # one batch, whatever the job
         return run_batch(job, runs, halt, tally)
-    for batch in _cut(runs, _batch_size(job, runs)):
+    for batch in _cut(runs, batch_size(job, runs)):
         run_batch(job, batch, halt, tally)
 
 
 def in_parallel(job: Job, runs: range, jobs: int, executor: Executor | None) -> Generator[Tally]:
     """The tallies of batches run on an executor, or else on ``jobs`` threads."""
-    size = _batch_size(job, runs)
+    size = batch_size(job, runs)
     if executor is None:
         results = on_threads(partial(_tally_of, job, size), _cut(runs, size), jobs, ahead=jobs)
     else:

@@ -4,7 +4,7 @@ import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces.solver import Cube, GaveUpError, Solver
+from colomoto_mpsim.engine.wiring import unpatched
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
 
@@ -30,7 +31,7 @@ class Question(NamedTuple):
     """About a trap space. Its other free components stay free, or follow the ``undecided`` ones.
 
     Answers hold the ``undecided`` components alone, and are the same wherever ``key`` is. If the
-    space ``is_percolated``, none of those has a constant rule, so mutants share the answers too.
+    space ``is_percolated``, none of those has a constant rule, so mutants share the solver too.
     """
 
     space: Cube
@@ -44,7 +45,6 @@ class Answers:
 
     def __init__(self, fingerprint: str, wiring: Wiring) -> None:
         self._wiring = wiring
-        self._idle: dict[bool, list[Solver]] = {False: [], True: []}
         self._fingerprint = fingerprint
         # A conflict costs more in a large program.
         self._conflicts = min(CONFLICTS, _WORK // (1 + len(wiring.nodes)))
@@ -56,9 +56,11 @@ class Answers:
         fields = rules["first_node"], nodes["regulator"], nodes["low"], nodes["high"]
         return hashlib.sha256(b"|".join(field.tobytes() for field in fields)).hexdigest()
 
+    def _owner(self, question: Question) -> str:
+        return self._family if question.is_percolated else self._fingerprint
+
     def _key(self, question: Question, largest: bool, limit: int | None) -> tuple[Any, ...]:
-        owner = self._family if question.is_percolated else self._fingerprint
-        return owner, largest, limit, question.key
+        return self._owner(question), largest, limit, question.key
 
     def listing(self, start: Start, most: int, halt: Halt) -> Cube | None:
         """The attractors reachable from a start, if they are few and easily found."""
@@ -92,20 +94,27 @@ class Answers:
 
     def _inside(self, question: Question, largest: bool, limit: int, halt: Halt) -> Cube | None:
         def find() -> Cube | None:
+            idle = _idle_solvers(self._owner(question), largest)
             try:
-                solver = self._idle[largest].pop()
+                solver = idle.pop()
             except IndexError:
-                solver = Solver(self._wiring, largest)
+                wiring = unpatched(self._wiring) if question.is_percolated else self._wiring
+                solver = Solver(wiring, largest, in_traps=True)
             try:
                 found = solver.inside(
                     question.space, limit, halt, self._conflicts, question.undecided
                 )
             except GaveUpError:
                 return None
-            self._idle[largest].append(solver)
+            idle.append(solver)
             return found[:, question.undecided]
 
         return _store.kept(self._key(question, largest, limit), find)
+
+
+@lru_cache(maxsize=2 * _KEPT_NETWORKS)
+def _idle_solvers(owner: str, largest: bool) -> list[Solver]:
+    return []
 
 
 class _Store:
@@ -135,6 +144,7 @@ def forget() -> None:
     """Drop every network's answers, so that a benchmark pays for them again."""
     with _lock:
         _recent.clear()
+        _idle_solvers.cache_clear()
         _store.answers.clear()
 
 

@@ -33,6 +33,9 @@ class Solver:
     With a ``start``, it finds only those inside T(x) for some x that it may draw. With
     ``probes_hold``, it finds only those on the whole of which the wiring's probes are 1. Both
     pass down to the smaller spaces inside, so what is minimal among them is an attractor.
+
+    With ``in_traps``, each space that it is given is a trap space. The rules of the components
+    that are fixed there need no check, so one solver serves every mutant that only holds some.
     """
 
     def __init__(
@@ -41,6 +44,7 @@ class Solver:
         largest: bool = False,
         start: Start | None = None,
         probes_hold: bool = False,
+        in_traps: bool = False,
     ) -> None:
         self._largest = largest
         self._control = clingo.Control(
@@ -60,9 +64,15 @@ class Solver:
                 atoms = self._can.flat[first : first + _COST_BITS].tolist()
                 backend.add_minimize(-first, [(atom, 1 << k) for k, atom in enumerate(atoms)])
             n, can = len(wiring.order), self._can.tolist()
+            self._checked = _new_atoms(backend, n * in_traps)
+            backend.add_rule(self._checked.tolist(), choice=True)
             for given, i, value in _consequences(backend, wiring, can, probes_hold):
-                if i < n or value == 0:
-                    backend.add_rule([], [*given, -can[i][value]] if i < n else given)
+                if i < n:
+                    backend.add_rule(
+                        [], [*given, -can[i][value], *self._checked[i : i + 1].tolist()]
+                    )
+                elif value == 0:
+                    backend.add_rule([], given)
             if start is not None:
                 self._keep_reachable(backend, wiring, start)
 
@@ -103,6 +113,8 @@ class Solver:
         places = np.flatnonzero(np.repeat(undecided, 2))
         atoms = self._can.flat[places]
         assumed = (-self._can[is_fixed, 1 - space[is_fixed]]).tolist()
+        if len(self._checked):
+            assumed += np.where(is_fixed, -self._checked, self._checked).tolist()
         found: list[NDArray[np.bool_]] = []
         with self._solving(assumed, halt, conflicts) as models:
             for model in models:

@@ -114,6 +114,14 @@ class Grid:
         axes = {**UNUSED_AXES, Axis.MUTANT: names, Axis.VARIANT: [None]}
         return replace(grid, axes=axes, settings=grid.settings[:1])
 
+    @classmethod
+    def in_a_row(cls, cells: Cells, setting: Setting) -> "Grid":
+        """Any cells that keep the same read-outs, by their numbers along `Axis.MUTANT`."""
+        records = cells.records.copy()
+        records["place"] = np.arange(len(records))
+        axes = {**UNUSED_AXES, Axis.MUTANT: range(len(records)), Axis.VARIANT: [None]}
+        return cls(axes, cells._replace(records=records), [setting])
+
     @property
     def counts(self) -> Counts:
         return self.cells.counts

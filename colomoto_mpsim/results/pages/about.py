@@ -17,10 +17,12 @@ _LIST_WIDTH = 90
 Description = Mapping[str, Any]  # as `Start.describe` gives it
 
 
-def of_setting(setting: Setting, when: str = "") -> str:
-    """``when`` is for runs that are read more than once."""
+def of_setting(setting: Setting, when: str = "", members: Sequence[str] = ()) -> str:
+    """``when`` is for runs that are read more than once. Of ``members``, it has the first's."""
     start = _start(setting.parameters["init"], setting.components)
-    parts = [_model(setting), f"Start: {start}.", _time(setting, when), *_units([setting])]
+    model = _named("Models", setting, as_many_as_fit(members)) if members else _model(setting)
+    whose = ", in the first" if len(members) > 1 else ""
+    parts = [model, f"Start{whose}: {start}.", _time(setting, when), *_units([setting])]
     return " ".join([*parts, *_keys(setting)])
 
 

@@ -1,15 +1,17 @@
 """The best mutants and the best pairs, with their intervals."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import compress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
+from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.pages.outcomes import HALF_MARK
 from colomoto_mpsim.results.plots import style
@@ -38,8 +40,9 @@ from colomoto_mpsim.results.tables.page_columns import (
     is_candidate,
 )
 from colomoto_mpsim.results.tables.ranking import CONDITION_SENSITIVE, Ranking, reference_words
+from colomoto_mpsim.results.tables.sets import BEST_PART
 
-_PLOT_INCHES, _READOUT_WIDTH = 6, 40
+_READOUT_WIDTH = 40
 _LOOKS: dict[str, tuple[Any, str]] = {
     SAME_DIRECTION: ("#0072B2", "o"),
     DEPTH_SENSITIVE: (MARKS[DEPTH_SENSITIVE]["edgecolor"], "s"),
@@ -70,33 +73,6 @@ def _leading(table: pd.DataFrame, top: int | None, noun: str) -> tuple[list[str]
         "that force the read-out itself": idle.loc[idle[IS_OWN], "mutant"].nunique(),
     }
     return shown, left_out(noun, counts)
-
-
-def _frame(ax: Axes | None, names: list[str], remarks: list[str], pitch: float) -> Axes:
-    """A row for each name, with its remark on the right."""
-    ticks = shortening.distinct(names, style.MUTANT_WIDTH)
-    width = _PLOT_INCHES + style.inches(ticks) + 0.8 * style.inches(remarks)
-    ax = style.axes(ax, width, max(2.2 + pitch * len(names), 3))
-    ax.axvline(0, color="#444444", linewidth=0.8, zorder=1)
-    ax.set_yticks(range(len(names)), map(style.plain, ticks))
-    ax.set_ylim(len(names) - 0.4, -0.6)
-    right = ax.secondary_yaxis("right")
-    right.set_yticks(range(len(names)), remarks, size="small")
-    right.tick_params(length=0)
-    right.spines["right"].set_visible(False)
-    return ax
-
-
-def _add_key(ax: Axes, handles: Mapping[str, Any]) -> None:
-    ax.legend(
-        handles.values(),
-        map(style.plain, handles),
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=min(len(handles), 4),
-        frameon=False,
-        fontsize="small",
-    )
 
 
 def _errors(table: pd.DataFrame, value: str) -> list[pd.Series]:
@@ -131,14 +107,14 @@ def ranked(ranking: Ranking, when: str, top: int | None, ax: Axes | None) -> Axe
         rows = ranking.changes.loc[places[shown]]
         ends.append(map(_from_to, rows["wild_type"], rows["mean"]))
     texts = [f"worst {worst}, best {best}" for worst, best in zip(*ends, strict=True)]
-    ax, handles = _frame(ax, shown, _remarks(table, texts), 0.25), {}
+    ax, handles = style.named_rows(ax, shown, _remarks(table, texts), 0.25), {}
     for mark, (colour, marker) in _LOOKS.items():
         if len(own := table[marks(table) == mark]):
             ax.hlines(own.index, own["worst_change"], own["best_change"], colour, lw=6, alpha=0.3)
             look = {"fmt": marker, "color": colour, "markersize": 5, "capsize": 2.5, "lw": 1}
             errors = _errors(own, "worst_change")
             handles[mark] = ax.errorbar(own["worst_change"], own.index, xerr=errors, **look)
-    _add_key(ax, handles)
+    style.key_above(ax, handles)
     name = shortened(ranking.readout, _READOUT_WIDTH)
     ax.set_xlabel(style.plain(f"worst change in {name}{when}; band: up to the best"))
     key = f"goal: {ranking.goal}. On the right: wild type \N{RIGHTWARDS ARROW} mutant"
@@ -155,16 +131,57 @@ def excesses(
     least = table.loc[table["excess"].abs().fillna(0).groupby(table["mutant"]).idxmin()[names]]
     figures = map(_from_to, least["expected"], least["mean"])
     texts = [f"{each}, {mark}" for each, mark in zip(figures, marks(least), strict=True)]
-    ax = _frame(ax, names.tolist(), _remarks(least, texts), 0.2 + 0.06 * len(dynamics))
+    ax = style.named_rows(ax, names.tolist(), _remarks(least, texts), 0.2 + 0.06 * len(dynamics))
     colours, handles = style.colours(dynamics), {}
     for k, title in enumerate(dynamics):
         own = table[table["dynamics"] == title]
         rows = names.get_indexer(own["mutant"]) + 0.7 * ((k + 0.5) / len(dynamics) - 0.5)
         look = {"color": colours[title], "height": 0.7 / len(dynamics), "error_kw": {"lw": 0.8}}
         handles[title] = ax.barh(rows, own[CERTAIN], xerr=_errors(own, CERTAIN), **look)
-    _add_key(ax, handles)
+    style.key_above(ax, handles)
     name = shortened(readout, _READOUT_WIDTH)
     ax.set_xlabel(style.plain(f"excess of {name}{when} over {reference_words(reference)}"))
     key = "on the right: expected \N{RIGHTWARDS ARROW} found, where they differ least"
     style.add_notes(ax, key, _half_note(table), note)
+    return ax
+
+
+def sets(
+    table: pd.DataFrame,
+    means: pd.DataFrame,
+    title: str,
+    goal: str,
+    top: int | None,
+    ax: Axes | None,
+) -> Axes:
+    """The sets that a search lists. ``means`` are by mutant and dynamics."""
+    shown, worst = table[:top], means.max(axis=1) if goal == "down" else means.min(axis=1)
+    names, rows = shown["mutant"].tolist(), np.arange(len(shown))
+    parts = shortening.distinct(shown[BEST_PART], _READOUT_WIDTH)
+    remarks = [
+        f"{gain:.2f} better than {part}" + f", {HALF_MARK}" * bool(rests)
+        for gain, part, rests in zip(shown["gain"], parts, shown[ASSUMES_HALF], strict=True)
+    ]
+    ax = style.named_rows(ax, names or ["no set is listed"], remarks or [""], 0.3)
+    ax.lines[0].remove()  # the line at 0 means nothing here
+    before, colours = worst[shown[BEST_PART]].to_numpy(), style.colours(means)
+    ax.hlines(rows, shown["worst_mean"], before, "#DDDDDD", lw=4, zorder=1)
+    errors = [
+        (shown["worst_mean"] - shown["ci_low"]).clip(0),
+        (shown["ci_high"] - shown["worst_mean"]).clip(0),
+    ]
+    handles: dict[str, Any] = {
+        name: ax.plot(means.loc[names, name], rows, "|", color=colours[name], ms=12, mew=1.5)[0]
+        for name in means
+    }
+    handles["worst"] = ax.errorbar(
+        shown["worst_mean"], rows, xerr=errors, fmt="ko", ms=4, capsize=2
+    )
+    handles["best part, at its worst"] = ax.plot(before, rows, "o", color="#777777", mfc="white")[0]
+    handles["wild type, at its worst"] = ax.axvline(
+        worst[WILD_TYPE], color="#444444", ls="--", lw=1
+    )
+    style.key_above(ax, handles)
+    ax.set_xlabel(style.plain(f"mean of {shortened(title, 2 * _READOUT_WIDTH)}; goal: {goal}"))
+    style.add_notes(ax, left_out("sets", {"ranked lower": len(table) - len(shown)}))
     return ax

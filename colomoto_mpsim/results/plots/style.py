@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -13,7 +13,7 @@ from matplotlib.gridspec import SubplotSpec
 from colomoto_mpsim.common.wording import counted, percent
 from colomoto_mpsim.model.parser import QUOTED
 from colomoto_mpsim.model.phenotypes import OTHER, UNRESOLVED
-from colomoto_mpsim.results.pages.shortening import apart
+from colomoto_mpsim.results.pages.shortening import apart, distinct
 from colomoto_mpsim.results.stats.estimates import VISIBLY_UNRESOLVED
 from colomoto_mpsim.results.tables.fates import NONE
 from colomoto_mpsim.results.tables.rows import RowKind
@@ -30,6 +30,7 @@ HALF_NOTE = f"{HALF_IN_MEANS};\nits interval allows any share"
 MUTANT_WIDTH = 52  # the letters in the label of a row
 LEGEND_LINE, LEGEND_NAME = 44, 170  # the letters in a line of a legend, and in an entry
 _LINE_INCHES, _SMALL_LINE_INCHES, _SMALL_LETTERS_AN_INCH = 0.17, 0.15, 14
+_PLOT_INCHES = 6  # beside the names of rows
 _ENTRY_INCHES = 0.08  # between the entries of a legend
 
 
@@ -38,6 +39,33 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
         _, ax = plt.subplots(figsize=(width, min(height, 200)), layout="constrained")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def named_rows(ax: Axes | None, names: list[str], remarks: list[str], pitch: float) -> Axes:
+    """A row for each name, with its remark on the right."""
+    ticks = distinct(names, MUTANT_WIDTH)
+    width = _PLOT_INCHES + inches(ticks) + 0.8 * inches(remarks)
+    ax = axes(ax, width, max(2.2 + pitch * len(names), 3))
+    ax.axvline(0, color="#444444", linewidth=0.8, zorder=1)
+    ax.set_yticks(range(len(names)), map(plain, ticks))
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    right = ax.secondary_yaxis("right")
+    right.set_yticks(range(len(names)), map(plain, remarks), size="small")
+    right.tick_params(length=0)
+    right.spines["right"].set_visible(False)
+    return ax
+
+
+def key_above(ax: Axes, handles: Mapping[str, Any]) -> None:
+    ax.legend(
+        handles.values(),
+        map(plain, handles),
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=min(len(handles), 4),
+        frameon=False,
+        fontsize="small",
+    )
 
 
 def place_of(ax: Axes) -> SubplotSpec:

@@ -264,3 +264,24 @@ def _beta_quantile(a: Floats, b: Floats, tail: float) -> Floats:
     # A quantile is slow, and large tables hold few distinct counts.
     distinct, where = np.unique(a + 1j * b, return_inverse=True)
     return betaincinv(distinct.real, distinct.imag, tail)[where]
+
+
+_STAKES = 1 / (1 + 2.0 ** np.arange(-4, 12))
+
+
+def running_low(runs: Array, total: Array, squares: Array, risk: float) -> Floats:
+    """A bound under the mean of a value that is never negative, however often it is looked at.
+
+    It rules out each mean against which betting a fixed stake on every run would have multiplied
+    the wealth by over 1 / risk (Ville's inequality; Waudby-Smith and Ramdas). The risk is shared
+    among some stakes. Of all runs with these sums, those that are either 0 or one other value win
+    least, so their wealth stands in for the true one.
+    """
+    is_positive = total > 1e-9
+    value = np.divide(squares, total, out=np.ones(total.shape), where=is_positive).clip(1e-9)
+    hits, low = np.clip(total / value, 1e-9, np.maximum(runs, 1e-9)), np.zeros(total.shape)
+    with np.errstate(over="ignore"):
+        for stake in _STAKES:
+            needed = np.log(len(_STAKES) / risk) - (runs - hits) * np.log1p(-stake)
+            low = np.maximum(low, stake * value / (np.exp(needed / hits) - 1 + stake))
+    return low * is_positive

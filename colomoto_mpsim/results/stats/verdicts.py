@@ -16,8 +16,12 @@ NO_EFFECT = "no effect"
 UNDECIDED = "undecided"
 TOLERANCE = 0.05
 ASSUMES_HALF = "assumes_half"
+PASS, FAIL = "pass", "fail"
+SLACK = 0.01
+"""Many true means lie exactly on a bound. So within this much of one, either verdict is right."""
 
 Flags = NDArray[np.bool_]
+_NARROW = 3 * SLACK
 _NOISE = 1e-12  # of floats, in a sum of weights
 
 
@@ -86,6 +90,28 @@ class Effect(NamedTuple):
                 & (most >= 0).all(Axis.VARIANT, keepdims=True)
             )
         return np.asarray(np.any(ways, axis=0))
+
+
+class Expected(NamedTuple):
+    """The means that meet some expectations. One ``is_strict`` if its bounds themselves do not."""
+
+    low: Floats | float
+    high: Floats | float
+    is_strict: Flags | bool
+
+    def judged(self, low: Floats, high: Floats) -> tuple[Flags, Flags]:
+        """Where intervals pass, and where they fail. Only a narrow one may use the `SLACK`."""
+        slack = np.where(high - low <= _NARROW, np.where(self.is_strict, -SLACK, SLACK), 0.0)
+        least, most = self.low - slack, self.high + slack
+        nearly_in, nearly_out = (low >= least) & (high <= most), (high <= least) | (low >= most)
+        is_in, is_out = (low > self.low) & (high < self.high), (high < self.low) | (low > self.high)
+        return (
+            np.where(self.is_strict, is_in & ~nearly_out, nearly_in),
+            np.where(self.is_strict, nearly_out, is_out & ~nearly_in),
+        )
+
+    def verdicts(self, low: Floats, high: Floats) -> Array:
+        return np.select(self.judged(low, high), [PASS, FAIL], UNDECIDED).astype(object)
 
 
 def assumes_half(verdicts: Callable[[Averages], Array]) -> Flags:

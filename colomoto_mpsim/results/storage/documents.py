@@ -1,13 +1,17 @@
 """The saved format: JSON with a version and a checksum. ``docs/saved-files.md`` describes it."""
 
+import base64
 import hashlib
 import json
+import math
 import re
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.law.dynamics import Dynamics
@@ -216,6 +220,42 @@ def decode_outcome(document: Document, shared: Mapping[str, Any]) -> Outcome:
         runs=runs,
         counters=decode_counters(document),
     )
+
+
+def encode_array(array: NDArray[Any]) -> Document:
+    little = array.astype(array.dtype.newbyteorder("<"))
+    data = base64.b64encode(zlib.compress(little.tobytes(), 1)).decode()
+    return {"type": little.dtype.str, "shape": list(array.shape), "data": data}
+
+
+def decode_array(document: Document) -> NDArray[Any]:
+    data = zlib.decompress(base64.b64decode(document["data"]))
+    return np.frombuffer(data, document["type"]).reshape(document["shape"]).copy()
+
+
+def encode_table(table: pd.DataFrame) -> Document:
+    """By column. JSON has no number that is not finite, so those are null or text."""
+
+    def spelt(value: Any) -> Any:
+        is_finite = not isinstance(value, float) or math.isfinite(value)
+        return value if is_finite else None if math.isnan(value) else {"float": str(value)}
+
+    return {
+        "columns": [[title, list(map(spelt, cells.tolist()))] for title, cells in table.items()]
+    }
+
+
+def decode_table(document: Document) -> pd.DataFrame:
+    def read(value: Any) -> Any:
+        return (
+            float(value["float"])
+            if isinstance(value, dict)
+            else math.nan
+            if value is None
+            else value
+        )
+
+    return pd.DataFrame({title: list(map(read, cells)) for title, cells in document["columns"]})
 
 
 def _encode_rule(rule: Rule) -> Document:

@@ -92,7 +92,7 @@ def try_step(
     that moved has its depth and its sleepers cleared.
     """
     n = lanes.count.components
-    load(lanes, batch.states)
+    load(lanes, batch)
     _set_depths(law, lanes, step, batch)
     moving = busy_lanes(lanes)
     moving &= find_unstable(wiring, lanes, step.unstable)

@@ -65,7 +65,7 @@ def _grow(wiring: Wiring, lanes: Lanes, step: StepPlanes, forest: Forest, among:
         for e in range(wiring.rules[parent].first_edge, wiring.rules[parent].end_edge):
             i = wiring.edges[e].target
             if fresh & forest.outside[i] and size < _TWIGS_A_COMPONENT * n:
-                needs = forced(wiring, lanes.nodes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
+                needs = forced(wiring, lanes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
                 size = _join(forest, size, i, parent, needs & fresh & forest.outside[i])
         lanes.fixed[2 * parent], lanes.fixed[2 * parent + 1] = zero, one
     return size

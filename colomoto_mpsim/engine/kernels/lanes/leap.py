@@ -47,7 +47,7 @@ def leap(wiring: Wiring, lanes: Lanes, literals: Array, batch: Batch, copies: in
     an exit that is slow to confirm must count as much as any.
     """
     n = lanes.count.components
-    load(lanes, batch.states)
+    load(lanes, batch)
     busy = busy_lanes(lanes)
     trap_space(wiring, lanes)
     for i in range(n):
@@ -61,7 +61,7 @@ def leap(wiring: Wiring, lanes: Lanes, literals: Array, batch: Batch, copies: in
         sweeps, hopeful, changed = sweeps + 1, repeat(0), repeat(0)
         for k in range(listed):
             i = lanes.listed[k]
-            holds = forced(wiring, lanes.nodes, literals, i, literals[2 * i + 1])
+            holds = forced(wiring, lanes, literals, i, literals[2 * i + 1])
             had = literals[2 * i] | literals[2 * i + 1]
             literals[2 * i] &= holds
             literals[2 * i + 1] &= holds

@@ -28,9 +28,9 @@ def prune(wiring: Wiring, lanes: Lanes, literals: Array, with_opposites: bool) -
                 lanes.dirty[i] = 0
                 zero, one = literals[2 * i], literals[2 * i + 1]
                 if with_opposites:
-                    gives_zero, gives_one = forced_each(wiring, lanes.nodes, literals, i)
+                    gives_zero, gives_one = forced_each(wiring, lanes, literals, i)
                 else:
-                    gives_zero = gives_one = forced(wiring, lanes.nodes, literals, i, one)
+                    gives_zero = gives_one = forced(wiring, lanes, literals, i, one)
                 literals[2 * i], literals[2 * i + 1] = zero & gives_zero, one & gives_one
                 lost = (zero & ~gives_zero) | (one & ~gives_one)
                 wake_targets(wiring, lanes.dirty, i, lost)
@@ -56,7 +56,7 @@ def percolate(wiring: Wiring, lanes: Lanes, literals: Array) -> Vector:
             i = wiring.order[k]
             if lanes.dirty[i]:
                 lanes.dirty[i] = 0
-                zero, one = forced_each(wiring, lanes.nodes, literals, i)
+                zero, one = forced_each(wiring, lanes, literals, i)
                 new = (zero | one) & ~(literals[2 * i] | literals[2 * i + 1])
                 literals[2 * i], literals[2 * i + 1] = zero, one
                 wake_targets(wiring, lanes.dirty, i, new)

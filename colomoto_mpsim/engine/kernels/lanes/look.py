@@ -62,9 +62,9 @@ def _read_out(wiring: Wiring, lanes: Lanes, look: Look) -> Vector:
     """Give each probe, or else each component, its value. Returns the lanes where one is open."""
     n, open_lanes = lanes.count.components, repeat(0)
     for k in range(lanes.count.probes):
-        zero, one = forced_each(wiring, lanes.nodes, look.sure, n + k)
+        zero, one = forced_each(wiring, lanes, look.sure, n + k)
         look.ones[k], look.free[k] = one, ~(zero | one)
-        zero, one = forced_each(wiring, lanes.nodes, look.possible, n + k)
+        zero, one = forced_each(wiring, lanes, look.possible, n + k)
         open_lanes |= look.free[k] & (zero | one)
     for i in range(0 if lanes.count.probes else n):
         look.ones[i], look.free[i] = (
@@ -182,7 +182,7 @@ def look_at(
 ) -> None:
     """Settle the runs whose end is known. Only a close look refutes literals."""
     n, busy = lanes.count.components, busy_lanes(lanes)
-    load(lanes, batch.states)
+    load(lanes, batch)
     trap_space(wiring, lanes)
     for i in range(n):
         lanes.dirty[i] = bool(free_lanes(lanes, i))

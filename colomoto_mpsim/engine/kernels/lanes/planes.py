@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.bits import ONE, lowest_bit
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.network import Wiring
@@ -23,6 +24,7 @@ SIZES = record(
     components=np.int64,
     probes=np.int64,
     lanes=np.int64,
+    has_holds=np.bool_,
     is_small=np.bool_,  # asking every rule in each round costs less than marking those to ask
 )
 _SMALL_NODES = 400
@@ -37,6 +39,7 @@ class Lanes(NamedTuple):
     listed: Array  # some components, for the kernel at hand
     halt: Array  # set by another thread to end the work
     x: Array
+    holds: Array  # as the batch has them
     fixed: Array  # [2 i + v]: the sub-hypercube at hand has i at v
     noise: Array  # a plane for each component, for the kernel at hand
     nodes: Array  # the nodes of the diagram at hand
@@ -56,7 +59,7 @@ def new_lanes(wiring: Wiring, halt: Array) -> Lanes:
     count["is_small"] = len(wiring.nodes) < _SMALL_NODES
     diagram = int(max(wiring.nodes[child].max(initial=1) for child in ("low", "high"))) + 2
     lists = np.zeros(LANES, np.int32), np.zeros(n, np.uint8), np.zeros(n, np.uint32)
-    return Lanes(count, *lists, halt, *carve([n, 2 * n, n, 2 * diagram, 64, 4]))
+    return Lanes(count, *lists, halt, *carve([n, n, 2 * n, n, 2 * diagram, 64, 4]))
 
 
 @kernel
@@ -99,9 +102,12 @@ def load_planes(lanes: Lanes, planes: Array, count: int, table: Array, parts: in
 
 
 @inlined
-def load(lanes: Lanes, states: Array) -> None:
-    """Put each lane's row of ``states`` in x."""
-    load_planes(lanes, lanes.x, lanes.count.components, states, 1)
+def load(lanes: Lanes, batch: Batch) -> None:
+    """Put each lane's state in x, with its holds."""
+    load_planes(lanes, lanes.x, lanes.count.components, batch.states, 1)
+    lanes.count.has_holds = batch.shape.has_holds
+    if batch.shape.has_holds:
+        load_planes(lanes, lanes.holds, lanes.count.components, batch.holds, 1)
 
 
 @kernel

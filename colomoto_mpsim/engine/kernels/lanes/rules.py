@@ -8,7 +8,7 @@ from colomoto_mpsim.engine.kernels.vectors import Vector, repeat
 
 
 @inlined
-def forced(wiring: Wiring, nodes: Array, literals: Array, i: int, value: Vector) -> Vector:
+def diagram_gives(wiring: Wiring, nodes: Array, literals: Array, i: int, value: Vector) -> Vector:
     """The lanes in which rule i has the lane's ``value`` wherever the ``literals`` hold.
 
     ``literals[2 j + v]`` says that j is v. Where j has both, each path may take the one that suits
@@ -25,9 +25,23 @@ def forced(wiring: Wiring, nodes: Array, literals: Array, i: int, value: Vector)
 
 
 @inlined
-def forced_each(wiring: Wiring, nodes: Array, literals: Array, i: int) -> tuple[Vector, Vector]:
+def _may_be_held(lanes: Lanes, i: int) -> bool:
+    return bool(lanes.count.has_holds and i < lanes.count.components)
+
+
+@inlined
+def forced(wiring: Wiring, lanes: Lanes, literals: Array, i: int, value: Vector) -> Vector:
+    """`diagram_gives`, where the rule of a component that a lane holds is its value."""
+    gives = diagram_gives(wiring, lanes.nodes, literals, i, value)
+    if _may_be_held(lanes, i):
+        return (gives & ~lanes.holds[i]) | (lanes.holds[i] & ~(lanes.x[i] ^ value))
+    return gives
+
+
+@inlined
+def forced_each(wiring: Wiring, lanes: Lanes, literals: Array, i: int) -> tuple[Vector, Vector]:
     """`forced` to 0 and to 1, in one pass. Each node then takes two planes."""
-    rule, at = wiring.rules[i], 4
+    rule, nodes, at = wiring.rules[i], lanes.nodes, 4
     nodes[0], nodes[1], nodes[2], nodes[3] = repeat(-1), repeat(0), repeat(0), repeat(-1)
     for k in range(rule.first_node, rule.end_node):
         node = wiring.nodes[k]
@@ -37,7 +51,11 @@ def forced_each(wiring: Wiring, nodes: Array, literals: Array, i: int) -> tuple[
         nodes[at] = (low & (high | zero)) | (high & one)
         nodes[at + 1] = (other_low & (other_high | zero)) | (other_high & one)
         at += 2
-    return nodes[2 * rule.root], nodes[2 * rule.root + 1]
+    zero, one = nodes[2 * rule.root], nodes[2 * rule.root + 1]
+    if _may_be_held(lanes, i):
+        held, x = lanes.holds[i], lanes.x[i]
+        return (zero & ~held) | (held & ~x), (one & ~held) | (held & x)
+    return zero, one
 
 
 @inlined
@@ -61,6 +79,6 @@ def find_unstable(wiring: Wiring, lanes: Lanes, unstable: Array) -> Vector:
     moving = repeat(0)
     fix_configuration(lanes)
     for i in range(lanes.count.components):
-        unstable[i] = forced(wiring, lanes.nodes, lanes.fixed, i, ~lanes.x[i])
+        unstable[i] = forced(wiring, lanes, lanes.fixed, i, ~lanes.x[i])
         moving |= unstable[i]
     return moving

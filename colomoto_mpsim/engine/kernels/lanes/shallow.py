@@ -69,7 +69,7 @@ def stride(
 ) -> None:
     """Give the runs in the lanes that many turns. One that stalls is left with a depth."""
     n, counter = lanes.count.components, step.depth
-    load(lanes, batch.states)
+    load(lanes, batch)
     moving = busy = busy_lanes(lanes)
     stalled = busy
     for b in range(DEPTH_BITS):

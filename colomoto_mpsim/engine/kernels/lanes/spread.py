@@ -51,7 +51,7 @@ def refresh(wiring: Wiring, lanes: Lanes, step: StepPlanes, i: int, wanting: Vec
     is_asked = (lanes.count.is_small | (lanes.dirty[i] != 0)) & bool(wanting)
     if is_asked:
         lanes.dirty[i] = 0
-        step.held[i] = forced(wiring, lanes.nodes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
+        step.held[i] = forced(wiring, lanes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
     return is_asked
 
 
@@ -121,7 +121,7 @@ def glance(wiring: Wiring, lanes: Lanes, step: StepPlanes, listed: int) -> Vecto
     for k in range(listed):
         i = lanes.listed[k]
         x, unstable, flips = lanes.x[i], step.unstable[i], step.flips[i]
-        gone = forced(wiring, lanes.nodes, lanes.fixed, i, x ^ unstable) & ~(flips & unstable)
+        gone = forced(wiring, lanes, lanes.fixed, i, x ^ unstable) & ~(flips & unstable)
         lanes.fixed[2 * i] |= gone & ~x
         lanes.fixed[2 * i + 1] |= gone & x
         failed |= gone & flips

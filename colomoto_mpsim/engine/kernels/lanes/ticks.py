@@ -72,7 +72,7 @@ def new_clock(until: Array, probes: int) -> Clock:
 def _read_probes(wiring: Wiring, lanes: Lanes, clock: Clock, among: Vector) -> None:
     """Bring ``seen`` and ``changed`` up to date in those lanes. ``lanes.fixed`` holds x."""
     for k in range(lanes.count.probes):
-        value = forced(wiring, lanes.nodes, lanes.fixed, lanes.count.components + k, repeat(-1))
+        value = forced(wiring, lanes, lanes.fixed, lanes.count.components + k, repeat(-1))
         clock.changed[k] = (value ^ clock.seen[k]) & among
         clock.seen[k] ^= clock.changed[k]
 
@@ -83,7 +83,7 @@ def _with_fixed_probes(wiring: Wiring, lanes: Lanes) -> Vector:
     trap_space(wiring, lanes)
     fixed = repeat(-1)
     for k in range(lanes.count.probes):
-        zero, one = forced_each(wiring, lanes.nodes, lanes.fixed, lanes.count.components + k)
+        zero, one = forced_each(wiring, lanes, lanes.fixed, lanes.count.components + k)
         fixed &= zero | one
     return fixed
 
@@ -164,7 +164,7 @@ def tick(
     """
     n, probes, counter = lanes.count.components, lanes.count.probes, step.depth
     is_single, is_course = law.step.weighing == SINGLE, course.count.points > 0
-    load(lanes, batch.states)
+    load(lanes, batch)
     if is_course:
         load_planes(lanes, clock.seen, probes, batch.ends, 2)
     going = busy = busy_lanes(lanes)

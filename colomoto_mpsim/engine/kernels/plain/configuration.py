@@ -18,7 +18,7 @@ def _refresh(wiring: Wiring, work: Workspace, i: int) -> None:
             node = wiring.nodes[rule.first_node + at - 2]
             at = node.high if cells[node.regulator].value else node.low
         cell.goal = at
-    unstable = cell.goal ^ cell.value
+    unstable = (cell.goal ^ cell.value) > cell.held
     if unstable != cell.unstable:
         cell.unstable = unstable
         if unstable:

@@ -58,4 +58,4 @@ def draw_sleepers(law: Law, work: Workspace, stream: Record) -> None:
         chance = waking_chance(law, speed)
         if cell.unstable and cell.place <= first:
             chance = speed if cell.place < first else 1.0
-        cell.asleep = chance < 1 and uniform(stream) >= chance
+        cell.asleep = cell.held or (chance < 1 and uniform(stream) >= chance)

@@ -130,9 +130,10 @@ def walk_plainly(wiring: Wiring, law: Law, work: Workspace, batch: Batch, traces
         if walk.status != WANTS_PLAIN or work.halt[0]:
             continue
         for i in range(n):
-            work.cells[i].value = batch.states[row * words + (i >> 6)] >> place_of(i) & ONE
-        for i in range(n if walk.woken else 0):
-            work.cells[i].asleep = batch.sleepers[row * words + (i >> 6)] >> place_of(i) & ONE
+            cell, at = work.cells[i], row * words + (i >> 6)
+            cell.value = batch.states[at] >> place_of(i) & ONE
+            cell.held = batch.holds[at] >> place_of(i) & uint64(batch.shape.has_holds)
+            cell.asleep = cell.held | (batch.sleepers[at] >> place_of(i) & uint64(walk.woken))
         set_configuration(wiring, work)
         _walk(wiring, law, work, batch.stream, walk, traces[row])
         for w in range(words):

@@ -15,6 +15,7 @@ CELL = record(
     value=np.uint8,  # x_i
     goal=np.uint8,  # f_i(x)
     unstable=np.uint8,
+    held=np.uint8,  # it keeps its value, so it is stable and asleep
     asleep=np.uint8,  # out of K for the whole step
     removed=np.uint8,
     row=np.uint16,  # x's row in the truth table

@@ -1,0 +1,1 @@
+"""The search for the best sets of interventions. ``docs/method.md`` has its reasons."""

@@ -1,0 +1,287 @@
+"""The race: sets are sieved in waves, best first, and those that get through run until settled."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from colomoto_mpsim._version import __version__
+from colomoto_mpsim.common.progress import Progress
+from colomoto_mpsim.engine.kernels.records import Array
+from colomoto_mpsim.engine.threads import Halt, on_executor, on_threads
+from colomoto_mpsim.errors import DamagedError, warn
+from colomoto_mpsim.io import files
+from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.studies.checkpoint import Folder
+from colomoto_mpsim.studies.sampling import Sampling, derived_seed
+from colomoto_mpsim.studies.search.arena import LOST, Arena, Request
+from colomoto_mpsim.studies.search.candidates import lots
+from colomoto_mpsim.studies.search.goals import Goal, Reaching, Review, Wants
+from colomoto_mpsim.studies.search.standings import OPEN, Sieving, Standings, sieve
+
+_FIRST_WAVE, _WAVE_GROWTH, _LARGEST_WAVE = 1024, 3, 2**18
+_TASKS_A_STEP = (
+    4  # at least. Tasks may not depend on the number of workers, since a seed fixes them
+)
+_LEAST_BLOCK, _LARGEST_BLOCK = 128, 8192  # sets in a task of the sieve
+_LEAST_TASK, _LARGEST_TASK = 2048, 2**15  # runs in one of the race
+_LARGEST_LOT = 16  # tasks grow with the members, up to so many times, since each has its own batch
+_LEAST_RUNS, _DOUBLED_RUNS, _LEAST_ROUND = 16, 512, 16_384
+_EMPTY_SET_RUNS = 512
+_BRIEF_RUNS = (128, 2048)  # on an arm between two waves, from few sets left to many
+_SETS_A_BRIEF_RUN = 64
+_CROWD = 50_000  # so many open sets are settled before the next wave, to bound the memory
+_SIEVE_SHARE, _RUNS_A_SET = 0.75, 32  # of the budget, until the race is over; and at least
+_SUBMITTED = 256
+_SAVING_SECONDS = 2.0
+_STATE = "search.json"
+
+
+class Finish(NamedTuple):
+    """Sets go by their numbers. ``tolerance`` is the one that was reached, from 0 to 1."""
+
+    parts: dict[int, list[int]]  # of each listed set
+    undecided: dict[int, str]
+    tolerance: float
+    unseen: int
+    is_complete: bool
+    runs: int
+
+
+class Race:
+    """Each step follows from the state alone, so a checkpoint needs to keep only that."""
+
+    def __init__(self, goal: Goal, sampling: Sampling, budget: int, folder: Folder | None) -> None:
+        self._goal, self._arena, self._candidates = goal, goal.arena, goal.candidates
+        self._sampling, self._budget = sampling, budget
+        self._path = folder.path / _STATE if folder else None
+        self._table = Standings.blank(np.zeros(1, int), goal.arena)
+        self._hints = np.zeros(goal.candidates.firsts[-2], np.float32)  # guesses, of smaller sets
+        self._size = self._sieved = self._steps = self._runs = 0
+        self._order = np.empty(0, np.int32)  # of the sets of that size
+        self._lot = min(max(len(arm.entrants) for arm in goal.arena.arms), _LARGEST_LOT)
+        self._resume()
+
+    def run(self, bar: Progress) -> Finish:
+        saved, shown = time.monotonic(), 0
+        while self._step():
+            self._steps += 1
+            settled = max(shown, len(self._candidates) - self._unseen - self._open)
+            bar(settled - shown)
+            shown = settled
+            if time.monotonic() - saved > _SAVING_SECONDS:
+                self._save()
+                saved = time.monotonic()
+        self._save()
+        bar(len(self._candidates) - shown)
+        return self._finish()
+
+    @property
+    def _unseen(self) -> int:
+        later = sum(map(len, self._candidates.by_size[self._size + 1 :]))
+        return later + len(self._order) - self._sieved
+
+    def _step(self) -> bool:
+        """Do the next thing, if there is one."""
+        left, table, self._open = self._budget - self._runs, self._table, 0
+        if self._steps == 0:
+            arms = np.arange(len(self._arena.arms))
+            runs = np.full(len(arms), min(_EMPTY_SET_RUNS, left // 8 // len(arms)))
+            self._sample(np.zeros_like(arms), arms, runs)
+            return True
+        review = self._goal.review(table, is_brief=True)
+        self._open, is_last_of_size = len(review.open), self._sieved == len(self._order)
+        must_settle = self._open > _CROWD or (isinstance(self._goal, Reaching) and is_last_of_size)
+        for_the_sieve = int(_SIEVE_SHARE * self._budget) - self._runs
+        if self._unseen and not must_settle and for_the_sieve >= _RUNS_A_SET:
+            most = np.clip(self._unseen // _SETS_A_BRIEF_RUN, *_BRIEF_RUNS)
+            is_due = table.runs[review.wants.rows, review.wants.arms] < most
+            wants = Wants(*(each[is_due] for each in review.wants))
+            return self._race(wants, for_the_sieve // 16) or self._sieve(for_the_sieve)
+        review = self._goal.review(table, is_brief=False)
+        if self._race(review.wants, left):
+            return True
+        if len(review.wants.rows) or not self._unseen or left < _RUNS_A_SET:
+            return False
+        self._drop_the_settled(review)
+        return self._sieve(left)
+
+    def _race(self, wants: Wants, budget: int) -> bool:
+        """More runs for the arms that have the fewest, for their weight."""
+        had = self._table.runs[wants.rows, wants.arms]
+        order = np.argsort(ranks := had / wants.weights, kind="stable")
+        runs = np.where(had < _DOUBLED_RUNS, had.clip(_LEAST_RUNS), had // 2).astype(int)[order]
+        if not len(order) or budget < _LEAST_RUNS:
+            return False
+        is_due = (ranks[order] <= 2 * ranks.min()) | (runs.cumsum() <= _LEAST_ROUND)
+        runs = np.diff((runs * is_due).cumsum().clip(max=budget), prepend=0)
+        self._sample(wants.rows[order[runs > 0]], wants.arms[order[runs > 0]], runs[runs > 0])
+        return True
+
+    def _sample(self, rows: Array, arms: Array, runs: Array) -> None:
+        size = np.clip(runs.sum() // _TASKS_A_STEP, _LEAST_TASK, _LARGEST_TASK * self._lot)
+        # Each request is cut in pieces, and those of one arm are dealt into tasks.
+        owners = np.argsort(arms, kind="stable")
+        owners = owners.repeat(-(-runs[owners] // size))
+        before = np.arange(len(owners)) - np.maximum.accumulate(
+            np.where(np.diff(owners, prepend=-1) != 0, np.arange(len(owners)), 0)
+        )
+        pieces = (runs[owners] - before * size).clip(max=size)
+        cuts = np.flatnonzero(np.diff(pieces.cumsum() // size) | np.diff(arms[owners])) + 1
+        sets = self._candidates.sets(self._table.numbers[rows])
+        lots_of_owners = np.split(owners, cuts)
+        tasks = [
+            Request(sets[own], arms[own], counts, self._seed(k))
+            for k, (own, counts) in enumerate(
+                zip(lots_of_owners, np.split(pieces, cuts), strict=True)
+            )
+        ]
+        sums = np.zeros((len(rows), 4))
+        for own, found in zip(lots_of_owners, self._do(Arena.sums, tasks), strict=True):
+            np.add.at(sums, own, found)
+        self._table.add(rows, arms, sums, self._arena, self._goal.risk)
+        self._runs += int(runs.sum())
+
+    def _sieve(self, budget: int) -> bool:
+        """The next wave."""
+        if self._sieved == len(self._order):
+            self._begin_next_size()
+        wave = min(max(_FIRST_WAVE, _WAVE_GROWTH * self._sieved), _LARGEST_WAVE)
+        numbers = self._order[self._sieved : self._sieved + min(wave, budget // _RUNS_A_SET)]
+        self._sieved += len(numbers)
+        thresholds = self._goal.thresholds(self._table, numbers)
+        self._note_hints(numbers[thresholds < 0], 1.0)
+        numbers, thresholds = numbers[thresholds >= 0], thresholds[thresholds >= 0]
+        size = np.clip(len(numbers) // _TASKS_A_STEP, _LEAST_BLOCK, _LARGEST_BLOCK * self._lot)
+        blocks = [slice(first, first + size) for first in range(0, len(numbers), size)]
+        tasks = [
+            Sieving(
+                numbers=numbers[block],
+                sets=self._candidates.sets(numbers[block]),
+                thresholds=thresholds[block],
+                empty_set=self._table.only([0]),
+                risk=self._goal.risk,
+                budget=budget * len(numbers[block]) // len(numbers),
+                seed=self._seed(k),
+            )
+            for k, block in enumerate(blocks)
+        ]
+        results = self._do(sieve, tasks)
+        for task, result in zip(tasks, results, strict=True):
+            self._note_hints(task.numbers, result.guesses)
+            self._runs += result.runs
+        table = self._table.joined(*(result.survivors for result in results))
+        parts = np.unique(self._candidates.parts(table.numbers))
+        self._table = table.joined(Standings.blank(parts, self._arena, is_out=True))
+        return True
+
+    def _note_hints(self, numbers: Array, guesses: Array | float) -> None:
+        if self._size < self._candidates.size:
+            self._hints[numbers] = guesses
+
+    def _begin_next_size(self) -> None:
+        table, goals = self._table, slice(self._arena.goals)
+        rows = np.flatnonzero(table.runs[:, goals].all(axis=1))
+        self._hints[table.numbers[rows]] = table.guesses(rows, 1)[:, goals].max(axis=1)
+        self._size, self._sieved = self._size + 1, 0
+        self._put_in_order()
+
+    def _put_in_order(self) -> None:
+        """The sets whose parts look best come first, so that a good bar is found early."""
+        numbers, keys = self._candidates.by_size[self._size], []
+        for lot in lots(numbers):
+            hints = self._hints[self._candidates.parts(lot)]
+            keys.append(hints.min(axis=1) + hints.mean(axis=1))
+        self._order = numbers[np.argsort(np.concatenate(keys), kind="stable")][
+            : self._size and None
+        ]
+
+    def _drop_the_settled(self, review: Review) -> None:
+        table = self._table
+        is_kept = (table.numbers < self._candidates.firsts[-2]) | table.is_proven
+        is_kept[review.open] = True
+        self._table = table.only(is_kept)
+
+    def _seed(self, task: int) -> int:
+        return derived_seed(self._sampling.seed, "race", self._steps, task)
+
+    def _do(self, function: Callable[[Arena, Any, Halt], Any], tasks: Sequence[Any]) -> list[Any]:
+        """The results, in the order of the tasks."""
+        work, executor = partial(_perform, function, self._arena), self._sampling.executor
+        results: Iterator[Any] = (
+            on_threads(work, enumerate(tasks), self._sampling.jobs, ahead=1)
+            if executor is None
+            else on_executor(executor, work, enumerate(tasks), _SUBMITTED)
+        )
+        with closing(results):  # type: ignore[type-var]
+            found = {number: result for (number, _), result in results}
+        return [found[number] for number in range(len(tasks))]
+
+    def _finish(self) -> Finish:
+        table, goal = self._table, self._goal
+        review = goal.review(table, is_brief=False)
+        is_cut_short = len(review.wants.rows) > 0
+        is_apart = review.is_spent | (not is_cut_short)
+        shortfalls = [goal.tolerance, *review.shortfalls[~is_apart]]
+        shortfalls += [goal.shortfall_of_the_unseen(table)] if self._unseen else []
+        undecided = {int(table.numbers[row]): self._why_open(row) for row in review.open[is_apart]}
+        if isinstance(goal, Reaching):
+            left = table.numbers[review.open[~is_apart]].tolist()
+            undecided |= dict.fromkeys(left, "the budget ran out")
+        numbers = table.numbers[review.listed]
+        parts = {
+            number: [
+                p for p in np.unique(own).tolist() if not p or not table.fails[table.rows_of(p)]
+            ]
+            for number, own in zip(numbers.tolist(), self._candidates.parts(numbers), strict=True)
+        }
+        is_complete = not self._unseen and bool(is_apart.all())
+        return Finish(parts, undecided, max(shortfalls), self._unseen, is_complete, self._runs)
+
+    def _why_open(self, row: int) -> str:
+        table = self._table
+        rows = np.append(table.rows_of(self._candidates.parts(table.numbers[[row]])[0]), row)
+        if table.sums[row, :, LOST].any():
+            return "some of its runs are unresolved"
+        if (table.verdicts[row] == OPEN).any():
+            return "it is a close call in require"
+        if (table.verdicts[rows[rows > 0]] == OPEN).any() and not table.sums[rows, :, LOST].any():
+            return "a part of it is a close call in require"
+        return "some runs of a part of it, or of a listed set, are unresolved"
+
+    def _save(self) -> None:
+        if self._path is None:
+            return
+        arrays = self._table.arrays | {"hints": self._hints}
+        counts = {"size": self._size, "sieved": self._sieved, "steps": self._steps}
+        content = {name: documents.encode_array(array) for name, array in arrays.items()}
+        content = {"version": __version__, **counts, "runs": self._runs, "arrays": content}  # type: ignore[dict-item]
+        files.write_text(self._path, documents.dumps("search state", content))
+
+    def _resume(self) -> None:
+        if self._path is None or not self._path.exists():
+            return
+        try:
+            with documents.opened(self._path) as state:
+                arrays = {
+                    name: documents.decode_array(each) for name, each in state["arrays"].items()
+                }
+                counts = [state[name] for name in ("size", "sieved", "steps", "runs")]
+        except DamagedError as error:
+            warn(f"{error}. The search starts again")
+            return
+        self._size, self._sieved, self._steps, self._runs = counts
+        self._hints, self._table = arrays.pop("hints"), Standings(**arrays)
+        self._put_in_order()
+
+
+def _perform(
+    function: Callable[[Arena, Any, Halt], Any],
+    arena: Arena,
+    task: tuple[int, Any],
+    halt: Halt | None = None,
+) -> Any:
+    return function(arena, task[1], halt or Halt())
