@@ -166,7 +166,7 @@ def search(
 
     tolerance = _number(tolerance, "tolerance", is_positive=True)
     every = arms.goal_arms(design, members, candidates.holds, goal == "down")
-    goals, required = len(every), []
+    goals, required = len(every), list[Any]()
     if require is not None and (not isinstance(require, list | tuple) or require):
         limits: dict[str, Any] = {"time": sampling.time, "tolerance": tolerance, "cutoff": cutoff}
         for row in read_expectations(require, takes_models=True, **limits):
@@ -197,7 +197,7 @@ def search(
         {candidates.name(number): candidates.mutation(number) for number in shown},
         dynamics=laws,
         readouts=design.readouts,
-        conditions=None if None in design.conditions else design.conditions,  # type: ignore[arg-type]
+        conditions=None if None in design.conditions else design.conditions,
         runs=runs
         if runs not in (None, RUNS)
         else min(RUNS, max(_FRESH_RUNS_IN_ALL // cells, fewest)),

@@ -222,8 +222,8 @@ class Checkpoint:
         if again and not self._has_warned:
             self._has_warned = True
             warn(
-                f"{self._folder.path}: these mutants had another meaning when they were kept, in some "
-                "or all of their cells. The changelog has the corrections. Those cells are "
+                f"{self._folder.path}: these mutants had another meaning when they were kept, in "
+                "some or all of their cells. The changelog has the corrections. Those cells are "
                 f"computed again: {first_few(list(dict.fromkeys(again)), _NAMED_ENTRIES)}"
             )
 

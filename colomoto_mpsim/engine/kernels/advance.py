@@ -1,6 +1,6 @@
 """Whole runs, to their end or to their time. Those that are left are packed into lanes anew."""
 
-from colomoto_mpsim.engine.kernels.batch import OUT_OF_STEPS, WALKING, Batch, most_urgent
+from colomoto_mpsim.engine.kernels.batch import OUT_OF_STEPS, WALKING, Batch, most_urgent, runs_left
 from colomoto_mpsim.engine.kernels.jit import entry, inlined
 from colomoto_mpsim.engine.kernels.lanes.coins import seed_lanes
 from colomoto_mpsim.engine.kernels.lanes.course import Course
@@ -117,6 +117,8 @@ def advance(
     handed_over = 0
     while active > handed_over and not lanes.halt[0]:
         active = _look(wiring, stop_rule, lanes, look, batch, queues, active)
+        if active <= batch.shape.spared and runs_left(batch) <= batch.shape.spared:
+            break
         least, most, leaping = stop_rule.max_steps, 0, False
         for k in range(active):
             walk = batch.walks[queues.active[k]]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import uint64
 
-from colomoto_mpsim.engine.kernels.jit import entry, inlined
+from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
 from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
 from colomoto_mpsim.engine.kernels.streams import STREAM
 
@@ -40,7 +40,12 @@ WALK = record(
     approximated=np.bool_,
 )
 SHAPE = record(
-    runs=np.int64, words=np.int64, end_words=np.int64, slot_bits=np.int64, has_holds=np.bool_
+    runs=np.int64,
+    words=np.int64,
+    end_words=np.int64,
+    slot_bits=np.int64,
+    has_holds=np.bool_,
+    spared=np.int64,  # once only so many runs are left, they need not be finished
 )
 TOTALS = record(runs=np.int64, steps=np.int64, approximated=np.int64)
 ENTRY = record(runs=np.int64, cell=np.int32, reason=np.uint8)
@@ -71,7 +76,7 @@ def new_batch(runs: int, n: int, probes: int) -> Batch:
     """Room for a batch, to `clear` before each use."""
     words, end_words, slot_bits = words_for(n), words_for(probes or n), runs.bit_length() + 1
     return Batch(
-        shape=np.array([(runs, words, end_words, slot_bits, False)], SHAPE)[0],
+        shape=np.array([(runs, words, end_words, slot_bits, False, 0)], SHAPE)[0],
         stream=blank(STREAM),
         walks=np.empty(runs, WALK),
         states=np.empty(runs * words, np.uint64),
@@ -89,7 +94,7 @@ def clear(batch: Batch, seed: int, first_run: int) -> None:
     """Make it a batch of new runs, with the stream of those that begin at ``first_run``."""
     digest = hashlib.sha256(f"{seed:x} {first_run}".encode()).digest()
     batch.stream.base[0] = _STREAM_WORDS.unpack(digest)
-    batch.shape["has_holds"] = False
+    batch.shape["has_holds"] = batch.shape["spared"] = 0
     for array in (batch.walks.view(np.uint8), batch.counts, batch.slots):
         array.fill(0)
 
@@ -105,11 +110,19 @@ def to_flags(words: Array, count: int) -> Array:
     return np.unpackbits(np.ascontiguousarray(words).view(np.uint8), axis=-1, count=count)
 
 
+@kernel
+def runs_left(batch: Batch) -> int:
+    left = 0
+    for row in range(batch.shape.runs):
+        left += (batch.walks[row].status == WALKING) | (batch.walks[row].status > SETTLED)
+    return left
+
+
 @inlined
 def most_urgent(batch: Batch) -> int:
     """`WANTS_PLAIN` if any run does, else `ASKING` if any is, and else `SETTLED`."""
     found = SETTLED
-    for row in range(batch.shape.runs):
+    for row in range(batch.shape.runs if runs_left(batch) > batch.shape.spared else 0):
         if batch.walks[row].status == WANTS_PLAIN:
             return WANTS_PLAIN
         found = ASKING if batch.walks[row].status == ASKING else found

@@ -59,21 +59,24 @@ def run_batch(job: Job, runs: range, halt: Halt, tally: Tally) -> None:
             tally.add_changes(job.timing.changes(course, stopped, clock.now[stopped]))
 
 
-def run_held(job: Job, holds: Array, values: Array, halt: Halt) -> tuple[Array, Array]:
+def run_held(
+    job: Job, holds: Array, values: Array, halt: Halt, spared: int = 0
+) -> tuple[Array, Array]:
     """A run for each row of ``holds``, whose components start at their ``values`` and stay there.
 
-    Both are packed as a batch's states are. Returns which runs are resolved, and their probes.
+    Both are packed as a batch's states are. Returns each run's status, and its probes.
+    Up to ``spared`` of the last runs to end are left unfinished, since those cost most.
     """
     runs = range(len(holds))
     batch = _begun(job, runs, halt)
-    batch.shape["has_holds"], batch.holds[:] = True, holds.ravel()
+    batch.shape["has_holds"], batch.shape["spared"], batch.holds[:] = True, spared, holds.ravel()
     batch.states[:] = batch.states & ~batch.holds | values.ravel()
     if job.timing is None:
         _finish(job, batch, halt)
     else:
         _finish_in_time(job, job.timing, batch, halt)
     ends = batch.ends.reshape(len(runs), 2, -1).view(np.uint8)
-    return batch.walks["status"] == statuses.SETTLED, unpack(ends, job.width)
+    return batch.walks["status"].copy(), unpack(ends, job.width)
 
 
 def _only_end(job: Job, runs: int, halt: Halt) -> Array | None:

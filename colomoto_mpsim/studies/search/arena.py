@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colomoto_mpsim.engine.kernels.batch import to_words
+from colomoto_mpsim.engine.kernels.batch import SETTLED, WALKING, to_words
 from colomoto_mpsim.engine.kernels.law import SINGLE
 from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN
 from colomoto_mpsim.engine.kernels.records import Array
@@ -16,16 +16,19 @@ from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.readouts import Readout
+from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.results.data.endings import oscillates
 from colomoto_mpsim.results.stats.verdicts import Expected
 from colomoto_mpsim.studies.sampling import derived_seed
 from colomoto_mpsim.studies.search.candidates import Holds
 from colomoto_mpsim.studies.tasks import SentOnce
 
-RUNS, LOST, TOTAL, SQUARES = range(4)
-"""The sums of some runs: how many, how many unresolved, and the others' values and squares."""
+SUMS = RUNS, LOST, SKIPPED, TOTAL, SQUARES = range(5)
+"""The sums of some runs: how many they are, how many are unresolved, how many were left unfinished
+in haste, and the others' values and squares."""
 
 _PLAIN_COST = 30
+_SPARED = 32  # one run in so many
 
 
 class Entrant(NamedTuple):
@@ -72,17 +75,21 @@ class Arm(NamedTuple):
     def values(self, probed: Array) -> Array:
         if self.counts_oscillations:
             return oscillates(probed).astype(float)
-        found = self.readout.values(probed[:, self.columns])
+        found = self.readout.values(probed[:, self.columns].clip(max=FREE))
         return ((found - self.zero) / self.unit).round(12).clip(0, 1)
 
 
 class Request(NamedTuple):
-    """So many runs of each of some sets, each on one arm."""
+    """So many runs of each of some sets, each on one arm.
+
+    One that ``is_hasty`` leaves its last few runs unfinished. That only loosens bounds.
+    """
 
     sets: Array
     arms: Array
     runs: Array
     seed: int
+    is_hasty: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -93,7 +100,7 @@ class Arena(SentOnce):
     goals: int
 
     def sums(self, request: Request, halt: Halt) -> Array:
-        sums = np.zeros((len(request.runs), 4))
+        sums = np.zeros((len(request.runs), len(SUMS)))
         sums[:, RUNS] = request.runs
         for number in np.unique(request.arms).tolist():
             arm, rows = self.arms[number], np.flatnonzero(request.arms == number)
@@ -103,9 +110,12 @@ class Arena(SentOnce):
             ):
                 sets, job = request.sets[own], entrant.job._replace(seed=derived_seed(seed, k))
                 holds, values = (np.bitwise_or.reduce(each[sets.T]) for each in entrant[1:])
-                is_resolved, probed = run_held(job, holds, values, halt)
-                found = arm.values(probed.clip(0, 2)) * is_resolved
-                for column, each in ((LOST, ~is_resolved), (TOTAL, found), (SQUARES, found**2)):
+                spared = len(own) // _SPARED * request.is_hasty
+                status, probed = run_held(job, holds, values, halt, spared)
+                is_lost = (status != WALKING) & (status < SETTLED)
+                found = arm.values(probed) * (status == SETTLED)
+                columns = is_lost, ~is_lost & (status != SETTLED), found, found**2
+                for column, each in enumerate(columns, LOST):
                     sums[:, column] += np.bincount(own, each, len(sums))
         return sums
 

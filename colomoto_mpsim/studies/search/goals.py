@@ -19,7 +19,7 @@ _SURE_RUNS = 4096  # for a listed set, though fewer may keep the promise
 _SURE_RUNS_IN_ALL = 2**23
 _CHALLENGERS = 8  # for each place in the list
 _CLOSE_CALL_RUNS = 2**16  # of a requirement
-_MOST_WEIGHT = 16
+_MOST_WEIGHT = 256
 
 
 class Wants(NamedTuple):
@@ -58,6 +58,10 @@ class Goal(ABC):
     @abstractmethod
     def shortfall_of_the_unseen(self, table: Standings) -> float: ...
 
+    def has_bar(self, table: Standings) -> bool:
+        """Whether the thresholds are good enough to spend runs on."""
+        return True
+
     def _bounds(self, table: Standings) -> tuple[Array, Array]:
         goals = slice(self.arena.goals)
         return table.lows[:, goals].max(axis=1), table.highs[:, goals].max(axis=1)
@@ -95,14 +99,14 @@ class Goal(ABC):
         return np.stack([rows[at], arms])
 
     def _wants(self, table: Standings, pressed: Wants, anchors: list[Array]) -> Wants:
-        """Anchors are the arms on which many sets depend, so they get more runs than those do."""
+        """Anchors are the arms on which many sets depend, so they get half as many runs in all."""
         pairs = np.hstack(anchors)
         changes = [
             k for k in np.union1d(pairs[1], pressed.arms).tolist() if self.arena.arms[k].is_change
         ]
         changes = [k for k in changes if table.runs[0, k] < _CLOSE_CALL_RUNS]
         pairs = np.unique(np.hstack([pairs, np.array([[0] * len(changes), changes], int)]), axis=1)
-        weight = np.clip((len(pressed.rows) / max(pairs.shape[1], 1)) ** (2 / 3), 1, _MOST_WEIGHT)
+        weight = np.clip(len(pressed.rows) / 2 / max(pairs.shape[1], 1), 1, _MOST_WEIGHT)
         own = Wants(pairs[0], pairs[1], np.full(pairs.shape[1], weight))
         rows, arms, weights = map(np.concatenate, zip(own, pressed, strict=True))
         _, firsts = np.unique(rows * len(self.arena.arms) + arms, return_index=True)
@@ -120,6 +124,9 @@ class Best(Goal):
         proven = np.flatnonzero(table.is_proven)
         listed = proven[np.argsort(high[proven], kind="stable")[: self.top]]
         return listed, high[listed].max() if len(listed) == self.top else np.inf
+
+    def has_bar(self, table: Standings) -> bool:
+        return bool(table.is_proven.sum() >= self.top)
 
     def _highs_of_parts(self, table: Standings, high: Array, parts: Array) -> Array:
         return np.where(table.passes[parts], high[parts], high[0]).min(axis=1, initial=high[0])
@@ -172,11 +179,9 @@ class Best(Goal):
         challengers = order[: _CHALLENGERS * self.top]
         challengers = challengers[has_gain[challengers] & (hopes[challengers] <= likely_bar)]
         active = np.flatnonzero(is_open & ~is_spent & (not is_brief))
-        room[np.setdiff1d(challengers, active)] &= (
-            table.runs[rows[np.setdiff1d(challengers, active)]] < _POLISH_RUNS
-        )
-        chosen = np.union1d(active, challengers)
-        pressed = self._pressed(table, rows[chosen], thresholds[chosen], room[chosen])
+        pressed = self._pressed(table, rows[active], thresholds[active], room[active])
+        room = room[challengers] & (table.runs[rows[challengers]] < _POLISH_RUNS)
+        tried = self._pressed(table, rows[challengers], thresholds[challengers], room)
 
         def upper_arms(own: Array) -> Array:
             return np.asarray(table.highs[own, :goals] >= ((guess + high) / 2)[own, None])
@@ -189,12 +194,14 @@ class Best(Goal):
         rivals = np.unique(parts[unproven][low[parts[unproven]] <= high[rows[unproven], None]])
         rivals_arms = table.guesses(rivals)[:, :goals]
         anchors = [
+            np.stack(tried[:2]),
             self._arms_of(table, own[is_needed], upper_arms(own[is_needed])),
             self._arms_of(table, leaned_on, upper_arms(leaned_on)),
             self._arms_of(table, rivals, rivals_arms == rivals_arms.max(axis=1, keepdims=True)),
             self._arms_of(table, np.setdiff1d(parts[favourites], 0), False),
         ]
         wants = self._wants(table, pressed, anchors)
+        table.is_out[rows] = ~is_open & ~is_proven & ((low[rows] >= bar) | ~has_gain)
         return Review(listed, rows[is_open], shortfalls[is_open], wants, is_spent[is_open])
 
 
@@ -234,5 +241,9 @@ class Reaching(Goal):
             table, pressed, [self._arms_of(table, rows[hopeful], ~is_enough[hopeful])]
         )
         wants = Wants(*(each[:0] for each in wants)) if is_brief else wants
-        shortfalls, is_spent = high[rows[is_open]] - self.target, ~room[is_open].any(axis=1)
+        shortfalls, is_spent = (
+            high[rows[is_open]] - self.target,
+            np.asarray(~room[is_open].any(axis=1)),
+        )
+        table.is_out |= low > self.target
         return Review(np.flatnonzero(table.is_proven), rows[is_open], shortfalls, wants, is_spent)

@@ -17,10 +17,10 @@ from colomoto_mpsim.io import files
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.studies.checkpoint import Folder
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
-from colomoto_mpsim.studies.search.arena import LOST, Arena, Request
+from colomoto_mpsim.studies.search.arena import LOST, SUMS, Arena, Request
 from colomoto_mpsim.studies.search.candidates import lots
-from colomoto_mpsim.studies.search.goals import Goal, Reaching, Review, Wants
-from colomoto_mpsim.studies.search.standings import OPEN, Sieving, Standings, sieve
+from colomoto_mpsim.studies.search.goals import Goal, Reaching, Wants
+from colomoto_mpsim.studies.search.standings import FIRST_RUNS, OPEN, Sieving, Standings, sieve
 
 _FIRST_WAVE, _WAVE_GROWTH, _LARGEST_WAVE = 1024, 3, 2**18
 _TASKS_A_STEP = (
@@ -29,10 +29,10 @@ _TASKS_A_STEP = (
 _LEAST_BLOCK, _LARGEST_BLOCK = 128, 8192  # sets in a task of the sieve
 _LEAST_TASK, _LARGEST_TASK = 2048, 2**15  # runs in one of the race
 _LARGEST_LOT = 16  # tasks grow with the members, up to so many times, since each has its own batch
-_LEAST_RUNS, _DOUBLED_RUNS, _LEAST_ROUND = 16, 512, 16_384
+_HASTY_RUNS, _DOUBLED_RUNS, _LEAST_ROUND = 64, 512, 16_384
 _EMPTY_SET_RUNS = 512
-_BRIEF_RUNS = (128, 2048)  # on an arm between two waves, from few sets left to many
-_SETS_A_BRIEF_RUN = 64
+_BRIEF_RUNS = 2048  # on an arm, between two waves
+_GLANCE_RUNS, _SIEVE_RUNS = 6, 128  # a set's share of a wave: before there is a bar, and after
 _CROWD = 50_000  # so many open sets are settled before the next wave, to bound the memory
 _SIEVE_SHARE, _RUNS_A_SET = 0.75, 32  # of the budget, until the race is over; and at least
 _SUBMITTED = 256
@@ -86,35 +86,35 @@ class Race:
 
     def _step(self) -> bool:
         """Do the next thing, if there is one."""
+        self._drop_the_settled()
         left, table, self._open = self._budget - self._runs, self._table, 0
         if self._steps == 0:
             arms = np.arange(len(self._arena.arms))
             runs = np.full(len(arms), min(_EMPTY_SET_RUNS, left // 8 // len(arms)))
             self._sample(np.zeros_like(arms), arms, runs)
             return True
-        review = self._goal.review(table, is_brief=True)
+        review = self._goal.review(table, is_brief=self._unseen > 0)
         self._open, is_last_of_size = len(review.open), self._sieved == len(self._order)
         must_settle = self._open > _CROWD or (isinstance(self._goal, Reaching) and is_last_of_size)
         for_the_sieve = int(_SIEVE_SHARE * self._budget) - self._runs
         if self._unseen and not must_settle and for_the_sieve >= _RUNS_A_SET:
-            most = np.clip(self._unseen // _SETS_A_BRIEF_RUN, *_BRIEF_RUNS)
+            most = _BRIEF_RUNS if self._unseen + self._open > _CROWD else 0
             is_due = table.runs[review.wants.rows, review.wants.arms] < most
             wants = Wants(*(each[is_due] for each in review.wants))
             return self._race(wants, for_the_sieve // 16) or self._sieve(for_the_sieve)
-        review = self._goal.review(table, is_brief=False)
+        review = self._goal.review(table, is_brief=False) if self._unseen else review
         if self._race(review.wants, left):
             return True
         if len(review.wants.rows) or not self._unseen or left < _RUNS_A_SET:
             return False
-        self._drop_the_settled(review)
         return self._sieve(left)
 
     def _race(self, wants: Wants, budget: int) -> bool:
         """More runs for the arms that have the fewest, for their weight."""
         had = self._table.runs[wants.rows, wants.arms]
         order = np.argsort(ranks := had / wants.weights, kind="stable")
-        runs = np.where(had < _DOUBLED_RUNS, had.clip(_LEAST_RUNS), had // 2).astype(int)[order]
-        if not len(order) or budget < _LEAST_RUNS:
+        runs = np.where(had < _DOUBLED_RUNS, had.clip(FIRST_RUNS), had // 2).astype(int)[order]
+        if not len(order) or budget < FIRST_RUNS:
             return False
         is_due = (ranks[order] <= 2 * ranks.min()) | (runs.cumsum() <= _LEAST_ROUND)
         runs = np.diff((runs * is_due).cumsum().clip(max=budget), prepend=0)
@@ -122,26 +122,22 @@ class Race:
         return True
 
     def _sample(self, rows: Array, arms: Array, runs: Array) -> None:
+        """An arm's first runs are hasty, since most sets get no others."""
         size = np.clip(runs.sum() // _TASKS_A_STEP, _LEAST_TASK, _LARGEST_TASK * self._lot)
-        # Each request is cut in pieces, and those of one arm are dealt into tasks.
-        owners = np.argsort(arms, kind="stable")
-        owners = owners.repeat(-(-runs[owners] // size))
-        before = np.arange(len(owners)) - np.maximum.accumulate(
-            np.where(np.diff(owners, prepend=-1) != 0, np.arange(len(owners)), 0)
-        )
-        pieces = (runs[owners] - before * size).clip(max=size)
-        cuts = np.flatnonzero(np.diff(pieces.cumsum() // size) | np.diff(arms[owners])) + 1
-        sets = self._candidates.sets(self._table.numbers[rows])
-        lots_of_owners = np.split(owners, cuts)
-        tasks = [
-            Request(sets[own], arms[own], counts, self._seed(k))
-            for k, (own, counts) in enumerate(
-                zip(lots_of_owners, np.split(pieces, cuts), strict=True)
-            )
-        ]
-        sums = np.zeros((len(rows), 4))
-        for own, found in zip(lots_of_owners, self._do(Arena.sums, tasks), strict=True):
-            np.add.at(sums, own, found)
+        is_hasty = (self._table.runs[rows, arms] + runs <= _HASTY_RUNS) & (rows > 0)
+        sets, kinds = self._candidates.sets(self._table.numbers[rows]), 2 * arms + is_hasty
+        owners, tasks = list[Array](), list[Request]()
+        for kind in np.unique(kinds).tolist():
+            each_run = np.flatnonzero(kinds == kind).repeat(runs[kinds == kind])
+            for piece in np.array_split(each_run, -(-len(each_run) // size)):
+                own, counts = np.unique(piece, return_counts=True)
+                owners.append(own)
+                tasks.append(
+                    Request(sets[own], arms[own], counts, self._seed(len(tasks)), kind % 2)
+                )
+        sums = np.zeros((len(rows), len(SUMS)))
+        for own, found in zip(owners, self._do(Arena.sums, tasks), strict=True):
+            sums[own] += found
         self._table.add(rows, arms, sums, self._arena, self._goal.risk)
         self._runs += int(runs.sum())
 
@@ -164,6 +160,7 @@ class Race:
                 thresholds=thresholds[block],
                 empty_set=self._table.only([0]),
                 risk=self._goal.risk,
+                share=_SIEVE_RUNS if self._goal.has_bar(self._table) else _GLANCE_RUNS,
                 budget=budget * len(numbers[block]) // len(numbers),
                 seed=self._seed(k),
             )
@@ -199,11 +196,11 @@ class Race:
             : self._size and None
         ]
 
-    def _drop_the_settled(self, review: Review) -> None:
+    def _drop_the_settled(self) -> None:
+        """Sets of the greatest size are no parts of others."""
         table = self._table
-        is_kept = (table.numbers < self._candidates.firsts[-2]) | table.is_proven
-        is_kept[review.open] = True
-        self._table = table.only(is_kept)
+        is_kept = (table.numbers < self._candidates.firsts[-2]) | ~(table.is_out | table.fails)
+        self._table = table if is_kept.all() else table.only(is_kept)
 
     def _seed(self, task: int) -> int:
         return derived_seed(self._sampling.seed, "race", self._steps, task)

@@ -9,11 +9,19 @@ from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.results.stats.estimates import running_low
 from colomoto_mpsim.studies.sampling import derived_seed
-from colomoto_mpsim.studies.search.arena import LOST, RUNS, SQUARES, TOTAL, Arena, Request
+from colomoto_mpsim.studies.search.arena import (
+    LOST,
+    RUNS,
+    SKIPPED,
+    SUMS,
+    TOTAL,
+    Arena,
+    Request,
+)
 
 OPEN, MET, UNMET = range(3)
 _PRIOR_RUNS = 2  # that the empty set's mean counts for, in a guess
-_FIRST_RUNS, _SIEVE_RUNS = 2, 128  # on an arm, and on all the arms of one set
+FIRST_RUNS = 2  # on an arm
 _CURIOSITY = 0.05  # how much an arm's claim to more runs falls as its runs grow by e
 
 
@@ -38,7 +46,7 @@ class Standings:
         verdicts = np.where(np.arange(shape[1]) < arena.goals, MET, OPEN).astype(np.uint8)
         return cls(
             numbers=numbers.astype(np.int64),
-            sums=np.zeros((*shape, 4)),
+            sums=np.zeros((*shape, len(SUMS))),
             lows=np.zeros(shape),
             highs=np.ones(shape),
             verdicts=np.tile(verdicts, (shape[0], 1)),
@@ -81,13 +89,13 @@ class Standings:
         first, sums = self.sums[0], self.sums[rows]
         prior = (first[:, TOTAL] + lost_as * first[:, LOST]) / first[:, RUNS].clip(1)
         totals = sums[..., TOTAL] + lost_as * sums[..., LOST] + _PRIOR_RUNS * prior
-        return np.asarray(totals / (sums[..., RUNS] + _PRIOR_RUNS))
+        return np.asarray(totals / (sums[..., RUNS] - sums[..., SKIPPED] + _PRIOR_RUNS))
 
     def add(self, rows: Array, arms: Array, sums: Array, arena: Arena, risk: float) -> None:
-        """Count more runs. An unresolved one counts against each bound."""
+        """Count more runs. One that is unresolved or skipped counts against each bound."""
         self.sums[rows, arms] += sums
-        runs, lost, total, squares = self.sums[rows, arms].T[[RUNS, LOST, TOTAL, SQUARES]]
-        resolved = runs - lost
+        runs, lost, skipped, total, squares = self.sums[rows, arms].T
+        resolved = runs - lost - skipped
         low = running_low(runs, total, squares, risk)
         high = 1 - running_low(runs, resolved - total, resolved - 2 * total + squares, risk)
         self.lows[rows, arms] = np.maximum(self.lows[rows, arms], low)
@@ -135,6 +143,7 @@ class Sieving(NamedTuple):
     thresholds: Array
     empty_set: Standings
     risk: float
+    share: int  # the runs after which one set has got through
     budget: int
     seed: int
 
@@ -153,14 +162,16 @@ def sieve(arena: Arena, task: Sieving, halt: Halt) -> Sieved:
     while len(left):
         own, thresholds = rows[left], task.thresholds[left]
         arms = table.weakest_arms(own, thresholds, table.undecided_arms(own, arena), arena)
-        runs = table.runs[own, arms].clip(_FIRST_RUNS).astype(int)
+        runs = table.runs[own, arms].clip(FIRST_RUNS).astype(int)
         if spent + runs.sum() > task.budget:
             break
-        request = Request(task.sets[left], arms, runs, derived_seed(task.seed, spent))
+        request = Request(
+            task.sets[left], arms, runs, derived_seed(task.seed, spent), is_hasty=True
+        )
         table.add(own, arms, arena.sums(request, halt), arena, task.risk)
         spent += int(runs.sum())
         is_in[left] = (table.lows[own, goals].max(axis=1) <= thresholds) & ~table.fails[own]
-        left = left[is_in[left] & (table.runs[own].sum(axis=1) < _SIEVE_RUNS)]
+        left = left[is_in[left] & (table.runs[own].sum(axis=1) < task.share)]
     # An arm that was not tried says nothing, and its guess would hide what the others say.
     guesses = np.where(table.runs[rows, goals] > 0, table.guesses(rows, 1)[:, goals], 0)
     return Sieved(table.only(rows[is_in]), guesses.max(axis=1), spent)
