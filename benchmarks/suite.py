@@ -17,6 +17,7 @@ from benchmarks import (
     release,
     resources,
     scaling,
+    search,
     studies,
 )
 from benchmarks.measure import in_new_process, warm_up
@@ -28,6 +29,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "clock": clock.clock,
     "mpbn": peers.mpbn,
     "studies": studies.studies,
+    "search": search.searches,
     "braf": cohorts.braf,
     "cohorts": cohorts.cohort_sizes,
     "scaling": scaling.scaling,

@@ -239,7 +239,10 @@ class Propensities(OfOneDynamics):
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
         self._components = outcome.setting.components
-        self._grid = Grid.of_outcomes(outcome)
+
+    @cached_property
+    def _grid(self) -> Grid:  # type: ignore[override]
+        return Grid.of_outcomes(self._outcome)
 
     def __len__(self) -> int:
         return len(self._whole.cubes)

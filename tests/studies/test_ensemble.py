@@ -280,5 +280,5 @@ def test_each_member_goes_on_from_its_own_result(tmp_path, mpsim_command):
 
 @pytest.mark.parametrize("analysis", ["solve", "trajectories", "timescales", "depth_profile"])
 def test_an_analysis_of_one_model_says_so_of_an_ensemble(analysis):
-    with pytest.raises(mpsim.MPSimError, match="only simulate and screen take an Ensemble"):
+    with pytest.raises(mpsim.MPSimError, match="takes one model, and no Ensemble"):
         getattr(mpsim, analysis)(Ensemble(gates()), [])

@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.engine import threads
 from colomoto_mpsim.io import files
-from colomoto_mpsim.studies.checkpoint import Checkpoint
+from colomoto_mpsim.studies.checkpoint import Checkpoint, Folder
 from tests.networks import RACE
 from tests.studies.test_faults import LOOPBACK
 
@@ -34,7 +34,7 @@ def overtaken(monkeypatch, owner, name, rival):
 
 @pytest.mark.parametrize("seed", [None, 4])
 @pytest.mark.parametrize(
-    "moment", [(Checkpoint, "claim"), (Checkpoint, "_start"), (files, "write_if_absent")]
+    "moment", [(Checkpoint, "claim"), (Folder, "_start"), (files, "write_if_absent")]
 )
 def test_two_studies_that_start_one_folder_both_go_on(moment, seed, tmp_path, monkeypatch):
     theirs = overtaken(monkeypatch, *moment, lambda: study(tmp_path / "kept", seed=seed))

@@ -93,12 +93,7 @@ def _only_end(job: Job, runs: int, halt: Halt) -> Array | None:
 
 def add_unseen(job: Job, tally: Tally, halt: Halt) -> None:
     """Where the reachable attractors are few, give those that no run found a count of 0."""
-    if (
-        job.probes
-        or job.before
-        or job.timing
-        or len(tally.open_counts().resolved.ends) > MAX_LISTED
-    ):
+    if job.probes or job.before or job.timing or tally.has_more_ends_than(MAX_LISTED):
         return
     if (listing := job.answers.listing(job.start, MAX_LISTED, halt)) is not None:
         tally.add_ends(pack(listing), 0)

@@ -20,7 +20,9 @@ REASONS = (
 """Why runs are unresolved, by the kernels' numbers. Only other code gives the last three."""
 
 _ENDS_AT_ONCE = 4096
+_UNMERGED = 2**15  # entries of one cell, before they are added up
 _LEAST_ROOM = 256
+_MIXERS = np.array([0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
 
 
 def pack(cubes: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -31,8 +33,9 @@ def pack(cubes: NDArray[np.uint8]) -> NDArray[np.uint8]:
 def unpack(ends: NDArray[np.uint8], width: int) -> NDArray[np.uint8]:
     cubes = np.empty((len(ends), width), np.uint8)
     for first in range(0, len(ends), _ENDS_AT_ONCE):
-        flags = np.unpackbits(ends[first : first + _ENDS_AT_ONCE], axis=2, count=width)
-        cubes[first : first + _ENDS_AT_ONCE] = flags[:, 0] + FREE * flags[:, 1]
+        lot = ends[first : first + _ENDS_AT_ONCE]
+        flags = np.unpackbits(lot).reshape(len(lot), 2, -1)[:, :, :width]
+        np.add(flags[:, 0], flags[:, 1] * np.uint8(FREE), out=cubes[first : first + len(lot)])
     return cubes
 
 
@@ -40,6 +43,18 @@ def as_keys(rows: NDArray[np.uint8]) -> Array:
     """Rows of bytes, as items that numpy can sort and search."""
     size = int(np.prod(rows.shape[1:]))
     return np.ascontiguousarray(rows).reshape(len(rows), size).view(f"S{size}").ravel()
+
+
+def _hashes(rows: NDArray[np.uint8]) -> Array:
+    """A word for each row of bytes, which sorts far faster. Up to eight bytes are their own."""
+    padded = np.zeros((len(rows), -(-rows.shape[1] // 8) * 8), np.uint8)
+    padded[:, : rows.shape[1]] = rows
+    hashes = np.zeros(len(rows), np.uint64)
+    for word in padded.view(">u8").T:
+        for factor in _MIXERS:
+            hashes = (hashes ^ hashes >> 31) * factor
+        hashes ^= word
+    return hashes
 
 
 class Counts(NamedTuple):
@@ -112,14 +127,23 @@ class Counts(NamedTuple):
         for name in TOTALS.names or ():
             np.add.at(totals[name], into, self.totals[name])
         cells = into[self.cells].astype(np.int32)
-        heads = cells.astype(">i4").view(np.uint8).reshape(-1, 4), self.reasons[:, None]
-        keys = as_keys(np.hstack([*heads, self.ends.reshape(len(cells), 2 * self.ends.shape[2])]))
-        _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
-        weights = np.zeros(len(firsts), self.weights.dtype)
-        np.add.at(weights, groups, self.weights)
+        rows = self.ends.reshape(len(cells), 2 * self.ends.shape[2])
+        hashes, kinds = _hashes(rows), cells.astype(np.int64) * len(REASONS) + self.reasons
+        order = np.argsort(hashes)
+        order = order[np.argsort(kinds[order], kind="stable")]
+        is_new = np.ones(len(order), bool)
+        is_new[1:] = (np.diff(hashes[order]) != 0) | (np.diff(kinds[order]) != 0)
+        repeats = np.flatnonzero(~is_new)
+        is_new[repeats] = (rows[order[repeats]] != rows[order[repeats - 1]]).any(axis=1)
+        weights, firsts = (
+            np.add.reduceat(self.weights[order], np.flatnonzero(is_new)),
+            order[is_new],
+        )
         order = np.lexsort([-weights, cells[firsts]])
         kept = firsts[order]
-        return Counts(totals, cells[kept], self.reasons[kept], self.ends[kept], weights[order])
+        return Counts(
+            totals, cells[kept], self.reasons[kept], self.ends.take(kept, 0), weights[order]
+        )
 
 
 class Tally:
@@ -169,6 +193,14 @@ class Tally:
         if other.changes is not None:
             self.add_changes(other.changes)
 
+    def has_more_ends_than(self, most: int) -> bool:
+        """In the open cell. A glance at its first entries often tells."""
+        counts = self._since(self._first, self._totals).resolved
+        some = len(np.unique(as_keys(counts.ends[: 2 * most])))
+        return some > most or (
+            len(counts.ends) > 2 * most and len(self.open_counts().resolved.ends) > most
+        )
+
     def open_counts(self) -> Counts:
         """The open cell, by itself."""
         totals = self._totals[self._cell : self._cell + 1]
@@ -205,7 +237,7 @@ class Tally:
         """Adding up the open cell first keeps memory to its distinct ends, whatever its runs."""
         if self._used + count <= len(self._entries):
             return
-        if self._used - self._first > _ENDS_AT_ONCE:
+        if self._used - self._first > _UNMERGED:
             merged, self._used = self.open_counts(), self._first
             self._append(merged.reasons, merged.ends, merged.weights)
         room = max(2 * self._used + count, _LEAST_ROOM)

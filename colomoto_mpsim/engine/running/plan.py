@@ -17,7 +17,7 @@ from colomoto_mpsim.engine.kernels.plain.walk import LEAST_BUDGET
 from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SCHEDULE, SHALLOW
 from colomoto_mpsim.engine.kernels.records import Record, blank
 
-EFFORT = 600
+EFFORT = 1500
 """Trials in the lanes before a step goes to the plain path."""
 
 # The steps between two looks, at first. A look costs some steps, so cheap steps get rarer looks.

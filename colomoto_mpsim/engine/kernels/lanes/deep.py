@@ -33,10 +33,11 @@ from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.vectors import Vector, lane_count, repeat, set_word
 
-_TRIALS = 48  # in one attempt
+_TRIALS, _TESTS = 48, 32  # before a test of membership, and tests in one attempt
 # A forest is planted after so many trials, if over one lane in so many is still searching.
-_PLAIN_TRIALS, _WORTH_PLANTING = 2, 4
-_VERIFYING = 16  # what the rest of an attempt costs, in trials
+_PLAIN_TRIALS, _WORTH_PLANTING = 8, 4
+_WORTH_GOING_ON = 3  # once no more than one lane in so many is left, they are packed anew
+_VERIFYING, _SETTING_UP = 4, 12  # what a test and the rest of an attempt cost, in trials
 
 
 @inlined
@@ -88,7 +89,7 @@ def try_step(
     """Try to move the runs in the lanes, each of which fills ``copies`` of them.
 
     A lane keeps the first proposal that passes a glance, until only ``spared`` lanes have none.
-    Then all are verified at once. Where plain coins keep failing, a forest steers them. A run
+    Then all are verified at once. While many fail, they try again, and a forest steers them. A run
     that moved has its depth and its sleepers cleared.
     """
     n = lanes.count.components
@@ -99,23 +100,31 @@ def try_step(
     if law.step.wakes:
         find_sleepers(wiring, law, lanes, step, race, batch, moving, copies)
     doubtful = _find_hull(wiring, law, lanes, step, moving)
-    listed = list_components(wiring, lanes, step.hull)
-    searching, chosen, trials, twigs = moving, repeat(0), 0, 0
-    while trials < _TRIALS and lane_count(searching) > (spared if trials else 0):
-        if trials == _PLAIN_TRIALS and _WORTH_PLANTING * lane_count(searching) > lane_count(moving):
-            restore_hull(lanes, step)
-            twigs = plant(wiring, law, lanes, step, forest, searching & doubtful)
-        found = toss(law, lanes, listed, step.hull, step.unstable, 1.0, searching, step.flips)
-        if twigs:
-            found = obey(lanes, step, forest, twigs, batch.stream, searching)
-        if found & doubtful:
-            found &= ~glance(wiring, lanes, step, listed)
-        first, everyone = with_copies(found, copies)
-        chosen |= first
-        searching &= ~everyone
-        trials += 1
-    if chosen & doubtful:
-        chosen &= ~verify(wiring, law, lanes, step, chosen & doubtful)
+    left, chosen, trials, tests, twigs = moving, repeat(0), 0, 0, 0
+    while tests == 0 or (
+        tests < _TESTS and _WORTH_GOING_ON * lane_count(left) > lane_count(moving)
+    ):
+        listed = list_components(wiring, lanes, step.hull)
+        searching, passed, first_trial = left, repeat(0), trials
+        while trials < first_trial + _TRIALS:
+            is_hard = _WORTH_PLANTING * lane_count(searching) > lane_count(moving)
+            if trials >= _PLAIN_TRIALS and is_hard and not twigs:
+                restore_hull(lanes, step)
+                twigs = plant(wiring, law, lanes, step, forest, left & doubtful)
+            found = toss(law, lanes, listed, step.hull, step.unstable, 1.0, searching, step.flips)
+            if twigs:
+                found = obey(lanes, step, forest, twigs, batch.stream, searching)
+            if found & doubtful:
+                found &= ~glance(wiring, lanes, step, listed)
+            passed |= found
+            searching &= ~(found if tests else with_copies(found, copies)[1])
+            trials += 1
+            if lane_count(searching) <= (lane_count(left) // 2 if tests else spared):
+                break
+        if passed & doubtful:
+            passed &= ~verify(wiring, law, lanes, step, passed & doubtful)
+        first, everyone = with_copies(passed, copies)
+        chosen, left, tests = chosen | first, left & ~everyone, tests + 1
 
     for i in range(n):
         lanes.x[i] ^= step.flips[i]
@@ -131,4 +140,4 @@ def try_step(
         walk.steps += moved
         walk.depth *= waits
         walk.woken = waits & law.step.wakes
-        walk.effort = waits * (walk.effort + trials * copies + _VERIFYING)
+        walk.effort = waits * (walk.effort + (trials + tests * _VERIFYING) * copies + _SETTING_UP)

@@ -14,7 +14,7 @@ from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word
 
 
-@kernel
+@inlined
 def varying_lanes(wiring: Wiring, work: Workspace, i: int, only_timely: bool) -> Any:
     """The lanes in which the rule of i can differ from f_i(x)."""
     visits, rule, goal = work.visits, wiring.rules[i], work.cells[i].goal
