@@ -2,6 +2,8 @@
 
 import random
 import time
+from contextlib import redirect_stdout
+from io import StringIO
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,6 @@ from benchmarks.measure import (
     in_new_process,
     peak_megabytes,
     processor_seconds,
-    seconds,
     show,
     warm_up,
 )
@@ -37,11 +38,13 @@ def _singles(model: mpsim.Model, spared: list[str], levels: tuple[int, ...]) -> 
     return [f"{name}%{v}" for name in model.components if name not in spared for v in levels]
 
 
-def _search(models: Path, name: str, options: dict[str, Any], is_knock_outs: bool) -> list[float]:
+def _search(
+    models: Path, name: str, options: dict[str, Any], levels: tuple[int, ...]
+) -> list[float]:
     warm_up()
     compile_the_clock()
     model, init, score, spared = _study(models, name)
-    options |= {"among": _singles(model, spared, (0,))} if is_knock_outs else {"exclude": spared}
+    options |= {"among": _singles(model, spared, levels)}
     began, used = time.perf_counter(), time.process_time()
     found = mpsim.search(model, init, score, seed=1, progress=False, **options)
     taken = time.perf_counter() - began, time.process_time() - used
@@ -65,20 +68,22 @@ def _bonesis(models: Path) -> str:
 
     model, _, _, spared = _study(models, "083")
     network, marker = model.to_mpbn(), {"v_Proliferation": 0, "v_Apoptosis": 1}
-    found: list[Any] = []
-    taken = seconds(lambda: found.extend(marker_reprogramming(network, marker, 2, exclude=spared)))
-    return f"BoNesis lists the {len(found)} sets that work for certain in {taken:.1f} s"
+    with redirect_stdout(StringIO()):
+        began = time.perf_counter()
+        found = list(marker_reprogramming(network, marker, 2, exclude=spared))
+    taken = time.perf_counter() - began
+    return f"BoNesis takes {taken:.1f} s to list those that work for certain: {len(found)}"
 
 
 def searches(models: Path | None) -> pd.DataFrame:
     if models is None:
         print("\nThe searches need --models.")
         return pd.DataFrame()
-    cases: dict[str, tuple[str, dict[str, Any], bool]] = {
-        "083, pairs": ("083", {"tolerance": 0.04}, False),
-        "LNCaP, pairs, at its stored time": ("lncap", {"time": "stored"}, False),
-        "083, pairs of knock-outs": ("083", {}, True),
-        "083, triples": ("083", {"size": 3}, False),
+    cases: dict[str, tuple[str, dict[str, Any], tuple[int, ...]]] = {
+        "083, pairs": ("083", {"tolerance": 0.04}, (0, 1)),
+        "LNCaP, pairs, at its stored time": ("lncap", {"time": "stored"}, (0, 1)),
+        "083, pairs of knock-outs": ("083", {}, (0,)),
+        "083, triples": ("083", {"size": 3}, (0, 1)),
     }
     rows = [[title, *in_new_process(_search, models, *case)] for title, case in cases.items()]
     titles = ["search", "sets", "runs", "tolerance", "listed", "undecided"]

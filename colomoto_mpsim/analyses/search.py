@@ -37,7 +37,7 @@ from colomoto_mpsim.studies.treatments import read_treatments
 
 TOP: int = DefaultNumber(10)
 MAX_RUNS = 10**9
-_FRESH_RUNS_IN_ALL, _LEAST_FRESH_RUNS = 2 * 10**6, 1000
+_FRESH_RUNS, _FRESH_RUNS_IN_ALL, _LEAST_FRESH_RUNS = 4000, 10**6, 1000
 _BOUNDS_AN_ARM = 4  # low and high, on the sieve's runs and on any that a part gets afresh
 _WARNED = 5
 
@@ -108,7 +108,7 @@ def search(
     dynamics/several
     runs
         The fresh runs from which each listed set gets its figures, under each dynamics. By default
-        10,000, and fewer if the sets or the members are many.
+        4,000, and fewer if the sets or the members are many.
     checkpoint
         A folder that keeps the state of the search. The same call resumes from it, and may raise
         ``max_runs``.
@@ -191,6 +191,7 @@ def search(
     )
     cells = (len(shown) + 1) * goals * len(members)
     fewest = math.ceil(_LEAST_FRESH_RUNS / len(members))
+    usual = min(_FRESH_RUNS, max(_FRESH_RUNS_IN_ALL // cells, fewest))
     fresh = screen(
         source,
         design.init,
@@ -198,9 +199,7 @@ def search(
         dynamics=laws,
         readouts=design.readouts,
         conditions=None if None in design.conditions else design.conditions,
-        runs=runs
-        if runs not in (None, RUNS)
-        else min(RUNS, max(_FRESH_RUNS_IN_ALL // cells, fewest)),
+        runs=usual if runs is None or runs is RUNS else runs,
         seed=derived_seed(design.sampling.seed, "fresh"),
         default=default,
         **shared,

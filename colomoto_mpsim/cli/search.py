@@ -49,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--max-runs", default=MAX_RUNS, help="the budget of the search", **sampling.COUNT)
     options.add_conditions(parser)
     options.add_dynamics(parser)
-    fresh = "the fresh runs that give each listed set its figures (default: up to 10000)"
+    fresh = "the fresh runs that give each listed set its figures (default: up to 4000)"
     sampling.add_arguments(parser, without=("precision", "approximate"), runs=fresh)
     add(
         "--checkpoint", metavar="DIR", help="keep the state of the search there, and resume from it"

@@ -1,4 +1,4 @@
-"""Workspace on threads that Ctrl-C can end, although kernels and the solver do not hear signals."""
+"""Work on threads that Ctrl-C can end, although kernels and the solver do not hear signals."""
 
 import os
 import time

@@ -11,7 +11,6 @@ from distributed import Client, LocalCluster
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.studies.search import race
-from tests.brute_force import random_network
 from tests.networks import CELL_DEATH, CELL_INIT, TRAP
 from tests.shared_data import SHARED, needs_shared, reference
 from tests.studies.models import BOTH, inputs
@@ -299,18 +298,23 @@ def test_the_promise_holds_against_solve():
     """Starts that are near even make many near ties, on both sides of the tolerance."""
     rng, failed, searches = random.Random(7), 0, 0
     while searches < 300:
-        rules = random_network(rng, 5, monotone=rng.random() < 0.5).rules()
-        rules |= {"out": "v0 & !v1 | v2 & v3 | !v4 & v1"}
+        rules = {
+            "v0": "v0",
+            "v1": "v1",
+            "v2": "v2",
+            "v3": "(v3 | v0) & !v4",
+            "v4": "(v4 | v1) & !v3",
+        }
+        clauses = (rng.sample(sorted(rules), 3) for _ in range(4))
+        rules["out"] = " | ".join(" & ".join(rng.choice(["", "!"]) + v for v in c) for c in clauses)
         init = {name: rng.uniform(0.35, 0.65) for name in rules}
         singles = [f"v{k}%{level}" for k in range(5) for level in (0, 1)]
-        try:
-            values = exact_values(rules, singles, init)
-        except mpsim.MPSimWarning:  # some walks are unresolved
-            continue
-        if len({round(value, 3) for value in values.values()}) < 15:
-            continue
+        values = exact_values(rules, singles, init)
         for _ in range(15):
-            for aim in ({"top": rng.choice([1, 4, 30])}, {"target": rng.choice([*values.values()])}):
+            for aim in (
+                {"top": rng.choice([1, 4, 30])},
+                {"target": rng.choice([*values.values()])},
+            ):
                 options = {"among": singles, "dynamics": BOTH, "seed": searches, "runs": 10}
                 found = search(rules, init, "out", jobs=1, **options, **aim)
                 failed += any(True for _ in broken_promises(found, values, **aim))

@@ -12,7 +12,7 @@ from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.engine.running import dispatch
 from colomoto_mpsim.facade.model import network_of
-from colomoto_mpsim.studies.checkpoint import Checkpoint, Folder
+from colomoto_mpsim.studies.checkpoint import Folder
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.runner import Study
 from colomoto_mpsim.studies.sampling import Sampling
@@ -34,7 +34,7 @@ def study(mutants=MUTANTS, checkpoint=None, **options):
         treatments=read_treatments(mutants),
         readouts=["x", "y"],
     )
-    return Study(design, checkpoint and Checkpoint(Folder(checkpoint)))
+    return Study(design, checkpoint and Folder(checkpoint))
 
 
 def in_two_rounds(**options):

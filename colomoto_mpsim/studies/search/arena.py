@@ -8,7 +8,7 @@ import numpy as np
 
 from colomoto_mpsim.engine.kernels.batch import SETTLED, WALKING, to_words
 from colomoto_mpsim.engine.kernels.law import SINGLE
-from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN
+from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SHALLOW
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.running.batch import run_held
 from colomoto_mpsim.engine.running.dispatch import batch_size
@@ -27,7 +27,7 @@ SUMS = RUNS, LOST, SKIPPED, TOTAL, SQUARES = range(5)
 """The sums of some runs: how many they are, how many are unresolved, how many were left unfinished
 in haste, and the others' values and squares."""
 
-_PLAIN_COST = 30
+_COSTS, _SINGLE_COST, _JUMPING_COST = {SHALLOW: 1, DEEP: 5, PLAIN: 50}, 3, 15
 _SPARED = 32  # one run in so many
 
 
@@ -68,9 +68,10 @@ class Arm(NamedTuple):
     def cost(self) -> int:
         """Of a run, roughly. No clock may steer a search, since a seed fixes it."""
         job = self.entrants[0].job
-        path = job.plan().schedule["path"]
-        is_dear = path == DEEP or job.law.step["weighing"] == SINGLE
-        return _PLAIN_COST if path == PLAIN else 2 if is_dear else 1
+        schedule, stop_rule = job.plan()
+        if stop_rule["jumps"] and job.timing is None:  # each mutant has plateaus of its own
+            return _JUMPING_COST
+        return _SINGLE_COST if job.law.step["weighing"] == SINGLE else _COSTS[schedule["path"]]
 
     def values(self, probed: Array) -> Array:
         if self.counts_oscillations:

@@ -5,6 +5,7 @@ Values go from 0 to 1, and lower is better. Only bounds decide anything. Guesses
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,13 @@ _SURE_RUNS = 4096  # for a listed set, though fewer may keep the promise
 _SURE_RUNS_IN_ALL = 2**23
 _CHALLENGERS = 8  # for each place in the list
 _CLOSE_CALL_RUNS = 2**16  # of a requirement
-_MOST_WEIGHT = 256
+_MOST_WEIGHT, _SCOUTED = 256, 4096
+_SLIGHT_LOSS = 0.1  # of the tolerance: with fewer unresolved runs, more runs settle any set
+
+
+def _greatest(values: Array) -> Array:
+    """Of each row. Rows are short and many, which `max` is slow for."""
+    return np.asarray(reduce(np.maximum, values.T))
 
 
 class Wants(NamedTuple):
@@ -58,18 +65,22 @@ class Goal(ABC):
     @abstractmethod
     def shortfall_of_the_unseen(self, table: Standings) -> float: ...
 
+    def scouting(self, table: Standings) -> Wants | None:
+        """While a crowd has no bar, what its most hopeful sets want. That is quicker to review."""
+        return None
+
     def has_bar(self, table: Standings) -> bool:
         """Whether the thresholds are good enough to spend runs on."""
         return True
 
     def _bounds(self, table: Standings) -> tuple[Array, Array]:
         goals = slice(self.arena.goals)
-        return table.lows[:, goals].max(axis=1), table.highs[:, goals].max(axis=1)
+        return _greatest(table.lows[:, goals]), _greatest(table.highs[:, goals])
 
     def _guesses(self, table: Standings, errors: float = 0.0) -> Array:
         """Of the values, plus so many of their greatest standard errors."""
         guesses = table.guesses(lost_as=1) + errors / 2 / np.sqrt(table.runs + 1)
-        return np.asarray(guesses[:, : self.arena.goals].max(axis=1))
+        return _greatest(guesses[:, : self.arena.goals])
 
     def _has_room(self, table: Standings, rows: Array, lost: Array | float = 0.0) -> Array:
         """The arms whose sampling error is not yet small beside the tolerance, or beside the
@@ -142,9 +153,22 @@ class Best(Goal):
         _, high = self._bounds(table)
         return float(min(self._listed(table, high)[1], high[0]))
 
+    def _contenders(self, table: Standings) -> Array:
+        return np.flatnonzero(~table.is_out & ~table.fails & (table.numbers > 0))
+
+    def scouting(self, table: Standings) -> Wants | None:
+        rows = self._contenders(table)
+        if len(rows) <= 2 * _SCOUTED or self.has_bar(table):
+            return None
+        hopes = np.where(table.is_proven, -np.inf, self._guesses(table, -1))[rows]
+        best = np.sort(rows[np.argsort(hopes, kind="stable")[:_SCOUTED]])
+        return self._review(table, best, is_brief=False).wants
+
     def review(self, table: Standings, is_brief: bool) -> Review:
+        return self._review(table, self._contenders(table), is_brief)
+
+    def _review(self, table: Standings, rows: Array, is_brief: bool) -> Review:
         (low, high), goals = self._bounds(table), self.arena.goals
-        rows = np.flatnonzero(~table.is_out & ~table.fails & (table.numbers > 0))
         parts = table.rows_of(self.candidates.parts(table.numbers[rows]))
         parts = np.where(table.fails[parts], 0, parts)
         table.is_proven[rows] |= table.passes[rows] & (high[rows] < low[parts].min(axis=1))
@@ -157,8 +181,12 @@ class Best(Goal):
         best_part = parts[np.arange(len(rows)), guess[parts].argmin(axis=1)]
         own_room = self._has_room(table, rows)
         worst_arm = table.guesses(rows, 1)[:, :goals].argmax(axis=1)
-        is_stuck = ((table.verdicts[rows] == OPEN) & ~own_room).any(axis=1)
-        is_stuck |= ~own_room[np.arange(len(rows)), worst_arm]
+        lost = table.sums[:, :goals, LOST] / (table.runs[:, :goals] + 16)
+        own_lost, slight = lost[rows].max(axis=1), _SLIGHT_LOSS * self.tolerance
+        is_close_call = ((table.verdicts[rows] == OPEN) & ~own_room).any(axis=1)
+        is_stuck = is_close_call | (
+            ~own_room[np.arange(len(rows)), worst_arm] & (own_lost > slight)
+        )
         has_gain = guess[best_part] - guess[rows] > self.tolerance / 2
         eligible = np.flatnonzero(is_proven | (has_gain & ~is_stuck))
         cautious = self._guesses(table, 1)[rows[eligible]]
@@ -167,12 +195,12 @@ class Best(Goal):
 
         leans_on_part = guess[best_part] < likely_bar
         thresholds = np.minimum(likely_bar, guess[best_part]) - self.tolerance
-        lost = table.sums[:, :goals, LOST] / (table.runs[:, :goals] + 16)
         bar_lost = lost[rows[favourites]].max(initial=0)
         elsewhere = np.where(leans_on_part, lost[best_part].max(axis=1), bar_lost)
-        room = self._has_room(table, rows, np.maximum(elsewhere, lost[rows].max(axis=1)))
+        room = self._has_room(table, rows, np.maximum(elsewhere, own_lost))
         is_spent = ~room[:, :goals].any(axis=1) | ~room[np.arange(len(rows)), worst_arm]
         is_spent &= ~room[:, goals:].any(axis=1)
+        is_spent &= is_close_call | (np.maximum(elsewhere, own_lost) > slight)
 
         hopes = self._guesses(table, -1)[rows]
         order = np.argsort(np.where(has_gain & (low[rows] < bar), hopes, np.inf), kind="stable")

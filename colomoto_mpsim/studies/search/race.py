@@ -23,9 +23,7 @@ from colomoto_mpsim.studies.search.goals import Goal, Reaching, Wants
 from colomoto_mpsim.studies.search.standings import FIRST_RUNS, OPEN, Sieving, Standings, sieve
 
 _FIRST_WAVE, _WAVE_GROWTH, _LARGEST_WAVE = 1024, 3, 2**18
-_TASKS_A_STEP = (
-    4  # at least. Tasks may not depend on the number of workers, since a seed fixes them
-)
+_TASKS_A_STEP = 4  # at least. A seed fixes the tasks, so the number of workers may not
 _LEAST_BLOCK, _LARGEST_BLOCK = 128, 8192  # sets in a task of the sieve
 _LEAST_TASK, _LARGEST_TASK = 2048, 2**15  # runs in one of the race
 _LARGEST_LOT = 16  # tasks grow with the members, up to so many times, since each has its own batch
@@ -92,6 +90,13 @@ class Race:
             arms = np.arange(len(self._arena.arms))
             runs = np.full(len(arms), min(_EMPTY_SET_RUNS, left // 8 // len(arms)))
             self._sample(np.zeros_like(arms), arms, runs)
+            return True
+        if (
+            not self._unseen
+            and (scouted := self._goal.scouting(table))
+            and self._race(scouted, left)
+        ):
+            self._open = len(table.numbers)
             return True
         review = self._goal.review(table, is_brief=self._unseen > 0)
         self._open, is_last_of_size = len(review.open), self._sieved == len(self._order)
@@ -247,7 +252,9 @@ class Race:
             return "it is a close call in require"
         if (table.verdicts[rows[rows > 0]] == OPEN).any() and not table.sums[rows, :, LOST].any():
             return "a part of it is a close call in require"
-        return "some runs of a part of it, or of a listed set, are unresolved"
+        if table.sums[..., LOST].any():
+            return "some runs of a part of it, or of a listed set, are unresolved"
+        return "it is too close to another set to call"
 
     def _save(self) -> None:
         if self._path is None:

@@ -125,7 +125,8 @@ class Standings:
                     np.maximum(mean - arm.expected.high, arm.expected.low - mean) / arm.unit
                 )
         costs = np.array([arm.cost for arm in arena.arms])
-        claims = gaps * np.sqrt((runs + _PRIOR_RUNS) / costs) - _CURIOSITY * np.log1p(runs)
+        evidence = gaps * np.sqrt((runs + _PRIOR_RUNS) / np.where(gaps > 0, costs, 1))
+        claims = evidence - _CURIOSITY * np.log((1 + runs) * costs)
         return np.where(usable, claims, -np.inf).argmax(axis=1)
 
     def undecided_arms(self, rows: Array, arena: Arena) -> Array:

@@ -74,7 +74,7 @@ def _relax(wiring: Wiring, work: Workspace, depth: int, height: int) -> None:
 
 @kernel
 def _restart(wiring: Wiring, work: Workspace, depth: int) -> None:
-    """Workspace out every cell's ``lanes`` from the ``heads``."""
+    """Work out every cell's ``lanes`` from the ``heads``."""
     height = 0
     for k in range(work.count.components - 1, -1, -1):
         work.cells[wiring.order[k]].lanes = work.cells[wiring.order[k]].best
