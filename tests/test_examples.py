@@ -16,8 +16,10 @@ from nbclient import NotebookClient
 from rattler_build import PlatformConfig, RenderConfig, Stage0Recipe, VariantConfig
 
 import colomoto_mpsim as mpsim
+from tests.shared_data import SHARED
 
 ROOT = Path(__file__).parents[1]
+CELL_LINES = SHARED / "models" / "ensembles" / "prostate-cell-lines"
 NOT_IN_A_PLAIN_INSTALL = ["algorecell_types", "bonesis", "cmaboss", "distributed", "ginsim"]
 NOT_IN_A_PLAIN_INSTALL += ["maboss", "pyboolnet"]
 
@@ -36,6 +38,10 @@ def executed(notebook, folder):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
 def test_notebook(path, tmp_path):
     notebook = nbformat.read(path, 4)
+    if CELL_LINES.name in notebook.cells[0].source:
+        if not CELL_LINES.is_dir():
+            pytest.skip("the published cell lines (../shared) are absent")
+        shutil.copytree(CELL_LINES, tmp_path / CELL_LINES.name)
     if "extras" not in notebook.cells[0].source:
         hiding = f"import sys; sys.modules.update(dict.fromkeys({NOT_IN_A_PLAIN_INSTALL}))"
         notebook.cells.insert(0, nbformat.v4.new_code_cell(hiding))

@@ -19,7 +19,7 @@ _POLISH_RUNS = 1024  # for a set that the promise lets go, though it looks bette
 _SURE_RUNS = 4096  # for a listed set, though fewer may keep the promise
 _SURE_RUNS_IN_ALL = 2**23
 _CHALLENGERS = 8  # for each place in the list
-_CLOSE_CALL_RUNS = 2**16  # of a requirement
+_CLOSE_CALL_RUNS, _BASELINE_RUNS = 2**17, 2**20  # of a requirement: with a set, and with none
 _MOST_WEIGHT, _SCOUTED = 256, 4096
 _SLIGHT_LOSS = 0.1  # of the tolerance: with fewer unresolved runs, more runs settle any set
 
@@ -115,10 +115,12 @@ class Goal(ABC):
         changes = [
             k for k in np.union1d(pairs[1], pressed.arms).tolist() if self.arena.arms[k].is_change
         ]
-        changes = [k for k in changes if table.runs[0, k] < _CLOSE_CALL_RUNS]
+        changes = [k for k in changes if table.runs[0, k] < _BASELINE_RUNS]
         pairs = np.unique(np.hstack([pairs, np.array([[0] * len(changes), changes], int)]), axis=1)
         weight = np.clip(len(pressed.rows) / 2 / max(pairs.shape[1], 1), 1, _MOST_WEIGHT)
-        own = Wants(pairs[0], pairs[1], np.full(pairs.shape[1], weight))
+        is_baseline = (pairs[0] == 0) & np.isin(pairs[1], changes)
+        least = np.where(is_baseline, _BASELINE_RUNS / _CLOSE_CALL_RUNS, 1)
+        own = Wants(pairs[0], pairs[1], np.maximum(weight, least))
         rows, arms, weights = map(np.concatenate, zip(own, pressed, strict=True))
         _, firsts = np.unique(rows * len(self.arena.arms) + arms, return_index=True)
         return Wants(rows[firsts], arms[firsts], weights[firsts])
