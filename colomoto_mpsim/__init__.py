@@ -19,6 +19,7 @@ from colomoto_mpsim.aliases import (
     Time,
 )
 from colomoto_mpsim.analyses.compare import compare
+from colomoto_mpsim.analyses.explain import explain
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
 from colomoto_mpsim.analyses.profile import depth_profile
 from colomoto_mpsim.analyses.screen import screen
@@ -51,6 +52,7 @@ from colomoto_mpsim.facade.model import Model, load
 from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.results.comparison import Comparison
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
+from colomoto_mpsim.results.explanation import Explanation, Route
 from colomoto_mpsim.results.loading import load_result
 from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
@@ -71,6 +73,7 @@ __all__ = [
     "Ensemble",
     "EnsemblePropensities",
     "Expectations",
+    "Explanation",
     "Init",
     "LimitError",
     "MPSimError",
@@ -82,6 +85,7 @@ __all__ = [
     "Propensities",
     "Rates",
     "Readouts",
+    "Route",
     "Score",
     "Screen",
     "Search",
@@ -97,6 +101,7 @@ __all__ = [
     "compare",
     "depth_profile",
     "double_mutants",
+    "explain",
     "load",
     "load_result",
     "save",

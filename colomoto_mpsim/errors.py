@@ -41,6 +41,8 @@ class Advice(Enum):
     SEARCH = auto()
     COLUMNS = auto()
     DIFFERENCES = auto()
+    ROUTE = auto()
+    EXPLAIN = auto()
 
 
 class MPSimError(ValueError):

@@ -29,6 +29,7 @@ _NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
         command: {"--no-clamp": ("--mutate",)}
         for command in ("run", "attractors", "timecourse", "profile", "timescales", "compare")
     },
+    "explain": {"--no-clamp": ("--mutate",), "--route": ("--plot",)},
 }
 """By command, the flags that do nothing without one of some others."""
 
@@ -61,6 +62,8 @@ _FLAGS = {
     Advice.SEARCH: "mpsim search",
     Advice.COLUMNS: "--column TITLE=MEANING",
     Advice.DIFFERENCES: "--differences FILE",
+    Advice.ROUTE: "--plot FILE --route 2",
+    Advice.EXPLAIN: "mpsim explain --mutate MUTANT --outcome RULE",
 }
 
 

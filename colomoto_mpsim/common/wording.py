@@ -22,6 +22,14 @@ def first_few(names: Sequence[str], most: int, total: int = 0, separator: str = 
     return separator.join(shown) + (f" and {rest:,} more" if rest else "")
 
 
+def joined(names: Sequence[str]) -> str:
+    """
+    >>> joined(["a", "b", "c"])
+    'a, b and c'
+    """
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def percent(share: float) -> str:
     """A share for a sentence. Only the whole is 100 %."""
     return "over 99.99 %" if 0.9999 < share < 1 - 1e-12 else f"{100 * share:.4g} %"

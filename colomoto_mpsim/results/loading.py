@@ -6,6 +6,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.comparison import Comparison
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
+from colomoto_mpsim.results.explanation import Explanation
 from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.screen import Screen
@@ -27,6 +28,7 @@ Saved = (
     | EnsemblePropensities
     | Validation
     | Search
+    | Explanation
 )
 
 

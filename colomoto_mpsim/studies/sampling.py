@@ -216,8 +216,13 @@ class Sampling:
         if self.pooled == 1:
             return own
         # Samples that are each sure of their outcome may still pool to even odds.
-        even_odds = (2 / precision) ** 2 + 2 / precision
-        return max(own, math.ceil(even_odds / self.pooled))
+        return max(own, math.ceil(self.runs_for_even_odds / self.pooled))
+
+    @property
+    def runs_for_even_odds(self) -> float:
+        """Those that give any share the precision."""
+        assert self.precision is not None
+        return (2 / self.precision) ** 2 + 2 / self.precision
 
 
 def read_rows(

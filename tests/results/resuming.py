@@ -6,7 +6,7 @@ import pytest
 
 import colomoto_mpsim as mpsim
 
-SINCE_1_3 = (mpsim.Validation, mpsim.Search)
+SINCE_1_3 = (mpsim.Validation, mpsim.Search, mpsim.Explanation)
 
 
 def check_resuming(released, screen, missing, kept, tmp_path):

@@ -75,8 +75,7 @@ def run_held(
         _finish(job, batch, halt)
     else:
         _finish_in_time(job, job.timing, batch, halt)
-    ends = batch.ends.reshape(len(runs), 2, -1).view(np.uint8)
-    return batch.walks["status"].copy(), unpack(ends, job.width)
+    return batch.walks["status"].copy(), _ends_of(job, batch)
 
 
 def _only_end(job: Job, runs: int, halt: Halt) -> Array | None:
@@ -99,15 +98,43 @@ def add_unseen(job: Job, tally: Tally, halt: Halt) -> None:
         tally.add_ends(pack(listing), 0)
 
 
+def starts_of(job: Job, runs: int, halt: Halt) -> tuple[Array, Array]:
+    """The states of so many new runs, and their walks."""
+    batch = _begun(job, range(runs), halt)
+    return _states_of(job, batch), batch.walks.copy()
+
+
+def resume(
+    job: Job, states: Array, walks: Array | None, halt: Halt, only_looks: bool = False
+) -> tuple[Array, Array, Array]:
+    """Take runs on from where they stand. Returns their states, their walks and their ends.
+
+    One that ``only_looks`` takes no step, and asks the solver nothing.
+    """
+    batch = _standing(job, states, walks, halt)
+    if only_looks:
+        batch.walks["steps"], scratch = job.max_steps, _scratch(job, len(states), halt)
+        schedule, stop_rule = job.plan()
+        advance(job.wiring, job.law, schedule, stop_rule, batch, *scratch)
+        halt.check()
+    else:
+        _finish(job, batch, halt)
+    return _states_of(job, batch), batch.walks.copy(), _ends_of(job, batch)
+
+
 def attractors_of(job: Job, states: NDArray[np.uint8], halt: Halt) -> tuple[Array, Array]:
     """Which states the job's runs would stop at, and for each of those its attractor."""
-    job = job._replace(given=True, max_steps=0)
-    batch = _begun(job, range(len(states)), halt)
-    batch.states[:] = to_words(states).ravel()
-    _finish(job, batch, halt)
-    settled = batch.walks["status"] == statuses.SETTLED
-    ends = batch.ends.reshape(len(states), 2, -1)[settled]
-    return settled, unpack(ends.view(np.uint8), job.width)
+    _, walks, ends = resume(job._replace(max_steps=0), states, None, halt)
+    settled = walks["status"] == statuses.SETTLED
+    return settled, ends[settled]
+
+
+def walk_on(job: Job, states: Array, walks: Array, steps: int, halt: Halt) -> tuple[Array, Array]:
+    """The traces of so many more steps from those states, and the walks after them."""
+    batch = _standing(job, states, walks, halt)
+    traces = np.empty((len(states), steps + 1, job.components), np.uint8)
+    _trace(job, batch, traces, halt)
+    return traces, batch.walks.copy()
 
 
 def trace_batch(job: Job, runs: range, traces: NDArray[np.uint8], halt: Halt) -> Tally:
@@ -117,13 +144,34 @@ def trace_batch(job: Job, runs: range, traces: NDArray[np.uint8], halt: Halt) ->
     batch, tally = _begun(job, runs, halt), Tally(job.width)
     if job.given:
         batch.states[:] = to_words(traces[:, 0]).ravel()
-    walks = batch.walks
-    walks["status"], walks["owed"] = statuses.WANTS_PLAIN, traces.shape[1] - 1
-    walk_plainly(job.wiring, job.law, new_workspace(job.wiring, job.law, halt.flag), batch, traces)
-    halt.check()
-    walks["status"] = walks["trouble"]
+    _trace(job, batch, traces, halt)
+    batch.walks["status"] = batch.walks["trouble"]
     tally.add_batch(batch, with_ends=False)
     return tally
+
+
+def _trace(job: Job, batch: Batch, traces: Array, halt: Halt) -> None:
+    batch.walks["status"], batch.walks["owed"] = statuses.WANTS_PLAIN, traces.shape[1] - 1
+    walk_plainly(job.wiring, job.law, new_workspace(job.wiring, job.law, halt.flag), batch, traces)
+    halt.check()
+
+
+def _standing(job: Job, states: Array, walks: Array | None, halt: Halt) -> Batch:
+    batch = _begun(job._replace(given=True), range(len(states)), halt)
+    batch.states[:] = to_words(states).ravel()
+    if walks is not None:
+        for name in ("steps", "trouble", "approximated"):
+            batch.walks[name] = walks[name]
+    return batch
+
+
+def _states_of(job: Job, batch: Batch) -> Array:
+    return to_flags(batch.states.reshape(len(batch.walks), -1), job.components)
+
+
+def _ends_of(job: Job, batch: Batch) -> Array:
+    """They mean nothing for the runs that are not settled."""
+    return unpack(batch.ends.reshape(len(batch.walks), 2, -1).view(np.uint8), job.width)
 
 
 def _begun(job: Job, runs: range, halt: Halt) -> Batch:

@@ -68,6 +68,10 @@ class _Table(NamedTuple):
     states_from: int | None
 
 
+class _Heading(str):
+    pass
+
+
 def _html_table(table: pd.DataFrame, states_from: int | None) -> str:
     shown, notes = table.iloc[:MAX_ROWS, :MAX_COLUMNS], []
     if shown.shape != table.shape:
@@ -126,6 +130,10 @@ class Page:
     def add(self, *sentences: str) -> None:
         self._parts += sentences
 
+    def add_heading(self, title: str) -> None:
+        """It parts the sentences that follow from those before. It may be empty."""
+        self._parts.append(_Heading(title))
+
     def add_table(
         self, table: pd.DataFrame, title: str = "", *, states_from: int | None = None
     ) -> None:
@@ -142,7 +150,8 @@ class Page:
             lines[:0] = [text_table(self.lead), ""]
         for part in self._body():
             if isinstance(part, str):
-                lines += ["", *_wrapped(part)] if follows_a_title else _wrapped(part)
+                is_apart = follows_a_title or isinstance(part, _Heading)
+                lines += ["", *_wrapped(part)] if is_apart else _wrapped(part)
                 follows_a_title = False
             else:
                 lines += ["", *_wrapped(part.title)] if part.title else []
@@ -164,7 +173,8 @@ def _html_parts(parts: Iterable[str | _Table]) -> str:
     body = []
     for part in parts:
         if sentence := part if isinstance(part, str) else part.title:
-            body.append(f"<p>{markup.escape(sentence)}</p>")
+            tag = "h4" if isinstance(part, _Heading) else "p"
+            body.append(f"<{tag}>{markup.escape(sentence)}</{tag}>")
         if not isinstance(part, str):
             body.append(_html_table(part.cells, part.states_from))
     return "".join(body)

@@ -135,6 +135,13 @@ def _hints(rows: Rows, effects: Effects) -> Iterator[Hint]:
     else:
         yield Hint(Advice.EFFECTS, "robustness()", "has every effect")
     yield Hint(Advice.PLOT_EFFECTS, "plot_effects()", "draws them")
+    sensitive = effects.table[effects.table["verdict"] == DEPTH_SENSITIVE]
+    if len(sensitive) and not rows.grid.first.is_timed:
+        mutant = sensitive["mutant"].iloc[0]
+        purpose = (
+            f"tells why an effect depends on depth, as that of {shortened(mutant, NAME_WIDTH)}"
+        )
+        yield Hint(Advice.EXPLAIN, "mpsim.explain(mutant, init, outcome)", purpose)
 
 
 def _stopped_oscillations(rows: ReadoutRows, confidence: float) -> Iterator[str]:

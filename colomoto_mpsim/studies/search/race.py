@@ -1,8 +1,7 @@
 """The race: sets are sieved in waves, best first, and those that get through run until settled."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,7 +10,7 @@ import numpy as np
 from colomoto_mpsim._version import __version__
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.kernels.records import Array
-from colomoto_mpsim.engine.threads import Halt, on_executor, on_threads
+from colomoto_mpsim.engine.threads import Halt, in_order
 from colomoto_mpsim.errors import DamagedError, warn
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results.storage import documents
@@ -33,7 +32,6 @@ _BRIEF_RUNS = 2048  # on an arm, between two waves
 _GLANCE_RUNS, _SIEVE_RUNS = 6, 128  # a set's share of a wave: before there is a bar, and after
 _CROWD = 50_000  # so many open sets are settled before the next wave, to bound the memory
 _SIEVE_SHARE, _RUNS_A_SET = 0.75, 32  # of the budget, until the race is over; and at least
-_SUBMITTED = 256
 _SAVING_SECONDS = 2.0
 _STATE = "search.json"
 
@@ -212,15 +210,8 @@ class Race:
 
     def _do(self, function: Callable[[Arena, Any, Halt], Any], tasks: Sequence[Any]) -> list[Any]:
         """The results, in the order of the tasks."""
-        work, executor = partial(_perform, function, self._arena), self._sampling.executor
-        results: Iterator[Any] = (
-            on_threads(work, enumerate(tasks), self._sampling.jobs, ahead=1)
-            if executor is None
-            else on_executor(executor, work, enumerate(tasks), _SUBMITTED)
-        )
-        with closing(results):  # type: ignore[type-var]
-            found = {number: result for (number, _), result in results}
-        return [found[number] for number in range(len(tasks))]
+        work, sampling = partial(function, self._arena), self._sampling
+        return list(in_order(work, tasks, sampling.jobs, sampling.executor))
 
     def _finish(self) -> Finish:
         table, goal = self._table, self._goal
@@ -280,12 +271,3 @@ class Race:
         self._size, self._sieved, self._steps, self._runs = counts
         self._hints, self._table = arrays.pop("hints"), Standings(**arrays)
         self._put_in_order()
-
-
-def _perform(
-    function: Callable[[Arena, Any, Halt], Any],
-    arena: Arena,
-    task: tuple[int, Any],
-    halt: Halt | None = None,
-) -> Any:
-    return function(arena, task[1], halt or Halt())
