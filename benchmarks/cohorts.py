@@ -1,5 +1,7 @@
 """Cohorts: the published BRAF study beside MaBoSS, and time and memory as a cohort grows."""
 
+import gzip
+import tempfile
 import time
 from functools import partial
 from pathlib import Path
@@ -25,6 +27,7 @@ RUNS = 5000
 _CASES = [(2000, list(NAMED)), (2000, ["asynchronous"]), (20_000, ["asynchronous"])]
 _SAMPLED_LINES = 6
 _RUNS_A_MEMBER = 100
+_GENES, _PATIENTS = 20_000, 1000
 _MUTATED_SHARE = 0.02
 
 
@@ -143,4 +146,37 @@ def cohort_sizes(models: Path | None) -> pd.DataFrame:
     titles = ["members", "dynamics", "processor s", "ms a member", "peak MB"]
     table = pd.DataFrame(rows, columns=titles)
     show("Generated cohorts on fumia", table)
+    return table
+
+
+def _read_genome(model: Path, path: Path) -> list[float]:
+    warm_up()
+    began = time.perf_counter()
+    cohort = mpsim.Ensemble.from_tables(model, expression=path)
+    return [len(cohort), len(cohort[0].speeds), time.perf_counter() - began, peak_megabytes()]
+
+
+def genome(models: Path | None) -> pd.DataFrame:
+    if models is None:
+        print("\nThe genome needs --models.")
+        return pd.DataFrame()
+    model, generator = models / "maboss" / "fumia.bnd", np.random.default_rng(1)
+    genes = list(mpsim.load(model).components)
+    genes = generator.permutation([*genes, *(f"G{k}" for k in range(_GENES - len(genes)))]).tolist()
+    patients = [f"patient {k}" for k in range(_PATIENTS)]
+    spelt, rows = np.array([f"{k / 10**4:.4f}" for k in range(10**4)], object), []
+    with tempfile.TemporaryDirectory() as folder:
+        for layout, (down, across) in {
+            "turned": (genes, patients),
+            "wide": (patients, genes),
+        }.items():
+            with gzip.open(path := Path(folder, "genome.tsv.gz"), "wt", compresslevel=1) as stream:
+                print("", *across, sep="\t", file=stream)
+                for name in down:
+                    print(
+                        name, "\t".join(generator.choice(spelt, len(across))), sep="\t", file=stream
+                    )
+            rows.append([layout, *in_new_process(_read_genome, model, path)])
+    table = pd.DataFrame(rows, columns=["layout", "members", "speeds set", "s", "peak MB"])
+    show(f"A cohort from {_GENES:,} genes by {_PATIENTS:,} patients, gzipped", table)
     return table

@@ -34,6 +34,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "explain": explanations.explanations,
     "braf": cohorts.braf,
     "cohorts": cohorts.cohort_sizes,
+    "genome": cohorts.genome,
     "scaling": scaling.scaling,
     "cores": resources.cores,
     "cell-size": resources.cell_size,

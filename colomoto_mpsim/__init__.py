@@ -50,6 +50,7 @@ from colomoto_mpsim.facade.exports import (
 )
 from colomoto_mpsim.facade.model import Model, load
 from colomoto_mpsim.model.readouts import Score
+from colomoto_mpsim.model.tables.sheet import Sheet
 from colomoto_mpsim.results.comparison import Comparison
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.explanation import Explanation, Route
@@ -89,6 +90,7 @@ __all__ = [
     "Score",
     "Screen",
     "Search",
+    "Sheet",
     "Source",
     "Speeds",
     "Time",

@@ -10,6 +10,7 @@ from colomoto_mpsim.engine.law.clock import Time
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
 from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.model.state_tables import SupportsPopulation
+from colomoto_mpsim.model.tables.sheet import Sheet
 
 __all__ = [
     "Depth",
@@ -29,7 +30,7 @@ Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | object
 """A `Model`, a path, a URL, a model's text, a dict of rules, or another tool's model."""
 
 Init: TypeAlias = (
-    str | Iterable[str] | Mapping[Any, Any] | pd.Series | pd.DataFrame | SupportsPopulation
+    str | Iterable[str] | Mapping[Any, Any] | pd.Series | pd.DataFrame | Sheet | SupportsPopulation
 )
 """``"random"``, ``"inputs"`` or a stored state's name; the active components; a dict of levels,
 probabilities and joint laws; a table of states; or a result to go on from."""

@@ -42,6 +42,8 @@ class Advice(Enum):
     COLUMNS = auto()
     DIFFERENCES = auto()
     ROUTE = auto()
+    MEMBERS = auto()
+    MAX_MUTANTS = auto()
     EXPLAIN = auto()
 
 

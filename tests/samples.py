@@ -132,3 +132,11 @@ TEXTS = {
 
 BND = "node A { rate_up = B ? $fast : 0; rate_down = B ? 0 : 1; }\nnode B { logic = !A; }\n"
 CFG = "$fast = 4;\nA.istate = 1;\nB.is_internal = 1;\n"
+
+TRANSITIONS_TABLE = (
+    'Target,Level,Rule,Notes1\nX,1,S = 1,\nX,2,S:2,\n"""p53 protein""",1,X >= 2 | X < 1,a note\n'
+)
+SPECIES_TABLE = (
+    "Species_ID,Name,Constant,InitialLevel,MaxLevel\n"
+    "S,,False,2,2\nX,,,0,2\nY,p53 protein,,,\nIdle,,,,1\n"
+)

@@ -11,11 +11,12 @@ from colomoto_mpsim.model.formula import to_text
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.parser import parse_rule
 from colomoto_mpsim.model.rule import written_out
-from colomoto_mpsim.model.spelling import is_name
+from colomoto_mpsim.model.spelling import any_of, is_name
 
 _HEADER = re.compile(r"(?i)\W*targets?\W+(factors?|functions?)(\W+probabilit(ies|y))?\W*")
 _SWAPPED_HEADER = re.compile(r"(?i)\W*(factors|functions)\W+targets\W*")
 _SEPARATOR = re.compile(r",|<-|;")
+_CASQ_SIGNS = re.compile(r"[,'?^()]")
 _TAB = re.compile(r"\t")
 _CELL_END = re.compile(r"""[,;]|\t(?=[ "']?[0-9.,]+[ "';]?\s*$)""")
 _WANTS_OPERAND = re.compile(r"(?i)(?:^|[&|!~(]|\b(?:and|or|not|xor))\s*+$")
@@ -36,7 +37,35 @@ def read(lines: Sequence[Line]) -> Network:
                 f"{line.place}: {excerpt(line.text)} reads as a rule, but stands above the header "
                 f"of {lines[header].place}. Move it down, or put # before it if it is a title"
             )
-    return from_entries(_entries(lines[header + 1 :], is_table=True))
+    try:
+        return from_entries(_entries(lines[header + 1 :], is_table=True))
+    except MPSimError:
+        if not (entries := _as_casq_writes(lines[header + 1 :])):
+            raise
+    return from_entries(entries)
+
+
+def _as_casq_writes(lines: Sequence[Line]) -> list[Entry]:
+    """Its names may hold any sign, and end at a comma and a space. None, if that is in doubt."""
+    parts = [line.text.strip().partition(", ") for line in lines]
+    targets = [target for target, _, _ in parts]
+    rules = [Line(line.number, rule) for line, (_, _, rule) in zip(lines, parts, strict=True)]
+    odd = [target for target in targets if not is_name(target)]
+    if not any(_CASQ_SIGNS.search(target) for target in odd) or not all(
+        rule.text for rule in rules
+    ):
+        return []
+    plain = [Line(0, re.sub(any_of(odd), " ", line.text)) for line in lines]
+    for target in odd:
+        stem = re.split(r",|'$", target)[0]  # it could be a target, or its next value
+        if re.search(r"[&|!\"\t]|^'", target) or (
+            stem != target and stem and mention(plain, [stem])
+        ):
+            return []
+    return [
+        Entry(target, rule.text, rule.place, len(target) + 3)
+        for target, rule in zip(targets, rules, strict=True)
+    ]
 
 
 def is_rule(line: Line, below: Sequence[Line]) -> bool:

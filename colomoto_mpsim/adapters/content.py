@@ -13,6 +13,7 @@ from colomoto_mpsim.adapters import (
     maboss,
     pyboolnet,
     rules,
+    tabular,
     unread,
     xml_text,
 )
@@ -30,7 +31,8 @@ PARAMETERS_MISPLACED = "parameters (--parameter) are those of a MaBoSS model, bu
 class Hints(NamedTuple):
     """What is known besides the content: the file's extension, and what the user gave.
 
-    ``beside`` looks for the configuration that lies next to the file.
+    ``beside`` looks for the configuration that lies next to the file, and ``species`` for the table
+    of them.
     """
 
     suffix: str = ""
@@ -38,6 +40,7 @@ class Hints(NamedTuple):
     configs: Configs | None = None
     parameters: Mapping[str, Any] | None = None
     beside: Callable[[], Beside] = Beside
+    species: Callable[[], tabular.Source | None] = lambda: None
 
     def expect(self, found: str) -> None:
         if self.wanted not in (None, found):
@@ -78,6 +81,11 @@ def from_text(text: str, hints: Hints) -> Network:
         hints.expect("primes")
         return from_mapping(document)
     lines = list(content_lines(text))
+    if tabular.is_transitions(lines) and hints.wanted != "bnet":
+        hints.expect("tabularqual")
+        return tabular.read(text, hints.species())
+    if tabular.is_species(lines):
+        raise NotAModelError("this is a table of species: load that of transitions beside it")
     if bnet.header_among(lines) is None:
         is_bnd = maboss.is_bnd(text)
         if not is_bnd and maboss.is_cfg(text):

@@ -12,7 +12,7 @@ FORMATS = {
     **dict.fromkeys(["primes", "pyboolnet", "json"], "primes"),
     **dict.fromkeys(["maboss", "bnd"], "maboss"),
     **dict.fromkeys(["expressions", "cellcollective"], "expressions"),
-    **{name: name for name in ("booleannet", "mnet", "aeon", "gitsbe")},
+    **{name: name for name in ("booleannet", "mnet", "aeon", "gitsbe", "tabularqual")},
 }
 
 

@@ -18,13 +18,16 @@ from colomoto_mpsim.adapters import (
     minibn,
     pyboolnet,
     sbml_writer,
+    tabular,
     url,
 )
 from colomoto_mpsim.adapters.content import Hints
 from colomoto_mpsim.adapters.formats import FORMATS, format_named, has_model_suffix
 from colomoto_mpsim.adapters.maboss.beside import WITHOUT_CONFIG, Beside, Configs, config_beside
+from colomoto_mpsim.adapters.rules import INITIAL_STATE
 from colomoto_mpsim.common import limits
-from colomoto_mpsim.errors import MPSimError, NotAModelError, excerpt, located
+from colomoto_mpsim.common.wording import joined
+from colomoto_mpsim.errors import MPSimError, NotAModelError, excerpt, located, warn
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network, Provenance
 
@@ -97,7 +100,10 @@ def _from_name_or_text(source: files.PathLike, hints: Hints) -> Network:
             hints.expect("expressions")
             network = cell_collective.read_folder(folder)
         return replace(network, provenance=Provenance(files.last_name(source)))
-    return _from_file(_read(source), str(source), hints._replace(beside=partial(_beside, source)))
+    hints = hints._replace(beside=partial(_beside, source))
+    if not _is_url(source):
+        hints = hints._replace(species=partial(tabular.species_beside, source))
+    return _from_file(_read(source), str(source), hints)
 
 
 def _is_text(source: str) -> bool:
@@ -149,4 +155,8 @@ def save_network(network: Network, path: files.PathLike, format: str | None = No
             f"{path}: a model is saved as .bnet or .sbml, or as MaBoSS's .bnd; "
             "or give format='bnet'"
         )
+    is_of_species = network.default_init is None and INITIAL_STATE in network.named_states
+    lost = [*network.unread, *["initial levels"] * (wanted == "bnet" and is_of_species)]
+    if lost:
+        warn(f"{path} is saved without the {joined(lost)} of the file that the model was read from")
     return wanted

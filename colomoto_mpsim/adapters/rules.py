@@ -4,6 +4,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -99,6 +100,20 @@ def with_inputs(
             warn(f"{name} is read as the name of one input; if '+' means or, write '|'")
     _warn_of_levels(everything)
     return boolean_network(everything)
+
+
+def with_initial_levels(
+    network: Network, levels: Mapping[str, int], constants: Container[str]
+) -> Network:
+    """With the stored state of SBML-qual's species, of which some are constant."""
+    with located("initialLevel"):
+        initial = {name: network.components.level(name, level) for name, level in levels.items()}
+    held = {name: level for name, level in initial.items() if name in constants}
+    return replace(
+        network,
+        components=replace(network.components, constants=held),
+        named_states={INITIAL_STATE: initial} if initial else {},
+    )
 
 
 def _warn_of_levels(names: Iterable[str]) -> None:

@@ -1,5 +1,6 @@
 """Reading SBML-qual: species, their levels, and their transitions."""
 
+import re
 from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,7 +10,7 @@ import libsbml
 
 from colomoto_mpsim.adapters import sbml_document
 from colomoto_mpsim.adapters.mathml import Level, Reader, Value
-from colomoto_mpsim.adapters.rules import INITIAL_STATE
+from colomoto_mpsim.adapters.rules import with_initial_levels
 from colomoto_mpsim.errors import MPSimError, located, suggestion, warn
 from colomoto_mpsim.model.booleanize import at_least, bit_names, first_match
 from colomoto_mpsim.model.formula import FALSE, TRUE, Formula, conjunction, disjunction
@@ -17,6 +18,8 @@ from colomoto_mpsim.model.network import Network, multivalued_network
 from colomoto_mpsim.model.rule import compile_rule
 
 _Terms = list[tuple[Formula, int]]
+
+_UNREAD = {"annotations": "annotation", "notes": "notes", "layout": "layout"}
 
 
 def read(text: str) -> Network:
@@ -49,23 +52,11 @@ def read(text: str) -> Network:
             targets[name] = [at_least(bits[key], level) for level in levels]
     labels = {names[key]: each.getName().strip() for key, each in species.items()}
     labels = {name: label for name, label in labels.items() if label not in ("", name)}
-    network = replace(multivalued_network(targets, labels=labels), clamps=absent)
-    return _with_initial_levels(network, {names[key]: each for key, each in species.items()})
-
-
-def _with_initial_levels(network: Network, species: Mapping[str, Any]) -> Network:
-    with located("initialLevel"):
-        initial = {
-            name: network.components.level(name, each.getInitialLevel())
-            for name, each in species.items()
-            if each.isSetInitialLevel()
-        }
-    constants = {name: level for name, level in initial.items() if species[name].getConstant()}
-    return replace(
-        network,
-        components=replace(network.components, constants=constants),
-        named_states={INITIAL_STATE: initial} if initial else {},
-    )
+    unread = tuple(what for what, tag in _UNREAD.items() if re.search(rf"<(\w+:)?{tag}\b", text))
+    network = replace(multivalued_network(targets, labels=labels), clamps=absent, unread=unread)
+    initial = {names[k]: s.getInitialLevel() for k, s in species.items() if s.isSetInitialLevel()}
+    constants = {names[key] for key, each in species.items() if each.getConstant()}
+    return with_initial_levels(network, initial, constants)
 
 
 def _species(qual: Any) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from xml.sax.saxutils import quoteattr
 
 from colomoto_mpsim.adapters.naming import portable_names
+from colomoto_mpsim.adapters.rules import INITIAL_STATE
 from colomoto_mpsim.model.formula import Formula, Op, fold
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import BOTH_SIGNS, Rule, written_out
@@ -21,7 +22,7 @@ _TAGS = {Op.NOT: "not", Op.AND: "and", Op.OR: "or"}
 
 
 def write(network: Network) -> str:
-    """The Booleanized network. A clamped component has its level as ``initialLevel``.
+    """The Booleanized network. Its ``initialLevel``s are the clamps, and the stored start.
 
     An input is a constant species with no transition, which is how bioLQM flags one.
     """
@@ -29,6 +30,7 @@ def write(network: Network) -> str:
     # Readers drop a leading "s_", so it protects a name that starts with a digit or with "s_".
     ids = {old: f"s_{new}" if re.match(r"[0-9]|s_", new) else new for old, new in names.items()}
     inputs = {name for name in network.inputs if name in ids}
+    initial = initial_bits(network) | dict(network.clamps)
     compartment, taken = "cell", set(ids.values())
     while compartment in taken:
         compartment += "_"
@@ -42,8 +44,8 @@ def write(network: Network) -> str:
     for name, key in ids.items():
         label = re.sub(r"[\x00-\x1f]", " ", network.components.shown(name))
         extra = f" qual:name={quoteattr(label)}" if label != names[name] else ""
-        if name in network.clamps:
-            extra += f' qual:initialLevel="{network.clamps[name]}"'
+        if name in initial:
+            extra += f' qual:initialLevel="{initial[name]}"'
         lines.append(
             f'  <qual:qualitativeSpecies qual:id="{key}" qual:compartment="{compartment}" '
             f'qual:constant="{str(name in inputs).lower()}" qual:maxLevel="1"{extra}/>'
@@ -55,6 +57,17 @@ def write(network: Network) -> str:
             lines += [] if name in inputs else _transition(ids[name], rule, ids)
         lines.append("</qual:listOfTransitions>")
     return "\n".join([*lines, "</model>", "</sbml>", ""])
+
+
+def initial_bits(network: Network) -> dict[str, int]:
+    """The values of the stored start, if it has nothing but levels."""
+    state = network.named_states.get(INITIAL_STATE)
+    if not isinstance(state, Mapping) or not all(type(level) is int for level in state.values()):
+        return {}
+    bits = network.components.bits
+    return {
+        bit: int(k < level) for name, level in state.items() for k, bit in enumerate(bits(name))
+    }
 
 
 def _transition(key: str, rule: Rule, ids: Mapping[str, str]) -> Iterator[str]:

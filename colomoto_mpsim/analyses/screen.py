@@ -1,14 +1,18 @@
 """Every mutant under every dynamics, in each member and condition."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from concurrent.futures import Executor
+from itertools import islice
+from typing import Any
 
 import pandas as pd
 
 from colomoto_mpsim.aliases import DynamicsList, Init, Mutation, Phenotypes, Readouts, Source, Time
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
-from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.errors import Advice, LimitError, MPSimError, advising, warn
 from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.screen import Screen
 from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
@@ -19,6 +23,9 @@ from colomoto_mpsim.studies.runner import Study
 from colomoto_mpsim.studies.sampling import RUNS, Sampling
 from colomoto_mpsim.studies.tables import listed_mutants, read_conditions
 from colomoto_mpsim.studies.treatments import read_treatments
+
+MAX_MUTANTS = 200_000
+_MANY_VALUES = 2 * 10**8
 
 
 @explained
@@ -45,6 +52,7 @@ def screen(
     time: Time | None = None,
     default: int | str = 0,
     progress: bool | None = None,
+    max_mutants: int = MAX_MUTANTS,
 ) -> Screen:
     """Simulate the wild type and each mutant, under each dynamics.
 
@@ -68,6 +76,8 @@ def screen(
     treatment
         How long the mutations last: ``"permanent"``; ``"temporary"``, until an attractor; or
         ``"instantaneous"``, only at the start. A perturbation keeps its own kind.
+    max_mutants
+        A screen of more mutants is refused at once. `search` takes millions.
 
     Returns
     -------
@@ -113,7 +123,9 @@ def screen(
         init=init,
         default=default,
         conditions=read_conditions(conditions, source),
-        treatments=read_treatments(listed_mutants(mutations, source), treatment),
+        treatments=read_treatments(
+            _at_most(listed_mutants(mutations, source), max_mutants), treatment
+        ),
         dynamics=laws,
         sampling=sampling,
         readouts=readouts,
@@ -126,7 +138,39 @@ def screen(
             "no time can follow that. To give a drug for a set time, simulate the mutant to that "
             "time, and pass the result as init"
         )
+    _warn_of_whole_states(design)
     study = Study(design, folder)
     grid, classes = study.run_all(), design.phenotype_set
     warn_of_phenotypes(grid, classes)
     return Screen(grid, phenotypes=classes, metadata=design.metadata, parts=study.parts)
+
+
+def check_count(count: int, most: int) -> None:
+    if count > (most := whole_number(most, "max_mutants")):
+        raise advising(
+            LimitError,
+            f"a screen takes at most {most:,} mutants, and this has more. search finds the best "
+            "among millions of sets; or raise max_mutants",
+            Advice.SEARCH,
+            Advice.MAX_MUTANTS,
+        )
+
+
+def _at_most(mutations: Any, most: int) -> Any:
+    if isinstance(mutations, Iterator):
+        mutations = list(islice(mutations, whole_number(most, "max_mutants") + 1))
+    if isinstance(mutations, Sized) and not isinstance(mutations, str):
+        check_count(len(mutations), most)
+    return mutations
+
+
+def _warn_of_whole_states(design: Design) -> None:
+    """At a time, nearly every run of a large model is in a state of its own."""
+    size, runs = len(design.first.network), design.sampling.runs or RUNS
+    values = math.prod(design.shape) * min(runs, 2**size) * size
+    if design.sampling.time is not None and not design.first.readouts and values > _MANY_VALUES:
+        warn(
+            "with a time and no readouts, this screen keeps each run's whole state, and its table "
+            f"may take {values / 1e9:.1f} GB or more: name a few readouts",
+            advice=[Advice.READOUTS],
+        )

@@ -153,7 +153,7 @@ def search(
     assert design.first.readouts is not None
     if len(design.first.readouts.named) != 1:
         raise MPSimError("a search takes one read-out: sum several in a Score, or use require")
-    members, excluded = arms.members_of(design), [exclude] if isinstance(exclude, str) else exclude
+    members, excluded = design.fit_members(), [exclude] if isinstance(exclude, str) else exclude
     if among is None:
         among = upstream_mutants([m.network for m in members], design.first.readouts, excluded)
     elif list(excluded):

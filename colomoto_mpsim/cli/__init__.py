@@ -3,9 +3,12 @@
 import argparse
 import io
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, NoReturn
 
@@ -86,12 +89,25 @@ def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -
         print(f"mpsim: warning: {with_flags(message)}", file=sys.stderr)
 
 
+@contextmanager
+def _ending_in_order() -> Iterator[None]:
+    """SIGTERM, as a cluster sends it, then ends the workers and leaves no draft of a file."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 1 for a failed check, 2 for bad input, 130 after Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _ending_in_order():
             warnings.simplefilter("always", MPSimWarning)
             warnings.showwarning = partial(_show_warning, set())
             args = _read(sys.argv[1:] if argv is None else argv)

@@ -14,7 +14,11 @@ from colomoto_mpsim.results import views
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser)
     add = parser.add_argument
-    add("--where", metavar="RULE", help="keep those on the whole of which the rule holds")
+    add(
+        "--where",
+        metavar="RULE",
+        help="keep those on which the rule always holds; 'X=*' for those on which X oscillates",
+    )
     options.add_start(parser, "keep those that can be reached from this state")
     options.add_mutations(parser, "a mutation of the model")
     add("--limit", type=sampling.number, default=0, metavar="N", help="list at most that many")

@@ -11,7 +11,7 @@ from colomoto_mpsim.io.tables import value_of
 from colomoto_mpsim.studies.cohort import INITIAL, KINDS, keeps_own_starts
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
 
-_KEYS = (*KINDS, "factor")
+_KEYS = (*KINDS, "genes", "factor")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,7 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         metavar="KIND=FILE",
         help="personalise the model for each row of a table of mutations, expression or states; "
-        "may be repeated. 'factor=10' sets how much expression changes speeds (default: 100)",
+        "may be repeated. 'genes=FILE' gives each gene's component and the effect of its "
+        "mutation, and 'factor=10' sets how much expression changes speeds (default: 100)",
     )
 
 
@@ -57,8 +58,9 @@ def _given(texts: list[str]) -> dict[str, Any]:
         key, _, value = map(str.strip, text.partition("="))
         if key not in _KEYS or not value:
             raise MPSimError(
-                f"--cohort: expected mutations=FILE, expression=FILE, states=FILE or "
-                f"factor=NUMBER, not {excerpt(text)}{suggestion(key, set(_KEYS) - {key}, 0.7)}"
+                f"--cohort: expected mutations=FILE, expression=FILE, states=FILE, "
+                f"genes=FILE or factor=NUMBER, not {excerpt(text)}"
+                f"{suggestion(key, set(_KEYS) - {key}, 0.7)}"
             )
         if key in given:
             raise MPSimError(f"--cohort: {key} is given more than once")

@@ -59,6 +59,8 @@ _FLAGS = {
     Advice.SIMULATE: "mpsim run",
     Advice.RUNS: "--runs",
     Advice.MAX_RUNS: "--max-runs",
+    Advice.MAX_MUTANTS: "--max-mutants",
+    Advice.MEMBERS: "--by-member FILE",
     Advice.SEARCH: "mpsim search",
     Advice.COLUMNS: "--column TITLE=MEANING",
     Advice.DIFFERENCES: "--differences FILE",

@@ -1,6 +1,5 @@
 """The options that commands share, and their reading."""
 
-import os
 import shlex
 import sys
 import warnings
@@ -8,23 +7,22 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import Any
 
+from colomoto_mpsim.adapters.rules import INITIAL_STATE
 from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.cli.sampling import number
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.facade.model import Model, load, network_of
-from colomoto_mpsim.io.tables import read_cells
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.readouts import Score, read_readouts
 from colomoto_mpsim.model.start import randomness
 from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.model.tables.sheet import is_table, sheet_of
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.loading import load_result
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.ensemble import Ensemble, changed, is_ensemble
-
-_STATE_FILES = (".csv", ".tsv", ".json")
 
 
 def add_model(parser: ArgumentParser) -> None:
@@ -294,12 +292,14 @@ def start(args: Namespace, source: Model) -> dict[str, Any]:
         law = read_start(network, init, default).describe(network.components)
         if random := randomness(law, network.components):
             print(f"mpsim: the stored state is {random}", file=sys.stderr)
-    elif args.init and network.default_init:
-        _tell_of_unused_state(network, init, default)
+    elif stored := network.default_init or (
+        INITIAL_STATE in network.named_states and INITIAL_STATE
+    ):
+        _tell_of_unused_state(network, stored, init, default)
     return {"init": init, "default": default}
 
 
-def _tell_of_unused_state(network: Network, init: Any, default: int | str) -> None:
+def _tell_of_unused_state(network: Network, stored: str, init: Any, default: int | str) -> None:
     """Say so if ``--init`` leaves components at the default that the model's own state sets."""
     if isinstance(init, Propensities | EnsemblePropensities):
         return
@@ -310,11 +310,12 @@ def _tell_of_unused_state(network: Network, init: Any, default: int | str) -> No
         return
     if (low == high).all():
         return
-    stored = network.default_init
     origin = "at random" if default == "*" else f"at {default}"
     notice = f"the model's state {stored!r} is not used: what --init leaves out starts {origin}"
     if isinstance(init, str) and init.strip():
         notice += f". To keep the rest of it, write --init {shlex.quote(f'{stored},{init}')}"
+    elif isinstance(init, str):
+        notice += f". To start from it, write --init {stored}"
     print(f"mpsim: {notice}", file=sys.stderr)
 
 
@@ -323,13 +324,13 @@ def _names_a_state(network: Network, texts: list[str]) -> bool:
 
 
 def _init(texts: list[str]) -> Any:
-    paths = [text for text in texts if os.path.splitext(text)[1].lower() in _STATE_FILES]
+    paths = [text for text in texts if is_table(text) or text.lower().endswith(".json")]
     if not paths:
         return ",".join(texts)
     if len(texts) > 1:
         raise MPSimError(f"--init: {paths[0]} cannot be combined with another --init")
     if not paths[0].lower().endswith(".json"):
-        return read_cells(paths[0])
+        return sheet_of(paths[0])
     if not isinstance(result := load_result(paths[0]), Propensities | EnsemblePropensities):
         raise MPSimError(f"--init: {paths[0]} is not the result of 'mpsim run'")
     return result

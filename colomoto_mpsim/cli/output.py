@@ -9,6 +9,7 @@ from typing import Any
 from colomoto_mpsim.cli.flags import text_of
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files, spreadsheet
+from colomoto_mpsim.model.tables.sheet import file_of
 from colomoto_mpsim.results import views
 from colomoto_mpsim.results.views import View, check_extension, is_report
 
@@ -43,7 +44,7 @@ def check(args: Namespace, tables: tuple[str, ...] = (), pictures: tuple[str, ..
     inputs += [*getattr(args, "versions", ()), *(getattr(args, "among", None) or ())]
     inputs += [text.partition("=")[2] for text in getattr(args, "cohort", None) or ()]
     inputs += getattr(args, "mutate", None) or ()
-    used = {files.as_path(path).resolve() for path in inputs if os.path.exists(path)}
+    used = {files.as_path(path).resolve() for path in map(file_of, inputs) if os.path.exists(path)}
     for option in ("output", "plot", *tables, *pictures):
         if (path := getattr(args, option, None)) is None:
             continue

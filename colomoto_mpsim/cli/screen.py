@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
-from colomoto_mpsim.analyses.screen import screen
+from colomoto_mpsim.analyses.screen import MAX_MUTANTS, check_count, screen
 from colomoto_mpsim.cli import cohort, options, output, sampling
 from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.common.checks import fraction
@@ -33,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--components", action="append", metavar="NAMES", help="mutate these only: 'p53,NICD'")
     add("--double", action="store_true", help="screen the double mutants too")
+    add("--max-mutants", default=MAX_MUTANTS, help="more are refused at once", **sampling.COUNT)
     add("--stored", action="store_true", help="screen the mutants that the model's file stores")
     add(
         "--treatment",
@@ -85,8 +86,10 @@ def _mutations(args: Namespace, source: Model | Ensemble, model: Model) -> dict[
         raise MPSimError("--double beside --mutate needs --components, to say which to pair")
     if args.components or not (chosen or tables):
         names = options.components(args.components, model)
-        chosen += single_mutants(model, names)
-        chosen += double_mutants(model, names) if args.double or args.synergy else []
+        chosen += (singles := single_mutants(model, names))
+        if args.double or args.synergy:
+            check_count(len(chosen) + len(singles) * (len(singles) - 2) // 2, args.max_mutants)
+            chosen += double_mutants(model, names)
     named = read_treatments([Treatment.lasting(args.treatment, mutation) for mutation in chosen])
     for table in tables:
         own = listed_mutants(table, source if isinstance(source, Ensemble) else network_of(model))
@@ -147,6 +150,7 @@ def execute(args: Namespace) -> None:
             conditions=options.conditions(args),
             checkpoint=args.checkpoint,
             clamp=not args.no_clamp,
+            max_mutants=args.max_mutants + 1,  # with the wild type
             **rows,
             **cohort.start(args, model),
             **runs,

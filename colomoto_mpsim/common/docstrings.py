@@ -24,7 +24,8 @@ source
     A path, a URL, bnet text, a dict of rules, ``"pyboolnet:NAME"``, or another tool's object.
 format/read
     ``"bnet"``, ``"sbml"``, ``"ginsim"``, ``"maboss"``, ``"booleannet"``, ``"cellcollective"``,
-    ``"primes"``, ``"mnet"``, ``"aeon"`` or ``"gitsbe"``. By default, the content decides.
+    ``"primes"``, ``"mnet"``, ``"aeon"``, ``"gitsbe"`` or ``"tabularqual"``. By default, the
+    content decides.
 format/written
     ``"bnet"``, ``"sbml"`` or ``"maboss"``. By default, the extension decides.
 path/model

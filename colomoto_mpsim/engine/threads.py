@@ -1,6 +1,5 @@
 """Work on threads that Ctrl-C can end, although kernels and the solver do not hear signals."""
 
-import os
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import (
@@ -60,10 +59,6 @@ class Halt:
         finally:
             self._interrupts.remove(interrupt)
         self.check()
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def on_threads(

@@ -12,11 +12,11 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, wait
 from contextlib import closing, contextmanager, suppress
 from functools import cache
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from numba.core import event
 
+from colomoto_mpsim.engine.machine import spare_bytes, usable_cores
 from colomoto_mpsim.engine.threads import POLL_SECONDS, Halt, HaltedError, on_threads
 from colomoto_mpsim.errors import warn
 
@@ -30,7 +30,6 @@ BUSY_ENOUGH = 0.95  # threads that keep this share of their cores busy need no h
 _TASKS_A_WORKER = 2  # one to do, and one at hand
 
 _BYTES_A_WORKER = 500 * 2**20  # about twice what one takes
-_CONTROL_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 _halt = Halt()  # never set, since a worker is killed instead
 
 
@@ -80,12 +79,14 @@ class WorkerPool(Generic[T, R]):
 
         if count < 1:
             return
-        # Ctrl-C reaches the workers too, but it is for this process to end them.
         deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-        self._pool = ProcessPoolExecutor(count, **deaf)
-        for _ in range(count):
-            arrival = self._pool.submit(_get_ready, os.getpid(), self._function)
-            arrival.add_done_callback(self._welcome)
+        # Nothing is imported from the current folder, and no helper tells of what it cleans up.
+        with _environment(PYTHONSAFEPATH="1", PYTHONWARNINGS="ignore"):
+            self._pool = ProcessPoolExecutor(count, **deaf)
+            for _ in range(count):
+                with _signals_put_off():
+                    arrival = self._pool.submit(_get_ready, os.getpid(), self._function)
+                arrival.add_done_callback(self._welcome)
 
     def _welcome(self, arrival: Future[None]) -> None:
         with self._changed:
@@ -160,25 +161,38 @@ class _NoCompiling(event.Listener):
 
 def room() -> int:
     """The most workers that the cores and the memory allow, beside this process."""
-    import psutil
-    from loky import cpu_count
-
-    spare = min(psutil.virtual_memory().available, *_memory_limits(), float("inf"))
-    return int(min(cpu_count() - 1, spare // _BYTES_A_WORKER))
+    return min(usable_cores() - 1, spare_bytes() // _BYTES_A_WORKER)
 
 
-def _memory_limits() -> Iterator[int]:
-    """What a container or a cluster's job allows on Linux, less what this process has."""
-    import psutil
+@contextmanager
+def _environment(**variables: str) -> Iterator[None]:
+    """For the processes that start meanwhile. loky's own option misses those that help it."""
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
 
-    with suppress(OSError):
-        for line in _OWN_GROUPS.read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            file = "memory.limit_in_bytes" if controllers == "memory" else "memory.max"
-            for folder in (Path(group.lstrip("/")), *Path(group.lstrip("/")).parents):
-                with suppress(OSError, ValueError):  # no such file, or no limit
-                    limit = int((_CONTROL_GROUPS / controllers / folder / file).read_text())
-                    yield limit - psutil.Process().memory_info().rss
+
+@contextmanager
+def _signals_put_off() -> Iterator[None]:
+    """A process that starts meanwhile never hears Ctrl-C: it is for this one to end them."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # as it starts, it would undo the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _get_ready(parent: int, function: Callable[[T, Halt], R]) -> None:

@@ -1,6 +1,7 @@
 """`Model`, the public face of a network, and the functions that take one."""
 
 import copy
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -249,7 +250,8 @@ class Model:
         default
             The level of the components that ``reachable_from`` leaves out: 0, 1 or ``"*"``.
         where
-            Keep those on the whole of which this rule holds. The others are never listed.
+            Keep those on the whole of which this rule holds; or with ``"X=*"``, those on which X
+            oscillates. The others are never listed.
 
         Returns
         -------
@@ -269,6 +271,7 @@ class Model:
         """
         network, limit = self._network, whole_number(limit, "limit", least=0)
         start = rule = None
+        oscillating: list[int] = []
         if reachable_from is not None:
             start = read_start(
                 network, reachable_from, default, "reachable_from", checks_constants=False
@@ -277,8 +280,12 @@ class Model:
             with located("where"):
                 if not isinstance(where, str):
                     raise MPSimError(f"expected a rule, not {excerpt(where)}")
-                rule = compile_rule(network.components.parse(where))
-        found = interruptibly(partial(list_attractors, network, start, rule, limit))
+                known = network.components
+                if match := re.fullmatch(r"(?s)(.+?)\s*==?\s*\*\s*", where):
+                    oscillating = [known.index[bit] for bit in known.bits(match[1])]
+                else:
+                    rule = compile_rule(known.parse(where))
+        found = interruptibly(partial(list_attractors, network, start, rule, oscillating, limit))
         return hypercubes(found, network.components)
 
     @explained

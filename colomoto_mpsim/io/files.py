@@ -5,11 +5,13 @@ import io
 import json
 import math
 import os
+import platform
 import re
 import secrets
 import shutil
 import time
 import unicodedata
+import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -23,6 +25,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 PathLike = str | os.PathLike[str]
 
 _PIECE_BYTES = 2**18
+_DRAFT_SECONDS, _PAUSES = 600, (0.01, 0.03, 0.1, 0.3, 1)
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,7 +39,13 @@ _MARKS = (
 def last_name(path: PathLike) -> str:
     """The name of a file or a folder, without its place. A URL loses its query, too."""
     text = str(path)
-    return os.path.basename(os.path.abspath(urlsplit(text).path if "://" in text else text))
+    name = os.path.basename(os.path.abspath(urlsplit(text).path if "://" in text else text))
+    return legible(name)
+
+
+def legible(name: str) -> str:
+    """A file's name, with any bytes that are not UTF-8 spelt out."""
+    return re.sub("[\udc80-\udcff]", lambda byte: f"\\x{ord(byte[0]) & 255:x}", name)
 
 
 def as_path(path: PathLike) -> Path:
@@ -48,13 +57,20 @@ def as_path(path: PathLike) -> Path:
 
 def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
     """The content of a file of at most ``limit`` bytes (`limits.FILE_BYTES` by default)."""
-    path = as_path(path)
     limit = limits.FILE_BYTES if limit is None else limit
+    with opened(path) as stream:
+        limits.enforce(os.fstat(stream.fileno()).st_size, limit, "bytes in a file")
+        return read_stream(stream, limit)
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[io.BufferedReader]:
+    """A file to read. Whatever goes wrong while it is open names it."""
+    path = as_path(path)
     with located(str(path)):
         try:
-            limits.enforce(path.stat().st_size, limit, "bytes in a file")
             with path.open("rb") as stream:
-                return read_stream(stream, limit)
+                yield stream
         except FileNotFoundError:
             raise MPSimError(f"no such file{suggestion(path.name, siblings(path))}") from None
         except OSError as error:
@@ -143,7 +159,36 @@ def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def _draft_of(path: Path) -> Path:
-    return path.with_name(f".mpsim-{secrets.token_hex(6)}.part")
+    return path.with_name(f".mpsim-{secrets.token_hex(6)}-{_host()}-{os.getpid()}.part")
+
+
+def _host() -> int:
+    return zlib.crc32(platform.node().encode(errors="replace"))
+
+
+def remove_drafts(folder: Path) -> None:
+    """Those that a killed process left. Another machine's may be in use, unless it is old."""
+    import psutil
+
+    for draft in folder.glob(".mpsim-*.part"):
+        with suppress(OSError):
+            is_in_use = False
+            if owner := re.search(r"-(\d+)-(\d{1,9})\.part$", draft.name):
+                is_new = time.time() - draft.stat().st_mtime < _DRAFT_SECONDS
+                is_in_use = is_new and (
+                    int(owner[1]) != _host() or psutil.pid_exists(int(owner[2]))
+                )
+            if not is_in_use:
+                draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while another process reads the file."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(draft, path)
+        time.sleep(pause)
+    os.replace(draft, path)
 
 
 def _write_then_replace(path: Path) -> Iterator[BinaryIO]:
@@ -155,7 +200,7 @@ def _write_then_replace(path: Path) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         if path.exists():
             shutil.copymode(path, draft)
-        os.replace(draft, path)
+        _replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
 
@@ -163,7 +208,7 @@ def _write_then_replace(path: Path) -> Iterator[BinaryIO]:
 def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text through `atomic_writer`."""
     with atomic_writer(path) as stream:
-        stream.write(text.encode())
+        stream.write(text.encode(errors="backslashreplace"))
 
 
 def write_if_absent(path: Path, text: str) -> None:

@@ -29,7 +29,7 @@ from colomoto_mpsim.model.spelling import QUOTED, any_of, odd_among, unquoted
 TAKEN_MARK = " (component)"
 """What a table adds to a component's name when another of its columns has that name."""
 
-_COMPARISONS = {
+COMPARISONS = {
     "=": operator.eq,
     "==": operator.eq,
     "!=": operator.ne,
@@ -190,7 +190,7 @@ class Components:
 
         def atom(name: str, comparison: str, level: int) -> Formula:
             bits, level = self.bits(name), self.level(name, level)
-            levels = [v for v in range(len(bits) + 1) if _COMPARISONS[comparison](v, level)]
+            levels = [v for v in range(len(bits) + 1) if COMPARISONS[comparison](v, level)]
             return level_among(bits, levels, threshold)
 
         if text.strip() not in ("0", "1") and text in self:

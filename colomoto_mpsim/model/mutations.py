@@ -4,7 +4,7 @@ import numbers
 import os
 import re
 import sys
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -12,16 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
+from colomoto_mpsim.io import tables
 from colomoto_mpsim.io.files import last_name
 from colomoto_mpsim.model.booleanize import at_least, bit_formulas, level_bits
-from colomoto_mpsim.model.component_tables import (
-    MUTATION_WORDS,
-    Table,
-    cell_value,
-    is_table,
-    read_table,
-)
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.formula import (
     FALSE,
@@ -34,6 +28,9 @@ from colomoto_mpsim.model.formula import (
 )
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
+from colomoto_mpsim.model.tables.cells import MUTATION_WORDS, cell_value
+from colomoto_mpsim.model.tables.sheet import Sheet, file_of, is_table, sheet_of
+from colomoto_mpsim.model.tables.table import Table, read_table
 
 _WORDS = MUTATION_WORDS | {"ca": "ON"}  # in a table, CA is more often a name
 _ITEM_END = re.compile(
@@ -42,6 +39,9 @@ _ITEM_END = re.compile(
     re.IGNORECASE,
 )
 _ENDS_IN_A_NAME = 5
+EVERY_CELL_HOLDS = (
+    "the table of mutations has no empty or WT cell, so each holds its gene, and 0 is a knock-out"
+)
 _CONSTANTS = {formula: compile_rule(formula) for formula in (FALSE, TRUE)}
 
 
@@ -74,7 +74,7 @@ Change = Force | _Rewrite | _Block
 def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
     """The mutant network. It shares the compiled rules that the mutation leaves alone."""
     index = network.components.index
-    is_frame = isinstance(mutation, pd.DataFrame | pd.Series)
+    is_frame = isinstance(mutation, pd.DataFrame | pd.Series | Sheet)
     with located("mutation" if is_frame else f"mutation {excerpt(mutation)}"):
         changes = read_changes(network, mutation)
         formulas = _new_formulas(network, changes, clamp)
@@ -118,6 +118,7 @@ def title_of(mutation: Any) -> str:
     """`describe`, for a page. A table goes by its row, or by its file's name alone."""
     if isinstance(mutation, list | tuple) and any(map(is_mutation_table, mutation)):
         return " ".join(map(title_of, mutation))
+    mutation = mutation.source if isinstance(mutation, Sheet) else mutation
     if isinstance(mutation, pd.DataFrame):
         return describe(mutation.iloc[0]) if len(mutation) == 1 else "a table"
     return last_name(mutation) if is_mutation_table(mutation) else describe(mutation)
@@ -157,7 +158,7 @@ def read_changes(network: Network, mutation: Any) -> list[Change]:
     if isinstance(mutation, pd.Series):
         mutation = mutation.to_frame().T.reset_index(drop=True)
     if is_mutation_table(mutation):
-        mutation = _only_row(network.components, mutation)
+        mutation = _only_row(network, mutation)
     if isinstance(mutation, str):
         return _read_text(network, mutation)
     if isinstance(mutation, Mapping):
@@ -169,7 +170,11 @@ def read_changes(network: Network, mutation: Any) -> list[Change]:
 
 def is_mutation_table(mutation: Any) -> bool:
     """Whether this is a table or its file. A new rule may end as a file's name does."""
-    is_rule = isinstance(mutation, str) and "=" in mutation and not os.path.isfile(mutation)
+    is_rule = (
+        isinstance(mutation, str)
+        and "=" in file_of(mutation)
+        and not os.path.isfile(file_of(mutation))
+    )
     return is_table(mutation) and not is_rule
 
 
@@ -187,16 +192,62 @@ def check_mutation_table(components: Components, table: Table) -> None:
     table.check_cells(check)
 
 
-def _only_row(components: Components, source: Any) -> dict[str, Any]:
-    table = read_table(source, components)
-    if len(table.names) != 1:
+def read_mutants(
+    network: Network, source: Any, others: Iterable[Components] = ()
+) -> dict[str, Any]:
+    """A table's mutants by name. One with no name is called by what it does."""
+    given, components = sheet_of(source).source, network.components
+    rows = None if isinstance(given, pd.DataFrame) else tables.read_rows(given)
+    if rows and (written := _written_mutants(network, rows)):
+        return written
+    table = read_table(source, components, rows=rows, others=others)
+    table.pass_over_strays(components, "mutations")
+    if not table.names or not table.columns:
+        raise MPSimError("the table has no mutant")
+    if table.has_calls:
+        raise MPSimError("this table names targets, but no levels: add a column of 0, 1, KO or ON")
+    check_mutation_table(components, table)
+    cells = [cell for column in table.columns.values() for cell in column]
+    if len(table.names) > 2 and set(cells) == {0, 1} and 2 * sum(cells) < len(cells):
+        warn(f"{EVERY_CELL_HOLDS}. If 0 means not mutated, leave those cells empty")
+    if not table.has_names:
+        return {describe(row) or "no mutation": row for _, row in table.rows()}
+    table.check_names("mutants")
+    return {name or describe(row) or "no mutation": row for name, row in table.rows()}
+
+
+def _written_mutants(network: Network, rows: tables.Rows) -> dict[str, str]:
+    """Those of a file with a mutation's text on each line, after any name. Others have none."""
+
+    def is_written(cell: str) -> bool:
+        return cell in network.named_mutations or bool(
+            (end := _ITEM_END.search(cell)) and end.start()
+        )
+
+    records = [each for each in rows.above if is_written(each[1][0])]
+    records += zip(rows.lines, rows.cells, strict=True)
+    lines = [[cell for cell in row if cell] for _, row in records]
+    is_a_list = any(is_written(row[-1]) for row in lines[:2])
+    if not is_a_list or any(cell in network.components for row in lines[:2] for cell in row[1:]):
+        return {}
+    mutants: dict[str, str] = {}
+    for (line, _), row in list(zip(records, lines, strict=True))[not is_written(lines[0][-1]) :]:
+        is_named = len(row) > 1 and not is_written(row[0])
+        text = " ".join(row[is_named:])
+        with located(f"line {line}"):
+            read_changes(network, text)
+            if mutants.setdefault(row[0] if is_named else text, text) != text:
+                raise MPSimError(f"several mutants are called {excerpt(row[0])}")
+    return mutants
+
+
+def _only_row(network: Network, source: Any) -> Any:
+    if len(mutants := read_mutants(network, source)) != 1:
         raise MPSimError(
-            f"this table has {len(table.names):,} mutants: give one row, or the whole table as "
+            f"this table has {len(mutants):,} mutants: give one row, or the whole table as "
             "the mutations of a screen or of a cohort"
         )
-    table.pass_over_strays(components, "mutation")
-    check_mutation_table(components, table)
-    return table.row(0)
+    return mutants.popitem()[1]
 
 
 def _read_entry(components: Components, name: str, value: Any) -> list[Change]:

@@ -24,8 +24,8 @@ class Provenance(NamedTuple):
     file: str = ""  # its name alone, with no folder
     mutations: tuple[str, ...] = ()
 
-    def mutated(self, mutation: str) -> "Provenance":
-        return self._replace(mutations=(*self.mutations, mutation)) if mutation else self
+    def mutated(self, *mutations: str) -> "Provenance":
+        return self._replace(mutations=(*self.mutations, *filter(None, mutations)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,7 @@ class Network:
     unit_rate: float = 1.0  # the rate that speed 1 stands for, in the model's own unit of time
     time_settings: tuple[float, float] | None = None  # MaBoSS's ``max_time`` and ``time_tick``
     counts_steps: bool = False  # the source has MaBoSS's ``discrete_time``, and so no window
+    unread: tuple[str, ...] = ()  # what else its file holds, which saving it would lose
     provenance: Provenance = field(default_factory=Provenance)
 
     def __len__(self) -> int:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from colomoto_mpsim.common import limits
@@ -14,10 +13,11 @@ from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.model import choices
 from colomoto_mpsim.model.booleanize import level_bits
 from colomoto_mpsim.model.choices import FEW_PATTERNS, Column, Distribution, Mixture, merged
-from colomoto_mpsim.model.component_tables import Table, read_table
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.state_laws import ANY, ROUNDING, Distributions, level_law, probabilities
+from colomoto_mpsim.model.tables.sheet import sheet_of
+from colomoto_mpsim.model.tables.table import Table, read_table
 
 _WEIGHTS = "probability"
 _OF_A_RESULT = (_WEIGHTS, "ci_low", "ci_high", "kind")
@@ -58,7 +58,7 @@ def table_laws(components: Components, source: Any) -> tuple[Distributions, floa
     """The laws of a state in each row, and the unresolved share if it is a result's table."""
     table = read_table(source, components, extras=_OF_A_RESULT, most_rows=None)
     _check_states(components, table)
-    attrs = source.attrs if isinstance(source, pd.DataFrame) else {}
+    attrs = getattr(sheet_of(source).source, "attrs", {})
     try:
         columns = [_column(components, title, cells) for title, cells in table.columns.items()]
     except MPSimError:

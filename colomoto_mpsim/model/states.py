@@ -10,7 +10,6 @@ import pandas as pd
 from colomoto.types import Hypercube
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
-from colomoto_mpsim.model.component_tables import has_attractors, is_table
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.start import Start, start_of
@@ -22,6 +21,8 @@ from colomoto_mpsim.model.state_tables import (
     population_laws,
     table_laws,
 )
+from colomoto_mpsim.model.tables.sheet import is_table
+from colomoto_mpsim.model.tables.table import has_attractors
 
 _Entries = list[tuple[Any, Any]]
 _KEYWORDS = ("random", "inputs")

@@ -54,7 +54,7 @@ class EnsemblePropensities(StudyResult, OfOneDynamics):
 
     def __getitem__(self, member: str) -> Propensities:
         self._grid.position(Axis.MEMBER, member)
-        return Propensities(self._grid.outcome_at(Key(member=member), self._grid.dynamics[0]))
+        return Propensities(self._outcome_at(Key(member=member), self._grid.dynamics[0]))
 
     @property
     def dynamics(self) -> Dynamics:
@@ -184,7 +184,8 @@ class EnsemblePropensities(StudyResult, OfOneDynamics):
             contents.fates(self.fate_table),
             contents.activity(self.to_dataframe, "Activity of each member"),
         ]
-        return Contents(self._page(), plots, tables + self._member_hashes())
+        opening = self._cohort_opening(self.plot)
+        return Contents(self._page(), plots, tables + self._member_hashes(), opening=opening)
 
     def _flat_table(self) -> pd.DataFrame:
         return self.to_dataframe()

@@ -114,7 +114,7 @@ class Screen(ScreenOfMembers):
         if pools:
             members = grid.across_members(place, names[Axis.VARIANT])
             return EnsemblePropensities(members, self._metadata)
-        return Propensities(grid.outcome_at(place, names[Axis.VARIANT]))
+        return Propensities(self._outcome_at(place, names[Axis.VARIANT]))
 
     def member(self, name: str) -> "Screen":
         """Take the screen of one member of an ensemble.
@@ -141,7 +141,8 @@ class Screen(ScreenOfMembers):
         ['wild type', 'a%0']
         """
         grid = self._grid.of_member(name)
-        metadata = {key: value for key, value in self._metadata.items() if key != "members"}
+        grid = replace(grid, settings=[self._as_own(each, name) for each in grid.settings])
+        metadata = {k: v for k, v in self._metadata.items() if k not in ("members", "cohort")}
         metadata |= {} if self.conditions else grid.first.parameters
         metadata |= {"member": name, "model_hash": next(grid.outcomes()).setting.fingerprint}
         return Screen(grid, phenotypes=self._phenotypes, metadata=metadata, parts=self._parts)
@@ -639,7 +640,8 @@ class Screen(ScreenOfMembers):
             contents.fates(partial(self.fates, confidence=confidence)),
             *self._member_hashes(),
         ]
-        return Contents(self._page(confidence, tolerance), plots, tables, list(limits.items()))
+        opening = self._cohort_opening(partial(self.plot_members, kind="heatmap"), **limits)
+        return Contents(self._page(**limits), plots, tables, list(limits.items()), opening)
 
     def _answer(
         self,

@@ -1,7 +1,9 @@
 """What the results of studies have in common, and what a screen says of an ensemble's members."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import pandas as pd
@@ -13,10 +15,10 @@ from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.results.base import PagedResult, TextResult, captioned
 from colomoto_mpsim.results.data.endings import Endings, reader
-from colomoto_mpsim.results.data.grid import Grid
-from colomoto_mpsim.results.data.outcome import Setting
-from colomoto_mpsim.results.pages import about
-from colomoto_mpsim.results.pages.contents import Part
+from colomoto_mpsim.results.data.grid import Grid, Key
+from colomoto_mpsim.results.data.outcome import Outcome, Setting
+from colomoto_mpsim.results.pages import about, cohort
+from colomoto_mpsim.results.pages.contents import Opening, Part
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
@@ -28,11 +30,9 @@ from colomoto_mpsim.results.tables.rows import Rows
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 RELATIVES = tuple(NEUTRAL)
 PLOT_KINDS = ("dots", "heatmap")
+_OPENING_READOUTS = 4
 
 
 class StudyResult(PagedResult, TextResult):
@@ -87,6 +87,37 @@ class StudyResult(PagedResult, TextResult):
         if Endings.of(self._grid, readouts).oscillating().total.any():
             style.add_notes(ax, style.HALF_IN_MEANS)
         return ax
+
+    def _as_own(self, setting: Setting, member: str | None) -> Setting:
+        """With the mutations that a cohort's member has."""
+        own = self._metadata.get("cohort", {}).get("mutations", {}).get(member, ())
+        return replace(setting, provenance=setting.provenance.mutated(*own))
+
+    def _outcome_at(self, place: Key, dynamics: str) -> Outcome:
+        outcome = self._grid.outcome_at(place, dynamics)
+        return replace(outcome, setting=self._as_own(outcome.setting, place.member))
+
+    def _cohort_opening(
+        self,
+        plot: Callable[[str], Any],
+        confidence: float = CONFIDENCE,
+        tolerance: float = TOLERANCE,
+    ) -> Opening | None:
+        """``plot`` draws the members' responses on one read-out."""
+        if "cohort_model" not in self._metadata or not self._grid.is_ensemble:
+            return None
+        notes, names = self._metadata.get("cohort", {}), self.readouts[:_OPENING_READOUTS]
+        measure, sentences = ReadoutRows.of(self._grid, names).measure, [*cohort.omissions(notes)]
+        if len(names) < len(self.readouts):
+            sentences.append(
+                f"This part has the first {len(names)} of {len(self.readouts)} read-outs."
+            )
+        if len(self._grid.mutants) == 1:
+            tables = [cohort.means(measure, notes, confidence), *cohort.left_out(notes)]
+            return Opening("Each member", sentences, [], tables)
+        plots = [Part(f"Responses of {name}", partial(plot, name)) for name in names]
+        tables = [cohort.responses(measure, notes, confidence, tolerance), *cohort.left_out(notes)]
+        return Opening("Who responds to what", sentences, plots, tables)
 
     def _member_hashes(self) -> list[Part]:
         """For a report, since an ensemble has no one hash."""

@@ -13,7 +13,7 @@ from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.wording import counted, percent
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.errors import Advice, MPSimError, advising, excerpt
+from colomoto_mpsim.errors import Advice, MPSimError, advising, excerpt, suggestion
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.base import PagedResult, TextResult, captioned, metadata_of
@@ -62,7 +62,14 @@ class Timecourse(PagedResult, TextResult):
 
     _kind = "timecourse"
 
-    def __init__(self, series: Mapping[str, Series], points: int, seed: int) -> None:
+    def __init__(
+        self,
+        series: Mapping[str, Series],
+        points: int,
+        seed: int,
+        members: Mapping[str, Mapping[str, Series]] | None = None,
+    ) -> None:
+        self._members = members or {}
         self._series, self._points, self._seed = series, points, seed
         self._first = next(iter(series.values()))
         self._readouts = self._first.setting.chosen_readouts()
@@ -91,7 +98,7 @@ class Timecourse(PagedResult, TextResult):
 
     @property
     def runs(self) -> int:
-        """The runs under each dynamics."""
+        """The runs under each dynamics, of all the members together."""
         return self._first.runs
 
     @property
@@ -104,7 +111,73 @@ class Timecourse(PagedResult, TextResult):
         """How this was made: the model's hash, the parameters, the seed and the version."""
         laws = [[name, documents.encode_dynamics(law)] for name, law in self.dynamics.items()]
         own = {"dynamics": laws, "points": self._points, "runs": self.runs, "seed": self._seed}
-        return metadata_of(self._setting, **own)
+        return metadata_of(
+            self._setting, **own, **({"members": self.members} if self._members else {})
+        )
+
+    @property
+    def members(self) -> list[str]:
+        """The names of an ensemble's members; none for one model."""
+        return list(self._members)
+
+    def member(self, name: str) -> "Timecourse":
+        """Take one member's own time course.
+
+        Parameters
+        ----------
+        name
+            One of `members`.
+
+        Returns
+        -------
+        Timecourse
+            With its intervals, plots and fates.
+
+        See Also
+        --------
+        Timecourse.by_member : The means of them all.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> course = mpsim.timecourse({"on": {"a": 1}, "off": {"a": 0}}, [], 50, points=2)
+        >>> float(course.member("on").activity()["mean"].iloc[-1])
+        1.0
+        """
+        if not isinstance(name, str) or name not in self._members:
+            raise MPSimError(f"there is no member {excerpt(name)}{suggestion(name, self._members)}")
+        return Timecourse(self._members[name], self._points, self._seed)
+
+    def by_member(self) -> pd.DataFrame:
+        """Give each member's means along time.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each read-out, by ``member``, ``dynamics`` and ``time``. If any run is
+            unresolved, a last column has their share. They add nothing to a mean.
+
+        See Also
+        --------
+        Timecourse.member : One of them, with its intervals.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> course = mpsim.timecourse({"on": {"a": 1}, "off": {"a": 0}}, [], 50, points=2)
+        >>> course.by_member()["a"][:, "asynchronous", 50].to_dict()
+        {'on': 1.0, 'off': 0.0}
+        """
+        if not self._members:
+            raise MPSimError("this is the time course of one model, not of an ensemble")
+        every = [series for own in self._members.values() for series in own.values()]
+        levels = {"member": self.members, "dynamics": list(self._series), "time": self.times}
+        index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
+        table = pd.DataFrame(np.vstack([each.means for each in every]), index, self.readouts)
+        lost = np.concatenate([1 - each.groups[0].counts.sum(axis=0) / each.runs for each in every])
+        if lost.any():
+            table.insert(table.shape[1], UNRESOLVED, lost, allow_duplicates=True)
+        return table
 
     def _grid(self, group: int) -> Grid:
         """A group's outcomes side by side: each point of the first dynamics, then of the next."""
@@ -322,7 +395,9 @@ class Timecourse(PagedResult, TextResult):
         return part_of(shown, self._readouts, "change")
 
     def _about(self) -> str:
-        return about.of_setting(self._setting, f"from time 0 to {self.times[-1]:.10g}")
+        return about.of_setting(
+            self._setting, f"from time 0 to {self.times[-1]:.10g}", self.members
+        )
 
     def _page(self) -> Page:
         page = Page(
@@ -347,6 +422,9 @@ class Timecourse(PagedResult, TextResult):
         which = self._left_out(shown) or "the read-outs"
         page.add_table(with_short_names(means, 1, NAME_WIDTH), f"Mean of {which}:")
         widest = (table["ci_high"] - table["ci_low"]).max()
+        if self._members:
+            page.add(f"The runs are pooled from {counted(len(self._members), 'member')}.")
+            page.hints.append(Hint(Advice.MEMBERS, "by_member()", "has each member's means"))
         page.add(f"The widest 95% interval spans {widest:.2g}.")
         if UNRESOLVED in table:
             page.add("A run adds nothing to the means from the time at which it was given up.")
@@ -365,15 +443,22 @@ class Timecourse(PagedResult, TextResult):
         return self.activity()
 
     def _content(self) -> documents.Document:
-        return documents.encode_shared(self._setting) | {
-            "points": self._points,
-            "seed": self._seed,
-            "dynamics": list(self._series),
-            "results": list(map(encode_series, self._series.values())),
-        }
+        members = [{"name": name} | self.member(name)._content() for name in self._members]
+        return (
+            documents.encode_shared(self._setting)
+            | {
+                "points": self._points,
+                "seed": self._seed,
+                "dynamics": list(self._series),
+                "results": list(map(encode_series, self._series.values())),
+            }
+            | ({"members": members} if members else {})
+        )
 
     @classmethod
     def _from_content(cls, document: documents.Document) -> "Timecourse":
         shared, points = documents.decode_shared(document), document["points"]
         series = [decode_series(each, shared, points) for each in document["results"]]
-        return cls(dict(zip(document["dynamics"], series, strict=True)), points, document["seed"])
+        members = {m["name"]: cls._from_content(m)._series for m in document.get("members", ())}
+        named = dict(zip(document["dynamics"], series, strict=True))
+        return cls(named, points, document["seed"], members)

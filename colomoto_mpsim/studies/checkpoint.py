@@ -75,6 +75,7 @@ class Folder:
                 f"({', '.join(changed)}); use the same ones, or another folder"
                 f"{legacy.advice(theirs, changed, version)}"
             )
+        files.remove_drafts(self.path)
         return int(theirs["seed"])
 
     def _opened(self) -> Document:

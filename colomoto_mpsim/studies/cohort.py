@@ -9,14 +9,24 @@ from typing import Any
 
 from colomoto_mpsim.common.wording import counted, first_few
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
-from colomoto_mpsim.model.component_tables import Table, near_component, read_table
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.mutations import check_mutation_table, mutate
+from colomoto_mpsim.model.mutations import (
+    EVERY_CELL_HOLDS,
+    Force,
+    check_mutation_table,
+    mutate,
+    read_changes,
+)
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.speeds import unequal_speeds
 from colomoto_mpsim.model.state_tables import check_partial_states
+from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.model.stored_states import StoredState
+from colomoto_mpsim.model.tables.cells import Vocabulary, near_component
+from colomoto_mpsim.model.tables.sheet import choosing
+from colomoto_mpsim.model.tables.table import Table, read_table
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
+from colomoto_mpsim.studies.genes import Genes, by_component, has_effects, read_genes
 
 INITIAL = "initial"
 FACTOR = 100
@@ -29,26 +39,32 @@ class Cohort:
     """The tables, read and checked. `member` builds one network from them."""
 
     def __init__(
-        self, network: Network, sources: Mapping[str, Any], init: Any, factor: Any
+        self, network: Network, sources: Mapping[str, Any], genes: Any, init: Any, factor: Any
     ) -> None:
-        self._network, self._factor = network, _checked_factor(factor)
-        self._tables = {
-            kind: _read(kind, source, network.components)
-            for kind, source in sources.items()
-            if source is not None
-        }
+        self._network, self._factor, known = network, _checked_factor(factor), network.components
+        with located("genes"):
+            genes = {} if genes is None else read_genes(genes, known)
+        self._tables: dict[str, Table] = {}
+        self._causes: dict[tuple[str, int], list[str]] = {}
+        for kind, source in sources.items():
+            if source is not None:
+                with located(kind):
+                    self._tables[kind], causes = _read(kind, source, known, genes)
+                    self._causes |= causes
         if not self._tables:
             raise MPSimError(f"a cohort needs at least one table: {', '.join(_CHECKS)}")
-        if init is None:
-            init = INITIAL if INITIAL in network.named_states else "random"
         with located("init"):
-            self._start = StoredState(network, init)
+            usual = INITIAL if INITIAL in network.named_states else "random"
+            self._start = StoredState(network, usual if init is None else init)
         self._rows = {
             kind: {name: number for number, name in enumerate(table.names)}
             for kind, table in self._tables.items()
         }
+        _check_joinable(self._tables)
         self.names = _shared_names(self._rows)
-        _warn_of_strays(self._tables, network.components)
+        _warn_of_strays(self._tables, known)
+        if init is None and usual == INITIAL:
+            _warn_of_idle_inputs(network, self._tables.values())
 
     def _cells(self, kind: str, name: str) -> dict[str, Any]:
         return self._tables[kind].row(self._rows[kind][name]) if kind in self._tables else {}
@@ -78,8 +94,34 @@ class Cohort:
             speeds=unequal_speeds(components, speeds),
             named_states={**network.named_states, INITIAL: state},
             default_init=INITIAL,
+            provenance=network.provenance.mutated(*self._mutations_of(name)),
             marked_outputs=self._network.outputs,  # a mutation must not make new ones
         )
+
+    def _mutations_of(self, name: str) -> list[str]:
+        """In words, with the genes behind each if the model calls them otherwise."""
+        words = []
+        for change in read_changes(self._network, self._cells("mutations", name)):
+            assert isinstance(change, Force)
+            genes = self._causes.get(
+                (change.target, self._rows["mutations"][name]), [change.target]
+            )
+            cause = "" if genes == [change.target] else f" ({', '.join(genes)})"
+            words.append(f"{change.target}%{change.low}{cause}")
+        return words
+
+    @property
+    def notes(self) -> dict[str, Any]:
+        """What a result says of the members, and of all that was left out, as JSON data."""
+        kept, left_out = set(self.names), dict[str, str]()
+        for kind, table in self._tables.items():
+            left_out |= dict.fromkeys(table.summaries, f"a summary, in {kind}")
+            for name in (name for name in table.names if name not in kept):
+                lacking = [other for other, rows in self._rows.items() if name not in rows]
+                left_out[name] = f"not in {' or '.join(lacking)}"
+        own = {name: words for name in self.names if (words := self._mutations_of(name))}
+        strays = {kind: table.stray_words() for kind, table in self._tables.items() if table.strays}
+        return {"cohort": {"mutations": own, "left_out": left_out, "passed_over": strays}}
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -152,16 +194,64 @@ _CHECKS: dict[str, Callable[[Components, Table], None]] = {
 KINDS = tuple(_CHECKS)
 
 
-def _read(kind: str, source: Any, components: Components) -> Table:
-    with located(kind):
-        table = read_table(source, components)
-        if not table.names or not table.columns:
-            raise MPSimError(f"the table has no {'component' if table.names else 'member'}")
-        if "" in table.names:
-            raise MPSimError(f"member number {table.names.index('') + 1:,} has no name")
-        table.check_names("members")
-        _CHECKS[kind](components, table)
-    return table
+def _read(
+    kind: str, source: Any, components: Components, genes: Genes
+) -> tuple[Table, dict[tuple[str, int], list[str]]]:
+    """A table by component, and the genes behind its mutations."""
+    table, causes = read_table(source, components, genes=genes), dict[tuple[str, int], list[str]]()
+    if table.has_calls and (kind != "mutations" or not has_effects(genes)):
+        raise MPSimError(
+            "this table lists mutated genes, as a MAF does, but not what they do. Give it as the "
+            "mutations, with genes: a table of the columns gene, component and effect"
+        )
+    if not table.names or not (table.columns or table.has_calls):
+        raise MPSimError(f"the table has no {'component' if table.names else 'member'}")
+    if "" in table.names:
+        raise MPSimError(f"member number {table.names.index('') + 1:,} has no name")
+    table.check_names("members")
+    if genes:
+        if kind == "expression":  # before any mean hides a bad cell
+            _check_expression(components, table)
+        columns, causes = by_component(kind, table, genes, components)
+        table = replace(table, columns=columns)
+        components.check_distinct(list(columns))
+    _CHECKS[kind](components, table)
+    cells = (cell for column in table.columns.values() for cell in column)
+    if (
+        kind == "mutations"
+        and not has_effects(genes)
+        and {"none", "wt"}.isdisjoint(map(str.lower, map(str, cells)))
+    ):
+        warn(
+            f"{EVERY_CELL_HOLDS}. If 1 means mutated and 0 intact, give genes: a table with the "
+            "effect of a mutation in each"
+        )
+    return table, causes
+
+
+def _check_joinable(tables: Mapping[str, Table]) -> None:
+    """Rows are joined by their places only if no table has names."""
+    nameless = [kind for kind, table in tables.items() if not table.has_names]
+    if nameless and len(nameless) < len(tables):
+        raise MPSimError(
+            f"{nameless[0]}: no column was found to name the members, so they cannot be joined "
+            f"with those of the other tables. Choose one, as in {choosing('names', 'COLUMN')}"
+        )
+    if nameless and len({len(table.names) for table in tables.values()}) > 1:
+        raise MPSimError("the tables name no member, and have different numbers of rows")
+
+
+def _warn_of_idle_inputs(network: Network, tables: Iterable[Table]) -> None:
+    known, start = network.components, read_start(network, INITIAL, 0).cube()
+    given = {bit for table in tables for title in table.columns for bit in known.bits(title)}
+    bits = [bit for name in network.inputs for bit in known.bits(name)]
+    if bits and not given.issuperset(bits) and not any(start[known.index[bit]] for bit in bits):
+        idle = [name for name in network.inputs if given.isdisjoint(known.bits(name))]
+        warn(
+            f"the model's {INITIAL!r} starts every input off, so no member gets "
+            f"{first_few(idle, _SHOWN_MEMBERS)}. To start inputs at ½, as PROFILE does, give an "
+            f"init such as '{INITIAL},{(idle or bits)[0]}=0.5'"
+        )
 
 
 def _shared_names(rows: Mapping[str, Mapping[str, int]]) -> list[str]:
@@ -186,7 +276,10 @@ def _warn_of_strays(tables: Mapping[str, Table], components: Components) -> None
         if table.strays:
             hints = (
                 f" (for {excerpt(title)}{hint.replace(';', ',', 1)})"
-                for title in table.strays[:_HINTED_STRAYS]
+                for title in [
+                    *filter(Vocabulary(components).in_any_case, table.strays),
+                    *table.strays,
+                ][:_HINTED_STRAYS]
                 if (hint := near_component(components, title))
             )
             parts.append(f"in {kind}, {table.stray_words()}{next(hints, '')}")

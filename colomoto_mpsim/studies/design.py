@@ -6,8 +6,9 @@ from functools import cached_property, partial
 from typing import Any
 
 from colomoto_mpsim._version import __version__
+from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.engine.law.dynamics import Dynamics
-from colomoto_mpsim.errors import MPSimError, excerpt, located
+from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.states import read_start
@@ -18,10 +19,18 @@ from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.studies.cohort import warn_of_unused_starts
-from colomoto_mpsim.studies.ensemble import Ensemble, member_network, provenance_of, recorded_inputs
+from colomoto_mpsim.studies.ensemble import (
+    Ensemble,
+    member_network,
+    provenance_of,
+    recorded_inputs,
+    recorded_notes,
+)
 from colomoto_mpsim.studies.sampling import Sampling, read_rows, runs_behind
 from colomoto_mpsim.studies.tasks import Member, reason
 from colomoto_mpsim.studies.treatments import Treatment
+
+_NAMED = 5
 
 Settings = list[Setting]
 """A member's wild type, by condition and then by dynamics."""
@@ -152,6 +161,14 @@ class Design:
         except Exception as error:
             return Failure(member=self.members[position], mutant=None, error=reason(error))
 
+    def fit_members(self) -> list[Member]:
+        """All those that can take part, read at once. The others get a warning."""
+        found = [self.member(position) for position in range(len(self.members))]
+        if failures := [each for each in found if isinstance(each, Failure)]:
+            names = first_few([excerpt(each.member) for each in failures], _NAMED)
+            warn(f"the work goes on without the members {names}. The first: {failures[0].error}")
+        return [each[0] for each in found if not isinstance(each, Failure)]
+
     @property
     def phenotype_set(self) -> PhenotypeSet | None:
         components = self.first.network.components
@@ -192,4 +209,4 @@ class Design:
 
     @property
     def metadata(self) -> dict[str, Any]:
-        return self.inputs | {"version": __version__}
+        return self.inputs | recorded_notes(self.source) | {"version": __version__}

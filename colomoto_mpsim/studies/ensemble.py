@@ -15,9 +15,10 @@ from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.facade.model import Model, SeveralModels, network_of
 from colomoto_mpsim.io import files
-from colomoto_mpsim.model.component_tables import Table, read_table
+from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.mutations import title_of
 from colomoto_mpsim.model.network import Network, Provenance
+from colomoto_mpsim.model.tables.sheet import Sheet
 from colomoto_mpsim.studies import member_files
 from colomoto_mpsim.studies.cohort import FACTOR, Cohort
 from colomoto_mpsim.studies.member_files import MEMBERS, Entry
@@ -58,6 +59,7 @@ class Ensemble(SeveralModels):
     ) -> None:
         self._entries: dict[str, Entry] = _entries(source, config)
         self._inputs: dict[str, Any] = source._inputs if isinstance(source, Ensemble) else {}
+        self._notes: dict[str, Any] = source._notes if isinstance(source, Ensemble) else {}
         self._provenance = Provenance()
         if isinstance(source, Ensemble):
             self._provenance = source._provenance
@@ -72,28 +74,34 @@ class Ensemble(SeveralModels):
         cls,
         model: Source,
         *,
-        mutations: pd.DataFrame | files.PathLike | None = None,
-        expression: pd.DataFrame | files.PathLike | None = None,
-        states: pd.DataFrame | files.PathLike | None = None,
+        mutations: pd.DataFrame | files.PathLike | Sheet | None = None,
+        expression: pd.DataFrame | files.PathLike | Sheet | None = None,
+        states: pd.DataFrame | files.PathLike | Sheet | None = None,
+        genes: pd.DataFrame | files.PathLike | Mapping[str, Any] | None = None,
         init: Init | None = None,
         factor: float = FACTOR,
     ) -> "Ensemble":
         """A cohort: one model, personalised for each patient or cell line of some tables.
 
-        Each table is a DataFrame or a CSV file, with a row for each member and a column for each
-        component or bit, or the other way round. An empty cell leaves that component alone.
+        Each table is a DataFrame, a file or a `Sheet`, with a cell for each member and component.
+        It may be wide, turned or long, and a whole genome. An empty cell changes nothing.
 
         Parameters
         ----------
         model
             A `Model`, or anything that `load` reads.
         mutations
-            A cell is a level, or a word such as ``KO``. The component is held there.
+            A cell is a level, or a word such as ``KO``. The component is held there. If ``genes``
+            has effects, a cell says whether the gene is mutated, and the table may be a MAF.
         expression
             A cell v is from 0 to 1. The component starts at 1 with the probability v. Its speed
             up is multiplied by ``factor ** (2 * v - 1)``, and its speed down is divided by that.
         states
             A cell is what a dict ``init`` takes. It sets the start alone.
+        genes
+            A table with the columns ``gene``, ``component`` and ``effect``; or a dict from gene to
+            component, or to both. The effect is the level at which a mutation holds the component,
+            or a word such as ``KO`` or ``oncogene``.
         init
             The start that ``expression``, then ``states``, then ``mutations`` override. By default
             it is the model's ``"initial"``, or else ``"random"``.
@@ -120,10 +128,11 @@ class Ensemble(SeveralModels):
         """
         tables = {"mutations": mutations, "expression": expression, "states": states}
         network = network_of(model)
-        cohort = Cohort(network, tables, init, factor)
+        cohort = Cohort(network, tables, genes, init, factor)
         ensemble = cls.__new__(cls)
         ensemble._entries = {name: partial(cohort.member, name) for name in cohort.names}
         ensemble._inputs, ensemble._provenance = cohort.inputs, network.provenance
+        ensemble._notes = cohort.notes
         return ensemble
 
     @property
@@ -241,6 +250,11 @@ def recorded_inputs(ensemble: Ensemble) -> dict[str, Any]:
     return ensemble._inputs
 
 
+def recorded_notes(source: Ensemble | Network) -> dict[str, Any]:
+    """What a result says of a cohort's members. A checkpoint does not hold it."""
+    return source._notes if isinstance(source, Ensemble) else {}
+
+
 def provenance_of(source: Ensemble | Network) -> Provenance:
     return source._provenance if isinstance(source, Ensemble) else source.provenance
 
@@ -325,15 +339,10 @@ def _networks(ensemble: Ensemble) -> Iterator[Network]:
         raise MPSimError(f"no member can be read: {errors[0]}")
 
 
-def table_for(source: Ensemble | Network, given: Any, place: str) -> tuple[Table, Network]:
-    """A table about the components of a model or of any member, and the first network."""
-    networks = _networks(source) if isinstance(source, Ensemble) else iter([source])
-    first = next(networks)
-    is_cohort = isinstance(source, Ensemble) and recorded_inputs(source)
-    others = () if is_cohort else (network.components for network in networks)
-    table = read_table(given, first.components, others=others)
-    table.pass_over_strays(first.components, place)
-    return table, first
+def other_components(source: Ensemble | Network) -> Iterator[Components]:
+    """Those of the members after the first, as they are asked for. A cohort's are all alike."""
+    if isinstance(source, Ensemble) and not recorded_inputs(source):
+        yield from (network.components for network in islice(_networks(source), 1, None))
 
 
 def source_of(model: Any) -> Ensemble | Network:

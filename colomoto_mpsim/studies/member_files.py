@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -19,9 +19,9 @@ from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, NotAModelError, located, warn
 from colomoto_mpsim.io import files, tables
-from colomoto_mpsim.model.component_tables import read_table
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.state_tables import check_partial_states
+from colomoto_mpsim.model.tables.table import read_table
 
 MEMBERS = 100_000
 _STATES_FILE = "configs.csv"  # as scBOLT calls it
@@ -159,7 +159,29 @@ def _models(
             found[name] = error
     # An unreadable .txt or .xml is a damaged member only among models with that extension.
     kinds = {_suffix(name) for name, entry in found.items() if not isinstance(entry, MPSimError)}
-    return {name: entry for name, entry in found.items() if _suffix(name) in kinds}, used
+    found = {name: entry for name, entry in found.items() if _suffix(name) in kinds}
+    if copies := _copies(found):
+        warn(f"passed over, as the same models in another format: {first_few(copies, 5)}")
+    used |= set(copies)
+    return {name: entry for name, entry in found.items() if name not in used}, used
+
+
+def _copies(found: dict[str, Entry]) -> list[str]:
+    """The files that have the stem, the rules and the speeds of another. bnet says least."""
+    by_stem: dict[str, list[str]] = {}
+    for name in sorted(found, key=lambda name: _suffix(name) == ".bnet"):
+        by_stem.setdefault(name.rpartition(".")[0] or name, []).append(name)
+    copies = []
+    for names in (names for names in by_stem.values() if len(names) > 1):
+        models = []
+        for name in names:
+            with suppress(MPSimError):  # that member fails when its turn comes
+                entry = found[name]
+                if isinstance(network := entry() if callable(entry) else entry, Network):
+                    model = {n: r.signature for n, r in network.by_name.items()}, network.speeds
+                    copies += [name] * (model in models)
+                    models.append(model)
+    return copies
 
 
 def _configs(bnds: list[str], names: list[str]) -> dict[str, str]:
@@ -218,9 +240,10 @@ def _read(store: _Store, name: str, config: Configs | str | None, states: str | 
 
 
 def _with_states(network: Network, data: bytes, name: str) -> Network:
-    cells = tables.cells_of(data, name)
     with located(name):
-        table = read_table(cells, network.components)
+        rows = tables.rows_of(io.BytesIO(data), name)
+    table = read_table(name, network.components, rows=rows)
+    with located(name):
         table.pass_over_strays(network.components, name)
         table.check_names("states")
         check_partial_states(network.components, table)
@@ -240,4 +263,7 @@ def stems(paths: list[str]) -> list[str]:
     """Each path's stem; where several share one, the whole path."""
     short = [PurePosixPath(path).stem for path in paths]
     counts = Counter(short)
-    return [stem if counts[stem] == 1 else path for stem, path in zip(short, paths, strict=True)]
+    return [
+        files.legible(stem if counts[stem] == 1 else path)
+        for stem, path in zip(short, paths, strict=True)
+    ]

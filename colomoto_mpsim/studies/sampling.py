@@ -12,10 +12,11 @@ from typing import Any
 from colomoto_mpsim.common.checks import DefaultName, DefaultNumber, fraction, whole_number
 from colomoto_mpsim.engine.law.clock import Window, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics
+from colomoto_mpsim.engine.machine import usable_cores
 from colomoto_mpsim.engine.running.batch import ticks_needed
 from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.running.job import MOST_TIMED_STEPS, Budget, Job, job_of, law_and_timing
-from colomoto_mpsim.engine.threads import Halt, usable_cores
+from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.errors import LimitError, MPSimError, excerpt
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network

@@ -11,12 +11,13 @@ from colomoto.types import Hypercube
 
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
-from colomoto_mpsim.model.component_tables import Table
-from colomoto_mpsim.model.mutations import check_mutation_table, describe, is_mutation_table
+from colomoto_mpsim.model.mutations import is_mutation_table, read_mutants
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.state_tables import refuse_a_dash
+from colomoto_mpsim.model.tables.sheet import Sheet
+from colomoto_mpsim.model.tables.table import Table, read_table
 from colomoto_mpsim.results.data.grid import Name
-from colomoto_mpsim.studies.ensemble import Ensemble, table_for
+from colomoto_mpsim.studies.ensemble import Ensemble, first_network, other_components
 
 _SHOWN_COMPONENTS = 3
 
@@ -25,9 +26,12 @@ def read_conditions(conditions: Any, source: Ensemble | Network) -> dict[Name, A
     """The conditions by name. With none, there is one that has no name and changes nothing."""
     if conditions is None:
         return {None: None}
-    if isinstance(conditions, str | os.PathLike | pd.DataFrame):
+    if isinstance(conditions, str | os.PathLike | pd.DataFrame | Sheet):
         with located("conditions"):
-            pairs = _of_table(*table_for(source, conditions, "conditions"))
+            network = first_network(source)
+            table = read_table(conditions, network.components, others=other_components(source))
+            table.pass_over_strays(network.components, "conditions")
+            pairs = _of_table(table, network)
     elif isinstance(conditions, Mapping):
         pairs = [(str(name), init) for name, init in conditions.items()]
     else:
@@ -74,18 +78,8 @@ def _warn_of_mutations(table: Table, network: Network) -> None:
 
 
 def listed_mutants(mutations: Any, source: Ensemble | Network) -> Any:
-    """A table's mutants by name; any other ``mutations`` as they are.
-
-    An empty cell leaves its component alone. A row with no name is called by what it does.
-    """
+    """A table's mutants by name; any other ``mutations`` as they are."""
     if not is_mutation_table(mutations):
         return mutations
     with located("mutations"):
-        table, network = table_for(source, mutations, "mutations")
-        if not table.names or not table.columns:
-            raise MPSimError("the table has no mutant")
-        check_mutation_table(network.components, table)
-        if not table.has_names:
-            return {describe(row) or "no mutation": row for _, row in table.rows()}
-        table.check_names("mutants")
-        return {name or describe(row) or "no mutation": row for name, row in table.rows()}
+        return read_mutants(first_network(source), mutations, other_components(source))

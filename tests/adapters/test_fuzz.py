@@ -11,8 +11,11 @@ from hypothesis import strategies as st
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.cli.setups import read_setup
+from colomoto_mpsim.io import tables
+from colomoto_mpsim.model.mutations import read_mutants
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.studies.expectations import read_expectations
 from tests import samples
 from tests.cli.test_experiment import SETUP
 from tests.networks import CELL_DEATH
@@ -63,6 +66,9 @@ TEXTS = {
     "ginml": samples.LEVELS_GINML,
     "boolnet": "targets, factors\nx, maj(a, !b, all(x, c)) | sumgt(a, b, 1)\nb, a XOR x[-1]\n",
     "arithmetic": samples.ARITHMETIC_SBML,
+    "tabularqual": samples.TRANSITIONS_TABLE,
+    "casq": "targets, factors\nS, S\nR1,4, S\n5'A, (R1,4&!S)\n",
+    "spiddor": "a = a\nb = a &! THR_a[2] | MOD_b\n",
     **samples.TEXTS,
 }
 
@@ -111,3 +117,50 @@ def test_setup_files(text, tmp_path):
     (tmp_path / "setup.json").write_text(text, "utf-8")
     with suppress(mpsim.MPSimError):
         assert read_setup(str(tmp_path / "setup.json")).runs >= 1
+
+
+@pytest.mark.slow
+@fuzz
+@given(text=damaged(samples.SPECIES_TABLE))
+def test_species(text, tmp_path):
+    (tmp_path / "Species.csv").write_text(text, "utf-8")
+    (tmp_path / "Transitions.csv").write_text(samples.TRANSITIONS_TABLE)
+    loads_or_refuses(tmp_path / "Transitions.csv")
+
+
+GENES = "gene,component,effect\nG1,S,oncogene\nG2,X,2\nY,,KO\n"
+TABLES = {
+    "wide": ",sample,S,X\n1,a,1,\n2,b,0,1\nTotal,,1,1\n",
+    "turned": "#1.2\n2\t2\nName\tDescription\ta\tb\nS\tna\t1\t0\nx (7)\tna\t0\t1\n",
+    "long": "drug;node;value\na;S;0\na;X;1\nb;S;1\n",
+    "pairs": "S,1\nX,0\nY,0\n",
+    "panel": "#Name\tEffect\tTarget\na\tinhibits\tS\nb\tactivates\tX\tY\n",
+    "list": "name,mutation\na,S%0\nb,X%1 Y%0\n",
+    "maf": "Hugo_Symbol\tVariant_Classification\tTumor_Sample_Barcode\nG1\tSilent\ta\nG2\tx\tb\n",
+    "experiments": "name,mutation,readout,expected,time\na,S KO,X - 0.5 Y,> 0.3,1:2\nb,,Y,up,\n",
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [*TABLES, "genes"])
+@fuzz
+@given(data=st.data())
+def test_tables(kind, data, tmp_path):
+    table, genes = tmp_path / "table.csv", tmp_path / "genes.csv"
+    table.write_text(
+        TABLES["maf"] if kind == "genes" else data.draw(damaged(TABLES[kind])), "utf-8"
+    )
+    genes.write_text(data.draw(damaged(GENES)) if kind == "genes" else GENES, "utf-8")
+    network, from_tables = MODEL._network, mpsim.Ensemble.from_tables
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tables, "_PIECE_BYTES", data.draw(st.sampled_from([30, 2**22])))
+        for read in (
+            lambda: from_tables(MODEL, mutations=table, genes=genes)[0],
+            lambda: from_tables(MODEL, expression=table)[0],
+            lambda: from_tables(MODEL, states=table, genes=genes)[0],
+            lambda: read_start(network, table).base,
+            lambda: read_mutants(network, table),
+            lambda: read_expectations(table, time=None, tolerance=0.05, cutoff=0.8),
+        ):
+            with suppress(mpsim.MPSimError):
+                assert len(read())

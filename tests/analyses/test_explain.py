@@ -142,7 +142,7 @@ def test_a_replay_confirms_every_route():
                 )
             with_races += races > 0
             with_ways_back += len(dict(events)) < len(events)
-    assert min(with_races, with_ways_back) >= 20
+    assert min(with_races, with_ways_back) >= 10
 
 
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")

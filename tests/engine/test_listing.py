@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine.trapspaces import listing, pieces
+from colomoto_mpsim.engine.trapspaces import listing
 from colomoto_mpsim.engine.trapspaces.solver import Solver
 from tests.brute_force import situations, text
 from tests.shared_data import SHARED, needs_shared
@@ -91,29 +91,22 @@ def test_twice_the_limit_is_refused_without_a_list(searches, tmp_path, mpsim_com
     assert sum(searches) < 1000
 
 
-@pytest.mark.parametrize("limit", [0, 4000])
-@pytest.mark.parametrize("rule", ["v{}", "!v{1}"], ids=["inputs", "switches"])
-def test_no_search_lists_more_than_a_piece(rule, limit, searches):
-    count = 12 if rule == "v{}" else 24
-    model = mpsim.load({f"v{k}": rule.format(k, k ^ 1) for k in range(count)})
-    assert len(set(spelt(model.attractors(limit=limit)))) == (limit or 2**12)
-    assert max(searches) <= pieces._PIECE + 1
-    assert sum(searches) < 2 * 2**12
+def test_many_attractors_in_one_strongly_connected_part():
+    rules = {f"x{k}": f"!y{k}" for k in range(12)}
+    rules |= {f"y{k}": f"!x{k} & (x{(k - 1) % 12} | y{(k - 1) % 12})" for k in range(12)}
+    model = mpsim.load(rules)
+    assert len(set(spelt(model.attractors()))) == 2**12
+    assert len(set(spelt(model.attractors("random", limit=3000)))) == 3000
 
 
 @settings(max_examples=150)
-@given(situations(largest=5), st.sampled_from([None, *CONDITIONS]), st.booleans())
-def test_pieces_make_up_the_whole_list(situation, rule, is_from_a_start):
-    network, x = situation
-    upstream = {"i": "i", "o": "i & !o", "s": "!t | o", "t": "!s"}
-    rules = network.rules()
-    model = mpsim.load(upstream | rules | {"v0": f"({rules['v0']}) & (s | v0)"})
-    start = network.named(x) | {"i": "*"} if is_from_a_start else None
-    whole = model.attractors(start, where=rule)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "_PIECE", 1)
-        patch.setattr(pieces, "_BRANCHES", 3)
-        assert model.attractors(start, limit=1000, where=rule) == whole
+@given(situations(largest=5))
+def test_where_a_component_oscillates(situation):
+    network, _ = situation
+    model = mpsim.load(network.rules())
+    expected = [each for each in map(text, network.attractors()) if each[1] == "*"]
+    assert spelt(model.attractors(where="v1=*")) == sorted(expected)
+    assert spelt(model.attractors("random", where="v1 = *")) == sorted(expected)
 
 
 @needs_shared

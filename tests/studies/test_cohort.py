@@ -11,6 +11,7 @@ import colomoto_mpsim as mpsim
 from tests.model.test_joint_states import INPUTS, LEVELS, TIED, law_of
 from tests.studies.models import BOTH, DEPTH_1, bnet, folder_of
 
+pytestmark = pytest.mark.filterwarnings("ignore:the table of mutations has no empty")
 from_tables = mpsim.Ensemble.from_tables
 RACE = mpsim.load({"x": "!y", "y": "!x", "z": "z", "out": "x | z"})
 MUTATIONS = pd.DataFrame({"z": ["KO", 1, 0], "y": [None, None, "ON"]}, ["a", "b", "c"])

@@ -7,6 +7,7 @@ import pytest
 import colomoto_mpsim as mpsim
 from tests.studies.models import FULL, bnet, folder_of, gate
 
+pytestmark = pytest.mark.filterwarnings("ignore:the table of mutations has no empty")
 MODEL = mpsim.load(gate("u & v"))
 TABLE = pd.DataFrame({"u": [1, 0], "v": [1, 1]}, ["007", "b 2"])
 
@@ -121,9 +122,10 @@ def test_a_first_column_of_mutations_is_no_column_of_names():
     ]
 
 
-def test_names_that_hide_an_index_are_told():
-    with pytest.warns(mpsim.MPSimWarning, match="'tissue' names the rows, in place of the index"):
-        members(states=TABLE.assign(tissue=["skin", "colon"]).iloc[:, ::-1])
+def test_a_column_of_words_does_not_hide_an_index():
+    with pytest.warns(mpsim.MPSimWarning, match="no component's name: 'tissue'"):
+        found = members(states=TABLE.assign(tissue=["skin", "colon"]).iloc[:, ::-1])
+    assert found == members(states=TABLE)
 
 
 def test_a_column_that_only_a_later_member_has_is_kept():

@@ -6,14 +6,17 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine import workers
+from colomoto_mpsim.engine import machine, workers
 from colomoto_mpsim.engine.workers import WorkerPool
-from tests.networks import TOY_A
+from tests.networks import CELL_DEATH, TOY_A
+from tests.studies.models import folder_of
 
 pytestmark = pytest.mark.slow
 EAGER = {"WATCHED_SECONDS": 0, "WORTH_WORKERS_SECONDS": -1, "LEAST_TASK_SECONDS": 0}
@@ -168,15 +171,103 @@ def test_no_worker_outlives_a_script_with_no_guard(end, tmp_path):
             process.kill()
 
 
-def test_a_jobs_memory_limit_bounds_the_workers(tmp_path, monkeypatch):
-    (tmp_path / "job" / "step").mkdir(parents=True)
-    (tmp_path / "job" / "step" / "memory.max").write_text("max\n")
-    (tmp_path / "own").write_text("0::/job/step\n")
-    monkeypatch.setattr(workers, "_CONTROL_GROUPS", tmp_path)
-    monkeypatch.setattr(workers, "_OWN_GROUPS", tmp_path / "own")
-    monkeypatch.setattr("loky.cpu_count", lambda: 4)
-    monkeypatch.setattr(workers, "_BYTES_A_WORKER", size := 50 * 2**20)
-    assert workers.room() == 3
-    limit = psutil.Process().memory_info().rss + int(1.5 * size)
-    (tmp_path / "job" / "memory.max").write_text(f"{limit}\n")
-    assert workers.room() == 1
+@pytest.fixture
+def groups(tmp_path, monkeypatch):
+    """Writes the files of control groups, on a machine with eight cores and much memory."""
+    monkeypatch.setattr(machine, "_CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(machine, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(8)), raising=False)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=2**40))
+    return partial(folder_of, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("own", "folder", "limit", "use", "cache"),
+    [
+        ("0::/job/step", "job", "memory.max", "memory.current", "inactive_file"),
+        (
+            "4:memory:/job/step",
+            "memory/job",
+            "memory.limit_in_bytes",
+            "memory.usage_in_bytes",
+            "total_inactive_file",
+        ),
+    ],
+)
+def test_workers_get_the_memory_that_is_really_left(groups, own, folder, limit, use, cache):
+    groups({"own": own, f"{folder}/step/{limit}": "max"})
+    assert workers.room() == 7
+    groups({f"{folder}/{limit}": f"{4 * 2**30}", f"{folder}/{use}": f"{int(3.9 * 2**30)}"})
+    assert workers.room() == 0
+    groups({f"{folder}/memory.stat": f"anon 1\n{cache} {2**30}\n"})
+    assert workers.room() == 2
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"own": "0::/job", "job/cpu.max": "max 100000"}, 8),
+        ({"own": "0::/job", "cpu.max": "250000 100000\n"}, 3),
+        (
+            {
+                "own": "2:cpu,cpuacct:/",
+                "cpu,cpuacct/cpu.cfs_quota_us": "50000",
+                "cpu,cpuacct/cpu.cfs_period_us": "100000",
+            },
+            1,
+        ),
+        ({"own": "2:cpu:/", "cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 8),
+    ],
+)
+def test_a_quota_bounds_the_cores(groups, files, cores):
+    groups(files)
+    assert machine.usable_cores() == cores
+
+
+HIRING = """
+import sys
+from colomoto_mpsim import cli
+from colomoto_mpsim.engine import workers
+workers.WATCHED_SECONDS = workers.WORTH_WORKERS_SECONDS = workers.LEAST_TASK_SECONDS = 0
+workers.BUSY_ENOUGH, workers.room, hire = 2, lambda: 1, workers.WorkerPool._hire
+def announced(*arguments):
+    hire(*arguments)
+    print("hired", flush=True)
+workers.WorkerPool._hire = announced
+sys.exit(cli.main(sys.argv[1:]))
+"""
+
+
+def eager_screen(folder, runs):
+    folder_of(folder, {"m.bnet": CELL_DEATH})
+    words = f"screen m.bnet --init random --double --jobs 2 --runs {runs} --output s.csv".split()
+    command = [sys.executable, "-P", "-c", HIRING, *words]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, cwd=folder, text=True, start_new_session=True, **pipes)
+
+
+@pytest.mark.slow
+def test_workers_import_nothing_from_the_current_folder(tmp_path):
+    folder_of(tmp_path, {"signal.py": "open('imported', 'w')"})
+    assert eager_screen(tmp_path, 30_000).communicate(timeout=PATIENCE) == ("hired\n", "")
+    assert not (tmp_path / "imported").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("pause", [0, 0.05, 0.4])
+@pytest.mark.parametrize(
+    ("kill", "name", "said"),
+    [
+        ("killpg", "SIGINT", "mpsim: interrupted\n"),
+        ("kill", "SIGTERM", ""),
+        ("killpg", "SIGTERM", ""),
+    ],
+)
+def test_a_signal_as_workers_start_is_quiet(tmp_path, kill, name, said, pause):
+    with eager_screen(tmp_path, 300_000) as process:
+        assert process.stdout.readline() == "hired\n"
+        time.sleep(pause)
+        getattr(os, kill)(process.pid, number := getattr(signal, name))
+        assert process.communicate(timeout=PATIENCE) == ("", said)
+    assert process.returncode == 128 + number

@@ -1,12 +1,12 @@
 """Listing a network's attractors, unless they are too many to list."""
 
 import random
+from collections.abc import Sequence
 
 import numpy as np
 
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.threads import Halt
-from colomoto_mpsim.engine.trapspaces.pieces import in_pieces
 from colomoto_mpsim.engine.trapspaces.solver import Cube, Solver
 from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.errors import Advice, LimitError, advising
@@ -20,22 +20,29 @@ _DESCENTS = 20
 
 
 def list_attractors(
-    network: Network, start: Start | None, where: Rule | None, limit: int, halt: Halt
+    network: Network,
+    start: Start | None,
+    where: Rule | None,
+    oscillating: Sequence[int],
+    limit: int,
+    halt: Halt,
 ) -> Cube:
-    """Up to ``limit`` (0: all) attractors reachable from ``start`` on which ``where`` holds."""
+    """Up to ``limit`` (0: all) attractors reachable from ``start`` on which ``where`` holds.
+
+    If any components are ``oscillating``, one of them must be free.
+    """
     wiring = wiring_of(network, (where,) if where else ())
-    solver = Solver(wiring, start=start, probes_hold=True)
-    if limit:
-        return in_pieces(solver, network, limit, halt)
-    found = solver.inside(np.full(len(network), FREE, np.uint8), _FEW, halt)
-    if len(found) < _FEW:
+    solver = Solver(wiring, start=start, probes_hold=True, lists=True, oscillating=oscillating)
+    whole = np.full(len(network), FREE, np.uint8)
+    found = solver.inside(whole, limit or _FEW, halt)
+    if limit or len(found) < _FEW:
         return found
     rng = random.Random(0)
     inputs_first = np.argsort(
         [rule.regulators != (name,) for name, rule in network.by_name.items()]
     )
     if not all(_has_many(solver, found[0], inputs_first, rng, halt) for _ in range(_DESCENTS)):
-        found = in_pieces(solver, network, MAX_ATTRACTORS + 1, halt)
+        found = solver.inside(whole, MAX_ATTRACTORS + 1, halt)
         if len(found) <= MAX_ATTRACTORS:
             return found
     raise advising(

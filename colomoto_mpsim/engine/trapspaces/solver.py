@@ -4,7 +4,7 @@ The program holds numbers only. Atom ``can[i, v]`` says that component i can be 
 and a diagram's node has an atom that holds when some vertex of the space leads to it.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -21,6 +21,7 @@ from colomoto_mpsim.model.start import Start
 
 Cube = NDArray[np.uint8]
 _COST_BITS = 24
+_FORBIDDING, _LISTING = ["--heuristic=Domain", "--enum-mode=record"], ["--enum-mode=bt"]
 
 
 class GaveUpError(Exception):
@@ -36,6 +37,10 @@ class Solver:
 
     With ``in_traps``, each space that it is given is a trap space. The rules of the components
     that are fixed there need no check, so one solver serves every mutant that only holds some.
+
+    Each answer is then forbidden, which slows the next. A solver that ``lists`` has a disjunctive
+    program, whose stable models are the attractors themselves, and so keeps nothing. It alone can
+    ask that one of the ``oscillating`` components be free.
     """
 
     def __init__(
@@ -45,15 +50,19 @@ class Solver:
         start: Start | None = None,
         probes_hold: bool = False,
         in_traps: bool = False,
+        lists: bool = False,
+        oscillating: Sequence[int] = (),
     ) -> None:
-        self._largest = largest
-        self._control = clingo.Control(
-            ["0", "--heuristic=Domain", "--enum-mode=record", f"--opt-mode=enum,{2**_COST_BITS}"]
-        )
+        self._largest, self._lists = largest, lists
+        options = _LISTING + ["--project=project"] * (start is not None) if lists else _FORBIDDING
+        self._control = clingo.Control(["0", *options, f"--opt-mode=enum,{2**_COST_BITS}"])
         with self._control.backend() as backend:
             self._can = _new_atoms(backend, 2 * len(wiring.order)).reshape(-1, 2)
             for pair in self._can.tolist():
-                backend.add_rule(pair, choice=True)
+                backend.add_rule(pair, choice=not lists)
+                if lists:
+                    backend.add_project(pair)
+                    continue
                 backend.add_rule([], [-atom for atom in pair])
                 # Deciding these first, and all the same way, makes each answer an extreme one.
                 for atom in pair:
@@ -67,12 +76,19 @@ class Solver:
             self._checked = _new_atoms(backend, n * in_traps)
             backend.add_rule(self._checked.tolist(), choice=True)
             for given, i, value in _consequences(backend, wiring, can, probes_hold):
-                if i < n:
+                if i < n and lists:
+                    backend.add_rule([can[i][value]], given)
+                elif i < n:
                     backend.add_rule(
                         [], [*given, -can[i][value], *self._checked[i : i + 1].tolist()]
                     )
                 elif value == 0:
                     backend.add_rule([], given)
+            if oscillating:
+                is_met = backend.add_atom()
+                backend.add_rule([], [-is_met])
+                for i in oscillating:
+                    backend.add_rule([is_met], can[i])
             if start is not None:
                 self._keep_reachable(backend, wiring, start)
 
@@ -121,7 +137,7 @@ class Solver:
                 true = _cost_bits(model.cost)[places]
                 if self._largest and (false := atoms[~true].tolist()):
                     model.context.add_clause(false)
-                else:
+                elif not self._lists:
                     model.context.add_clause((-atoms[true]).tolist())
                     if self._largest:
                         continue

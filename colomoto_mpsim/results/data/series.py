@@ -1,5 +1,6 @@
 """`Series`: the data behind one dynamics of a time course."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -57,6 +58,28 @@ class Series:
             groups.append(JointCounts(readouts, probed, changes[seen].cumsum(axis=1)))
         counters = Counters.of(tally.counts())
         return cls(setting=setting, runs=tally.runs, counters=counters, groups=groups)
+
+    @classmethod
+    def pooled(cls, members: Sequence["Series"]) -> "Series":
+        """Of members that have the same read-outs and as many runs. It has the first's setting."""
+        groups = []
+        for own in zip(*(each.groups for each in members), strict=True):
+            probed, rows = np.unique(
+                np.vstack([g.probed for g in own]), axis=0, return_inverse=True
+            )
+            counts = np.zeros((len(probed), own[0].counts.shape[1]), np.int64)
+            np.add.at(counts, rows.ravel(), np.vstack([each.counts for each in own]))
+            groups.append(JointCounts(own[0].readouts, probed, counts))
+        steps, approximated, lost = zip(*(each.counters for each in members), strict=True)
+        counters = Counters(sum(steps), sum(approximated), sum(map(Counter, lost), Counter()))
+        runs = sum(each.runs for each in members)
+        return cls(setting=members[0].setting, runs=runs, counters=counters, groups=groups)
+
+    @property
+    def means(self) -> NDArray[np.float64]:
+        """By point and read-out."""
+        sums = [counts.T @ readouts.values(probed) for readouts, probed, counts in self.groups]
+        return np.hstack(sums) / self.runs
 
     @property
     def last(self) -> Outcome:

@@ -25,6 +25,16 @@ class Part(NamedTuple):
     title: str
     make: Callable[[], Any]
     note: str = ""
+    is_whole: bool = False  # a table in which readers look for one row, so it is cut far later
+
+
+class Opening(NamedTuple):
+    """What a report has before its first look."""
+
+    title: str
+    sentences: Sequence[str]
+    plots: Sequence[Part]
+    tables: Sequence[Part]
 
 
 class Contents(NamedTuple):
@@ -34,6 +44,7 @@ class Contents(NamedTuple):
     plots: Sequence[Part]
     tables: Sequence[Part]
     settings: Sequence[tuple[str, Any]] = ()
+    opening: Opening | None = None
 
     def answering(self, page: Page, plot: Part, table: Part) -> "Contents":
         """With the answer to a question in front, in place of any part of the same title."""

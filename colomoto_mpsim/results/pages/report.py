@@ -5,6 +5,7 @@ import hashlib
 import io
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from importlib import resources
 from typing import Any
 
@@ -18,23 +19,29 @@ from colomoto_mpsim.results.pages.page import escaped, html_rows
 
 EXTENSIONS = (".html", ".htm")
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 5000, 200, 75_000
+_WHOLE_ROWS, _WHOLE_CELLS = 100_000, 1_000_000
 _CELL_WIDTH, _ENTRIES_LISTED = 1000, 30
 _DOTS_AN_INCH = 150
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _RECORD = {"seed": "seed", "version": "version of colomoto_mpsim", "model_hash": "model's hash"}
+_TOLD = ("init", "cohort")  # in words, elsewhere
 _NAMED_ENTRIES = ("mutations", "conditions", "dynamics", "readouts", "phenotypes")
 
 
 def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
     """The whole document."""
     page, script = contents.page, _asset("report.js")
-    asked = {key: value for key, value in metadata.items() if key not in {*_RECORD, "init"}}
+    asked = {key: value for key, value in metadata.items() if key not in {*_RECORD, *_TOLD}}
     record = {title: metadata.get(key) for key, title in _RECORD.items()}
-    sections = {
-        "What was asked": _tag("p", page.about) + _entries(asked | dict(contents.settings)),
+    sections = {}
+    if opening := contents.opening:
+        sentences = "".join(_tag("p", each) for each in opening.sentences)
+        sections[opening.title] = sentences + _plots(opening.plots) + _tables(opening.tables)
+    sections |= {
         "First look": page.findings_html(),
-        "Plots": "".join(_section(part, _image) for part in contents.plots),
-        "Tables": "".join(_section(part, _table) for part in contents.tables),
+        "Plots": _plots(contents.plots),
+        "Tables": _tables(contents.tables),
+        "What was asked": _entries(asked | dict(contents.settings)),
         "How to repeat it": _entries(record),
     }
     shown = list(enumerate(((title, body) for title, body in sections.items() if body), 1))
@@ -47,7 +54,7 @@ def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"{_tag('title', page.heading)}\n<style>{_asset('report.css')}</style>\n</head>\n<body>\n"
-        f"{_tag('h1', page.heading)}\n<nav>{links}</nav>\n{parts}\n"
+        f"{_tag('h1', page.heading)}\n{_tag('p', page.about)}\n<nav>{links}</nav>\n{parts}\n"
         f"<script>{script}</script>\n</body>\n</html>\n"
     )
 
@@ -90,6 +97,14 @@ def _in_words(value: Any) -> str:
     return shortened(str(value), _CELL_WIDTH)
 
 
+def _plots(parts: Iterable[Part]) -> str:
+    return "".join(_section(part, _image) for part in parts)
+
+
+def _tables(parts: Iterable[Part]) -> str:
+    return "".join(_section(part, partial(_table, is_whole=part.is_whole)) for part in parts)
+
+
 def _section(part: Part, shown: Callable[[Any, str], str]) -> str:
     """A part, with the warnings that it gave. One that this result cannot give says why."""
     with warnings.catch_warnings(record=True) as caught:
@@ -127,12 +142,13 @@ def _image(plot: Callable[[], Any], title: str) -> str:
     return f'<img alt="{escaped(title)}" src="{source}">'
 
 
-def _table(tabulate: Callable[[], pd.DataFrame], title: str) -> str:
+def _table(tabulate: Callable[[], pd.DataFrame], title: str, is_whole: bool) -> str:
     table = tabulate()
     if any(table.index.names):
         table = table.reset_index(allow_duplicates=True)
     width = min(table.shape[1], _MOST_COLUMNS)
-    shown = table.iloc[: min(_MOST_ROWS, _MOST_CELLS // max(width, 1)), :width]
+    most, room = (_WHOLE_ROWS, _WHOLE_CELLS) if is_whole else (_MOST_ROWS, _MOST_CELLS)
+    shown = table.iloc[: min(most, room // max(width, 1)), :width]
     is_number = [column.infer_objects().dtype.kind in "iuf" for _, column in shown.items()]
     heads = [
         f'<th class="{"number" if own else "text"}"><button type="button">{name}</button></th>'

@@ -30,6 +30,7 @@ HALF_NOTE = f"{HALF_IN_MEANS};\nits interval allows any share"
 MUTANT_WIDTH = 52  # the letters in the label of a row
 LEGEND_LINE, LEGEND_NAME = 44, 170  # the letters in a line of a legend, and in an entry
 _LINE_INCHES, _SMALL_LINE_INCHES, _SMALL_LETTERS_AN_INCH = 0.17, 0.15, 14
+_UNWRITABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _PLOT_INCHES = 6  # beside the names of rows
 _ENTRY_INCHES = 0.08  # between the entries of a legend
 
@@ -74,8 +75,8 @@ def place_of(ax: Axes) -> SubplotSpec:
 
 
 def plain(text: object) -> str:
-    """Text that matplotlib does not read as mathematics."""
-    return str(text).replace("$", r"\$")
+    """Text that matplotlib does not read as mathematics, and that XML can hold."""
+    return _UNWRITABLE.sub(lambda found: ascii(found[0])[1:-1], str(text)).replace("$", r"\$")
 
 
 def folded(name: str, width: int = LEGEND_LINE) -> str:

@@ -12,7 +12,7 @@ from colomoto_mpsim.engine.running.batch import compile_kernels
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.results.data.grid import Failure, Name
+from colomoto_mpsim.results.data.grid import Name
 from colomoto_mpsim.studies.design import Design, init_of_member
 from colomoto_mpsim.studies.ensemble import first_network, source_of
 from colomoto_mpsim.studies.expectations import Expectation, Fitting, Quantity
@@ -22,15 +22,6 @@ from colomoto_mpsim.studies.tasks import Member
 from colomoto_mpsim.studies.treatments import Treatment
 
 _NAMED = 5
-
-
-def members_of(design: Design) -> list[Member]:
-    """Those that can take part. The others get a warning."""
-    found = [design.member(position) for position in range(len(design.members))]
-    if failures := [each for each in found if isinstance(each, Failure)]:
-        names = first_few([excerpt(each.member) for each in failures], _NAMED)
-        warn(f"the search goes on without the members {names}. The first: {failures[0].error}")
-    return [each[0] for each in found if not isinstance(each, Failure)]
 
 
 def _arms(
@@ -97,7 +88,7 @@ def required_arms(
     question = Fitting(network, init, own.default).question(row, own.dynamics.values())
     own = replace(own, conditions={row.condition: row.start}, readouts=question.readout)
     with row.in_column("model"):
-        members, holds = members_of(own), _holds_in(network, among)
+        members, holds = own.fit_members(), _holds_in(network, among)
         arms = list(_arms(own, members, row.condition, holds, row.mutation))
     quantity = row.claim.quantity
     kind: dict[str, Any] = {"expected": question.expected, "is_change": quantity is Quantity.CHANGE}

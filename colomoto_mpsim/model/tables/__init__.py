@@ -1,0 +1,1 @@
+"""Tables about components: initial states, conditions, mutants and cohorts are all read here."""
