@@ -22,7 +22,12 @@ _EFFECTS = {
     "ON": r"oncogene|og|gain([ _-]of[ _-]function)?|activat(ing|ion|es)",
     "OFF": r"tumou?r[ _-]suppressor|tsg|loss([ _-]of[ _-]function)?|in(activat|hibit)(ing|ion|e?s)",
 }
-_INTACT = re.compile(r"(?i)wt|wild[ _-]?type|no|none|false|-")
+_INTACT = re.compile(r"(?i)0|wt|wild[ _-]?type|no|none|false|-")
+_MUTATED = re.compile(
+    r"(?i)[1-9]\d*|true|yes|mut\w*|(p\.|c\.)\S+|[a-z]{1,3}\d+[a-z*_=]\S*"
+    r"|(missense|nonsense|nonstop|frame.?shift|in.?frame|splice|truncat|deletion|insertion).*"
+)
+_NO_EFFECT = -1
 
 
 class Target(NamedTuple):
@@ -77,6 +82,8 @@ def _entries(source: Any) -> Iterator[tuple[str, Any, Any, Any]]:
 
 def _level(components: Components, name: str, effect: Any) -> int | None:
     components.bits(name)
+    if str(effect).lower() == "wt":
+        return _NO_EFFECT
     if isinstance(effect, str):
         words = (word for word, p in _EFFECTS.items() if re.fullmatch(f"(?i){p}", effect))
         if (word := next(words, MUTATION_WORDS.get(effect.lower()))) is None:
@@ -91,20 +98,22 @@ def has_effects(genes: Genes) -> bool:
     return any(target.effect is not None for own in genes.values() for target in own)
 
 
-def is_mutated(cell: Any) -> bool:
-    """In a table that says whether a gene is mutated, or how."""
-    return cell is not None and cell != 0 and not _INTACT.fullmatch(str(cell))
-
-
 def _held(gene: str, target: Target, cell: Any) -> Any:
-    """What a cell of a table of calls does to a component."""
-    if isinstance(cell, str) and cell.lower() != "true" and MUTATION_WORDS.get(cell.lower()):
-        return cell if is_mutated(cell) else None
-    if isinstance(cell, int | float) and cell < 0:
-        raise MPSimError(f"expected 0 for an intact gene and 1 for a mutated one, not {cell}")
-    if is_mutated(cell) and target.effect is None:
-        raise MPSimError(f"genes does not say what a mutation of {gene} does: give it an effect")
-    return target.effect if is_mutated(cell) else None
+    """What a cell that says whether a gene is mutated does to a component."""
+    if cell is None or _INTACT.fullmatch(str(cell)):
+        return None
+    if not _MUTATED.fullmatch(str(cell)):
+        if str(cell).lower() not in MUTATION_WORDS:
+            raise MPSimError(
+                f"expected 0 or WT for an intact gene, and 1 or a change such as V600E for a "
+                f"mutated one, not {excerpt(cell)}"
+            )
+        return cell
+    if target.effect is None:
+        raise MPSimError(
+            f"genes does not say what a mutation of {gene} does: give it an effect, or WT for none"
+        )
+    return None if target.effect == _NO_EFFECT else target.effect
 
 
 def by_component(

@@ -1,5 +1,6 @@
 """A screen's report, as a colleague opens it."""
 
+import pandas as pd
 import pytest
 
 import colomoto_mpsim as mpsim
@@ -91,3 +92,19 @@ def test_sorting_and_the_filter_reach_rows_that_are_not_laid_out(page, tmp_path)
     assert column(means, "step")[0] == "999"
     means.get_by_role("button", name="Show the other 700").click()
     assert column(means, "step") == list(map(str, range(999, -1, -1)))
+
+
+def test_one_patient_is_found_among_a_thousand(page, tmp_path):
+    names = [f"patient-{k:04}" for k in range(1000)]
+    mutations = pd.DataFrame({"relay": [1, None] * 500}, names)
+    cohort = mpsim.Ensemble.from_tables({"a": 1, "relay": "a", "out": "relay"}, mutations=mutations)
+    drugs = {f"drug {k}": "a%0" for k in range(6)}
+    options = {"readouts": "out", "dynamics": "asynchronous", "runs": 100, "seed": 1}
+    mpsim.screen(cohort, "initial", drugs, **options).save(tmp_path / "cohort.html")
+    page.goto((tmp_path / "cohort.html").as_uri())
+    table = table_of(page, "Each member's responses")
+    table.locator("input").fill("patient-0999")
+    assert column(table, "mutant") == list(drugs)
+    assert set(column(table, "response")) == {"down"}
+    table.locator("input").fill("patient-0998")
+    assert set(column(table, "mutations")) == {"relay%1"}

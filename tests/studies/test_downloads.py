@@ -67,7 +67,9 @@ def growth(mutants):
     return study.activity("Grow").set_index("mutant")["mean"].iloc[1:].to_dict()
 
 
-@pytest.mark.parametrize("text", ["S,1\nK1,0\nK2,0\n", "S\tON\nK1\tOFF\nK2\t0"])
+@pytest.mark.parametrize(
+    "text", ["S,1\nK1,0\nK2,0\n", "S\tON\nK1\tOFF\nK2\t0", "A state\nS,1\nK1,0\nK2,0\n"]
+)
 def test_pairs_with_no_header_keep_their_first_row(file, text):
     assert mpsim.solve(DRUGS, file(text)).activity()["on"].item() == 1
     assert DRUGS.mutate(file(text)) == DRUGS.mutate("S%1 K1%0 K2%0")
@@ -134,6 +136,11 @@ def test_mutated_or_not(file):
     assert held(mutations=calls, genes={"KRAS": ("RAS", 1), "TP53": ("TP53", "KO")}) == expected
     with pytest.raises(mpsim.MPSimError, match="not say what a mutation of TP53 does"):
         held(mutations=calls, genes={"KRAS": ("RAS", 1)})
+    assert held(mutations=calls, genes={"KRAS": ("RAS", 1), "TP53": ("TP53", "WT")})["C"] == {
+        "RAS": 1
+    }
+    with pytest.raises(mpsim.MPSimError, match="mutated one, not 'not tested'"):
+        held(mutations=file("id,KRAS\nA,not tested\n"), genes={"KRAS": ("RAS", 1)})
     with pytest.warns(mpsim.MPSimWarning, match="no empty or WT cell.*give genes"):
         assert held(mutations=file("sample,RAS\nA,0\nB,1\n")) == {"A": {"RAS": 0}, "B": {"RAS": 1}}
     with pytest.warns(mpsim.MPSimWarning, match="no empty or WT cell"):
@@ -167,6 +174,10 @@ def test_no_patient_is_dropped(file):
         ("sample,gene,value\nA,RAS,0.1\nA,RAS,0.2\n", "line 3 gives 'A' a second value for RAS"),
         ("sample,RAS\nA,0,1\nB,0.2\n", "line 2: the column that holds '1' has no title"),
         ("gene,A\nRAS,0.1\nRAS,0.2\n", "'RAS' is there more than once"),
+        ("sample,gene,value\nAb,RAS,0.1\nAB,RAF,0.2\n", "in two spellings"),
+        ("sample,gene,value\nA,RAS,0.1\nA,Ras.,0.2\n", "line 3 gives 'A' a second value"),
+        ("sample,gene,value\nA,RAS,0.1\n,RAF,0.2\n", "line 3 has no sample"),
+        ("sample,gene,value\n", "a header, and no row"),
         ("gene,A\nKRAS,0.1\n", "give a table of genes"),
         (MAF, "as a MAF does.*with genes"),
     ],

@@ -1,6 +1,7 @@
 """What a cell or a title stands for: a value, a word, or a component under one of its spellings."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
@@ -93,6 +94,10 @@ class Vocabulary:
         return len(set(self.names_in([each for each in cells if isinstance(each, str)])) - {None})
 
 
+def plainly(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().rstrip(".")
+
+
 def _without_id(text: str) -> str:
-    match = _WITH_ID.fullmatch(text := text.strip())
+    match = _WITH_ID.fullmatch(text := plainly(text))
     return match[1] or match[2] if match else text

@@ -1,6 +1,7 @@
 """Finding a table's layout, then its names, then its values. ``docs/tables.md`` has each rule."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from colomoto_mpsim.model.tables.cells import (
     cell_value,
     is_word,
     near_component,
+    plainly,
     text_of,
 )
 from colomoto_mpsim.model.tables.sheet import LONG, TURNED, WIDE, Frame, Sheet, choosing
@@ -71,13 +73,22 @@ class Reader(NamedTuple):
         """A file's cells. A panel of drugs, and a file with no header, are given their titles."""
         head, *body = rows.cells
         effects = [row[1].lower() if row[1:] else "" for row in rows.cells]
-        if set(effects[1:] or effects) <= _PANEL_EFFECTS.keys():
+        if set(effects[1:] or effects) <= _PANEL_EFFECTS.keys() and not GENE.fullmatch(head[0]):
             entries = [
                 (row[0], target, _PANEL_EFFECTS[effect])
                 for row, effect in zip(rows.cells, effects, strict=True)
                 for target in filter(None, row[2:] * (effect in _PANEL_EFFECTS))
             ]
             return Frame.of(pd.DataFrame(entries, columns=["drug", "target", "value"]))
+        if (
+            not any(head[1:])
+            and body
+            and self._is_a_row_of_values(body[0], [])
+            and not self.words.exact(head[0])
+        ):
+            return self.frame_of(
+                rows._replace(cells=body, lines=rows.lines[1:], first_line=rows.lines[1])
+            )
         if self._is_a_row_of_values(head, [row[0] for row in body]):
             width = max(map(len, rows.cells))
             cells = [["gene", *map(str, range(width - 1))], *rows.cells]
@@ -254,7 +265,7 @@ class Reader(NamedTuple):
             raise MPSimError(f"the values could be those of {listed}: choose, as in {example}")
         self._refuse_short_rows(frame, [gene, member, *found], may_be_trimmed=False)
         values = frame.cells[:, found[0]] if found else [MUTATED] * len(frame.cells)
-        return _pivoted(frame, gene, member, values, has_calls=not found)
+        return self._pivoted(frame, gene, member, values, has_calls=not found)
 
     def _of_calls(self, frame: Frame) -> Matrix:
         """A MAF. A call that leaves the protein as it is still shows that its sample was read."""
@@ -266,7 +277,34 @@ class Reader(NamedTuple):
             kinds = frame.texts(titles.index("variant_classification"))
         self._refuse_short_rows(frame, [gene, member], may_be_trimmed=False)
         values = [None if _SILENT.fullmatch(kind) else MUTATED for kind in kinds]
-        return _pivoted(frame, gene, member, values, has_calls=True)
+        return self._pivoted(frame, gene, member, values, has_calls=True)
+
+    def _pivoted(
+        self, frame: Frame, gene: int, member: int, values: Any, has_calls: bool
+    ) -> Matrix:
+        names, genes = frame.texts(member), frame.texts(gene)
+        spellings = {text: self.words.in_any_case(text) for text in set(genes)}
+        usual = {spellings[text]: text for text, _ in reversed(Counter(genes).most_common())}
+        genes = [usual[spellings[text]] if spellings[text] else text for text in genes]
+        rows, columns = ({t: k for k, t in enumerate(dict.fromkeys(own))} for own in (names, genes))
+        if "" in rows:
+            raise MPSimError(f"{frame.place(names.index(''))} has no {frame.titles[member]}")
+        folded: dict[str, str] = {}
+        for name in rows:
+            if (other := folded.setdefault(plainly(name).casefold(), name)) != name:
+                raise MPSimError(
+                    f"{excerpt(other)} and {excerpt(name)} may be one name, in two spellings"
+                )
+        cells = np.full((len(rows), len(columns)), None, object)
+        for k, (name, title, value) in enumerate(zip(names, genes, values, strict=True)):
+            before = cell_value(cells[at := (rows[name], columns[title])])
+            if before is None:
+                cells[at] = value
+            elif cell_value(value) not in (None, before):
+                raise MPSimError(
+                    f"{frame.place(k)} gives {excerpt(name)} a second value for {title}"
+                )
+        return Matrix(list(rows), list(columns), cells, LONG, has_calls)
 
     def _refuse_short_rows(
         self,
@@ -356,16 +394,3 @@ def _is_no_annotation(frame: Frame, column: int) -> bool:
     return not _ANNOTATION.fullmatch(frame.titles[column]) or any(
         map(_VALUE.fullmatch, frame.titles)
     )
-
-
-def _pivoted(frame: Frame, gene: int, member: int, values: Any, has_calls: bool) -> Matrix:
-    names, genes = frame.texts(member), frame.texts(gene)
-    rows, columns = ({text: k for k, text in enumerate(dict.fromkeys(t))} for t in (names, genes))
-    cells = np.full((len(rows), len(columns)), None, object)
-    for k, (name, title, value) in enumerate(zip(names, genes, values, strict=True)):
-        before = cell_value(cells[at := (rows[name], columns[title])])
-        if before is None:
-            cells[at] = value
-        elif cell_value(value) not in (None, before):
-            raise MPSimError(f"{frame.place(k)} gives {excerpt(name)} a second value for {title}")
-    return Matrix(list(rows), list(columns), cells, LONG, has_calls)

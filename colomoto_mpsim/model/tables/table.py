@@ -149,6 +149,8 @@ def read_table(
             break
     _check_titles([titles[k] for k in kept], words)
     if strays and not kept and not matrix.has_calls:
+        if not len(frame.cells):
+            raise MPSimError("the table has a header, and no row")
         first = titles[strays[0]]
         raise MPSimError(
             "no column and no row of the table names a component: "

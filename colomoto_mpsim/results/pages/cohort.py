@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.common.wording import counted, first_few
+from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import tidy
 from colomoto_mpsim.results.pages.contents import Part
 from colomoto_mpsim.results.stats.axes import Array, Axis
@@ -58,13 +59,16 @@ def _responses(measure: Measure, notes: Any, confidence: float, tolerance: float
         return np.where(judged["verdict"] == SAME_DIRECTION, judged["direction"], judged["verdict"])
 
     own = effect(confidence)
-    means, changes = own.baseline.mean, _spelt(own.change, "+")
+    means, changes = own.baseline.mean, _spelt(own.change._replace(mean=own.change.certain), "+")
     lowest, highest = (f(Axis.VARIANT, keepdims=True) for f in (means.min, means.max))
     columns = {
         "response": verdicts(),
         "untreated": np.frompyfunc("{:.2f} to {:.2f}".format, 2, 1)(lowest, highest),
         **{name: changes.take([k], Axis.VARIANT) for k, name in enumerate(grid.dynamics)},
     }
+    if sample.lost.any():
+        lost = np.maximum(treated.unresolved, untreated.unresolved)
+        columns[UNRESOLVED] = lost.max(Axis.VARIANT, keepdims=True)
     if sample.extremes:
         columns[ASSUMES_HALF] = assumes_half(verdicts)
     axes = {axis: grid.axes[axis] for axis in (Axis.MEMBER, Axis.CONDITION)}
