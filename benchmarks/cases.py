@@ -61,6 +61,10 @@ def with_speeds(path: str, is_personalised: bool, dynamics: str, time: str | Non
     return lambda: mpsim.simulate(model, "initial", runs=2000, **options)
 
 
+def reading(paths: list[str]) -> Work:
+    return lambda: [mpsim.load(path) for path in paths]
+
+
 def members(path: str, stride: int) -> dict[str, str]:
     """The text of every ``stride``-th model of an archive."""
     with zipfile.ZipFile(path) as archive:
@@ -68,11 +72,11 @@ def members(path: str, stride: int) -> dict[str, str]:
         return {name: archive.read(name).decode() for name in names}
 
 
-def ensemble(path: str, outputs: list[str] | None, stride: int) -> Work:
+def ensemble(path: str, outputs: list[str], stride: int) -> Work:
     """All the single mutants of every ``stride``-th member. Without `Ensemble`, in a loop."""
     texts = members(path, stride)
     first = mpsim.load(next(iter(texts.values())))
-    mutants, outputs = mpsim.single_mutants(first), outputs or list(first.outputs[:2])
+    mutants = mpsim.single_mutants(first)
     options = {"runs": 1000, "dynamics": ["variable-depth"], **_outputs(outputs), **_ONE_CORE}
     if _HAS_READOUTS:
         return lambda: mpsim.screen(mpsim.Ensemble(texts), "random", mutants, **options)
@@ -82,7 +86,7 @@ def ensemble(path: str, outputs: list[str] | None, stride: int) -> Work:
 def main(name: str, calls: list[list[Any]]) -> None:
     warnings.simplefilter("ignore", mpsim.MPSimWarning)
     warm_kernels()
-    every: list[Callable[..., Work]] = [runs, screen, doubles, with_speeds, ensemble]
+    every: list[Callable[..., Work]] = [runs, screen, doubles, with_speeds, reading, ensemble]
     makers = {maker.__name__: maker for maker in every}
     for arguments in calls:
         work, began = makers[name](*arguments), time.process_time()

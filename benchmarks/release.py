@@ -26,6 +26,7 @@ RELEASE = "4421645"
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROSTATE_OUTPUTS = ["v_Proliferation", "v_Apoptosis"]
 INVASION_OUTPUTS = ["Apoptosis", "CellCycleArrest", "Metastasis"]
+EPILEPSY_OUTPUTS = ["AGGF1", "CIT"]  # these move in every member, while constant rules decide many
 _REPEATS = 3  # taken by turns. The least time counts, since a shared machine only ever adds to it
 
 
@@ -69,7 +70,7 @@ def _cases(models: Path | None) -> Iterator[tuple[str, dict[str, list[Any]]]]:
     largest, prostate = (str(models / "bnet" / f"{name}.bnet") for name in ("243", "083"))
     for depth in ("max", "exponential"):
         yield "runs", {f"243, 1,000 runs, {depth}": [largest, "random", depth, "uniform", 1000]}
-    yield "screen", {"083, every 23rd mutant": [prostate, PROSTATE_OUTPUTS, 23, 10_000, None]}
+    yield "screen", {"083, every 11th mutant": [prostate, PROSTATE_OUTPUTS, 11, 10_000, None]}
     lncap = [str(models / "maboss" / "lncap.bnd"), ["Proliferation", "Apoptosis"], 23, 10_000, None]
     yield "screen", {"lncap, every 23rd mutant": lncap}
     invasion = [str(models / "paper" / "models" / "Tumour_invasion.bnet"), INVASION_OUTPUTS, 1, 1]
@@ -81,10 +82,13 @@ def _cases(models: Path | None) -> Iterator[tuple[str, dict[str, list[Any]]]]:
             path = str(models / "maboss" / f"{name.partition('-')[0]}.bnd")
             calls = ([path, "-" in name, dynamics, time] for time in ("stored", None))
             yield "with_speeds", {f"{name}, {dynamics}, time {call[3]}": call for call in calls}
+    yield "reading", {"reading lncap.bnd": [[lncap[0]]]}
+    lines = sorted(map(str, models.glob("ensembles/prostate-cell-lines/*.bnd")))
+    yield "reading", {"reading 54 cell lines' models": [lines * 6]}
     members = [str(models / "ensembles" / "invasion.zip"), INVASION_OUTPUTS, 64]
     yield "ensemble", {"invasion.zip, every 64th member": members}
-    epilepsy = [str(models / "ensembles" / "epilepsy.zip"), None, 5]
-    yield "ensemble", {"epilepsy.zip, every 5th member": epilepsy}
+    epilepsy = [str(models / "ensembles" / "epilepsy.zip"), EPILEPSY_OUTPUTS, 25]
+    yield "ensemble", {"epilepsy.zip, every 25th member": epilepsy}
 
 
 def side_by_side(models: Path | None, release: str = RELEASE) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """How studies gain from a second core, and what would bound them on many."""
 
+import math
 import pickle
 import time
 from collections.abc import Callable
@@ -17,7 +18,6 @@ from benchmarks.measure import processor_seconds, seconds, show
 from benchmarks.release import INVASION_OUTPUTS
 from colomoto_mpsim.engine.trapspaces import answers
 
-_MANY_CORES = 32
 _SIMULATE_PAIRS = 15
 _DASK_TASKS = 1000
 
@@ -26,12 +26,12 @@ class _TimingExecutor(Executor):
     """Does each task at once, through pickles, and adds up the time that a worker would take."""
 
     def __init__(self) -> None:
-        self.seconds = 0.0
+        self.seconds, self.tasks = 0.0, 0
 
     def submit(self, function: Any, /, *args: Any, **kwargs: Any) -> Future[Any]:
         sent, began = pickle.dumps(args), time.process_time()
         answer = pickle.dumps(function(*pickle.loads(sent), **kwargs))
-        self.seconds += time.process_time() - began
+        self.seconds, self.tasks = self.seconds + time.process_time() - began, self.tasks + 1
         future: Future[Any] = Future()
         future.set_result(pickle.loads(answer))
         return future
@@ -79,28 +79,30 @@ def scaling(models: Path | None) -> pd.DataFrame:
         print("\nThe scaling of studies needs --models.")
         return pd.DataFrame()
     cohorts.compile_the_clock()
-    rows = []
+    rows, overhead = [], _dask_task_seconds()
     for title, work in _studies(models).items():
         one, two = (seconds(partial(_from_scratch, work, jobs=jobs)) for jobs in (1, 2))
         timing = _TimingExecutor()
         whole = processor_seconds(partial(_from_scratch, work, executor=timing))
         serial = (whole - timing.seconds) / one
-        rows.append((title, one, two, one / two, 100 * serial, min(_MANY_CORES, 1 / serial)))
+        busy = timing.seconds / timing.tasks / overhead
+        rows.append((title, one, two, one / two, 100 * serial, 1 / serial, busy))
     work = partial(mpsim.simulate, mpsim.load(models / "bnet" / "083.bnet"), "random")
     pairs = [
         [seconds(partial(_from_scratch, work, seed=seed, jobs=jobs)) for jobs in (1, 2)]
         for seed in range(_SIMULATE_PAIRS)
     ]
     one, two = (median(times) for times in zip(*pairs, strict=True))
-    rows.append(("simulate of 083", one, two, one / two, float("nan"), float("nan")))
+    rows.append(("simulate of 083", one, two, one / two, math.nan, math.nan, math.nan))
     titles = [
         "work",
         "one core s",
         "two cores s",
         "ratio",
         "serial %",
-        f"at most, on {_MANY_CORES}",
+        "most gain",
+        "workers that Dask keeps busy",
     ]
     table = pd.DataFrame(rows, columns=titles)
-    show(f"Two cores against one. A task on Dask costs {1000 * _dask_task_seconds():.1f} ms", table)
+    show(f"Two cores against one. A task on Dask costs {1000 * overhead:.1f} ms", table)
     return table

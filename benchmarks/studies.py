@@ -9,7 +9,11 @@ import pandas as pd
 
 import colomoto_mpsim as mpsim
 from benchmarks.measure import in_new_process, peak_megabytes, show, warm_up, workers_megabytes
-from benchmarks.release import INVASION_OUTPUTS, PROSTATE_OUTPUTS
+from benchmarks.release import EPILEPSY_OUTPUTS, INVASION_OUTPUTS, PROSTATE_OUTPUTS
+from colomoto_mpsim.engine.running.constants import decided_by_constants
+from colomoto_mpsim.facade.model import network_of
+from colomoto_mpsim.model.mutations import mutate
+from colomoto_mpsim.model.readouts import read_readouts
 
 
 def _processor_seconds() -> float:
@@ -17,15 +21,20 @@ def _processor_seconds() -> float:
     return sum(os.times()[:4])
 
 
-def _screen(
-    path: Path, init: str, readouts: list[str] | None, options: dict[str, Any]
-) -> list[Any]:
-    """All the single mutants. With no ``readouts``, the first member's first two outputs."""
+def _drawing(model: mpsim.Model, mutants: list[Any], readouts: list[str]) -> int:
+    """The mutants, with the wild type, whose runs are not spared by constant rules."""
+    network = network_of(model)
+    probes = read_readouts(network.components, readouts).probes
+    if decided_by_constants(network, probes) is None:
+        return len(mutants) + 1
+    return sum(decided_by_constants(mutate(network, each), probes) is None for each in mutants)
+
+
+def _screen(path: Path, init: str, readouts: list[str], options: dict[str, Any]) -> list[Any]:
+    """All the single mutants."""
     warm_up()
     began, used = time.perf_counter(), _processor_seconds()
     source = mpsim.load(path) if path.suffix == ".bnet" else mpsim.Ensemble(path)
-    first = source if isinstance(source, mpsim.Model) else source[source.names[0]]
-    readouts = readouts or list(first.outputs[:2])
     mutants = mpsim.single_mutants(source)
     study = mpsim.screen(
         source, init, mutants, readouts=readouts, seed=1, progress=False, **options
@@ -35,8 +44,10 @@ def _screen(
     figures = *taken, peak_megabytes(), workers_megabytes()
     table = study.activity()
     lost = 1 - table[["on", "oscillating", "off"]].sum(axis=1)
-    members = 1 if source is first else len(source)
-    return [path.name, members, len(mutants), *figures, lost.mean(), len(study.failures)]
+    members = [source] if isinstance(source, mpsim.Model) else list(source)
+    cells = len(members) * (len(mutants) + 1) * len(study.dynamics)
+    drawn = sum(_drawing(member, mutants, readouts) for member in members) * len(study.dynamics)
+    return [path.name, cells, drawn, *figures, lost.mean(), len(study.failures)]
 
 
 def studies(models: Path | None) -> pd.DataFrame:
@@ -47,10 +58,10 @@ def studies(models: Path | None) -> pd.DataFrame:
     cases = [
         (models / "bnet" / "083.bnet", "random", PROSTATE_OUTPUTS, {}),
         (ensembles / "invasion.zip", "random", INVASION_OUTPUTS, quick),
-        (ensembles / "epilepsy.zip", "random", None, quick),
+        (ensembles / "epilepsy.zip", "random", EPILEPSY_OUTPUTS, quick),
         (ensembles / "prostate-cell-lines", "initial", ["Proliferation", "Apoptosis"], quick),
     ]
-    titles = ["study", "members", "mutants", "s", "processor s", "peak MB"]
+    titles = ["study", "cells", "that drew runs", "s", "processor s", "peak MB"]
     titles += ["a worker's MB", "unresolved", "failed"]
     table = pd.DataFrame([in_new_process(_screen, *case) for case in cases], columns=titles)
     show("All the single mutants, with loading and a ranking", table)

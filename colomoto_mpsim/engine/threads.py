@@ -136,7 +136,7 @@ def on_executor(
     executor: Executor,
     function: Callable[[T], R],
     tasks: Iterable[T],
-    window: int,
+    window: int | Callable[[], int],
     deadly: list[T] | None = None,
 ) -> Generator[tuple[T, R]]:
     """Each task with its result, as they finish, with at most ``window`` of them submitted.
@@ -148,7 +148,7 @@ def on_executor(
     workers = _WorkerWatch(executor)
     try:
         while True:
-            for task in islice(tasks, window - len(running)):
+            for task in islice(tasks, (window() if callable(window) else window) - len(running)):
                 try:
                     running[executor.submit(function, task)] = task
                 except Exception as error:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 
 import numpy as np
 
@@ -25,10 +25,9 @@ from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.studies.checkpoint import Checkpoint, Folder
 from colomoto_mpsim.studies.design import Design, Settings
 from colomoto_mpsim.studies.sampling import Sampling
-from colomoto_mpsim.studies.tasks import Case, Member, Task, perform
+from colomoto_mpsim.studies.tasks import Case, Member, Pace, Task, perform, perform_all
 from colomoto_mpsim.studies.treatments import Makeup
 
-_SUBMITTED = 512  # tasks that wait on an executor
 _TASKS_A_WORKER = 4  # at least, so that none idles long at the end
 _REMOTE_WORKERS = 64  # an executor does not tell how many it has
 _TASK_WORK = 4_000_000  # runs x components: a few tenths of a second at most, on most models
@@ -159,7 +158,7 @@ class Study:
     def _cases_a_task(self, member: Member, sampling: Sampling) -> int:
         """By the speed so far, or else by a guess.
 
-        An executor has its tasks before any is done. Processes that share a checkpoint must cut
+        An executor's are bundled by its own `Pace`. Processes that share a checkpoint must cut
         theirs alike, since a task's file is named by its first case.
         """
         laws = len(self.design.dynamics)
@@ -175,10 +174,14 @@ class Study:
             pool = WorkerPool(perform, jobs, lambda: self._cells_done / self._cells_to_do)
             yield from pool.results(tasks)
             return
-        deadly: list[Task] = []
-        yield from on_executor(executor, perform, tasks, _SUBMITTED, deadly)
+        deadly, pace = list[list[Task]](), Pace()
+        bundles = on_executor(executor, perform_all, pace.bundles(tasks), pace.window, deadly)
+        with closing(bundles):
+            for bundle, (results, seconds) in bundles:
+                pace.note(bundle, seconds)
+                yield from zip(bundle, results, strict=True)
         # A worker's death counts against every task that it held, so each case is tried alone.
-        for alone in (task._replace(cases=[case]) for task in deadly for case in task.cases):
+        for alone in (t._replace(cases=[case]) for t in chain(*deadly) for case in t.cases):
             key, guilty = alone.cases[0].key, list[Task]()
             if (key.member, key.mutant) not in self._failures:
                 yield from on_executor(executor, perform, [alone], 1, guilty)

@@ -1,9 +1,12 @@
 """A study's unit of work: some cells of one member. A thread or a remote worker does it."""
 
 import pickle
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +25,9 @@ from colomoto_mpsim.results.data.cells import CELL, Cells, Note
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Key, Name
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 from colomoto_mpsim.studies.treatments import Treatment
+
+_BUNDLE_SECONDS, _PACED_BUNDLES = 0.5, 9
+_FIRST_SUBMITTED, _SUBMITTED = 16, 512
 
 LISTING_RUNS = 100
 """The attractors that a mutant did not reach are listed from so many runs on, and not in an
@@ -115,6 +121,37 @@ def perform(task: Task, halt: Halt | None = None) -> tuple[Cells, dict[Key, str]
         notes.append(note)
     cells = Cells(records, tally.counts(), notes)
     return cells.only(np.flatnonzero(is_done)) if errors else cells, errors
+
+
+def perform_all(tasks: Sequence[Task]) -> tuple[list[tuple[Cells, dict[Key, str]]], float]:
+    """Their results, and the seconds that they took."""
+    began = time.perf_counter()
+    return list(map(perform, tasks)), time.perf_counter() - began
+
+
+class Pace:
+    """Bundles an executor's tasks by their measured time, since each costs a scheduler some ms."""
+
+    def __init__(self) -> None:
+        self._latest: deque[float] = deque(maxlen=_PACED_BUNDLES)  # seconds a cell
+
+    def note(self, bundle: Sequence[Task], seconds: float) -> None:
+        self._latest.append(seconds / sum(task.size for task in bundle))
+
+    def window(self) -> int:
+        """The bundles that may wait. They are few until one has come back."""
+        return _SUBMITTED if self._latest else _FIRST_SUBMITTED
+
+    def bundles(self, tasks: Iterable[Task]) -> Iterator[list[Task]]:
+        bundle, cells = [], 0
+        for task in tasks:
+            bundle.append(task)
+            cells += task.size
+            if not self._latest or cells * median(self._latest) >= _BUNDLE_SECONDS:
+                yield bundle
+                bundle, cells = [], 0
+        if bundle:
+            yield bundle
 
 
 def _sample(

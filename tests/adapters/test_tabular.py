@@ -93,4 +93,4 @@ def test_sbmls_initial_levels_are_told_and_kept(tmp_path, mpsim_command):
     assert mpsim.load(tmp_path / "again.sbml").named_states == model.named_states
     with pytest.warns(mpsim.MPSimWarning) as caught:
         model.save(tmp_path / "again.bnet")
-    assert "without the annotations and initial levels" in str(caught[-1].message)
+    assert "without the annotations and initial levels" in str(caught[0].message)

@@ -110,3 +110,24 @@ def test_many_distinct_ends_add_up_over_batches():
     rules = {f"v{k}": f"v{k}" for k in range(13)}
     found = counts(mpsim.simulate(rules, "random", runs=300_000, seed=1, jobs=1))
     assert_follows(found, {f"{k:013b}": 2**-13 for k in range(2**13)})
+
+
+def test_an_executors_tasks_follow_the_measured_pace():
+    def bundles(seconds):
+        sizes = []
+
+        class Counting(ThreadPoolExecutor):
+            def submit(self, function, bundle):
+                sizes.append(sum(task.size for task in bundle))
+                return super().submit(
+                    lambda: (function(bundle)[0], seconds * sum(t.size for t in bundle))
+                )
+
+        members = {str(k): {"a": "a"} for k in range(116)}
+        with Counting(1) as executor:
+            options = {"dynamics": "asynchronous", "runs": 10, "seed": 1}
+            found = mpsim.screen(members, "random", ["a%0"], executor=executor, **options)
+        assert found.to_json() == mpsim.screen(members, "random", ["a%0"], **options).to_json()
+        return max(sizes)
+
+    assert (bundles(1 / 128), bundles(1)) == (64, 1)

@@ -2,10 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+import numpy as np
+
 from colomoto_mpsim.adapters.maboss.bnd import Node
+from colomoto_mpsim.adapters.maboss.syntax import Token
 from colomoto_mpsim.adapters.maboss.values import Cases, Evaluator, Value
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.formula import (
@@ -18,10 +23,11 @@ from colomoto_mpsim.model.formula import (
     negation,
     variable,
 )
-from colomoto_mpsim.model.rule import compile_rule, rule_from_diagram
+from colomoto_mpsim.model.rule import FREE, compile_rule, rule_from_diagram
 
 RATES = ("rate_up", "rate_down")
 """By the value of the node that they flip."""
+_OF_A_RULE = {"name", "number", "not", "&", "|", "^"}
 
 
 class Kinetics(NamedTuple):
@@ -42,6 +48,9 @@ def rounded(number: float) -> float:
 
 def kinetics(node: Node, parameters: Mapping[str, float]) -> Kinetics:
     """f(x) = (x is 0 and rate_up > 0) or (x is 1 and rate_down = 0)."""
+    with suppress(MPSimError):  # the general way names the fault
+        if usual := _as_its_logic_says(node, parameters):
+            return usual
     evaluator = _evaluated(node, parameters)
     values = [_rate(evaluator, value) for value in (0, 1)]
     rates = []
@@ -52,6 +61,39 @@ def kinetics(node: Node, parameters: Mapping[str, float]) -> Kinetics:
     rises, falls = map(evaluator.truth, values)
     rule = _rule(evaluator, node.name, rises, negation(falls))
     return Kinetics(rule, tuple(rates), evaluator.cases_made)
+
+
+def _as_its_logic_says(node: Node, parameters: Mapping[str, float]) -> Kinetics | None:
+    """Most nodes have one rate each way, wherever their logic calls for that flip."""
+    attributes = node.attributes
+    if attributes.keys() != {"logic", *RATES} or not all(
+        token.kind in _OF_A_RULE for token in attributes["logic"]
+    ):
+        return None
+    evaluator, speeds = Evaluator((), parameters), []
+    for value, rate in enumerate(RATES):
+        found = []
+        for logic in (value, 1 - value):
+            evaluator.attributes["logic"] = constant(logic)
+            found.append(evaluator.number(attributes[rate]))
+        if found[0] != 0 or not found[1] > 0:
+            return None
+        speeds.append(found[1])
+    formula, can_leave = _logic(node.name, tuple([token[:2] for token in attributes["logic"]]))
+    rates = tuple([speed] * can for speed, can in zip(speeds, can_leave, strict=True))
+    return Kinetics(formula, rates, 0)
+
+
+@lru_cache(maxsize=2048)
+def _logic(name: str, expression: tuple[tuple[str, str], ...]) -> tuple[Formula, list[bool]]:
+    """A node's rule, and whether it can leave 0 and 1. An ensemble's members share these."""
+    evaluator = Evaluator([text for kind, text in expression if kind == "name"], {})
+    formula = evaluator.truth(evaluator.value([Token(kind, text, 0) for kind, text in expression]))
+    rule = compile_rule(formula)
+    if name not in rule.regulators:
+        return formula, [rule.constant != value for value in (0, 1)]
+    index = {each: int(each == name) for each in rule.regulators}
+    return formula, [rule.can_give(1 - v, np.array([FREE, v], np.uint8), index) for v in (0, 1)]
 
 
 def nominal_rate(node: Node, parameters: Mapping[str, float], value: int) -> float | None:

@@ -6,6 +6,7 @@ from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from colomoto_mpsim.adapters.maboss import values
@@ -24,6 +25,7 @@ UNIT = "$mpsim_unit_rate"
 
 _AT_ONCE = 1e80  # tools write 1e100 to 1e308 for a mutant, perhaps over the number of mutants
 _USUAL_CASES = 200  # a node's first cases, which do not count towards the limit of the model
+_KEPT_LENGTH = 10**6
 _SWITCHES = ("$Low_{}", "$High_{}", "${}_ko", "${}_up")
 _Rates = dict[str, tuple[list[float], ...]]
 
@@ -35,14 +37,13 @@ def read_bnd(
 
     ``overrides`` are the user's values for parameters, which apply last.
     """
-    nodes = read_nodes(text)
-    _resolve_names(nodes)
+    nodes, needed = (_read_again if len(text) < _KEPT_LENGTH else _read_anew)(text)
     configuration = Configuration(nodes)
     original: dict[str, float] = {}  # each parameter, as the first file that sets it has it
     for source, content in configs:
         configuration.read(source, content)
         original = configuration.parameters | original
-    parameters, needed = configuration.parameters, _needed_parameters(nodes)
+    parameters = configuration.parameters
     if overrides is not None:
         with located("parameters"):
             configuration.override(overrides, [*needed, UNIT])
@@ -61,6 +62,15 @@ def read_bnd(
         default_init=INITIAL_STATE,
         marked_outputs=shown if configuration.hidden else (),
     )
+
+
+def _read_anew(text: str) -> tuple[dict[str, Node], dict[str, Token]]:
+    nodes = read_nodes(text)
+    _resolve_names(nodes)
+    return nodes, _needed_parameters(nodes)
+
+
+_read_again = lru_cache(maxsize=2)(_read_anew)  # patients' models often differ in their .cfg alone
 
 
 def _read_rules(nodes: Mapping[str, Node], parameters: dict[str, float]) -> tuple[Network, _Rates]:

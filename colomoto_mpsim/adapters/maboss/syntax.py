@@ -2,30 +2,41 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 
 _TOKEN = re.compile(
-    r"""
-    (?P<population> (?<=[^\n]) \#cell\b )
-    | (?P<blank> [\s\u200b\u2060\u00ad\x1a]+ | //[^\n]* | \#[^\n]* | /\*.*?\*/ )
-    | (?P<unclosed> /\* )
-    | (?P<hexadecimal> 0[xX] (?: [0-9a-fA-F]+\.?[0-9a-fA-F]* | \.[0-9a-fA-F]+ ) [pP][-+]?[0-9]+ )
-    | (?P<number> (?: [0-9]+\.?[0-9]* | \.[0-9]+ ) (?: [eE][-+]?[0-9]+ )? )
-    | (?P<name> [^\W\d]\w* )
-    | (?P<parameter> \$[^\W\d]\w* )
-    | (?P<string> " (?: [^"\\]++ | \\. )*+ " )
-    | (?P<sign> [=!<>]= | && | \|\| | . )
-    """,
+    r"""[ \t]*+ (
+      [^\W\d]\w* | \$[^\W\d]\w* | [=!<>]= | && | \|\|
+    | 0[xX] (?: [0-9a-fA-F]+\.?[0-9a-fA-F]* | \.[0-9a-fA-F]+ ) [pP][-+]?[0-9]+
+    | (?: [0-9]+\.?[0-9]* | \.[0-9]+ ) (?: [eE][-+]?[0-9]+ )?
+    | (?<=[^\n]) \#cell\b | //[^\n]* | \#[^\n]* | /\*.*?\*/ | /\*
+    | " (?: [^"\\]++ | \\. )*+ "
+    | .
+    )""",
     re.VERBOSE | re.DOTALL,
 )
+_KINDS = re.compile(
+    r"""(?P<population> \#cell\Z ) | (?P<unclosed> /\*\Z )
+    | (?P<blank> [\s\u200b\u2060\u00ad\x1a] | // | \# | /\* )
+    | (?P<hexadecimal> 0[xX] ) | (?P<number> \.?[0-9] )
+    | (?P<name> [^\W\d] ) | (?P<parameter> \$. ) | (?P<string> ". ) | (?P<sign> )""",
+    re.VERBOSE | re.DOTALL,
+)
+_FAULTS = {
+    "population": "#cell is PopMaBoSS's, and populations are not read",
+    "unclosed": "this comment is never closed with */",
+}
 _SPELLINGS = {"not": "!", "and": "&", "&&": "&", "or": "|", "||": "|", "xor": "^"}
 _RANKS = ["^", "|", "&", "== !=", "< > <= >=", "+ -", "* /"]
 _BINARY = {sign: rank for rank, signs in enumerate(_RANKS, 1) for sign in signs.split()}
 _UNARY = {"!": "not", "-": "minus"}
 _TIGHTNESS = {"?:": 0, **_BINARY, **dict.fromkeys(_UNARY.values(), len(_RANKS) + 1)}
+_VALUES = {"number", "parameter"}
+_OPERAND_STARTS = {*_VALUES, "name", "@", "(", "+", *_UNARY}
 FUNCTIONS = ("log", "exp")
 
 
@@ -54,20 +65,26 @@ def _decimal(hexadecimal: str) -> str:
         return "inf"
 
 
+@lru_cache(maxsize=8192)
+def _meaning(word: str) -> tuple[str, str, int]:
+    """A token's kind and text, and the line ends in it."""
+    found = _KINDS.match(word)
+    assert found is not None
+    kind, text = str(found.lastgroup), word
+    if kind == "hexadecimal":
+        kind, text = "number", _decimal(word)
+    return _SPELLINGS.get(word.lower(), word if kind == "sign" else kind), text, word.count("\n")
+
+
 def _tokens(text: str) -> Iterator[Token]:
     line = last = 1
-    for match in _TOKEN.finditer(text):
-        kind, word = str(match.lastgroup), match[0]
-        if kind == "population":
-            raise MPSimError(f"line {line}: #cell is PopMaBoSS's, and populations are not read")
-        if kind == "unclosed":
-            raise MPSimError(f"line {line}: this comment is never closed with */")
-        if kind == "hexadecimal":
-            kind, word = "number", _decimal(word)
+    for kind, word, line_ends in map(_meaning, _TOKEN.findall(text)):
         if kind != "blank":
+            if kind in _FAULTS:
+                raise MPSimError(f"line {line}: {_FAULTS[kind]}")
             last = line
-            yield Token(_SPELLINGS.get(word.lower(), word if kind == "sign" else kind), word, line)
-        line += word.count("\n")
+            yield tuple.__new__(Token, (kind, word, line))  # far quicker than the constructor
+        line += line_ends
     while True:
         yield Token("end", "", last)
 
@@ -76,11 +93,11 @@ class Scanner:
     """The tokens of a file, with the ``next`` one in view."""
 
     def __init__(self, text: str) -> None:
-        self._tokens = _tokens(text)
-        self.next = self._last = next(self._tokens)
+        self._following = _tokens(text).__next__
+        self.next = self._last = self._following()
 
     def take(self) -> Token:
-        self._last, self.next = self.next, next(self._tokens)
+        self._last, self.next = self.next, self._following()
         return self._last
 
     def accept(self, kind: str) -> bool:
@@ -90,7 +107,8 @@ class Scanner:
     def expect(self, kind: str, what: str = "") -> Token:
         if self.next.kind != kind:
             raise self.unexpected(what or repr(kind), belongs_before=kind == ";")
-        return self.take()
+        self._last, self.next = self.next, self._following()
+        return self._last
 
     def unexpected(self, wanted: str, belongs_before: bool = False) -> MPSimError:
         """The error for the next token, or for a gap at the end of the line before it."""
@@ -105,24 +123,20 @@ class Scanner:
         """Read as far as an expression goes, by the shunting-yard method."""
         output: Expression = []
         waiting: list[Token] = []
-
-        def release(tightness: int) -> None:
-            while waiting and _TIGHTNESS.get(waiting[-1].kind, -1) >= tightness:
-                output.append(waiting.pop())
-
         while True:
-            output.append(self._operand(waiting))
+            output.append(self.take() if self.next.kind in _VALUES else self._operand(waiting))
             if len(output) > limits.MABOSS_TERMS:
                 with located(f"line {self.next.line}"):
                     limits.enforce(len(output), limits.MABOSS_TERMS, "terms in an expression")
             while self.next.kind not in _BINARY and self.next.kind != "?":
-                release(0)
+                while waiting and waiting[-1].kind in _TIGHTNESS:
+                    output.append(waiting.pop())
                 if not waiting:
                     return output
                 opened = waiting.pop()
                 if opened.kind == "?":
                     self.expect(":", f"the ':' of the '?' on line {opened.line}")
-                    waiting.append(opened._replace(kind="?:"))
+                    waiting.append(Token("?:", opened.text, opened.line))
                     break
                 if opened.kind == "call" and self.accept(","):
                     waiting.append(opened._replace(kind="call with base"))
@@ -131,7 +145,9 @@ class Scanner:
                 if opened.kind != "(":
                     output.append(opened)
             else:
-                release(_BINARY.get(self.next.kind, 1))
+                tightness = _BINARY.get(self.next.kind, 1)
+                while waiting and _TIGHTNESS.get(waiting[-1].kind, -1) >= tightness:
+                    output.append(waiting.pop())
                 waiting.append(self.take())
 
     def _operand(self, waiting: list[Token]) -> Token:
@@ -140,11 +156,11 @@ class Scanner:
             if len(waiting) > limits.NESTING:
                 with located(f"line {self.next.line}"):
                     limits.enforce(len(waiting), limits.NESTING, "nested brackets in a rule")
-            if self.next.kind not in ("number", "name", "parameter", "@", "(", "+", *_UNARY):
+            if self.next.kind not in _OPERAND_STARTS:
                 raise self.unexpected("a number, a name or '('")
             token = self.take()
             if token.kind == "@":
-                return self.expect("name", "an attribute's name")._replace(kind="attribute")
+                return Token("attribute", *self.expect("name", "an attribute's name")[1:])
             if token.kind == "name" and self.accept("("):
                 if token.text not in FUNCTIONS:
                     hint = suggestion(token.text, FUNCTIONS, 0.9) or "; MaBoSS has log and exp"
@@ -152,5 +168,7 @@ class Scanner:
                 waiting.append(token._replace(kind="call"))
             elif token.kind in ("number", "name", "parameter"):
                 return token
+            elif token.kind == "(":
+                waiting.append(token)
             elif token.kind != "+":
-                waiting.append(token._replace(kind=_UNARY.get(token.kind, "(")))
+                waiting.append(Token(_UNARY[token.kind], token.text, token.line))

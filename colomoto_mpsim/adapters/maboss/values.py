@@ -6,6 +6,7 @@ with the condition under which it has it, and no table of states is ever made.
 
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -87,19 +88,21 @@ class Evaluator:
         self.parameters = parameters
         self.attributes: dict[str, Value] = {}
         self._variables = {name: variable(name) for name in nodes}
-        self._compiler = Compiler(nodes)
         self._diagrams: dict[Formula, Bdd] = {}
         self.cases_made = 0
 
+    @cached_property
+    def _compiler(self) -> Compiler:
+        return Compiler(list(self._variables))
+
     def value(self, expression: Expression) -> Value:
         stack: list[Value] = []
-        with np.errstate(all="ignore"):
-            for token in expression:
-                if token.kind in ("number", "name", "parameter", "attribute"):
-                    stack.append(self._operand(token))
-                else:
-                    arity = _ARITY.get(token.kind, 2)
-                    stack[-arity:] = [self._applied(token, stack[-arity:])]
+        for token in expression:
+            if token.kind in ("number", "name", "parameter", "attribute"):
+                stack.append(self._operand(token))
+            else:
+                arity = _ARITY.get(token.kind, 2)
+                stack[-arity:] = [self._applied(token, stack[-arity:])]
         return stack[0]
 
     def _operand(self, token: Token) -> Value:
@@ -129,7 +132,8 @@ class Evaluator:
         function = _ARITHMETIC[token.text if token.kind.startswith("call") else token.kind]
 
         def computed(numbers: Iterable[float]) -> float:
-            result = float(function(*map(np.float64, numbers)))
+            with np.errstate(all="ignore"):
+                result = float(function(*map(np.float64, numbers)))
             return result if result == result else _NAN  # one object, to be one key
 
         if len(numbers := [each for each in operands if isinstance(each, float)]) == len(operands):
@@ -144,6 +148,8 @@ class Evaluator:
         )
 
     def _chosen(self, test: Formula, then: Value, otherwise: Value) -> Value:
+        if test is TRUE or test is FALSE:
+            return then if test is TRUE else otherwise
         branches = [(self.condition(test), then), (self.condition(negation(test)), otherwise)]
         live = [(where, value) for where, value in branches if not where.diagram.is_false()]
         if len(live) == 1:
@@ -188,8 +194,8 @@ class Evaluator:
 
     def number(self, expression: Expression) -> float:
         """The value of an expression that reads no node."""
-        [number] = self.cases(self.value(expression))
-        return number
+        value = self.value(expression) if expression[1:] else self._operand(expression[0])
+        return value if isinstance(value, float) else next(iter(self.cases(value)))
 
     def condition(self, formula: Formula) -> Condition:
         if formula not in self._diagrams:
