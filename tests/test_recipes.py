@@ -1,21 +1,36 @@
 """What the recipes need from outside is said wherever they are used."""
 
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
+import pytest
 import yaml
+
+import colomoto_mpsim as mpsim
 
 ROOT = Path(__file__).parents[1]
 MANUAL = (ROOT / "docs" / "pipelines.md").read_text("utf-8")
 
 
-def test_every_conda_command_has_the_pipelines_channels():
+def test_the_pipeline_pins_this_version_and_needs_no_personal_channel():
     environment = yaml.safe_load((ROOT / "examples/pipeline/environment.yaml").read_text())
-    assert "daemontus" in environment["channels"]
-    commands = re.findall(r"(?m)^(?:rattler-build|conda install) .*", MANUAL)
-    assert len(commands) == 2
-    for command in commands:
-        assert re.findall(r"-c (\w\S*)", command) == environment["channels"]
+    assert environment["channels"] == ["conda-forge", "nodefaults"]
+    assert environment["dependencies"] == [f"colomoto-mpsim =={mpsim.__version__}"]
+
+
+@pytest.mark.slow
+def test_the_image_compiles_every_kernel_outside_the_package(tmp_path):
+    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+    environment |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
+    subprocess.run(
+        [sys.executable, ROOT / "recipes/colomoto/compile.py"], env=environment, check=True
+    )
+    sources = "".join(path.read_text("utf-8") for path in ROOT.glob("colomoto_mpsim/**/*.py"))
+    compiled = {re.split(r"\.|_\w{12}-", path.name)[1] for path in tmp_path.rglob("*.nbc")}
+    assert compiled == set(re.findall(r"@entry\ndef (\w+)", sources))
 
 
 def test_the_manual_names_what_the_images_page_still_lacks():

@@ -1,10 +1,8 @@
-# No public channel has colomoto-mpsim. Build it from recipes/conda first, and add that build's
-# output folder to the channels; docs/pipelines.md has the commands.
+# No public channel has colomoto-mpsim. `recipes/conda/build.sh FOLDER` makes a local one: put its
+# absolute path first among these channels.
 name: mpsim-pipeline
 channels:
   - conda-forge
-  - colomoto
-  - daemontus  # biodivine_aeon, for linux-64 and osx-arm64
+  - nodefaults
 dependencies:
-  - python >=3.11
-  - colomoto-mpsim
+  - colomoto-mpsim ==1.3.0

@@ -1,5 +1,4 @@
-# load_from_file needs rattler-build's --experimental flag.
-# Channels: conda-forge, colomoto and daemontus.
+# build.sh builds this from conda-forge alone. load_from_file needs rattler-build's --experimental.
 context:
   version: ${{ (load_from_file("../../colomoto_mpsim/_version.py") | split('"'))[1] }}
 
@@ -9,6 +8,8 @@ package:
 
 source:
   path: ../..
+  filter:
+    include: [pyproject.toml, README.md, LICENSE, colomoto_mpsim/]
 
 build:
   number: 0
@@ -20,12 +21,12 @@ build:
 
 requirements:
   host:
-    - python >=3.11
+    - python 3.11.*
     - hatchling >=1.27
     - pip
   run:
     - python >=3.11
-    - biodivine_aeon >=1.2.3  # from the daemontus channel, for linux-64 and osx-arm64
+    - biodivine_aeon >=1.2.3
     - clingo >=5.8
     - colomoto_jupyter >=0.9.2
     - loky >=3.5
@@ -44,7 +45,8 @@ tests:
   - python:
       imports:
         - colomoto_mpsim
-      pip_check: false
+      pip_check: true
+      python_version: ["3.11.*", "*"]
   - script:
       - mpsim demo
 

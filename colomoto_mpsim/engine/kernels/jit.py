@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding as llvm
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.types import unliteral
 
@@ -40,8 +40,18 @@ _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.r
 _REVISION = hashlib.sha256(_SOURCES + _target().encode()).hexdigest()[:12]
 
 
+class _OutsideThePackage(CompileResultCacheImpl):
+    """Files inside it would outlast its removal, and leave a folder that still imports."""
+
+    _locator_classes = sorted(
+        CompileResultCacheImpl._locator_classes, key=lambda each: "InTree" in each.__name__
+    )
+
+
 class _TolerantCache(FunctionCache):
     """A cache that is damaged, or that cannot be written, only misses."""
+
+    _impl_class = _OutsideThePackage
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -89,7 +99,7 @@ def entry(function: F) -> F:
     # Numba checks only the entry's own file for changes; the cache's name covers the others.
     function.__qualname__ += f"_{_REVISION}"
     compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    # Numba tries the install folder, then the user's cache. With neither, each process compiles.
+    # It tries the user's cache, then the install folder. With neither, each process compiles.
     with suppress(RuntimeError):
         compiled._cache = _TolerantCache(function)
     return cast(F, compiled)
