@@ -17,7 +17,7 @@ MANUAL = (ROOT / "docs" / "pipelines.md").read_text("utf-8")
 
 def test_the_pipeline_pins_this_version_and_needs_no_personal_channel():
     environment = yaml.safe_load((ROOT / "examples/pipeline/environment.yaml").read_text())
-    assert environment["channels"] == ["conda-forge", "nodefaults"]
+    assert environment["channels"] == ["conda-forge"]
     assert environment["dependencies"] == [f"colomoto-mpsim =={mpsim.__version__}"]
 
 

@@ -3,6 +3,5 @@
 name: mpsim-pipeline
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - colomoto-mpsim ==1.3.0
