@@ -1,4 +1,4 @@
-"""Whole screens of published models and ensembles, on all cores."""
+"""Whole screens and validations of published models and ensembles, on all cores."""
 
 import os
 import time
@@ -65,4 +65,20 @@ def studies(models: Path | None) -> pd.DataFrame:
     titles += ["a worker's MB", "unresolved", "failed"]
     table = pd.DataFrame([in_new_process(_screen, *case) for case in cases], columns=titles)
     show("All the single mutants, with loading and a ranking", table)
+    return table
+
+
+def validation(models: Path | None) -> pd.DataFrame:
+    if models is None:
+        print("\nThe validation needs --models.")
+        return pd.DataFrame()
+    folder = models / "validation"
+    versions = {name: folder / f"aba-{name}.bnet" for name in ("baseline", "refined")}
+    began = time.perf_counter()
+    checked = mpsim.validate(
+        versions, "random", folder / "aba-experiments.tsv", seed=1, progress=False
+    )
+    taken = time.perf_counter() - began
+    table = checked.summary().reset_index()
+    show(f"Two models and the experiments on stomata, from the files, in {taken:.1f} s", table)
     return table

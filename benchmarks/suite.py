@@ -30,6 +30,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "clock": clock.clock,
     "mpbn": peers.mpbn,
     "studies": studies.studies,
+    "validate": studies.validation,
     "search": search.searches,
     "explain": explanations.explanations,
     "braf": cohorts.braf,

@@ -52,7 +52,40 @@ class MPSimError(ValueError):
 
 
 class LimitError(MPSimError):
-    """The input is past one of the documented limits."""
+    """The input is past a limit. These are the limits on models and tables.
+
+    ================================================== ===================================
+    A file, or the members read from an archive        64 MiB
+    A genome's table; its rows about the model's genes 8 GiB; 2,000,000
+    Lines of a text format or of a ``.cfg``            500,000
+    Words and signs in those, or in other rules        5,000,000
+    Terms of one MaBoSS expression                     1,000,000
+    Cases in the arithmetic of a MaBoSS model's rates  500,000, past each node's first 200
+    Members, conditions or mutants                     100,000 in an ensemble or a table
+    Components; levels of one; regulators of one       100,000; 100; 10,000
+    Nested brackets in a rule; in JSON                 200,000; 100
+    Operands of ``maj`` or a sum, times its count      10,000
+    Diagram nodes in a rule; in a model                250,000; 2,000,000
+    Diagram nodes made while compiling one rule        30,000,000
+    XML elements; their nesting                        2,000,000; 2,000
+    XML entities, of plain text; DTDs are never read   100, each up to 1 % of a file in all
+    Steps in a model's MathML; nested calls            1,000,000; 50
+    Components times stored states                     10,000,000
+    Values in the varying columns of a table of starts 50,000,000
+    Terms of an exported rule, or of an initial law    5,000,000
+    Implicants made for an export; literals kept       2,000,000; 3,000,000
+    Components in MaBoSS                               1,024
+    Attractors listed with no ``limit``                262,144
+    ================================================== ===================================
+
+    Notes
+    -----
+    A rule is compiled to a decision diagram, which orders its variables as the rule first mentions
+    them. If one is too large, write the regulators that act together next to each other.
+
+    A download fails if the server is silent for 60 s or takes ten minutes in all, or if Cell
+    Collective has not prepared its export after 60 s.
+    """
 
 
 class NotAModelError(MPSimError):

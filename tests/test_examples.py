@@ -12,14 +12,12 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
-from nbclient import NotebookClient
 from rattler_build import PlatformConfig, RenderConfig, Stage0Recipe, VariantConfig
 
 import colomoto_mpsim as mpsim
-from tests.shared_data import SHARED
+from tests.notebooks import CELL_LINES, NOTEBOOKS, executed, figures, needs_cell_lines
 
 ROOT = Path(__file__).parents[1]
-CELL_LINES = SHARED / "models" / "ensembles" / "prostate-cell-lines"
 NOT_IN_A_PLAIN_INSTALL = ["algorecell_types", "bonesis", "cmaboss", "distributed", "ginsim"]
 NOT_IN_A_PLAIN_INSTALL += ["maboss", "pyboolnet"]
 
@@ -29,19 +27,13 @@ def _this_environment_first(monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
-def executed(notebook, folder):
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
-    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebook(path, tmp_path):
     notebook = nbformat.read(path, 4)
-    if CELL_LINES.name in notebook.cells[0].source:
-        if not CELL_LINES.is_dir():
-            pytest.skip("the published cell lines (../shared) are absent")
-        shutil.copytree(CELL_LINES, tmp_path / CELL_LINES.name)
+    stored = figures(notebook)
+    if needs_cell_lines(notebook) and not CELL_LINES.is_dir():
+        pytest.skip("the published cell lines (../shared) are absent")
     if "extras" not in notebook.cells[0].source:
         hiding = f"import sys; sys.modules.update(dict.fromkeys({NOT_IN_A_PLAIN_INSTALL}))"
         notebook.cells.insert(0, nbformat.v4.new_code_cell(hiding))
@@ -49,6 +41,9 @@ def test_notebook(path, tmp_path):
     kinds = {kind for output in outputs for kind in output.get("data", {})}
     assert {"image/png", "text/html"} <= kinds
     assert not any("MPSimWarning" in output.get("text", "") for output in outputs)
+    fresh = {code: found for code, found in figures(notebook).items() if code in stored}
+    assert any(stored.values())
+    assert fresh == stored, "the stored outputs are stale: run python -m tests.notebooks"
 
 
 @pytest.mark.slow

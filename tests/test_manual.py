@@ -56,6 +56,8 @@ class SampledFigures(doctest.OutputChecker):
 def test_examples_of_a_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(CELL_DEATH, tmp_path)
+    (tmp_path / "examples").mkdir()
+    shutil.copy(ROOT / "examples" / "known.csv", tmp_path / "examples")
     (tmp_path / "models").mkdir()
     for name, rule in [("first", "!MPT"), ("second", "!MPT | NFkB")]:
         variant = CELL_DEATH.read_text().replace("!MPT", rule)

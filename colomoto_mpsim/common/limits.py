@@ -1,4 +1,4 @@
-"""Limits on input, set well above real use. ``docs/formats.md`` lists them."""
+"""Limits on input, set well above real use. `LimitError` lists them."""
 
 import re
 from itertools import islice

@@ -94,8 +94,8 @@ def test_a_plain_entity_is_read(text):
     assert mpsim.load(f'<!DOCTYPE x [<!ENTITY y "Y">]>{body}') == mpsim.load(text)
 
 
-def test_the_manual_states_every_limit():
-    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text()
-    stated = {k: v for k, v in vars(limits).items() if k.isupper() and k != "FILE_BYTES"}
-    assert [name for name, value in stated.items() if f"{value:,}" not in manual] == []
-    assert f"{limits.FILE_BYTES // 2**20} MiB" in manual
+def test_the_reference_states_every_limit():
+    spelt = {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}
+    spelt["FILE_BYTES"] = f"{limits.FILE_BYTES // 2**20} MiB"
+    spelt["GENOME_BYTES"] = f"{limits.GENOME_BYTES // 2**30} GiB"
+    assert [name for name, text in spelt.items() if text not in mpsim.LimitError.__doc__] == []

@@ -6,7 +6,7 @@ import pytest
 
 import colomoto_mpsim as mpsim
 
-SINCE_1_3 = (mpsim.Validation, mpsim.Search, mpsim.Explanation)
+SINCE_1_3 = (mpsim.Validation, mpsim.Search, mpsim.Explanation)  # see test_release_1_3.py
 
 
 def check_resuming(released, screen, missing, kept, tmp_path):

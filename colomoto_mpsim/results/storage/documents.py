@@ -1,4 +1,4 @@
-"""The saved format: JSON with a version and a checksum. ``docs/saved-files.md`` describes it."""
+"""The saved format: JSON with a version and a checksum. The package's docstring has its keys."""
 
 import base64
 import hashlib

@@ -1,4 +1,4 @@
-"""A `Grid` or a `Series` in the saved format. ``docs/saved-files.md`` describes the keys."""
+"""A `Grid` or a `Series` in the saved format. The package's docstring has the keys."""
 
 import hashlib
 import json
