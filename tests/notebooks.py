@@ -15,7 +15,7 @@ CELL_LINES = SHARED / "models" / "ensembles" / "prostate-cell-lines"
 
 
 def needs_cell_lines(notebook):
-    return CELL_LINES.name in notebook.cells[0].source
+    return any(CELL_LINES.name in cell.source for cell in notebook.cells)
 
 
 def executed(notebook, folder):

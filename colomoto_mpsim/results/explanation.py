@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 class Route:
     """A lock, and the events after which it holds. Components go by their Boolean names.
 
-    Attributes
+    Parameters
     ----------
     start
         The start values that it reads or keeps.

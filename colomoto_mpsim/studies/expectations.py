@@ -72,7 +72,8 @@ class Claim(NamedTuple):
             low, high = (bottom + part * (top - bottom) for part in (low, high))
         if self.quantity is Quantity.MEAN and (low > top or high < bottom):
             raise MPSimError(f"no mean can be that, since the read-out is {bottom:g} to {top:g}")
-        return Expected(low, high, self.is_strict)
+        span = (0, 1) if self.quantity is Quantity.OSCILLATING else (bottom, top)
+        return Expected.within(span, low, high, self.is_strict)
 
 
 @dataclass(frozen=True, kw_only=True)

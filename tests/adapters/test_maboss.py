@@ -222,7 +222,7 @@ def test_deep_and_wide_rules_are_read_within_limits(monkeypatch):
     assert read(deep).rules == {"y": "y"}
     monkeypatch.setattr(limits, "NESTING", 1000)
     with pytest.raises(mpsim.LimitError, match="line 1: past the limit of 1,000 nested"):
-        read(deep)
+        read(deep.replace("y", "z"))  # the text above is not read again
     monkeypatch.setattr(values, "MAX_CASES", 1000)
     total = " + ".join(f"{2**k} * x{k}" for k in range(40))
     with pytest.raises(mpsim.LimitError, match=r"line 301: node y: .* cases in the arithmetic"):

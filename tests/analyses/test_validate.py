@@ -56,6 +56,15 @@ def test_a_mean_on_a_bound_meets_only_the_bounds_that_include_it():
     assert found == ["pass", "pass", "fail", "fail", "pass", "pass"]
 
 
+@pytest.mark.parametrize("gap", [0.01, 0.002])
+def test_a_mean_at_an_end_of_its_range_is_not_on_a_bound_beside_it(gap):
+    none = [row("growth", f"{sign} {gap}", start="EGF=0") for sign in ("<", "<=", ">", ">=")]
+    every = [row("growth", f"{sign} {1 - gap}") for sign in (">", ">=", "<", "<=")]
+    assert verdicts(none + every) == ["pass", "pass", "fail", "fail"] * 2
+    at_the_ends = [row("growth", "> 0", start="EGF=0"), row("growth", ">= 1")]
+    assert verdicts(at_the_ends) == ["fail", "pass"]
+
+
 def test_a_change_is_from_versus_under_the_same_start():
     rows = [
         row("growth", "down", mutation="RAS KO"),

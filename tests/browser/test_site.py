@@ -38,6 +38,7 @@ def test_the_reference_has_every_public_name(site):
     public = {name for name in signatures() if not name.startswith("compat.")}
     types = {name for name in public if name.partition(".")[0] in aliases.__all__}
     parameters = {"Dynamics.depth", "Dynamics.rates", "Score.name"}
+    parameters |= {"Sheet.layout", "Sheet.names", "Sheet.values"}
     wanted = {f"{mpsim.__name__}.{name}" for name in public - types - parameters - {"__version__"}}
     assert sorted(wanted - described) == []
     guide = (ROOT / "docs" / "python.md").read_text("utf-8")

@@ -15,7 +15,7 @@ from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 
 DATA = Path(__file__).parents[1] / "data"
-HEADINGS = ["What was asked", "First look", "Plots", "Tables", "How to repeat it"]
+HEADINGS = ["First look", "Plots", "Tables", "What was asked", "How to repeat it"]
 RULES = {"a": "a", "b": "b", "growth": "a | b"}
 MARKUP = '</td><script>alert("x")</script><img src=x>'
 SAMPLE = {"runs": 200, "seed": 7}

@@ -289,6 +289,6 @@ def test_info_describes_an_ensemble(mpsim_command, tmp_path):
 def test_a_cohort_and_a_table_of_mutations_go_by_their_files_names(path):
     table = folder_of(path.parent, {"patient.csv": "name,a\nfirst,0\n"}) / "patient.csv"
     assert "mutated by patient.csv." in repr(mpsim.solve(mpsim.load(path).mutate(table), []))
-    cohort = mpsim.Ensemble.from_tables(path, mutations=pd.DataFrame({"a": [0, 1]}, ["x", "y"]))
+    cohort = mpsim.Ensemble.from_tables(path, mutations=pd.DataFrame({"a": [0, None]}, ["x", "y"]))
     text = words(repr(mpsim.simulate(cohort, "initial", **FEW)))
     assert "Models: toy.bnet (2 members). Start: each member's own." in text

@@ -13,6 +13,7 @@ import colomoto_mpsim as mpsim
 from colomoto_mpsim.engine.law import transient
 from colomoto_mpsim.engine.law.clock import Window
 from colomoto_mpsim.engine.running.job import Job
+from colomoto_mpsim.engine.running.plan import Plan
 from colomoto_mpsim.engine.threads import Halt
 from tests.brute_force import DEPTHS, SPEEDS, depth_law, situations, text
 from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A
@@ -69,7 +70,7 @@ def test_states_follow_the_definition(way, situation, depth, rates, speeds, time
         schedule, stop_rule = plan(job)
         schedule = schedule.copy()
         schedule["effort"] = 1
-        return schedule, stop_rule
+        return Plan(schedule, stop_rule)
 
     with pytest.MonkeyPatch.context() as patch:
         if way == "handed over":

@@ -98,10 +98,17 @@ class Expected(NamedTuple):
     low: Floats | float
     high: Floats | float
     is_strict: Flags | bool
+    slack: Floats | float
+
+    @classmethod
+    def within(cls, span: tuple[float, float], low: float, high: float, strict: bool) -> "Expected":
+        """Means often lie at an end of their span. No slack reaches it, or 1 would fail > 0.99."""
+        gaps = [abs(bound - end) for bound in (low, high) for end in span]
+        return cls(low, high, strict, min([SLACK, *(gap / 2 for gap in gaps if gap > _NOISE)]))
 
     def judged(self, low: Floats, high: Floats) -> tuple[Flags, Flags]:
-        """Where intervals pass, and where they fail. Only a narrow one may use the `SLACK`."""
-        slack = np.where(high - low <= _NARROW, np.where(self.is_strict, -SLACK, SLACK), 0.0)
+        """Where intervals pass, and where they fail. Only a narrow one may use the slack."""
+        slack = np.where(self.is_strict, -1, 1) * self.slack * (high - low <= _NARROW)
         least, most = self.low - slack, self.high + slack
         nearly_in, nearly_out = (low >= least) & (high <= most), (high <= least) | (low >= most)
         is_in, is_out = (low > self.low) & (high < self.high), (high < self.low) | (low > self.high)
