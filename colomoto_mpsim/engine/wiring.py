@@ -16,6 +16,7 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import Rule
 
 TABULATED_REGULATORS = 10
+_BOTH = 0b11
 
 
 def wiring_of(network: Network, probes: tuple[Rule, ...] = ()) -> Wiring:
@@ -64,8 +65,8 @@ def wire(network: Network, probes: Sequence[Rule] = (), tabulate: bool = True) -
     index, n = network.components.index, len(network)
     rows: list[tuple[int, ...]] = []
     nodes: list[tuple[int, int, int, int]] = []
-    outgoing: list[list[tuple[int, int, int, bool, bool]]] = [[] for _ in network.rules]
-    tables = bytearray()
+    outgoing: list[list[tuple[int, ...]]] = [[] for _ in network.rules]
+    tables, names, tied = bytearray(), network.components.names, [0] * n
     for target, rule in enumerate([*network.rules, *probes]):
         regulators = [index[name] for name in rule.regulators]
         first, table = len(nodes), len(tables)
@@ -73,12 +74,19 @@ def wire(network: Network, probes: Sequence[Rule] = (), tabulate: bool = True) -
         tabulated = tabulate and target < n and len(regulators) <= TABULATED_REGULATORS
         if tabulated:
             tables += _truth_table(rule.nodes, rule.root, len(regulators))
-        rows.append((rule.root, first, len(nodes), 0, 0, table, tabulated, False))
+        rows.append((rule.root, first, len(nodes), 0, 0, 0, table, tabulated, False))
         quick = tabulated and rule.is_monotone
         for k, regulator in enumerate(regulators if target < n else ()):
-            outgoing[regulator].append((target, table, tabulated << k, rule.signs[k] < 0, quick))
+            edge = target, table, tabulated << k, rule.signs[k] < 0, quick
+            is_mutual = names[target] in network.rules[regulator].regulators
+            if ties := is_mutual and (_BOTH if regulator == target else _deciding(rule, k)):
+                outgoing[regulator].insert(0, (*edge, ties))
+                tied[regulator] += 1
+            else:
+                outgoing[regulator].append((*edge, 0))
     rules, bounds = np.array(rows, RULE), list(accumulate(map(len, outgoing), initial=0))
     rules["first_edge"][:n], rules["end_edge"][:n] = bounds[:-1], bounds[1:]
+    rules["end_tie"][:n] = np.add(bounds[:-1], tied)
     order, on_cycles = order_of([[edge[0] for edge in edges] for edges in outgoing])
     rules["on_cycle"][on_cycles] = True
     return Wiring(
@@ -88,6 +96,16 @@ def wire(network: Network, probes: Sequence[Rule] = (), tabulate: bool = True) -
         np.array(tables, np.uint8),
         np.array(order, np.uint32),
     )
+
+
+def _deciding(rule: Rule, regulator: int) -> int:
+    """A bit for each value of that regulator at which the rule is constant."""
+    at_zero, at_one = [0b01, 0b10], [0b01, 0b10]  # what each node can give
+    for position, low, high in rule.nodes:
+        is_given = position == regulator
+        at_zero.append(at_zero[low] if is_given else at_zero[low] | at_zero[high])
+        at_one.append(at_one[high] if is_given else at_one[low] | at_one[high])
+    return (at_zero[rule.root] != _BOTH) | (at_one[rule.root] != _BOTH) << 1
 
 
 @lru_cache(maxsize=4096)

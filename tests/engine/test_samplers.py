@@ -1,6 +1,7 @@
 """Each sampler of a deep step by itself, where irreversible changes are many."""
 
 import random
+import re
 from collections import Counter
 from itertools import product
 
@@ -112,6 +113,80 @@ def test_each_sampler_has_that_law_with_speeds_across_words(seed, gap):
     for sampler in SAMPLERS:
         states = steps(sampler, model, start, depth, rates, 10_000)
         assert_follows(tallied(states[:, gap :: gap + 1]), law)
+
+
+def looped_network(rng):
+    """Rules of AND or OR with many loops, through which a glance passes wrong proposals."""
+    functions = []
+    for _ in range(7):
+        regulators = tuple(rng.sample(range(7), rng.choice([1, 2, 2, 3])))
+        signs, joined = [rng.random() < 0.6 for _ in regulators], rng.choice([any, all])
+        rows = product([0, 1], repeat=len(regulators))
+        functions.append((regulators, {row for row in rows if joined(np.equal(row, signs))}))
+    return brute_force.Network(functions)
+
+
+def levelled_network(rng):
+    """A constant, then two components of three bits, each of which follows what comes before."""
+    functions = [((), {()} if rng.random() < 0.5 else set())]
+    for first, place in product([1, 4], range(3)):
+        i, driver, sign = first + place, rng.randrange(first), rng.randint(0, 1)
+        regulators = (driver, i - 1 if place else i, i + 1 if place < 2 else i)
+        ones = {
+            (given, below, above)
+            for given, below, above in product([0, 1], repeat=3)
+            if (given == sign and (below or not place)) or (above and place < 2)
+        }
+        functions.append((regulators, ones))
+    return brute_force.Network(functions)
+
+
+def copied_situation(make, seed, copies):
+    """A network and a hard state of it, a depth, and a model of so many copies of that network."""
+    rng = random.Random(seed)
+    network, depth = make(rng), rng.choice([2, 3, 7])
+
+    def share(x):
+        found = network.transitions(x, depth)
+        return (len(found) + 1) / 2 ** len(frozenset().union(*found)) if found else 2
+
+    x = min(rng.sample(list(product([0, 1], repeat=7)), 10), key=share)
+    rules = {
+        f"{name}_{k}": re.sub(r"v\d", rf"\g<0>_{k}", rule)
+        for k in range(copies)
+        for name, rule in network.rules().items()
+    }
+    return network, x, depth, mpsim.load(rules)
+
+
+COPIED = [(looped_network, seed) for seed in (48, 54, 65, 100, *range(12))]
+COPIED += [(levelled_network, seed) for seed in range(12)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("make", "seed"), COPIED)
+@pytest.mark.parametrize("copies", [3, 6])
+def test_the_lanes_keep_the_law_where_most_proposals_fail(make, seed, copies):
+    """So they try again after a failed test, and plant their forests late."""
+    network, x, depth, model = copied_situation(make, seed, copies)
+    z, rates = [(1, "uniform"), (0.5, "exponential")][seed % 2]
+    weights = {brute_force.flipped(x, own): z ** len(own) for own in network.transitions(x, depth)}
+    whole = 1 + sum(weights.values())  # a copy may rest, unless all the others do
+    others, total = whole ** (copies - 1), whole**copies - 1
+    law = {y: weight * others / total for y, weight in weights.items()} | {x: (others - 1) / total}
+    states = steps("lanes", model, x * copies, depth if depth < 7 else "max", rates, 30_000)
+    for own in (states[:, :7], states[:, -7:]):
+        assert_follows(tallied(own), law)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("make", "seed"), COPIED[:4] + COPIED[-4:])
+def test_there_they_agree_with_the_tree_under_speeds(make, seed):
+    _, x, depth, model = copied_situation(make, seed, 6)
+    rng = random.Random(seed)
+    model = model.with_speeds({name: rng.choice([0.7, 1, 1, 2]) for name in model.components})
+    found = [steps(each, model, x * 6, depth, "uniform", 20_000) for each in ("lanes", "tree")]
+    assert_same_law(*(tallied(states[:, :7]) for states in found))
 
 
 @pytest.mark.slow

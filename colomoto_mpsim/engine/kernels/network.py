@@ -11,6 +11,7 @@ RULE = record(
     first_node=np.uint32,
     end_node=np.uint32,
     first_edge=np.uint32,  # the edges from this component to its targets
+    end_tie=np.uint32,  # those that have ``ties`` come first
     end_edge=np.uint32,
     table=np.uint32,  # where its truth table starts, if it is tabulated
     tabulated=np.bool_,
@@ -23,6 +24,7 @@ EDGE = record(
     bit=np.uint16,  # the regulator's bit in a row of that table
     inhibits=np.uint8,
     quick=np.bool_,  # the target's rule is tabulated and locally monotone
+    ties=np.uint8,  # where the target regulates it back. Bit v: its value v decides the target
 )
 
 

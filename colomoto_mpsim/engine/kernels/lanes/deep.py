@@ -110,10 +110,10 @@ def try_step(
             is_hard = _WORTH_PLANTING * lane_count(searching) > lane_count(moving)
             if trials >= _PLAIN_TRIALS and is_hard and not twigs:
                 restore_hull(lanes, step)
-                twigs = plant(wiring, law, lanes, step, forest, left & doubtful)
+                twigs = plant(wiring, law, lanes, step, forest, searching & doubtful)
             found = toss(law, lanes, listed, step.hull, step.unstable, 1.0, searching, step.flips)
             if twigs:
-                found = obey(lanes, step, forest, twigs, batch.stream, searching)
+                found = obey(law, lanes, step, forest, twigs, batch.stream, searching)
             if found & doubtful:
                 found &= ~glance(wiring, lanes, step, listed)
             passed |= found

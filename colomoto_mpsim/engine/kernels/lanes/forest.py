@@ -9,16 +9,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit
+from colomoto_mpsim.engine.kernels.bits import ALL, NONE, ONE, lowest_bit
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, carve
-from colomoto_mpsim.engine.kernels.lanes.rules import forced
-from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes
+from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes, is_stuck, pin, unpin
 from colomoto_mpsim.engine.kernels.law import Law, flip_factor
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
 from colomoto_mpsim.engine.kernels.streams import uniform
-from colomoto_mpsim.engine.kernels.vectors import LANES, WORDS, Vector, get_word, repeat, set_word
+from colomoto_mpsim.engine.kernels.vectors import (
+    LANES,
+    WORDS,
+    Vector,
+    add_where,
+    get_word,
+    no_sums,
+    repeat,
+    set_sums,
+    set_word,
+)
 
 TWIG = record(component=np.int32, parent=np.int32)
 _TWIGS_A_COMPONENT = 6  # room for so many. A forest that is cut short only makes more proposals
@@ -35,7 +44,7 @@ class Forest(NamedTuple):
 
 def new_forest(n: int) -> Forest:
     room = _TWIGS_A_COMPONENT * n
-    return Forest(np.empty(room, TWIG), np.empty((n + 1) * LANES), *carve([room, *[n + 1] * 3]))
+    return Forest(np.empty(room, TWIG), np.empty(n * LANES), *carve([room, *[n + 1] * 3]))
 
 
 @inlined
@@ -54,52 +63,53 @@ def _grow(wiring: Wiring, lanes: Lanes, step: StepPlanes, forest: Forest, among:
     n, size, searched = lanes.count.components, 0, 0
     for i in range(n):
         forest.outside[i], forest.parents[i], forest.out[i] = step.hull[i], repeat(0), repeat(0)
-        size = _join(forest, size, i, n, among & step.hull[i] & step.held[i] & step.unstable[i])
+        irreversible = step.hull[i] & step.hull_held[i] & step.unstable[i]
+        size = _join(forest, size, i, n, among & irreversible)
     while searched < size:
         parent, searched = forest.twigs[searched].component, searched + 1
         fresh, forest.out[parent] = forest.out[parent], repeat(0)
         if not fresh:
             continue
-        zero, one = lanes.fixed[2 * parent], lanes.fixed[2 * parent + 1]
-        lanes.fixed[2 * parent], lanes.fixed[2 * parent + 1] = ~lanes.x[parent], lanes.x[parent]
+        height = pin(wiring, lanes, step, 0, parent, fresh)
         for e in range(wiring.rules[parent].first_edge, wiring.rules[parent].end_edge):
             i = wiring.edges[e].target
             if fresh & forest.outside[i] and size < _TWIGS_A_COMPONENT * n:
-                needs = forced(wiring, lanes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
+                needs = is_stuck(wiring, lanes, step, height, i)
                 size = _join(forest, size, i, parent, needs & fresh & forest.outside[i])
-        lanes.fixed[2 * parent], lanes.fixed[2 * parent + 1] = zero, one
+        unpin(lanes, step, 0, height)
     return size
 
 
 @inlined
-def _weigh(law: Law, lanes: Lanes, step: StepPlanes, forest: Forest, size: int) -> None:
-    """A ratio is the weight of the descendants with the component out of H, against with it in.
+def _unstable_odds(law: Law, i: int, value: int) -> float:
+    return float(law.step.ratio * flip_factor(law, law.speeds[2 * i + value], True))
 
-    Once its parent has taken it in, it gives way to the chance to flip with the parent out.
-    """
-    n, ratios = lanes.count.components, forest.ratios
-    for i in range(n + 1):
-        for lane in range(lanes.count.lanes if i == n or bool(forest.parents[i]) else 0):
-            ratios[i * LANES + lane] = 1.0
+
+@inlined
+def _weigh(law: Law, lanes: Lanes, step: StepPlanes, forest: Forest, size: int) -> None:
+    """A ratio is the weight of the descendants with the component out of H, against with it in."""
+    n, ratios, tails = lanes.count.components, forest.ratios, 1 / (1 + law.step.ratio)
+    for at in range(n * WORDS):
+        if get_word(forest.parents, at):
+            set_sums(ratios, at, add_where(no_sums(), ALL, 1.0))
     for at in range(size - 1, -1, -1):
         i, parent = forest.twigs[at].component, forest.twigs[at].parent
-        has_children = bool(forest.parents[i])
-        # An unstable leaf weighs the same wherever its parent is.
-        lanes.tile[0] = forest.planes[at] & (forest.parents[i] | ~step.unstable[i])
+        if parent == n:
+            break
+        up, down = _unstable_odds(law, i, 0), _unstable_odds(law, i, 1)
         for group in range(WORDS):
-            left, x = get_word(lanes.tile, group), get_word(lanes.x, i * WORDS + group)
-            unstable = get_word(step.unstable, i * WORDS + group)
+            own, word = get_word(forest.planes, at * WORDS + group), i * WORDS + group
+            unstable, inner = get_word(step.unstable, word), get_word(forest.parents, word)
+            x, mine, theirs = get_word(lanes.x, word), 64 * word, 64 * (parent * WORDS + group)
+            left = own & ~unstable
             while left:
                 place, left = lowest_bit(left), left & (left - ONE)
-                lane, bit = 64 * group + place, uint64(place)
-                speed = law.speeds[2 * i + np.int64(x >> bit & ONE)]
-                is_unstable = unstable >> bit & ONE != NONE
-                odds = law.step.ratio * flip_factor(law, speed, is_unstable)
-                flipping = odds * is_unstable
-                ratio = ratios[i * LANES + lane] if has_children else 1.0
-                ratios[parent * LANES + lane] *= (flipping + ratio) / (1 + odds)
-                if has_children:
-                    ratios[i * LANES + lane] = flipping / (flipping + ratio)
+                ratios[theirs + place] *= tails * (ratios[mine + place] if inner else 1.0)
+            left = own & unstable & inner  # an unstable leaf weighs the same wherever its parent is
+            while left:
+                place, left = lowest_bit(left), left & (left - ONE)
+                odds = down if x >> uint64(place) & ONE else up
+                ratios[theirs + place] *= (odds + ratios[mine + place]) / (1 + odds)
 
 
 @kernel
@@ -112,9 +122,30 @@ def plant(
     return size
 
 
+@inlined
+def _toss_tilted(law: Law, lanes: Lanes, forest: Forest, i: int, stream: Record) -> None:
+    """Of the lanes in the tile's first plane, keep those in which i flips to hold its children."""
+    up, down = _unstable_odds(law, i, 0), _unstable_odds(law, i, 1)
+    for group in range(WORDS):
+        word = i * WORDS + group
+        left, x, heads = get_word(lanes.tile, group), get_word(lanes.x, word), NONE
+        while left:
+            place, left = lowest_bit(left), left & (left - ONE)
+            odds = down if x >> uint64(place) & ONE else up
+            is_heads = uniform(stream) * (odds + forest.ratios[64 * word + place]) < odds
+            heads |= uint64(is_heads) << uint64(place)
+        set_word(lanes.tile, group, heads)
+
+
 @kernel
 def obey(
-    lanes: Lanes, step: StepPlanes, forest: Forest, size: int, stream: Record, among: Vector
+    law: Law,
+    lanes: Lanes,
+    step: StepPlanes,
+    forest: Forest,
+    size: int,
+    stream: Record,
+    among: Vector,
 ) -> Vector:
     """In those lanes, turn plain coins into a proposal of the forest. Returns where any flips."""
     n, some = lanes.count.components, repeat(0)
@@ -123,13 +154,8 @@ def obey(
         i, own = forest.twigs[at].component, forest.planes[at]
         out = own & forest.out[forest.twigs[at].parent]
         lanes.tile[0] = tilted = out & step.unstable[i] & forest.parents[i]
-        for group in range(WORDS if tilted else 0):
-            left, heads = get_word(lanes.tile, group), NONE
-            while left:
-                place, left = lowest_bit(left), left & (left - ONE)
-                is_heads = uniform(stream) < forest.ratios[i * LANES + 64 * group + place]
-                heads |= uint64(is_heads) << uint64(place)
-            set_word(lanes.tile, group, heads)
+        if tilted:
+            _toss_tilted(law, lanes, forest, i, stream)
         step.flips[i] = (step.flips[i] & ~(tilted | (out & ~step.unstable[i]))) | lanes.tile[0]
         forest.out[i] = (forest.out[i] & ~own) | (out & ~step.flips[i])
     for i in range(n):

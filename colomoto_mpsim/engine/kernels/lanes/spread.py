@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, carve
 from colomoto_mpsim.engine.kernels.lanes.rules import fix_configuration, forced, wake_targets
@@ -11,6 +13,7 @@ from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.vectors import Vector, repeat
 
 DEPTH_BITS = 18
+_MOST_PINS = 8  # for one component. With fewer than it could have, more proposals are tested
 
 
 class StepPlanes(NamedTuple):
@@ -25,10 +28,13 @@ class StepPlanes(NamedTuple):
     hull: Array  # H and ``held``, when K is all that is awake
     hull_held: Array
     depth: Array  # the bits of each lane's depth
+    pins: Array  # a stack: the lanes in which each of the ``pinned`` is out of H for a while
+    pinned: Array
 
 
 def new_step(n: int) -> StepPlanes:
-    return StepPlanes(*carve([n] * (len(StepPlanes._fields) - 1) + [DEPTH_BITS]))
+    planes = carve([n] * (len(StepPlanes._fields) - 3) + [DEPTH_BITS, 2 * _MOST_PINS])
+    return StepPlanes._make([*planes, np.empty(2 * _MOST_PINS, np.int64)])
 
 
 @inlined
@@ -53,6 +59,52 @@ def refresh(wiring: Wiring, lanes: Lanes, step: StepPlanes, i: int, wanting: Vec
         lanes.dirty[i] = 0
         step.held[i] = forced(wiring, lanes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
     return is_asked
+
+
+@inlined
+def _pin_one(lanes: Lanes, step: StepPlanes, height: int, i: int, among: Vector) -> int:
+    chosen = among & free_lanes(lanes, i)
+    step.pinned[height], step.pins[height] = i, chosen
+    lanes.fixed[2 * i] |= chosen & ~lanes.x[i]
+    lanes.fixed[2 * i + 1] |= chosen & lanes.x[i]
+    return height + bool(chosen)
+
+
+@kernel
+def pin(wiring: Wiring, lanes: Lanes, step: StepPlanes, height: int, i: int, among: Vector) -> int:
+    """Take i out of H in those lanes, with the stable components that are tied to it, in turn.
+
+    The bits of a level are tied, and would else seem to support each other. All that is taken out
+    goes on a stack of that ``height``, whose new height is returned.
+    """
+    at, most = height, height + _MOST_PINS
+    height = _pin_one(lanes, step, height, i, among)
+    while at < height:
+        rule, x = wiring.rules[step.pinned[at]], lanes.x[step.pinned[at]]
+        for e in range(rule.first_edge, min(rule.end_tie, rule.first_edge + most - height)):
+            j, ties = wiring.edges[e].target, np.int64(wiring.edges[e].ties)
+            decides = (repeat(-(ties & 1)) & ~x) | (repeat(-(ties >> 1)) & x)
+            height = _pin_one(lanes, step, height, j, step.pins[at] & decides & ~step.unstable[j])
+        at += 1
+    return height
+
+
+@inlined
+def unpin(lanes: Lanes, step: StepPlanes, first: int, end: int) -> None:
+    for at in range(first, end):
+        lanes.fixed[2 * step.pinned[at]] &= ~step.pins[at]
+        lanes.fixed[2 * step.pinned[at] + 1] &= ~step.pins[at]
+
+
+@inlined
+def is_stuck(wiring: Wiring, lanes: Lanes, step: StepPlanes, height: int, i: int) -> Vector:
+    """Where i is irreversible, or stable with no support but what is tied to it."""
+    end = height
+    if wiring.rules[i].end_tie > wiring.rules[i].first_edge:
+        end = pin(wiring, lanes, step, height, i, ~step.unstable[i])
+    stuck = forced(wiring, lanes, lanes.fixed, i, lanes.x[i] ^ step.unstable[i])
+    unpin(lanes, step, height, end)
+    return stuck
 
 
 @inlined
@@ -114,14 +166,14 @@ def glance(wiring: Wiring, lanes: Lanes, step: StepPlanes, listed: int) -> Vecto
     """The lanes whose flips one pass down the listed components shows to be no transition.
 
     It takes out of H what is irreversible and does not flip, and what then has no support. It is
-    blind to rounds and to loops, so it may leave too much.
+    blind to rounds and to most loops, so it may leave too much.
     """
     restore_hull(lanes, step)
     failed = repeat(0)
     for k in range(listed):
         i = lanes.listed[k]
         x, unstable, flips = lanes.x[i], step.unstable[i], step.flips[i]
-        gone = forced(wiring, lanes, lanes.fixed, i, x ^ unstable) & ~(flips & unstable)
+        gone = is_stuck(wiring, lanes, step, 0, i) & ~(flips & unstable)
         lanes.fixed[2 * i] |= gone & ~x
         lanes.fixed[2 * i + 1] |= gone & x
         failed |= gone & flips
