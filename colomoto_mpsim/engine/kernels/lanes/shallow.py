@@ -24,29 +24,53 @@ from colomoto_mpsim.engine.kernels.law import SINGLE, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.streams import uniform
-from colomoto_mpsim.engine.kernels.vectors import Vector, get_word, lane_count, repeat
+from colomoto_mpsim.engine.kernels.vectors import Vector, get_word, repeat
 
 MAX_TURNS = 2**10
-_SPARED = 4  # halving ends once one lane in so many still has several components
+_RANK = 32  # among the planes of the tile
 
 
 @inlined
-def _knock_out(lanes: Lanes, listed: int, left: Array, moving: Vector) -> Vector:
-    """Halve each lane's components, until one is ``left`` in most lanes. Returns those."""
-    noise, enough = lanes.noise, lane_count(moving) // _SPARED
-    while True:
-        make_noise(lanes.stream, noise, listed)
-        some = repeat(0)
-        for k in range(listed):
-            some |= left[lanes.listed[k]] & noise[k]
-        one = several = repeat(0)
-        for k in range(listed):
-            i = lanes.listed[k]
-            staying = left[i] = left[i] & (noise[k] | ~some)
-            several |= one & staying
-            one |= staying
-        if lane_count(several & moving) <= enough:
-            return moving & ~several
+def _count(lanes: Lanes, listed: int, unstable: Array) -> int:
+    """Leave the bits of each lane's |U| in ``lanes.tile``, and return how many bits they are."""
+    bits = 0
+    for k in range(listed):
+        carry = unstable[lanes.listed[k]]
+        for b in range(bits):
+            lanes.tile[b], carry = lanes.tile[b] ^ carry, lanes.tile[b] & carry
+        if carry:
+            lanes.tile[bits] = carry
+            bits += 1
+    return bits
+
+
+@inlined
+def _draw_rank(lanes: Lanes, bits: int, drawing: Vector) -> None:
+    """A uniform number below each of those lanes' counts. Its bits go after `_RANK`."""
+    tile, noise = lanes.tile, lanes.noise
+    while drawing:
+        make_noise(lanes.stream, noise, bits)
+        in_use = below = decided = repeat(0)
+        for b in range(bits - 1, -1, -1):
+            in_use |= tile[b]
+            bit = noise[b] & in_use
+            below |= ~decided & tile[b] & ~bit
+            decided |= tile[b] ^ bit
+            tile[_RANK + b] = (tile[_RANK + b] & ~drawing) | (bit & drawing)
+        drawing &= ~below
+
+
+@inlined
+def _keep_one(lanes: Lanes, listed: int, unstable: Array, moving: Vector) -> None:
+    """In those lanes, leave the unstable component at which a random rank runs out."""
+    bits = _count(lanes, listed, unstable)
+    _draw_rank(lanes, bits, moving)
+    for k in range(listed):
+        borrow = unstable[lanes.listed[k]]
+        for b in range(_RANK, _RANK + bits):
+            lanes.tile[b] ^= borrow
+            borrow &= lanes.tile[b]
+        unstable[lanes.listed[k]] = borrow
 
 
 @inlined
@@ -54,7 +78,8 @@ def _flip_some(wiring: Wiring, law: Law, lanes: Lanes, flips: Array, moving: Vec
     """Draw among the unstable components, which ``flips`` has. Returns the lanes that moved."""
     listed = list_components(wiring, lanes, flips)
     if law.step.weighing == SINGLE:
-        chosen = _knock_out(lanes, listed, flips, moving)
+        chosen = moving
+        _keep_one(lanes, listed, flips, moving)
     else:
         chosen = toss_by_speed(law, lanes, listed, flips, moving)
     for k in range(listed):
