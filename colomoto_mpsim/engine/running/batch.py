@@ -13,7 +13,7 @@ from colomoto_mpsim.engine.kernels.advance import Scratch, advance, advance_in_t
 from colomoto_mpsim.engine.kernels.batch import Batch, clear, new_batch, to_flags, to_words
 from colomoto_mpsim.engine.kernels.jit import require_compiler
 from colomoto_mpsim.engine.kernels.lanes.course import Course
-from colomoto_mpsim.engine.kernels.lanes.ticks import Clock, new_clock
+from colomoto_mpsim.engine.kernels.lanes.ticks import Clock
 from colomoto_mpsim.engine.kernels.law import SINGLE
 from colomoto_mpsim.engine.kernels.plain.walk import walk_plainly
 from colomoto_mpsim.engine.kernels.plain.work import new_workspace
@@ -264,7 +264,7 @@ def _finish(job: Job, batch: Batch, halt: Halt) -> None:
 def _finish_in_time(job: Job, timing: Timing, batch: Batch, halt: Halt) -> tuple[Clock, Course]:
     runs = len(batch.walks)
     batch.ends.fill(0)  # nothing is free in a state
-    clock, course = new_clock(timing.instants(batch), job.probes), timing.new_course(runs)
+    clock, course = timing.new_clock(job.law, batch, job.probes), timing.new_course(runs)
     lanes, step, _, queues, race, forest = _scratch(job, runs, halt)
     arguments = job.plan().schedule, job.max_steps, batch, lanes, step, queues, race, forest
     _drive(

@@ -7,8 +7,12 @@ import numpy as np
 
 from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.lanes.course import SIZES, SLOT, Course
+from colomoto_mpsim.engine.kernels.lanes.ticks import Clock, new_clock
+from colomoto_mpsim.engine.kernels.law import SINGLE, Law
 from colomoto_mpsim.engine.kernels.records import Array, blank
 from colomoto_mpsim.engine.law.clock import Window
+
+_ENDLESS = 1e18  # ticks. No run takes so many, and numpy draws no more
 
 Groups = tuple[tuple[int, ...], ...]
 
@@ -29,12 +33,13 @@ class Timing(NamedTuple):
         """Where each group's joint values start in the course's table, and where the last end."""
         return list(accumulate((2 ** len(group) for group in self.groups), initial=0))
 
-    def instants(self, batch: Batch) -> Array:
-        """The time at which each run is read."""
-        begin, end = self.window
-        if begin == end:
-            return np.full(len(batch.walks), end)
-        return np.random.default_rng(batch.stream.item()).uniform(begin, end, len(batch.walks))
+    def new_clock(self, law: Law, batch: Batch, probes: int) -> Clock:
+        """With the time at which each run is read."""
+        generator = np.random.default_rng(batch.stream.item())
+        until: Array = generator.uniform(*self.window, len(batch.walks))
+        if counts_ticks := bool(law.step["weighing"] != SINGLE and not self.points):
+            until = generator.poisson(until.clip(max=_ENDLESS)) + 0.5
+        return new_clock(counts_ticks, until, probes)
 
     def new_course(self, runs: int) -> Course:
         """Before their starts are noted, all the runs count as having every probe at 0."""

@@ -10,7 +10,7 @@ from colomoto_mpsim.engine.kernels.records import Array, Record
 from colomoto_mpsim.engine.kernels.streams import random_word
 from colomoto_mpsim.engine.kernels.vectors import WORDS, Vector, repeat, set_word
 
-_DIGITS = 12  # drawn at once: after so many, all 512 lanes have chosen seven times in eight
+_DIGITS = 4  # drawn at once. Each halves the lanes that have yet to choose
 
 
 @inlined

@@ -2,7 +2,8 @@
 
 Time is in units of the clock's own rate. Under single flips, every tick is a flip, and they come at
 the sum of the speeds. Under geometric weights they come at the rate 1, and one moves a run if any
-coin of its unstable components falls heads.
+coin of its unstable components falls heads. Unless a course needs their times, those ticks are only
+counted: each waits 1, and the run is read after a Poisson number of them.
 """
 
 import math
@@ -57,6 +58,7 @@ _TICKING, _OVER, _AT_REST, _DEEP, _MARKS = range(5)
 
 
 class Clock(NamedTuple):
+    counts_ticks: bool
     now: Array  # for each run: the time of its last tick, or infinity once it is at rest
     until: Array  # and the time at which it is read
     seen: Array  # planes: the probes' values
@@ -64,8 +66,8 @@ class Clock(NamedTuple):
     marks: Array
 
 
-def new_clock(until: Array, probes: int) -> Clock:
-    return Clock(np.zeros(len(until)), until, *carve([probes, probes, _MARKS]))
+def new_clock(counts_ticks: bool, until: Array, probes: int) -> Clock:
+    return Clock(counts_ticks, np.zeros(len(until)), until, *carve([probes, probes, _MARKS]))
 
 
 @kernel
@@ -90,20 +92,21 @@ def _with_fixed_probes(wiring: Wiring, lanes: Lanes) -> Vector:
 
 @kernel
 def _wait(
-    lanes: Lanes, clock: Clock, race: Race, stream: Record, is_single: bool, among: Vector
+    law: Law, lanes: Lanes, clock: Clock, race: Race, stream: Record, among: Vector
 ) -> Vector:
     """Move those lanes on to their next tick. Returns the ones where it comes in time.
 
     Under single flips, their ``race.totals`` become the levels that choose the winners.
     """
-    clock.marks[_TICKING] = among
+    clock.marks[_TICKING], is_single = among, law.step.weighing == SINGLE
     for group in range(WORDS):
         left, in_time = get_word(clock.marks, _TICKING * WORDS + group), NONE
         while left:
             place = lowest_bit(left)
             left &= left - ONE
             lane = 64 * group + place
-            run, wait = lanes.rows[lane], -math.log(1 - uniform(stream))
+            run = lanes.rows[lane]
+            wait = 1.0 if clock.counts_ticks else -math.log(1 - uniform(stream))
             if is_single:
                 wait /= race.totals[lane]
                 race.totals[lane] *= uniform(stream)
@@ -183,7 +186,7 @@ def tick(
         going &= can_move
         entrants = line_up(law, lanes, race, step.unstable, going) if is_single else 0
         late |= going
-        going = moving = _wait(lanes, clock, race, batch.stream, is_single, going)
+        going = moving = _wait(law, lanes, clock, race, batch.stream, going)
         late &= ~going
         if is_single:
             shallow = _at_depth_1(law, lanes, moving)
