@@ -76,7 +76,8 @@ def _look(
             if walk.unmoved:
                 walk.status, walk.unmoved = status_on_plateau(walk), False
                 continue
-            chosen += stops | lingers | (closely == 0)
+            is_as_it_was = stop_rule.jumps & (walk.effort > 0)  # there, a look follows each attempt
+            chosen += stops | lingers | ((closely == 0) & (not is_as_it_was))
             is_urgent |= stops | (lingers & (walk.steps - walk.plateau_since > stop_rule.patience))
         if not is_urgent and 2 * chosen < active:  # a close look costs too much for a few lanes
             chosen = min(chosen, (chosen + LANES // 4) // LANES * LANES)

@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 from typing import Any
 
+from llvmlite import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
@@ -11,13 +12,25 @@ from numba.core.typed_passes import NativeLowering
 
 
 class _CompactLower(Lower):
-    """The loops are short and indirect: unrolled, they run slower and take long to compile."""
+    """The loops are short and indirect: unrolled, they run slower and take long to compile.
+
+    So they do when LLVM makes vectors of them, with masked loads and stores.
+    """
 
     def pre_lower(self) -> None:
         super().pre_lower()
         self.function.attributes.add("optsize")
         if "alwaysinline" not in self.function.attributes:
             self.function.attributes.add("noinline")
+
+    def post_lower(self) -> None:
+        super().post_lower()
+        hint = self.module.add_metadata(["llvm.loop.vectorize.enable", ir.IntType(1)(0)])
+        loop = self.module.add_metadata([self.function.name])
+        loop.operands = loop, hint  # LLVM wants a loop's description to begin with itself
+        for block in self.function.blocks:
+            if isinstance(block.terminator, ir.Branch | ir.ConditionalBranch):
+                block.terminator.set_metadata("llvm.loop", loop)
 
 
 class _LinkedOnly(JITCodeLibrary):

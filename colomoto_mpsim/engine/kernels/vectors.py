@@ -54,9 +54,14 @@ def _repeated(builder: Any, word: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WORDS)(None))
 
 
+def _call(builder: Any, name: str, result: Any, lanes: Any) -> Any:
+    """One of LLVM's own operations on a vector."""
+    shape, name = ir.FunctionType(result, [_VECTOR]), f"llvm.{name}.v{WORDS}i64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [lanes])
+
+
 def _is_true(builder: Any, lanes: Any) -> Any:
-    flags = builder.bitcast(builder.icmp_unsigned("!=", lanes, _VECTOR(None)), ir.IntType(WORDS))
-    return builder.icmp_unsigned("!=", flags, flags.type(0))
+    return builder.icmp_unsigned("!=", _call(builder, "vector.reduce.or", _WORD, lanes), _WORD(0))
 
 
 def _define(functions: list[Any], signature: Any, write: Any) -> None:
@@ -86,12 +91,7 @@ def repeat(typing_context: Any, word: Any) -> Any:
 @operation
 def lane_count(typing_context: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def call(name: str, result: Any, argument: Any) -> Any:
-            shape, name = ir.FunctionType(result, [_VECTOR]), f"llvm.{name}.v{WORDS}i64"
-            function = cgutils.get_or_insert_function(builder.module, shape, name)
-            return builder.call(function, [argument])
-
-        return call("vector.reduce.add", _WORD, call("ctpop", _VECTOR, args[0]))
+        return _call(builder, "vector.reduce.add", _WORD, _call(builder, "ctpop", _VECTOR, args[0]))
 
     return types.int64(vector), generate
 

@@ -19,7 +19,7 @@ from colomoto_mpsim.engine.threads import Halt, on_executor, on_threads
 
 _EXECUTOR_TASKS = 256
 # The most runs in a batch, for a `Job.size` below each bound. The benchmark ``cores`` tests them.
-_MOST_RUNS = {2000: 32 * LANES, 4000: 8 * LANES, math.inf: LANES}
+_MOST_RUNS = {2000: 32 * LANES, 4000: 8 * LANES, math.inf: 4 * LANES}
 _WORTH_HALVING = 6 * 10**6  # runs x `Job.size`. Halves cost a fifth more, and take two cores
 _PLAIN_BATCHES, _LEAST_PLAIN_RUNS, _MOST_PLAIN_RUNS = 16, LANES // 8, 4 * LANES
 

@@ -33,7 +33,7 @@ _FEW_RUNS, _WORTH_LEAVING_SHALLOW, _WORTH_LEAVING_DEEP = 16, 50_000, 20_000
 _LEAPS_OF_PATIENCE, _LEAST_PATIENCE, _GAPS_OF_PATIENCE = 6, 64, 4
 # Steps at depth 1 cost less than a close look, so it waits for some. So do deep ones below a size.
 _GAPS_OF_LINGERING = 3
-_SMALL_SIZE, _LINGERING_WHEN_SMALL = 500, 12
+_SMALL_SIZE, _LINGERING_WHEN_SMALL = 200, 12
 _WORK_OF_A_SOLVER_CALL = 10**7  # in components x `Job.size`, which is what `refute` costs
 
 

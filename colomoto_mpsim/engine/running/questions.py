@@ -114,12 +114,16 @@ def _search(job: Job, groups: list[_Group], answered: Answered, halt: Halt) -> N
         return
     search = new_search(job.wiring)
     room = np.empty((MAX_EXITS + 1, 2, words_for(job.components)), np.uint64)
+
+    def find(key: bytes, budget: int) -> tuple[Array | None, int]:
+        count = list_exits(job.wiring, search, np.frombuffer(key, np.uint64), room, budget)
+        return None if count == GAVE_UP else room[:count].copy(), int(search.count["work"])
+
     for group in groups:
         halt.check()
         work = int(SEARCH_WORK * (1 if group.is_due else min(1, group.calls * _SEARCH_ADVANCE)))
-        count = list_exits(job.wiring, search, np.frombuffer(group.key, np.uint64), room, work)
-        if count != GAVE_UP:
-            answered.exits[group.key] = room[:count].copy()
+        if (exits := job.answers.searched(group.key, work, find)) is not None:
+            answered.exits[group.key] = exits
 
 
 def _ask_solver(job: Job, batch: Batch, group: _Group, halt: Halt) -> None:

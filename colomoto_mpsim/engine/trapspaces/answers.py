@@ -5,19 +5,21 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.kernels.network import Wiring
+from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.trapspaces.solver import Cube, GaveUpError, Solver
 from colomoto_mpsim.engine.wiring import unpatched
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
 
-T = TypeVar("T")
+Search = Callable[[bytes, int], tuple[Array | None, int]]
+"""From a question and a budget to the exits, if it finds them all, and the work that it did."""
 
 CONFLICTS = 500_000
 LISTING_CONFLICTS = 5_000
@@ -92,6 +94,14 @@ class Answers:
             return found
         return _store.kept(self._key(question, True, None), lambda: found)
 
+    def searched(self, key: bytes, budget: int, search: Search) -> Array | None:
+        """A plateau's exits, if a search lists them within that much work. Mutants share them."""
+        exits, work = _store.answers.get((self._family, key), (None, 0))
+        if exits is None and work < budget:
+            exits, work = search(key, budget)
+            _store.keep((self._family, key), (exits, work), getattr(exits, "nbytes", 0))
+        return exits if work <= budget else None
+
     def _inside(self, question: Question, largest: bool, limit: int, halt: Halt) -> Cube | None:
         def find() -> Cube | None:
             idle = _idle_solvers(self._owner(question), largest)
@@ -127,12 +137,14 @@ class _Store:
     def kept(self, key: Any, find: Callable[[], Any]) -> Any:
         answer = self.answers.get(key, self)
         if answer is self:
-            answer = find()
-            if self._bytes > _KEPT_BYTES:
-                self.answers, self._bytes = {}, 0
-            self.answers[key] = answer
-            self._bytes += _BYTES_AN_ANSWER + len(key[-1]) + getattr(answer, "nbytes", 0)
+            self.keep(key, answer := find(), getattr(answer, "nbytes", 0))
         return answer
+
+    def keep(self, key: Any, answer: Any, size: int) -> None:
+        if self._bytes > _KEPT_BYTES:
+            self.answers, self._bytes = {}, 0
+        self.answers[key] = answer
+        self._bytes += _BYTES_AN_ANSWER + len(key[-1]) + size
 
 
 _store = _Store()

@@ -66,26 +66,27 @@ def percolate(wiring: Wiring, lanes: Lanes, literals: Array) -> Vector:
 
 
 @inlined
-def refute(wiring: Wiring, lanes: Lanes, literals: Array, trial: Array, among: Vector) -> None:
-    """Drop each literal on a cycle that its companions can force only with its opposite's help."""
-    n = lanes.count.components
-    while among:
-        changed = repeat(0)
-        for k in range(2 * n):
-            i = wiring.order[k >> 1]
-            literal = 2 * i + (k & 1)
-            both = among & literals[literal] & literals[literal ^ 1]
-            if not (wiring.rules[i].on_cycle and bool(both)) or lanes.halt[0]:
-                continue
-            for j in range(2 * n):
-                trial[j] = literals[j]
-            trial[literal ^ 1] &= ~both
-            wake_targets(wiring, lanes.dirty, i, both)
-            prune(wiring, lanes, trial, True)
-            refuted = both & ~trial[literal]
-            if refuted:
-                literals[literal] ^= refuted
-                wake_targets(wiring, lanes.dirty, i, refuted)
-                prune(wiring, lanes, literals, True)
-                changed |= refuted
-        among = changed
+def refute(wiring: Wiring, lanes: Lanes, literals: Array, trial: Array, among: Vector) -> Vector:
+    """Drop each literal on a cycle that its companions can force only with its opposite's help.
+
+    Returns the lanes that lost any, where another pass may find more.
+    """
+    n, changed = lanes.count.components, repeat(0)
+    for k in range(2 * n):
+        i = wiring.order[k >> 1]
+        literal = 2 * i + (k & 1)
+        both = among & literals[literal] & literals[literal ^ 1]
+        if not (wiring.rules[i].on_cycle and bool(both)) or lanes.halt[0]:
+            continue
+        for j in range(2 * n):
+            trial[j] = literals[j]
+        trial[literal ^ 1] &= ~both
+        wake_targets(wiring, lanes.dirty, i, both)
+        prune(wiring, lanes, trial, True)
+        refuted = both & ~trial[literal]
+        if refuted:
+            literals[literal] ^= refuted
+            wake_targets(wiring, lanes.dirty, i, refuted)
+            prune(wiring, lanes, literals, True)
+            changed |= refuted
+    return changed

@@ -201,11 +201,12 @@ def look_at(
         look.possible[2 * i + 1] = lanes.fixed[2 * i + 1] | free
         lanes.dirty[i] = is_pruned and bool(free)
     prune(wiring, lanes, look.possible, True)
-    open_lanes = busy
-    for again in range(1 + (closely and lanes.count.lanes >= stop_rule.least_refuting)):
-        if again:
-            refute(wiring, lanes, look.possible, look.sure, open_lanes)
+    refuting = busy if closely and lanes.count.lanes >= stop_rule.least_refuting else repeat(0)
+    while True:
         open_lanes = busy & _deduce(wiring, stop_rule, lanes, look, is_pruned)
+        if not refuting & open_lanes:
+            break
+        refuting = refute(wiring, lanes, look.possible, look.sure, refuting & open_lanes)
 
     if busy & ~open_lanes:
         store(lanes, look.ones, lanes.count.probes or n, batch.ends, 0, 2, busy & ~open_lanes)

@@ -7,7 +7,7 @@ of flips bound every such chain, and once they meet they hold an exact sample.
 
 A cell's ``lanes`` are four fields: low and high with the component at hand at rest, then low and
 high with it flipping. Bit r of a field says that the cell is in H after r + 1 rounds. Beyond
-`_FIELD` rounds, a field tells only "before the last round" and "at all", which keeps too much; the
+`FIELD` rounds, a field tells only "before the last round" and "at all", which keeps too much; the
 test of membership then rejects what is no transition.
 """
 
@@ -28,7 +28,7 @@ from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word, uniform_at
 
-_FIELD = 16
+FIELD = 16
 _LOW, _HIGH = uint64(0x0000FFFF0000FFFF), uint64(0xFFFF0000FFFF0000)
 _FLIPPING = uint64(0xFFFFFFFF00000000)
 _FIRSTS, _HALF = uint64(0x0001000100010001), uint64(32)
@@ -40,7 +40,7 @@ _SWEEPS_A_TRIAL = 16  # how far back it may start, for each of ``max_trials``
 
 @inlined
 def _last_bits(depth: int) -> Any:
-    return _FIRSTS << uint64(depth - 1 if depth <= _FIELD else 1)
+    return _FIRSTS << uint64(depth - 1 if depth <= FIELD else 1)
 
 
 @inlined
@@ -63,9 +63,9 @@ def _relax(wiring: Wiring, work: Workspace, depth: int, height: int) -> None:
         varying = varying_lanes(wiring, work, i, False)
         if cell.unstable:
             reversible = (varying & last) >> uint64(lowest_bit(last))
-            allowed = cell.heads | reversible * uint64(2**_FIELD - 1)
+            allowed = cell.heads | reversible * uint64(2**FIELD - 1)
         else:
-            allowed = (varying & ~last) << ONE | (varying & _FIRSTS if depth > _FIELD else NONE)
+            allowed = (varying & ~last) << ONE | (varying & _FIRSTS if depth > FIELD else NONE)
         if cell.lanes & ~allowed:
             cell.lanes &= allowed
             for e in range(wiring.rules[i].first_edge, wiring.rules[i].end_edge):
@@ -92,9 +92,7 @@ def _prepare(wiring: Wiring, law: Law, work: Workspace, depth: int) -> None:
         work.cells[i].best, work.cells[i].heads = NONE, ALL
     for k in range(work.count.free):
         i = work.free[k]
-        delay = (
-            law.delays[i] * work.cells[i].unstable if depth <= _FIELD else k >= work.count.timely
-        )
+        delay = law.delays[i] * work.cells[i].unstable if depth <= FIELD else k >= work.count.timely
         work.cells[i].best = (last << ONE) - (_FIRSTS << uint64(delay))
     _restart(wiring, work, depth)
     for i in range(work.count.components):

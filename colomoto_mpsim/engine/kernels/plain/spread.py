@@ -44,11 +44,11 @@ def _diagram_varies(wiring: Wiring, work: Workspace, i: int) -> bool:
 
 
 @inlined
-def _free_round(wiring: Wiring, work: Workspace, first: int, end: int) -> int:
+def _free_round(wiring: Wiring, work: Workspace, first: int, end: int, rounds: int) -> int:
     """Free ``work.free[first:end]``, and queue behind them the stable components that follow."""
     cells, queue, tail = work.cells, work.free, end
     for k in range(first, end):
-        cells[queue[k]].free = 1
+        cells[queue[k]].free, cells[queue[k]].joined = 1, rounds
     work.count.clock += 1
     stamp = work.count.clock
     for k in range(first, end):
@@ -97,7 +97,7 @@ def spread(wiring: Wiring, law: Law, work: Workspace, depth: int) -> None:
         if tail == size:
             rounds = next_entry
         else:
-            size, tail = tail, _free_round(wiring, work, size, tail)
+            size, tail = tail, _free_round(wiring, work, size, tail, rounds)
             rounds += 1
             timely = size if rounds < depth else timely
     work.count.free, work.count.timely = size, timely

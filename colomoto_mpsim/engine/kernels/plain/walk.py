@@ -16,7 +16,7 @@ from colomoto_mpsim.engine.kernels.jit import entry, inlined
 from colomoto_mpsim.engine.kernels.law import GEOMETRIC, SINGLE, Law, draw_depth
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.plain.configuration import apply_flips, set_configuration
-from colomoto_mpsim.engine.kernels.plain.coupling import draw_by_coupling
+from colomoto_mpsim.engine.kernels.plain.coupling import FIELD, draw_by_coupling
 from colomoto_mpsim.engine.kernels.plain.forest import draw_from_forest
 from colomoto_mpsim.engine.kernels.plain.proposal import draw_alike
 from colomoto_mpsim.engine.kernels.plain.speeds import draw_sleepers, draw_winner
@@ -30,8 +30,9 @@ from colomoto_mpsim.engine.kernels.streams import uniform
 LEAST_BUDGET = 64
 """With fewer ``max_trials``, only the tree is used, since its trials can be counted one by one."""
 
-# Trials on the tree before coupling is tried: on a large H, they are slow and seldom succeed.
-_FIRST_TRIALS, _FIRST_ON_LARGE, _LARGE = 48, 2, 1000
+# Trials on the tree before coupling is tried. On a large H, they are slow and seldom succeed. Past
+# the rounds that it tells apart, coupling needs several draws.
+_FIRST_TRIALS, _FIRST_ON_LARGE, _FIRST_WHEN_DEEP, _LARGE = 12, 2, 192, 1000
 
 
 @inlined
@@ -60,7 +61,8 @@ def _draw_deeply(wiring: Wiring, law: Law, work: Workspace, stream: Record, dept
         if draw_from_forest(wiring, law, work, stream, depth):
             return WALKING
         spread(wiring, law, work, depth)
-    outcome, first = OUT_OF_TRIALS, _FIRST_TRIALS if work.count.free < _LARGE else _FIRST_ON_LARGE
+    outcome, first = OUT_OF_TRIALS, _FIRST_TRIALS if depth <= FIELD else _FIRST_WHEN_DEEP
+    first = first if work.count.free < _LARGE else _FIRST_ON_LARGE
     for is_last in range(0 if is_quick else 1, 2):
         trials = step.max_trials if is_last else first
         outcome = sample_transition(wiring, law, work, stream, depth, trials)

@@ -88,7 +88,8 @@ def _spread_lanes(wiring: Wiring, law: Law, work: Workspace, depth: int, first: 
                 target = wiring.edges[e].target
                 cell = cells[target]
                 work.stack[touched] = target
-                touched += (cell.free > cell.unstable) & (cell.stamp != stamp) & (cell.lanes != ALL)
+                can_join = (cell.free > cell.unstable) & (cell.joined <= rounds)
+                touched += can_join & (cell.stamp != stamp) & (cell.lanes != ALL)
                 cell.stamp = stamp
         changed = 0
         for k in range(touched):

@@ -26,6 +26,7 @@ CELL = record(
     flips=np.uint8,
     place=np.uint32,  # in the list of unstable components
     group=np.uint32,
+    joined=np.uint32,  # the rounds before that in which it joined H
     stamp=np.int64,
     lanes=np.uint64,  # of 64 sub-hypercubes, those in which it is free
     heads=np.uint64,  # of 64 proposals, those in which it flips
