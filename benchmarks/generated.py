@@ -28,3 +28,11 @@ def gates(copies: int) -> dict[str, str]:
     """Independent copies of two constants and their disjunction."""
     parts = ({f"a{k}": "1", f"b{k}": "1", f"c{k}": f"a{k} | b{k}"} for k in range(copies))
     return {name: rule for part in parts for name, rule in part.items()}
+
+
+def ring_of_switches(switches: int) -> dict[str, str]:
+    """One strongly connected part, with an attractor for each way to set the switches."""
+    rules = {f"x{k}": f"!y{k}" for k in range(switches)}
+    for k in range(switches):
+        rules[f"y{k}"] = f"!x{k} & (x{(k - 1) % switches} | y{(k - 1) % switches})"
+    return rules

@@ -1,4 +1,4 @@
-"""Steps and whole runs on generated networks."""
+"""Steps, whole runs and lists of attractors, on generated networks."""
 
 import time
 from functools import partial
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import colomoto_mpsim as mpsim
-from benchmarks.generated import gates, layered_network, random_network
+from benchmarks.generated import gates, layered_network, random_network, ring_of_switches
 from benchmarks.measure import one_core, processor_seconds, show
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.engine.running.batch import trace_batch
@@ -61,4 +61,15 @@ def growth(models: Path | None) -> pd.DataFrame:
             *_whole_runs("random, 10,000, 10 % inputs", random_network(10_000, 0.1), "random", 1),
         ]
     show("Whole runs", pd.DataFrame(rows, columns=["network", "depth", "runs", "s", "unresolved"]))
+    return table
+
+
+def listing(models: Path | None) -> pd.DataFrame:
+    rows = []
+    for switches in (12, 14, 16, 18):
+        model, began = mpsim.load(ring_of_switches(switches)), time.process_time()
+        count, taken = len(model.attractors()), time.process_time() - began
+        rows.append((count, taken, 1e6 * taken / count))
+    table = pd.DataFrame(rows, columns=["attractors", "s", "us each"])
+    show("All the attractors of one strongly connected part", table)
     return table

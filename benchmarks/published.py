@@ -20,7 +20,9 @@ def published(models: Path | None) -> pd.DataFrame:
         for path in sorted((models / "bnet").glob("*.bnet")):
             reset_peak()
             began = time.perf_counter()
-            result = mpsim.simulate(path, "random", depth=depth, runs=1000, seed=1, progress=False)
+            result = mpsim.simulate(
+                path, "random", depth=depth, runs=1000, seed=1, jobs=1, progress=False
+            )
             figures = time.perf_counter() - began, peak_megabytes(), result.unresolved
             rows.append((depth, path.stem, len(result.components), len(result), *figures))
     titles = ["depth", "model", "n", "attractors", "s", "peak MB", "unresolved"]
@@ -34,7 +36,7 @@ def published(models: Path | None) -> pd.DataFrame:
         peak_MB=("peak MB", "max"),
         with_unresolved=("unresolved", lambda share: (share > 0).sum()),
     )
-    show("1,000 runs from random states, load included, all cores", summary.reset_index())
+    show("1,000 runs from random states, load included, on one core", summary.reset_index())
     show("The slowest, and any with unresolved runs", table.query("s > 2.5 or unresolved > 0"))
     return table
 

@@ -41,6 +41,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "cell-size": resources.cell_size,
     "published": published.published,
     "growth": growth.growth,
+    "listing": growth.listing,
     "approximation": approximation.approximation,
     "loading": published.loading,
 }

@@ -1,4 +1,13 @@
-"""GINsim files: the ``.zginml`` archive, with its stored initial states and mutants."""
+"""GINsim files: the ``.zginml`` archive, with its stored initial states and mutants.
+
+- Ids become valid as in GINsim: ``4E-BP`` is ``_4E_BP``.
+- An interaction is active from its threshold to just below the next one of the same pair. In an
+  expression, ``A:2`` is that interaction, and not A ≥ 2.
+- An input keeps its level. Otherwise the first matching parameter decides, then the matching
+  expressions if they agree, and else the level is 0.
+- Unknown interactions and invalid expressions are dropped as in GINsim, but with a warning. So are
+  the conditions of stored mutants, and stored entries that name a missing component.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

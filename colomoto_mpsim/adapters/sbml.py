@@ -1,4 +1,22 @@
-"""Reading SBML-qual: species, their levels, and their transitions."""
+"""Reading SBML-qual: species, their levels, and their transitions.
+
+- A component is its species' id, less a leading ``s_``. Tables and plots show its ``name``.
+- A species that is constant, or has no transition or an empty one, keeps its level. bioLQM sets
+  the last two kinds to 0. A transition with no regulator and empty MathML, as CellNOptR writes a
+  stimulus, counts as empty.
+- A missing ``maxLevel`` is the highest ``resultLevel`` or ``initialLevel``. For a species that
+  keeps its level, thresholds and comparisons count too. A species whose ``maxLevel`` is 0 is held
+  at 0. A missing default term is 0.
+- Rules come from the MathML, and not from the signs. An input's id stands for its
+  ``thresholdLevel``.
+- MathML may hold logic, comparisons, ``plus``, ``minus``, ``times``, ``divide``, ``power``,
+  ``abs``, ``floor``, ``ceiling``, ``min``, ``max``, ``piecewise``, function definitions and
+  constant parameters. Anything else is refused by name.
+- If terms overlap, the first wins. If a species has two transitions, the last wins. Both get a
+  warning.
+- A start that moves a constant species from its ``initialLevel`` without naming it gets a warning.
+- A Petri net, whose transitions have the effect ``consumption`` or ``production``, is refused.
+"""
 
 import re
 from collections import ChainMap

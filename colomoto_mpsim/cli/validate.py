@@ -1,5 +1,6 @@
 """Check a model, or several versions of it, against a table of experiments."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 
 from colomoto_mpsim.analyses.validate import MOST_RUNS, validate
@@ -88,4 +89,6 @@ def execute(args: Namespace) -> bool:
     output.write_table(args.summary, result.summary)
     output.write_table(args.differences, result.differences)
     output.emit_result(args, result)
+    if result.has_failed and args.output:
+        print(f"mpsim: some expectations are not met: see {args.output}", file=sys.stderr)
     return result.has_failed

@@ -276,6 +276,8 @@ def test_the_exit_status_can_guard_a_repository(mpsim_command, tmp_path, monkeyp
     )
     assert status == 1 and "Broken from old to new (1 row)" in page
     assert pd.read_csv("s.csv")["failed"].tolist() == [0] * 4 + [1] * 4
+    status, _, errors = mpsim_command("validate", "new.bnet", *flags, "--output", "checked.csv")
+    assert status == 1 and "not met: see checked.csv" in errors
     status, _, errors = mpsim_command("validate", "old.bnet", *flags[:4])
     assert status == 2 and "--column TITLE=MEANING" in errors
     (tmp_path / "t.csv").write_text("node,expected\ngrowth,> 0.49\n")

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import colomoto_mpsim as mpsim
+from benchmarks.generated import ring_of_switches
 from colomoto_mpsim.engine.trapspaces import listing
 from colomoto_mpsim.engine.trapspaces.solver import Solver
 from tests.brute_force import situations, text
@@ -92,9 +93,7 @@ def test_twice_the_limit_is_refused_without_a_list(searches, tmp_path, mpsim_com
 
 
 def test_many_attractors_in_one_strongly_connected_part():
-    rules = {f"x{k}": f"!y{k}" for k in range(12)}
-    rules |= {f"y{k}": f"!x{k} & (x{(k - 1) % 12} | y{(k - 1) % 12})" for k in range(12)}
-    model = mpsim.load(rules)
+    model = mpsim.load(ring_of_switches(12))
     assert len(set(spelt(model.attractors()))) == 2**12
     assert len(set(spelt(model.attractors("random", limit=3000)))) == 3000
 
