@@ -111,7 +111,11 @@ def maboss_run(model: mpsim.Model, init: Any) -> float:
 
 
 def _each_dynamics(model: mpsim.Model, init: Any) -> Iterator[tuple[str, float, float]]:
-    """Each dynamics, with the seconds a run and the unresolved share of one call of 10,000."""
+    """Each dynamics, with the seconds a run and the unresolved share of one call of 10,000.
+
+    The model is laid out beforehand, or the first dynamics would pay for that alone.
+    """
+    mpsim.trajectories(model, init, steps=1, runs=1, progress=False)
     for name in NAMED:
         answers.forget()
         began = time.process_time()
