@@ -84,7 +84,7 @@ def _cases(models: Path | None) -> Iterator[tuple[str, dict[str, list[Any]]]]:
             yield "with_speeds", {f"{name}, {dynamics}, time {call[3]}": call for call in calls}
     yield "reading", {"reading lncap.bnd": [[lncap[0]]]}
     lines = sorted(map(str, models.glob("ensembles/prostate-cell-lines/*.bnd")))
-    yield "reading", {"reading 54 cell lines' models": [lines * 6]}
+    yield "reading", {"reading 54 models that differ in their .cfg alone": [lines * 6]}
     members = [str(models / "ensembles" / "invasion.zip"), INVASION_OUTPUTS, 64]
     yield "ensemble", {"invasion.zip, every 64th member": members}
     epilepsy = [str(models / "ensembles" / "epilepsy.zip"), EPILEPSY_OUTPUTS, 25]

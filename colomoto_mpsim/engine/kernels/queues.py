@@ -41,10 +41,11 @@ class Queues(NamedTuple):
     active: Array
     chosen: Array
     classes: Array
+    kinds: Array  # the class of each active run; past the last for one that rests
 
 
 def new_queues(runs: int) -> Queues:
-    return Queues(*(np.empty(size, np.int32) for size in (runs, runs, _CLASSES + 1)))
+    return Queues(*(np.empty(size, np.int32) for size in (runs, runs, _CLASSES + 2, runs)))
 
 
 @kernel
@@ -74,7 +75,8 @@ def hand_over(walk: Record, steps: int) -> None:
 
 @inlined
 def _class_of(walk: Record) -> int:
-    return LEAPING if walk.leaps else RETRYING if walk.effort else min(walk.depth, RETRYING) - 1
+    fresh = min(walk.depth, RETRYING) - 1
+    return int(max(fresh, RETRYING * (walk.effort > 0), LEAPING * walk.leaps))
 
 
 @inlined
@@ -84,21 +86,21 @@ def sort_by_depth(law: Law, batch: Batch, queues: Queues, active: int, max_steps
     ``queues.classes`` is left with where each class ends.
     """
     classes = queues.classes
-    for c in range(_CLASSES + 1):
+    for c in range(_CLASSES + 2):
         classes[c] = 0
     for k in range(active):
-        walk = batch.walks[queues.active[k]]
+        walk, own = batch.walks[queues.active[k]], _CLASSES
         walk.resting |= (walk.status != WALKING) | (walk.steps >= max_steps)
         if not walk.resting:
             walk.depth = walk.depth or draw_depth(law, batch.stream)
-            classes[_class_of(walk) + 1] += 1
+            own = _class_of(walk)
+        queues.kinds[k] = own
+        classes[own + 1] += 1
     for c in range(_CLASSES):
         classes[c + 1] += classes[c]
     for k in range(active):
-        walk = batch.walks[queues.active[k]]
-        if not walk.resting:
-            queues.chosen[classes[_class_of(walk)]] = queues.active[k]
-            classes[_class_of(walk)] += 1
+        queues.chosen[classes[queues.kinds[k]]] = queues.active[k]
+        classes[queues.kinds[k]] += 1
 
 
 @kernel
