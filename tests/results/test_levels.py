@@ -49,6 +49,13 @@ def test_every_timed_page_gives_the_share_between_levels():
     assert "no level" not in text_of(mpsim.simulate(SWAYED, [], depth=1, time=20, **options))
 
 
+def test_a_long_name_does_not_cut_off_its_share():
+    rules = {
+        k.replace("X", "Proliferation"): v.replace("X", "Proliferation") for k, v in SWAYED.items()
+    }
+    assert "Proliferation in up to 20.97 % of the runs" in text_of(mpsim.solve(rules, [], **LATE))
+
+
 def test_a_new_rule_reads_levels_as_the_model_does():
     model = mpsim.load(SWAYED | {"out": "0"})
     assert model.mutate({"out": "X >= 1"}) == model.mutate({"out": "X_b1"})

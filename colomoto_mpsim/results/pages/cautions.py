@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from colomoto_mpsim.common.wording import percent
+from colomoto_mpsim.common.wording import first_few, percent
 from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
-from colomoto_mpsim.results.pages.shortening import as_many_as_fit
+from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, shortened
 from colomoto_mpsim.results.storage import legacy
+
+_NAMED = 5
 
 
 def outdated(settings: Iterable[Setting]) -> Iterator[str]:
@@ -46,9 +48,13 @@ def between_levels(grids: Iterable[Grid]) -> Iterator[str]:
         for title, own in runs.items():
             shares[title] = max(shares.get(title, 0), (own / grid.runs.ravel().clip(1)).max())
     ranked = sorted(shares.items(), key=lambda item: -item[1])
-    if listed := [f"{name} in up to {percent(share)}" for name, share in ranked if share]:
+    if listed := [
+        f"{shortened(name, NAME_WIDTH)} in up to {percent(share)}"
+        for name, share in ranked
+        if share
+    ]:
         yield (
             "Some runs were read with a component's bits in a pattern that is no level, such as "
-            f"01: {as_many_as_fit(listed)} of the runs. Such a pattern counts its ones"
+            f"01: {first_few(listed, _NAMED)} of the runs. Such a pattern counts its ones"
             f"{', though not in any phenotypes that this file was saved with' if is_old else ''}."
         )
