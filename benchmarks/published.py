@@ -65,7 +65,7 @@ def loading(models: Path | None) -> pd.DataFrame:
     widest = max(bnets, key=lambda path: path.read_text().count("\n"))
     with tempfile.TemporaryDirectory() as folder:
         for path, suffix in ((widest, ".bnet"), (widest, ".sbml"), (longest, ".bnet")):
-            for count in (1, 10):
+            for count in (1, 4):
                 copy = Path(folder, f"copy{suffix}")
                 if suffix == ".bnet":
                     copy.write_text(_copies(path, count))

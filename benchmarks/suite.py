@@ -1,4 +1,10 @@
-"""Time colomoto_mpsim beside its peers: ``python -m benchmarks [SECTION ...]``."""
+"""Time colomoto_mpsim beside its peers: ``python -m benchmarks [SECTION ...]``.
+
+The folder of models has the paper's set-ups in ``paper/``, and published files in ``bnet/``,
+``sbml/``, ``ginsim/``, ``maboss/``, ``cohort/``, ``ensembles/`` and ``validation/``. The published
+scores are in ``../reference/``. Without it, the demo's model stands in for the set-ups, and the
+rest is skipped.
+"""
 
 import argparse
 from collections.abc import Callable
@@ -61,7 +67,7 @@ def main() -> None:
         "--models",
         type=Path,
         default=Path(__file__).resolve().parents[2] / "shared" / "models",
-        help="the folder with the models; see docs/performance.md",
+        help="the folder with the models",
     )
     parser.add_argument("--release", default=release.RELEASE, help="the commit to compare with")
     parser.add_argument("--plot", type=Path, help="draw the main figures in that file")

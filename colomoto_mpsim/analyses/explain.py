@@ -14,7 +14,7 @@ from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
 from colomoto_mpsim.engine.routes.walks import Findings, Task, findings_of
 from colomoto_mpsim.engine.running.batch import compile_kernels
-from colomoto_mpsim.engine.threads import in_order
+from colomoto_mpsim.engine.workers import in_order
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.components import Components
@@ -105,11 +105,12 @@ def explain(
                 )
 
     found = {name: Findings() for name in laws}
+    names = [name for name in laws for _ in sizes]
     with (
         progress_bar(progress, count * len(laws), "run") as bar,
-        closing(in_order(findings_of, tasks(), sampling.jobs, executor)) as parts,
+        closing(in_order(findings_of, tasks(), sampling.jobs, executor, len(names))) as parts,
     ):
-        for name, part in zip((name for name in laws for _ in sizes), parts, strict=True):
+        for name, part in zip(names, parts, strict=True):
             found[name].add(part)
             bar(part.runs)
     _warn_of_unresolved(found)

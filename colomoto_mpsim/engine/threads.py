@@ -11,8 +11,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import closing, contextmanager, suppress
-from functools import partial
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -24,7 +23,6 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 POLL_SECONDS = 0.2
-_SUBMITTED = 256
 _PATIENCE_SECONDS = 5.0  # with no worker, before a notice: longer than Dask takes to restart one
 _ASKING_SECONDS = 1.0  # between two questions to a scheduler, and for its answer
 _DASK_LOSSES = ("KilledWorker", "CommClosedError", "FutureCancelledError")
@@ -78,29 +76,6 @@ def on_threads(
         pool.shutdown(wait=False)  # a thread that is compiling cannot be halted
         raise
     pool.shutdown()
-
-
-def in_order(
-    function: Callable[[T, Halt], R], tasks: Iterable[T], jobs: int, executor: Executor | None
-) -> Generator[R]:
-    """The results in the order of the tasks, from the executor or else from threads."""
-    work, numbered = partial(_perform, function), enumerate(tasks)
-    results = (
-        on_threads(work, numbered, jobs, ahead=1)
-        if executor is None
-        else on_executor(executor, work, numbered, _SUBMITTED)
-    )
-    early, due = dict[int, R](), 0
-    with closing(results):
-        for (number, _), result in results:
-            early[number] = result
-            while due in early:
-                yield early.pop(due)
-                due += 1
-
-
-def _perform(function: Callable[[T, Halt], R], task: tuple[int, T], halt: Halt | None = None) -> R:
-    return function(task[1], halt or Halt())
 
 
 class _WorkerWatch:

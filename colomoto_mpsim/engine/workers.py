@@ -9,15 +9,15 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future, wait
+from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from contextlib import closing, contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
 from numba.core import event
 
 from colomoto_mpsim.engine.machine import spare_bytes, usable_cores
-from colomoto_mpsim.engine.threads import POLL_SECONDS, Halt, HaltedError, on_threads
+from colomoto_mpsim.engine.threads import POLL_SECONDS, Halt, HaltedError, on_executor, on_threads
 from colomoto_mpsim.errors import warn
 
 T = TypeVar("T")
@@ -27,6 +27,7 @@ WATCHED_SECONDS = 0.3  # of the threads' work, before it is judged
 WORTH_WORKERS_SECONDS = 4.0  # of work left: about twice what they take to start
 LEAST_TASK_SECONDS = 0.005  # a shorter task costs less to do than to send
 BUSY_ENOUGH = 0.95  # threads that keep this share of their cores busy need no help
+_SUBMITTED = 256  # to an executor
 _TASKS_A_WORKER = 2  # one to do, and one at hand
 
 _BYTES_A_WORKER = 500 * 2**20  # about twice what one takes
@@ -145,6 +146,37 @@ class WorkerPool(Generic[T, R]):
                 "a worker process was killed, perhaps for want of memory. The study goes on in "
                 "this process, and loses nothing"
             )
+
+
+def in_order(
+    function: Callable[[T, Halt], R],
+    tasks: Iterable[T],
+    jobs: int,
+    executor: Executor | None,
+    total: int | None = None,
+) -> Generator[R]:
+    """The results in the order of the tasks, from the executor or else from threads.
+
+    Given the ``total`` number of tasks, worker processes may join in.
+    """
+    work, numbered = partial(_perform, function), enumerate(tasks)
+    early, due = dict[int, R](), 0
+    if executor is not None:
+        results = on_executor(executor, work, numbered, _SUBMITTED)
+    elif total is None:
+        results = on_threads(work, numbered, jobs, ahead=1)
+    else:
+        results = WorkerPool(work, jobs, lambda: (due + len(early)) / total).results(numbered)
+    with closing(results):
+        for (number, _), result in results:
+            early[number] = result
+            while due in early:
+                yield early.pop(due)
+                due += 1
+
+
+def _perform(function: Callable[[T, Halt], R], task: tuple[int, T], halt: Halt | None = None) -> R:
+    return function(task[1], halt or Halt())
 
 
 class NotCompiledError(HaltedError):

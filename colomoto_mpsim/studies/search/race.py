@@ -10,7 +10,8 @@ import numpy as np
 from colomoto_mpsim._version import __version__
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.kernels.records import Array
-from colomoto_mpsim.engine.threads import Halt, in_order
+from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.engine.workers import in_order
 from colomoto_mpsim.errors import DamagedError, warn
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results.storage import documents
