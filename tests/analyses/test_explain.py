@@ -8,7 +8,6 @@ from multiprocessing import get_context
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine import workers
 from colomoto_mpsim.engine.routes import walks
 from tests.brute_force import Network, cascade, random_network
 from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A, TRAP, padded
@@ -261,30 +260,6 @@ def test_on_other_processes():
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
         there = mpsim.explain(TOY_A, [], "c", seed=1, executor=executor)
     assert there.to_json() == mpsim.explain(TOY_A, [], "c", seed=1).to_json()
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(workers.room() < 1, reason="there is no room for a worker process")
-def test_on_worker_processes(monkeypatch):
-    for name in ("WATCHED_SECONDS", "WORTH_WORKERS_SECONDS", "LEAST_TASK_SECONDS"):
-        monkeypatch.setattr(workers, name, 0)
-    monkeypatch.setattr(workers, "BUSY_ENOUGH", 100)
-    hire, send, sent = workers.WorkerPool._hire, workers.WorkerPool._send, []
-
-    def hire_and_wait(pool, count):
-        hire(pool, count)
-        with pool._changed:
-            pool._changed.wait_for(lambda: pool._ready, 120)
-
-    def send_and_note(pool, task, halt):
-        sent.append(send(pool, task, halt))
-        return sent[-1]
-
-    alone = mpsim.explain(TOY_A, [], "c", seed=1, runs=4000, jobs=1)
-    monkeypatch.setattr(workers.WorkerPool, "_hire", hire_and_wait)
-    monkeypatch.setattr(workers.WorkerPool, "_send", send_and_note)
-    assert mpsim.explain(TOY_A, [], "c", seed=1, runs=4000, jobs=2).to_json() == alone.to_json()
-    assert sent
 
 
 def test_names_stay_text_in_the_report_and_the_plot(tmp_path):

@@ -67,18 +67,22 @@ def steps(sampler, model, x, depth, rates, runs):
     return states
 
 
+def hardest_state(network, depth, rng, tries):
+    """Of so many random states, the one in which the fewest subsets of H are transitions."""
+
+    def share(x):
+        found = network.transitions(x, depth)
+        return (len(found) + 1) / 2 ** len(frozenset().union(*found)) if found else 2
+
+    return min(rng.sample(list(product([0, 1], repeat=network.n)), tries), key=share)
+
+
 def hard_situation(seed):
-    """The network and state, of several, in which the fewest subsets of H are transitions."""
     rng = random.Random(seed)
     depth = rng.choice([2, 2, 3, 4, "max", "max", {"v0": 3, "v1": 2}, {"v0": 30, "v2": 30}])
     network = brute_force.cascade(rng, 8)
     [key] = brute_force.depth_law(depth, 8)
-
-    def share(x):
-        found = network.transitions(x, key)
-        return (len(found) + 1) / 2 ** len(frozenset().union(*found)) if found else 2
-
-    x = min(rng.sample(list(product([0, 1], repeat=8)), 4), key=share)
+    x = hardest_state(network, key, rng, 4)
     values = [0.01, 0.3, 1, 4, 100]
     speeds = {name: (rng.choice(values), rng.choice(values)) for name in network.names}
     return network, x, depth, rng.choice(["uniform", "exponential"]), speeds if seed % 2 else {}
@@ -145,12 +149,7 @@ def copied_situation(make, seed, copies):
     """A network and a hard state of it, a depth, and a model of so many copies of that network."""
     rng = random.Random(seed)
     network, depth = make(rng), rng.choice([2, 3, 7])
-
-    def share(x):
-        found = network.transitions(x, depth)
-        return (len(found) + 1) / 2 ** len(frozenset().union(*found)) if found else 2
-
-    x = min(rng.sample(list(product([0, 1], repeat=7)), 10), key=share)
+    x = hardest_state(network, depth, rng, 10)
     rules = {
         f"{name}_{k}": re.sub(r"v\d", rf"\g<0>_{k}", rule)
         for k in range(copies)

@@ -106,7 +106,21 @@ def test_short_work_starts_no_process(monkeypatch):
     assert not hired
 
 
-def test_a_seed_gives_one_study_on_workers_and_on_one_thread(eager, monkeypatch):
+@pytest.fixture
+def sent(eager, monkeypatch):
+    """The results that came from workers. A pool waits until its first is ready."""
+    results, hire, send = [], WorkerPool._hire, WorkerPool._send
+
+    def hire_and_wait(self, count):
+        hire(self, count)
+        until(lambda: self._ready)
+
+    monkeypatch.setattr(WorkerPool, "_hire", hire_and_wait)
+    monkeypatch.setattr(WorkerPool, "_send", lambda *args: (r := send(*args), results.append(r))[0])
+    return results
+
+
+def test_a_seed_gives_one_study_on_workers_and_on_one_thread(sent, monkeypatch):
     members = {f"m{k}": mpsim.load(TOY_A).with_speeds({"c": 1 + k}) for k in range(6)}
 
     def study(jobs):
@@ -114,16 +128,15 @@ def test_a_seed_gives_one_study_on_workers_and_on_one_thread(eager, monkeypatch)
         with pytest.warns(mpsim.MPSimWarning, match="nobody"):
             return mpsim.screen(mpsim.Ensemble(members), "random", mutants, seed=1, jobs=jobs)
 
-    alone, sent, hire, send = study(1), [], WorkerPool._hire, WorkerPool._send
-
-    def hire_and_wait(self, count):
-        hire(self, count)
-        until(lambda: self._ready)
-
-    monkeypatch.setattr(WorkerPool, "_hire", hire_and_wait)
-    monkeypatch.setattr(WorkerPool, "_send", lambda *args: (r := send(*args), sent.append(r))[0])
+    alone = study(1)
     monkeypatch.setattr("colomoto_mpsim.studies.runner._TASK_CASES", 1)
     assert study(2).to_json() == alone.to_json()
+    assert sent
+
+
+def test_a_seed_gives_one_explanation_on_workers_and_on_one_thread(sent):
+    alone = mpsim.explain(TOY_A, [], "c", seed=1, runs=4000, jobs=1)
+    assert mpsim.explain(TOY_A, [], "c", seed=1, runs=4000, jobs=2).to_json() == alone.to_json()
     assert sent
 
 
