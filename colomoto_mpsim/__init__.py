@@ -18,17 +18,27 @@ from colomoto_mpsim.aliases import (
     Speeds,
     Time,
 )
-from colomoto_mpsim.analyses.compare import compare
-from colomoto_mpsim.analyses.explain import explain
-from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
-from colomoto_mpsim.analyses.profile import depth_profile
-from colomoto_mpsim.analyses.screen import screen
-from colomoto_mpsim.analyses.search import search
+from colomoto_mpsim.analyses.compare.call import compare
+from colomoto_mpsim.analyses.compare.result import Comparison
+from colomoto_mpsim.analyses.explain.call import explain
+from colomoto_mpsim.analyses.explain.result import Explanation, Route
+from colomoto_mpsim.analyses.loading import load_result
+from colomoto_mpsim.analyses.profile.call import depth_profile
+from colomoto_mpsim.analyses.profile.result import DepthProfile
+from colomoto_mpsim.analyses.screen.call import screen
+from colomoto_mpsim.analyses.screen.mutants import double_mutants, single_mutants
+from colomoto_mpsim.analyses.screen.result import Screen
+from colomoto_mpsim.analyses.search.call import search
+from colomoto_mpsim.analyses.search.result import Search
 from colomoto_mpsim.analyses.simulate import simulate, solve
-from colomoto_mpsim.analyses.timecourse import timecourse
-from colomoto_mpsim.analyses.timescales import timescales
-from colomoto_mpsim.analyses.trajectories import successors, trajectories
-from colomoto_mpsim.analyses.validate import validate
+from colomoto_mpsim.analyses.timecourse.call import timecourse
+from colomoto_mpsim.analyses.timecourse.result import Timecourse
+from colomoto_mpsim.analyses.timescales.call import timescales
+from colomoto_mpsim.analyses.timescales.result import Timescales
+from colomoto_mpsim.analyses.trajectories.call import successors, trajectories
+from colomoto_mpsim.analyses.trajectories.result import Trajectories
+from colomoto_mpsim.analyses.validate.call import validate
+from colomoto_mpsim.analyses.validate.result import Validation
 from colomoto_mpsim.common.progress import in_notebook as _in_notebook
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import (
@@ -51,18 +61,8 @@ from colomoto_mpsim.facade.exports import (
 from colomoto_mpsim.facade.model import Model, load
 from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.model.tables.sheet import Sheet
-from colomoto_mpsim.results.comparison import Comparison
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.explanation import Explanation, Route
-from colomoto_mpsim.results.loading import load_result
-from colomoto_mpsim.results.profile import DepthProfile
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.screen import Screen
-from colomoto_mpsim.results.search import Search
-from colomoto_mpsim.results.timecourse import Timecourse
-from colomoto_mpsim.results.timescales import Timescales
-from colomoto_mpsim.results.trajectories import Trajectories
-from colomoto_mpsim.results.validation import Validation
 from colomoto_mpsim.studies.ensemble import Ensemble
 
 __all__ = [

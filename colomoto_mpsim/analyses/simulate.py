@@ -4,7 +4,6 @@ from concurrent.futures import Executor
 from typing import TypedDict, Unpack, overload
 
 from colomoto_mpsim.aliases import Init, Readouts, Source, Time
-from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import Progress, progress_bar
 from colomoto_mpsim.engine.law.dynamics import Depth, Dynamics, Rates
@@ -18,6 +17,7 @@ from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
 from colomoto_mpsim.studies.runner import Study
 from colomoto_mpsim.studies.sampling import DEPTH, RATES, RUNS, Sampling, one_dynamics
+from colomoto_mpsim.studies.walks import Walks
 
 
 class _Options(TypedDict, total=False):

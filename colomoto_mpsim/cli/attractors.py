@@ -4,11 +4,11 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from colomoto_mpsim._version import __version__
+from colomoto_mpsim.analyses import views
 from colomoto_mpsim.cli import options, output, sampling
 from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.io import files
-from colomoto_mpsim.results import views
 
 
 def add_arguments(parser: ArgumentParser) -> None:

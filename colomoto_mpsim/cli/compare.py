@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from colomoto_mpsim.analyses.compare import compare
+from colomoto_mpsim.analyses.compare.call import compare
 from colomoto_mpsim.cli import options, output, sampling
 
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from colomoto_mpsim.analyses.compare import compare
+from colomoto_mpsim.analyses.compare.call import compare
 from colomoto_mpsim.cli import sampling
 from colomoto_mpsim.io import files
 

@@ -11,11 +11,10 @@ from typing import Any
 
 from colomoto.types import Hypercube
 
+from colomoto_mpsim.analyses.compare.simulators import run_simulator
 from colomoto_mpsim.analyses.simulate import simulate
-from colomoto_mpsim.analyses.simulators import run_simulator
-from colomoto_mpsim.analyses.walks import Walks
 from colomoto_mpsim.cli.sampling import add_seed
-from colomoto_mpsim.cli.setups import WILD_TYPE, Entry, Setup, read_setup
+from colomoto_mpsim.cli.setups import WILD_TYPE, Experiment, Setup, read_setup
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.errors import MissingExtraError, MPSimError, warn
@@ -23,6 +22,7 @@ from colomoto_mpsim.facade.model import Model
 from colomoto_mpsim.io import files
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
+from colomoto_mpsim.studies.walks import Walks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -102,7 +102,7 @@ def _list_attractors(setup: Setup) -> dict[Any, int | str]:
     return ranks
 
 
-def _run(args: Namespace, setup: Setup, model: Model, entry: Entry, seed: int) -> Propensities:
+def _run(args: Namespace, setup: Setup, model: Model, entry: Experiment, seed: int) -> Propensities:
     with cProfile.Profile() if args.profile else nullcontext() as profile:
         if entry.dynamics is None:
             sampling = Sampling.read(setup.runs, max_steps=entry.max_steps)
@@ -125,7 +125,7 @@ def _run(args: Namespace, setup: Setup, model: Model, entry: Entry, seed: int) -
 
 
 def _report(
-    setup: Setup, entry: Entry, found: Propensities, ranks: dict[Any, int | str]
+    setup: Setup, entry: Experiment, found: Propensities, ranks: dict[Any, int | str]
 ) -> dict[str, Any]:
     """Print and return the percentages, by label or by attractor's number."""
     counts = dict.fromkeys(sorted(set(ranks.values())), 0)

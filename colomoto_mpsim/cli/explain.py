@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from colomoto_mpsim.analyses.explain import RUNS, explain
+from colomoto_mpsim.analyses import views
+from colomoto_mpsim.analyses.explain.call import RUNS, explain
 from colomoto_mpsim.cli import options, output, sampling
 from colomoto_mpsim.errors import warn
-from colomoto_mpsim.results import views
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from typing import NoReturn
 
+from colomoto_mpsim.analyses.views import Page
 from colomoto_mpsim.errors import Advice, MPSimError, advice_of, excerpt, suggestion, warn
-from colomoto_mpsim.results.views import Page
 
 _CLOSENESS = 0.7
 _STAND_INS = {

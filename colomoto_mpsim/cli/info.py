@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from colomoto_mpsim.analyses.views import Page, as_many_as_fit
 from colomoto_mpsim.cli import options
 from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.facade.model import network_of
@@ -12,7 +13,6 @@ from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.views import Page, as_many_as_fit
 from colomoto_mpsim.studies.ensemble import Ensemble
 
 _LIST_WIDTH = 400

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from colomoto_mpsim.adapters.rules import INITIAL_STATE
+from colomoto_mpsim.analyses.loading import load_result
 from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.cli.sampling import number
 from colomoto_mpsim.engine.law.dynamics import NAMED
@@ -20,7 +21,6 @@ from colomoto_mpsim.model.start import randomness
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.model.tables.sheet import is_table, sheet_of
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
-from colomoto_mpsim.results.loading import load_result
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.ensemble import Ensemble, changed, is_ensemble
 

@@ -6,12 +6,12 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from colomoto_mpsim.analyses import views
+from colomoto_mpsim.analyses.views import View, check_extension, is_report
 from colomoto_mpsim.cli.flags import text_of
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files, spreadsheet
 from colomoto_mpsim.model.tables.sheet import file_of
-from colomoto_mpsim.results import views
-from colomoto_mpsim.results.views import View, check_extension, is_report
 
 _INPUT_TABLES = ("conditions", "expect", "require")
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from colomoto_mpsim.analyses.profile import depth_profile
+from colomoto_mpsim.analyses.profile.call import depth_profile
 from colomoto_mpsim.cli import options, output, sampling
 
 

@@ -4,13 +4,13 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import Any
 
+from colomoto_mpsim.analyses import views
 from colomoto_mpsim.analyses.simulate import simulate, solve
 from colomoto_mpsim.cli import cohort, options, output, sampling
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.errors import MPSimError, located
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.readouts import read_readouts
-from colomoto_mpsim.results import views
 from colomoto_mpsim.studies.ensemble import first_network
 
 

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from colomoto_mpsim.analyses.mutants import double_mutants, single_mutants
-from colomoto_mpsim.analyses.screen import MAX_MUTANTS, check_count, screen
+from colomoto_mpsim.analyses import views
+from colomoto_mpsim.analyses.screen.call import MAX_MUTANTS, check_count, screen
+from colomoto_mpsim.analyses.screen.mutants import double_mutants, single_mutants
+from colomoto_mpsim.analyses.screen.result import Screen
 from colomoto_mpsim.cli import cohort, options, output, sampling
 from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.common.checks import fraction
@@ -15,8 +17,6 @@ from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.mutations import describe, is_mutation_table
 from colomoto_mpsim.model.readouts import read_readouts
-from colomoto_mpsim.results import views
-from colomoto_mpsim.results.screen import Screen
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network
 from colomoto_mpsim.studies.tables import listed_mutants
 from colomoto_mpsim.studies.treatments import DURATIONS, Makeup, Treatment, read_treatments

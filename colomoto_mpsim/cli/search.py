@@ -3,18 +3,18 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from colomoto_mpsim.analyses.mutants import single_mutants
-from colomoto_mpsim.analyses.search import MAX_RUNS, search
+from colomoto_mpsim.analyses import views
+from colomoto_mpsim.analyses.screen.mutants import single_mutants
+from colomoto_mpsim.analyses.search.call import MAX_RUNS, search
+from colomoto_mpsim.analyses.search.candidates import upstream_mutants
 from colomoto_mpsim.cli import cohort, options, output, sampling
 from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.mutations import describe, is_mutation_table
 from colomoto_mpsim.model.readouts import read_readouts
-from colomoto_mpsim.results import views
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network, source_of
-from colomoto_mpsim.studies.expectations import CUTOFF
-from colomoto_mpsim.studies.search.candidates import upstream_mutants
+from colomoto_mpsim.studies.experiment_tables import CUTOFF
 from colomoto_mpsim.studies.tables import listed_mutants
 
 

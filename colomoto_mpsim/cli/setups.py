@@ -28,7 +28,7 @@ Labeller = Callable[[Mapping[str, Any]], str]
 
 
 @dataclass(frozen=True)
-class Entry:
+class Experiment:
     """One of the experiments. With no ``dynamics``, it is MaBoSS's."""
 
     written: dict[str, Any]
@@ -45,7 +45,7 @@ class Setup:
     init: list[str]
     runs: int
     label: Labeller | None
-    entries: list[Entry]
+    entries: list[Experiment]
 
 
 def read_setup(path: str) -> Setup:
@@ -107,19 +107,19 @@ def _model(setup: dict[str, Any], path: str) -> Model:
     return load(next(filter(os.path.isfile, places), name))
 
 
-def _entries(written: dict[str, Any], model: Model) -> list[Entry]:
+def _entries(written: dict[str, Any], model: Model) -> list[Experiment]:
     entry = _keyed(written, _ENTRY_KEYS)
     if "name" not in entry:
         warn(f"the experiment {excerpt(written)} has no name, so it is skipped as in mpbn-sim")
         return []
     if str(entry["name"]).strip().lower() == "maboss":
         steps = whole_number(entry["nb_steps"], "nb_steps") if "nb_steps" in entry else None
-        return [Entry(written, "maboss", None, steps)]
+        return [Experiment(written, "maboss", None, steps)]
     depth_title, depth = _law(entry, "depth", "depth_args", model)
     rates_title, rates = _law(entry, "rates", "rate_args", model)
     dynamics = mpbn_names.as_dynamics(depth, rates, len(model))
     law_of(dynamics, network_of(model).components)
-    return [Entry(written, f"{depth_title}\t{rates_title}", dynamics)]
+    return [Experiment(written, f"{depth_title}\t{rates_title}", dynamics)]
 
 
 def _law(entry: dict[str, Any], kind: str, arguments_key: str, model: Model) -> tuple[str, Any]:

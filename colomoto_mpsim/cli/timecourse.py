@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from colomoto_mpsim.analyses.timecourse import timecourse
+from colomoto_mpsim.analyses.timecourse.call import timecourse
 from colomoto_mpsim.cli import cohort, options, output, sampling
 from colomoto_mpsim.engine.law.clock import STORED
 from colomoto_mpsim.errors import MPSimError

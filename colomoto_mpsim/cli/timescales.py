@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from colomoto_mpsim.analyses.timescales import timescales
+from colomoto_mpsim.analyses.timescales.call import timescales
 from colomoto_mpsim.cli import options, output, sampling
 
 

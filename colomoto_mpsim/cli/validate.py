@@ -3,13 +3,13 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from colomoto_mpsim.analyses.validate import MOST_RUNS, validate
+from colomoto_mpsim.analyses import views
+from colomoto_mpsim.analyses.validate.call import MOST_RUNS, validate
 from colomoto_mpsim.cli import cohort, options, output, sampling
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.facade.model import Model
-from colomoto_mpsim.results import views
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network
-from colomoto_mpsim.studies.expectations import CUTOFF
+from colomoto_mpsim.studies.experiment_tables import CUTOFF
 from colomoto_mpsim.studies.member_files import stems
 
 _TABLES = ("summary", "differences", "save")

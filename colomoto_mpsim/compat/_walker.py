@@ -9,6 +9,7 @@ import numpy as np
 from mpbn import MPBooleanNetwork
 from numpy.typing import NDArray
 
+from colomoto_mpsim.analyses.views import explanation
 from colomoto_mpsim.engine.law.mpbn_names import DepthLaw, as_dynamics
 from colomoto_mpsim.engine.running.batch import attractors_of, trace_batch
 from colomoto_mpsim.engine.running.job import Job
@@ -19,7 +20,6 @@ from colomoto_mpsim.model.closure import trap_space_around
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.views import explanation
 from colomoto_mpsim.studies.sampling import Sampling
 
 State = dict[str, int]

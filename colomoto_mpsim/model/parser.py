@@ -125,7 +125,7 @@ class _Bracket:
         return self.function in operators.COUNTS and bool(self.arguments) and is_fresh
 
 
-class _Reading:
+class _RuleParser:
     """One rule, token by token."""
 
     def __init__(
@@ -236,8 +236,8 @@ def parse_rule(
     Comparisons such as ``E2F1 >= 2`` are allowed only when ``atom`` is there to translate them.
     """
     try:
-        return _Reading(text, declared, atom, syntax, first_column).read(())
+        return _RuleParser(text, declared, atom, syntax, first_column).read(())
     except MPSimError:
         if not (present := tuple(name for name in odd_names if name in text)):
             raise
-    return _Reading(text, declared, atom, syntax, first_column).read(present)
+    return _RuleParser(text, declared, atom, syntax, first_column).read(present)

@@ -15,7 +15,7 @@ from colomoto_mpsim.io import tables
 from colomoto_mpsim.model.mutations import read_mutants
 from colomoto_mpsim.model.phenotypes import read_phenotypes
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.studies.expectations import read_expectations
+from colomoto_mpsim.studies.experiment_tables import read_expectations
 from tests import samples
 from tests.cli.test_experiment import SETUP
 from tests.networks import CELL_DEATH

@@ -8,7 +8,7 @@ from multiprocessing import get_context
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine.routes import walks
+from colomoto_mpsim.analyses.explain import walks
 from tests.brute_force import Network, cascade, random_network
 from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A, TRAP, padded
 from tests.shared_data import SHARED, needs_shared, paper_setup

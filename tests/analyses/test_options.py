@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.results.views import as_json
+from colomoto_mpsim.analyses.views import as_json
 from tests.networks import CELL_DEATH, CELL_INIT, TOY_A
 from tests.studies.models import folder_of, gate_files, gates
 

@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.studies.search import race
+from colomoto_mpsim.analyses.search import race
 from tests.networks import CELL_DEATH, CELL_INIT, TRAP
 from tests.shared_data import SHARED, needs_shared, reference
 from tests.studies.models import BOTH, inputs

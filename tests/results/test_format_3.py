@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.results.loading import Saved
+from colomoto_mpsim.analyses.loading import Saved
 from tests.results.resuming import SINCE_1_3, check_resuming
 
 FOLDER = Path(__file__).parents[1] / "data" / "format-3"

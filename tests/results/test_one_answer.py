@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.results.comparison import comparison
+from colomoto_mpsim.analyses.compare.result import comparison
 from colomoto_mpsim.results.data.cells import Cells
 from colomoto_mpsim.results.data.grid import UNUSED_AXES, WILD_TYPE, Grid
 from colomoto_mpsim.results.data.outcome import Counters

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.results.views import as_json
+from colomoto_mpsim.analyses.views import as_json
 from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A, padded
 from tests.studies.models import BOTH, DEPTH_1, folder_of
 

@@ -24,7 +24,7 @@ from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.vectors import LANES
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.threads import Halt
-from colomoto_mpsim.engine.trapspaces.answers import Question
+from colomoto_mpsim.engine.trapspaces.answers import TrapQuestion
 from colomoto_mpsim.model.rule import FREE
 
 STEPS_A_CALL = 20_000
@@ -150,23 +150,23 @@ def _jump(batch: Batch, rows: Array, exits: Array) -> None:
         batch.walks["in_attractor"][rows] = True
 
 
-def _question(job: Job, batch: Batch, row: int, key: bytes, is_percolated: bool) -> Question:
+def _question(job: Job, batch: Batch, row: int, key: bytes, is_percolated: bool) -> TrapQuestion:
     words, n = batch.shape["words"], job.components
     ones, free = to_flags(batch.spaces.reshape(-1, 2, words)[row], n)
     undecided = to_flags(
         batch.questions.reshape(-1, _PARTS_OF_A_QUESTION, words)[row, 2], n
     ).astype(bool)
-    return Question(ones + FREE * free, undecided, key, is_percolated)
+    return TrapQuestion(ones + FREE * free, undecided, key, is_percolated)
 
 
-def _patches(question: Question, found: Array) -> tuple[Array, Array]:
+def _patches(question: TrapQuestion, found: Array) -> tuple[Array, Array]:
     """For each answer: its undecided components that are 1, and those that are fixed."""
     cubes = np.full((len(found), len(question.space)), FREE, np.uint8)
     cubes[:, question.undecided] = found
     return to_words(cubes == 1), to_words(cubes != FREE)
 
 
-def _settle(job: Job, batch: Batch, rows: Array, question: Question, halt: Halt) -> None:
+def _settle(job: Job, batch: Batch, rows: Array, question: TrapQuestion, halt: Halt) -> None:
     """If the runs are bound to end in one attractor, put them there."""
     walks, words = batch.walks, batch.shape["words"]
     found = job.answers.attractors(question, halt)
@@ -179,7 +179,9 @@ def _settle(job: Job, batch: Batch, rows: Array, question: Question, halt: Halt)
         walks["in_attractor"][rows] = True
 
 
-def _leave(job: Job, batch: Batch, rows: Array, question: Question, most: int, halt: Halt) -> bool:
+def _leave(
+    job: Job, batch: Batch, rows: Array, question: TrapQuestion, most: int, halt: Halt
+) -> bool:
     """Jump off the plateau, unless it has more than ``most`` exits."""
     exits = job.answers.exits(question, most, halt)
     if exits is None or len(exits) > most:

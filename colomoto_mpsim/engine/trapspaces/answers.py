@@ -29,7 +29,7 @@ _KEPT_BYTES = 32 * 2**20
 _KEPT_NETWORKS = 4
 
 
-class Question(NamedTuple):
+class TrapQuestion(NamedTuple):
     """About a trap space. Its other free components stay free, or follow the ``undecided`` ones.
 
     Answers hold the ``undecided`` components alone, and are the same wherever ``key`` is. If the
@@ -58,10 +58,10 @@ class Answers:
         fields = rules["first_node"], nodes["regulator"], nodes["low"], nodes["high"]
         return hashlib.sha256(b"|".join(field.tobytes() for field in fields)).hexdigest()
 
-    def _owner(self, question: Question) -> str:
+    def _owner(self, question: TrapQuestion) -> str:
         return self._family if question.is_percolated else self._fingerprint
 
-    def _key(self, question: Question, largest: bool, limit: int | None) -> tuple[Any, ...]:
+    def _key(self, question: TrapQuestion, largest: bool, limit: int | None) -> tuple[Any, ...]:
         return self._owner(question), largest, limit, question.key
 
     def listing(self, start: Start, most: int, halt: Halt) -> Cube | None:
@@ -78,11 +78,11 @@ class Answers:
 
         return _store.kept((self._fingerprint, start, most, start.base), find)
 
-    def attractors(self, question: Question, halt: Halt) -> Cube | None:
+    def attractors(self, question: TrapQuestion, halt: Halt) -> Cube | None:
         """One attractor in the space, and a second if there is one. None: the solver gave up."""
         return self._inside(question, False, 2, halt)
 
-    def exits(self, question: Question, most: int, halt: Halt) -> Cube | None:
+    def exits(self, question: TrapQuestion, most: int, halt: Halt) -> Cube | None:
         """The largest trap spaces strictly inside the space, sorted. None: the solver gave up.
 
         More than ``most`` of them may not be all.
@@ -102,7 +102,7 @@ class Answers:
             _store.keep((self._family, key), (exits, work), getattr(exits, "nbytes", 0))
         return exits if work <= budget else None
 
-    def _inside(self, question: Question, largest: bool, limit: int, halt: Halt) -> Cube | None:
+    def _inside(self, question: TrapQuestion, largest: bool, limit: int, halt: Halt) -> Cube | None:
         def find() -> Cube | None:
             idle = _idle_solvers(self._owner(question), largest)
             try:

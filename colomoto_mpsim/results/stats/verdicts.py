@@ -15,6 +15,7 @@ DEPTH_SENSITIVE = "depth-sensitive"
 NO_EFFECT = "no effect"
 UNDECIDED = "undecided"
 TOLERANCE = 0.05
+GOALS = ("down", "up")
 ASSUMES_HALF = "assumes_half"
 PASS, FAIL = "pass", "fail"
 SLACK = 0.01

@@ -1,8 +1,8 @@
-"""A `Grid` or a `Series` in the saved format. The package's docstring has the keys."""
+"""A `Grid` in the saved format. The package's docstring has the keys."""
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -16,7 +16,6 @@ from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.results.data.cells import CELL, Cells, Note
 from colomoto_mpsim.results.data.grid import Axes, Failure, Grid, Influences, Name
 from colomoto_mpsim.results.data.outcome import PackedParameters, Setting
-from colomoto_mpsim.results.data.series import JointCounts, Series
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.storage.documents import Document
@@ -191,35 +190,3 @@ def encode_influences(influences: Influences) -> Document:
 
 def decode_influences(document: Document) -> Influences:
     return Influences(*(document.get(key, {}) for key in ("targets", "changed", "regulators")))
-
-
-def encode_series(series: Series) -> Document:
-    groups = [
-        {
-            "readouts": list(readouts.named),
-            "states": documents.encode_states(probed),
-            "counts": [" ".join(map(str, row)) for row in counts.tolist()],
-        }
-        for readouts, probed, counts in series.groups
-    ]
-    return {
-        **documents.encode_setting(series.setting),
-        "runs": series.runs,
-        **documents.encode_counters(series.counters),
-        "groups": groups,
-    }
-
-
-def decode_series(document: Document, shared: Mapping[str, Any], points: int) -> Series:
-    groups = []
-    for group in document["groups"]:
-        readouts = shared["readouts"].only(group["readouts"])
-        probed = documents.decode_states(group["states"], len(readouts.probes))
-        counts = np.array([row.split() for row in group["counts"]], np.int64).reshape(-1, points)
-        groups.append(JointCounts(readouts, probed, counts))
-    return Series(
-        setting=documents.decode_setting(document, shared),
-        runs=document["runs"],
-        counters=documents.decode_counters(document),
-        groups=groups,
-    )

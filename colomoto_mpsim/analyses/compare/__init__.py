@@ -1,0 +1,1 @@
+"""`compare`: our dynamics beside other simulators, on the same read-outs."""

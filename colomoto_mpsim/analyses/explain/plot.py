@@ -1,0 +1,119 @@
+"""A route as a graph: a row for each event, from the start at the top to the lock at the foot."""
+
+import textwrap
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.path import Path
+from matplotlib.transforms import offset_copy
+
+from colomoto_mpsim.analyses.explain.cutting import Route
+from colomoto_mpsim.analyses.explain.logic import members
+from colomoto_mpsim.analyses.explain.page import Words, lock_in_words
+from colomoto_mpsim.results.plots import style
+
+_READ, _RACE, _LOCKED, _FAINT = "#555555", "#D55E00", "#0072B2", "#AAAAAA"
+_LANE_INCHES, _LINE_INCHES, _TEXT_INCHES, _LETTERS = 0.22, 0.17, 5.6, 78
+
+
+class _Edge(NamedTuple):
+    """Between rows. The start has the first, and the lock the last."""
+
+    source: int
+    target: int
+    colour: str
+
+
+def _edges(route: Route) -> list[_Edge]:
+    """A race comes from the event that it gets ahead of."""
+    rows, edges = dict[int, int](), list[_Edge]()
+    for row, event in enumerate(route.events, 1):
+        own = [_Edge(rows[each], row, _READ) for each in members(event.reads) if each in rows]
+        own = own or [_Edge(0, row, _FAINT)]
+        edges += own + [_Edge(rows[each ^ 1], row, _RACE) for each in members(event.late)]
+        rows[event.literal] = row
+    last, read = len(route.events) + 1, {edge.source for edge in edges if edge.colour != _RACE}
+    return edges + [_Edge(row, last, _LOCKED) for row in range(last) if row not in read]
+
+
+def _lanes(edges: list[_Edge], rows: int) -> list[int]:
+    """Each row keeps its lane down to its last edge, so that no edge passes through an event."""
+    lanes, busy_until = list[int](), list[int]()
+    for row in range(rows):
+        free = [lane for lane, end in enumerate(busy_until) if end <= row] or [len(busy_until)]
+        ending = [lanes[e.source] for e in edges if e.target == row and lanes[e.source] in free]
+        lanes.append(lane := (ending or free)[0])
+        busy_until[lane : lane + 1] = [
+            max([e.target for e in edges if e.source == row], default=row)
+        ]
+    return lanes
+
+
+def _texts(route: Route, words: Words) -> list[tuple[str, list[tuple[str, str]]]]:
+    """For each row, its title, and the lines under it with their colours."""
+
+    def lines(text: str, colour: str = _READ) -> list[tuple[str, str]]:
+        return [(line, colour) for line in textwrap.wrap(text, _LETTERS)]
+
+    rivals = ", ".join(words.event(rival.literal, can=True) for rival in route.rivals)
+    opening = lines(words.values(route.start)) + lines(rivals and f"rivals: {rivals}", _RACE)
+    rows = [("Start", opening)]
+    for event in route.events:
+        timely, late = words.values(event.reads & ~event.late), words.values(event.late, "as still")
+        own = lines(timely and f"reads {timely}") + lines(late and f"race: reads {late}", _RACE)
+        rows.append((words.event(event.literal), own))
+    return [*rows, ("Lock", lines(" ".join(lock_in_words(route, words)), _LOCKED))]
+
+
+def graph(route: Route, words: Words, title: str, ax: Axes | None) -> Axes:
+    edges, texts = _edges(route), _texts(route, words)
+    lanes, tops = _lanes(edges, len(texts)), [0.0]
+    for _, lines in texts:
+        tops.append(tops[-1] + len(lines) + 1.35)
+    width = max(lanes) + 1
+    ax = style.axes(ax, _TEXT_INCHES + _LANE_INCHES * width + 0.6, _LINE_INCHES * tops[-1] + 1.1)
+    ax.set(xlim=(-1, width + _TEXT_INCHES / _LANE_INCHES), ylim=(tops[-1] - 0.5, -1))
+    ax.set_axis_off()
+    for edge in edges:
+        ends = ((lanes[row], tops[row]) for row in edge[:2])
+        _draw_edge(ax, *ends, colour=edge.colour)
+    last = {event.literal >> 1: row for row, event in enumerate(route.events, 1)}
+    locked = {row for i, row in last.items() if route.lock >> 2 * i & 3} | {len(texts) - 1}
+    for row, (name, lines) in enumerate(texts):
+        marker, face = (
+            "s" if row in (0, len(texts) - 1) else "o",
+            _LOCKED if row in locked else "white",
+        )
+        ax.plot(lanes[row], tops[row], marker, ms=8, mfc=face, mec="#222222", zorder=4)
+        ax.plot([lanes[row], width], [tops[row]] * 2, ":", color=style.FAINT, zorder=0)
+        ax.text(width + 0.2, tops[row], style.plain(name), va="center", weight="bold")
+        for k, (line, colour) in enumerate(lines, 1):
+            ax.text(
+                width + 0.2, tops[row] + k, style.plain(line), va="center", color=colour, size=9
+            )
+    key = {
+        "is read by": Line2D([], [], color=_READ),
+        "is read late by: a race": Line2D([], [], color=_RACE, linestyle="--"),
+        "stays in the lock": Line2D([], [], marker="o", linestyle="", mfc=_LOCKED, mec="#222222"),
+    }
+    style.key_above(ax, key)
+    ax.set_title(style.plain(textwrap.fill(title, 70)), pad=26)
+    return ax
+
+
+def _draw_edge(
+    ax: Axes, top: tuple[float, float], foot: tuple[float, float], *, colour: str
+) -> None:
+    """Down the lane, then round to the event. A race runs beside any read of the same event."""
+    is_race, bend = colour == _RACE, (top[0], max(top[1], foot[1] - 1.6))
+    path = Path(
+        [top, bend, (top[0], foot[1]), foot], [Path.MOVETO, Path.LINETO, *[Path.CURVE3] * 2]
+    )
+    figure = ax.get_figure(root=True)
+    beside = offset_copy(ax.transData, figure, 2.5 * is_race, 2.5 * is_race, "points")
+    looks = {"linestyle": "--", "linewidth": 1.8, "zorder": 3} if is_race else {"linewidth": 1.2}
+    ax.add_patch(
+        FancyArrowPatch(path=path, arrowstyle="-", color=colour, transform=beside, **looks)
+    )

@@ -1,0 +1,1 @@
+"""`screen`: every mutant under every dynamics, with verdicts and rankings."""

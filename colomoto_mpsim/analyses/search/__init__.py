@@ -1,0 +1,1 @@
+"""`search`: the best sets of interventions."""

@@ -1,0 +1,1 @@
+"""`timecourse`: the read-outs along time, from one set of runs that is read at each point."""

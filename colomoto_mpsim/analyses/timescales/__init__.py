@@ -1,0 +1,1 @@
+"""`timescales`: what changes when one component alone has depth."""

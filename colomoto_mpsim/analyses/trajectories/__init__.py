@@ -1,0 +1,1 @@
+"""`successors` and `trajectories`: single steps, and runs that keep every state."""

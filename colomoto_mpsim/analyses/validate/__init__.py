@@ -1,0 +1,1 @@
+"""`validate`: a model against a table of experiments."""

@@ -1,1 +1,0 @@
-"""From runs to routes: the events that an outcome rests on, and the lock that keeps it."""
