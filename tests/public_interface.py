@@ -1,4 +1,7 @@
-"""The public names, arguments and flags as JSON: ``python -m tests.public_interface``."""
+"""The public names, arguments and flags, with their defaults,.
+
+``python -m tests.public_interface`` prints them as JSON.
+"""
 
 import inspect
 import json
@@ -30,14 +33,22 @@ def signatures():
 
 
 def flags():
+    """Each command's flags, as in ``--size=2``. Every spelling of a flag is listed."""
     commands = parser()._subparsers._group_actions[0].choices
     return {
-        name: sorted(each._option_string_actions.keys() - {"-h"}) for name, each in commands.items()
+        f"mpsim {name}": sorted(
+            f"{flag}={action.default!r}"
+            for flag, action in command._option_string_actions.items()
+            if action.dest != "help"
+        )
+        for name, command in commands.items()
     }
 
 
+def interface():
+    return signatures() | flags()
+
+
 if __name__ == "__main__":
-    entries = signatures() | {f"mpsim {name}": each for name, each in flags().items()}
-    print(
-        "{\n" + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in entries.items()) + "\n}"
-    )
+    lines = [f" {json.dumps(name)}: {json.dumps(entry)}" for name, entry in interface().items()]
+    print("{\n" + ",\n".join(lines) + "\n}")
