@@ -101,6 +101,8 @@ def test_the_conda_recipe_follows_the_package():
     )
 
     def normal(requirement):
+        # On conda-forge, igraph is the C library alone.
+        requirement = requirement.replace("python-igraph", "igraph")
         return re.sub(r"\s|-base", "", requirement).replace("_", "-")
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

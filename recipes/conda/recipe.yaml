@@ -26,6 +26,7 @@ requirements:
     - pip
   run:
     - python >=3.11
+    - beautifulsoup4 >=4.13
     - biodivine_aeon >=1.2.3
     - clingo >=5.8
     - colomoto_jupyter >=0.9.2
@@ -35,8 +36,10 @@ requirements:
     - networkx >=3.2
     - numba >=0.61,<0.69
     - numpy >=2.0
+    - openpyxl >=3.1
     - pandas >=2.2
     - psutil >=5.9
+    - python-igraph >=0.11.8
     - python-libsbml >=5.20
     - scipy >=1.13
     - tqdm >=4.66
