@@ -31,7 +31,7 @@ Thinner = Callable[[list[str], Iterator[Record], list[str]], Iterator[Record]]
 """From a header and its rows, those to keep. It lists the names that it passes over."""
 
 
-class Rows(NamedTuple):
+class FileRows(NamedTuple):
     """The header and the other rows, without comments, titles and empty rows."""
 
     cells: list[list[str]]
@@ -64,7 +64,7 @@ def read_cells(path: files.PathLike) -> pd.DataFrame:
         return rows.frame()
 
 
-def read_rows(path: files.PathLike, thinner: Thinner | None = None) -> Rows:
+def read_rows(path: files.PathLike, thinner: Thinner | None = None) -> FileRows:
     """The file may be gzipped. With a ``thinner`` it may be a genome, never held whole."""
     with files.opened(path) as stream:
         try:
@@ -76,7 +76,7 @@ def read_rows(path: files.PathLike, thinner: Thinner | None = None) -> Rows:
 
 def rows_of(
     stream: io.BufferedIOBase, path: files.PathLike, thinner: Thinner | None = None
-) -> Rows:
+) -> FileRows:
     data = stream.read(_PIECE_BYTES)
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise MPSimError("this is a workbook: save its sheet as CSV")
@@ -99,7 +99,7 @@ def rows_of(
     cells = [row for _, row in found]
     places = sorted({k for row in cells for k, cell in enumerate(row) if cell})
     lines, is_unfinished = [line for line, _ in found], not (thinner or text.endswith("\n"))
-    return Rows(cells, lines, places, first_line, above, passed, is_unfinished)
+    return FileRows(cells, lines, places, first_line, above, passed, is_unfinished)
 
 
 def _later_pieces(stream: io.BufferedIOBase) -> Iterator[str]:

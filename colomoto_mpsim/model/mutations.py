@@ -216,7 +216,7 @@ def read_mutants(
     return {name or describe(row) or "no mutation": row for name, row in table.rows()}
 
 
-def _written_mutants(network: Network, rows: tables.Rows) -> dict[str, str]:
+def _written_mutants(network: Network, rows: tables.FileRows) -> dict[str, str]:
     """Those of a file with a mutation's text on each line, after any name. Others have none."""
 
     def is_written(cell: str) -> bool:

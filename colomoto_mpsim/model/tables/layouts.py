@@ -61,7 +61,7 @@ class Matrix(NamedTuple):
     has_calls: bool = False  # its cells say only that a gene is `MUTATED`
 
 
-class Reader(NamedTuple):
+class LayoutFinder(NamedTuple):
     """``extras`` are titles in lower case that are wanted beside the components."""
 
     sheet: Sheet
@@ -69,7 +69,7 @@ class Reader(NamedTuple):
     extras: Collection[str] = ()
     is_cohort: bool = False
 
-    def frame_of(self, rows: tables.Rows) -> Frame:
+    def frame_of(self, rows: tables.FileRows) -> Frame:
         """A file's cells. A panel of drugs, and a file with no header, are given their titles."""
         head, *body = rows.cells
         effects = [row[1].lower() if row[1:] else "" for row in rows.cells]

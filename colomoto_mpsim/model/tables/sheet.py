@@ -95,10 +95,10 @@ class Frame(NamedTuple):
     titles: list[str]
     cells: NDArray[Any]
     index: pd.Index
-    rows: tables.Rows | None = None
+    rows: tables.FileRows | None = None
 
     @classmethod
-    def of(cls, table: pd.DataFrame, rows: tables.Rows | None = None) -> "Frame":
+    def of(cls, table: pd.DataFrame, rows: tables.FileRows | None = None) -> "Frame":
         return cls(list(map(text_of, table.columns)), table.to_numpy(object), table.index, rows)
 
     @property

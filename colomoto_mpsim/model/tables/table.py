@@ -16,7 +16,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.io import tables
 from colomoto_mpsim.model.components import TAKEN_MARK, Components
 from colomoto_mpsim.model.tables.cells import Vocabulary, cell_value, near_component
-from colomoto_mpsim.model.tables.layouts import Matrix, Reader
+from colomoto_mpsim.model.tables.layouts import LayoutFinder, Matrix
 from colomoto_mpsim.model.tables.sheet import TURNED, WIDE, Frame, choosing, sheet_of
 
 NAMED_ROWS = 100_000
@@ -118,7 +118,7 @@ def read_table(
     source: Any,
     components: Components,
     *,
-    rows: tables.Rows | None = None,
+    rows: tables.FileRows | None = None,
     extras: Collection[str] = (),
     others: Iterable[Components] = (),
     genes: Collection[str] | None = None,
@@ -130,7 +130,7 @@ def read_table(
     A cohort's table has ``genes``, however few, and may be a genome.
     """
     sheet, words = sheet_of(source), Vocabulary(components, genes or ())
-    reader, given = Reader(sheet, words, extras, is_cohort=genes is not None), sheet.source
+    reader, given = LayoutFinder(sheet, words, extras, is_cohort=genes is not None), sheet.source
     if rows is None and not isinstance(given, pd.DataFrame):
         rows = tables.read_rows(given, reader.thinned if reader.is_cohort else None)
     with nullcontext() if isinstance(given, pd.DataFrame) else located(str(given)):
