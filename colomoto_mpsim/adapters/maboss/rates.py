@@ -30,7 +30,7 @@ RATES = ("rate_up", "rate_down")
 _OF_A_RULE = {"name", "number", "not", "&", "|", "^"}
 
 
-class Kinetics(NamedTuple):
+class RuleAndRates(NamedTuple):
     """``rates[v]`` are the positive rates at which the node leaves v, the most usual first.
 
     ``cases`` counts those that their arithmetic went through.
@@ -46,7 +46,7 @@ def rounded(number: float) -> float:
     return float(f"{number:.12g}")
 
 
-def kinetics(node: Node, parameters: Mapping[str, float]) -> Kinetics:
+def rule_and_rates(node: Node, parameters: Mapping[str, float]) -> RuleAndRates:
     """f(x) = (x is 0 and rate_up > 0) or (x is 1 and rate_down = 0)."""
     with suppress(MPSimError):  # the general way names the fault
         if usual := _as_its_logic_says(node, parameters):
@@ -60,10 +60,10 @@ def kinetics(node: Node, parameters: Mapping[str, float]) -> Kinetics:
         rates.append(_positive(node, value, cases))
     rises, falls = map(evaluator.truth, values)
     rule = _rule(evaluator, node.name, rises, negation(falls))
-    return Kinetics(rule, tuple(rates), evaluator.cases_made)
+    return RuleAndRates(rule, tuple(rates), evaluator.cases_made)
 
 
-def _as_its_logic_says(node: Node, parameters: Mapping[str, float]) -> Kinetics | None:
+def _as_its_logic_says(node: Node, parameters: Mapping[str, float]) -> RuleAndRates | None:
     """Most nodes have one rate each way, wherever their logic calls for that flip."""
     attributes = node.attributes
     if attributes.keys() != {"logic", *RATES} or not all(
@@ -81,7 +81,7 @@ def _as_its_logic_says(node: Node, parameters: Mapping[str, float]) -> Kinetics 
         speeds.append(found[1])
     formula, can_leave = _logic(node.name, tuple([token[:2] for token in attributes["logic"]]))
     rates = tuple([speed] * can for speed, can in zip(speeds, can_leave, strict=True))
-    return Kinetics(formula, rates, 0)
+    return RuleAndRates(formula, rates, 0)
 
 
 @lru_cache(maxsize=2048)

@@ -12,7 +12,13 @@ from typing import Any
 from colomoto_mpsim.adapters.maboss import values
 from colomoto_mpsim.adapters.maboss.bnd import Node, read_nodes
 from colomoto_mpsim.adapters.maboss.cfg import Configuration
-from colomoto_mpsim.adapters.maboss.rates import RATES, Kinetics, kinetics, nominal_rate, rounded
+from colomoto_mpsim.adapters.maboss.rates import (
+    RATES,
+    RuleAndRates,
+    nominal_rate,
+    rounded,
+    rule_and_rates,
+)
 from colomoto_mpsim.adapters.maboss.syntax import Token, error_at
 from colomoto_mpsim.adapters.rules import INITIAL_STATE
 from colomoto_mpsim.common import limits
@@ -75,7 +81,7 @@ _read_again = lru_cache(maxsize=2)(_read_anew)  # patients' models often differ 
 
 def _read_rules(nodes: Mapping[str, Node], parameters: dict[str, float]) -> tuple[Network, _Rates]:
     """The rules and the clamps; and each node's rates, without any mutation of its own."""
-    found = _kinetics(nodes, parameters)
+    found = _rules_and_rates(nodes, parameters)
     network = boolean_network({name: each.rule for name, each in found.items()})
     rates, clamps = {name: each.rates for name, each in found.items()}, {}
     for name, rule in network.by_name.items():
@@ -85,11 +91,13 @@ def _read_rules(nodes: Mapping[str, Node], parameters: dict[str, float]) -> tupl
     return replace(network, clamps=clamps), rates
 
 
-def _kinetics(nodes: Mapping[str, Node], parameters: Mapping[str, float]) -> dict[str, Kinetics]:
+def _rules_and_rates(
+    nodes: Mapping[str, Node], parameters: Mapping[str, float]
+) -> dict[str, RuleAndRates]:
     found, cases = {}, 0
     for name, node in nodes.items():
         try:
-            found[name] = kinetics(node, parameters)
+            found[name] = rule_and_rates(node, parameters)
             cases += max(0, found[name].cases - _USUAL_CASES)
             limits.enforce(cases, values.MAX_CASES, "cases in the arithmetic of a model's rates")
         except LimitError as error:
@@ -145,7 +153,7 @@ def _switched_off(node: Node, parameters: dict[str, float]) -> Mapping[str, floa
 def _unmutated_rates(node: Node, parameters: dict[str, float]) -> tuple[list[float], ...]:
     """A mutated node's own rates, so that a mutant has the unit of time of its wild type."""
     try:
-        rates = kinetics(node, _switched_off(node, parameters)).rates
+        rates = rule_and_rates(node, _switched_off(node, parameters)).rates
     except MPSimError:
         return [], []
     return tuple([rate for rate in each if rate < _AT_ONCE] for each in rates)
