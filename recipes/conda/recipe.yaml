@@ -37,7 +37,7 @@ requirements:
     - numba >=0.61,<0.69
     - numpy >=2.0
     - openpyxl >=3.1
-    - pandas >=2.2
+    - pandas >=2.2.2
     - psutil >=5.9
     - python-igraph >=0.11.8
     - python-libsbml >=5.20
