@@ -30,7 +30,7 @@ def valid_id(text: str) -> str:
 
 
 @dataclass
-class _Node:
+class _GinmlNode:
     name: str
     element: Element
     bits: tuple[str, ...]
@@ -54,7 +54,7 @@ class Graph:
                 maximum = number(element.get("maxvalue"), "maxvalue", 1)
                 if maximum < 1:
                     raise MPSimError(f"maxvalue must be at least 1, not {maximum}")
-                self._nodes[name] = _Node(name, element, bit_names(name, maximum))
+                self._nodes[name] = _GinmlNode(name, element, bit_names(name, maximum))
         order = [self.name_of(each) for each in graph.get("nodeorder", "").split()]
         if sorted(order) == sorted(self._nodes):
             self._nodes = {name: self._nodes[name] for name in order}
@@ -73,7 +73,7 @@ class Graph:
         labels = {name: text for text, name in self._names.items() if not text.isascii()}
         return multivalued_network(targets, labels={k: v for k, v in labels.items() if k != v})
 
-    def _node(self, written: str) -> _Node:
+    def _node(self, written: str) -> _GinmlNode:
         if (name := self.name_of(written)) not in self._nodes:
             raise MPSimError(f"unknown node {written!r}{suggestion(written, self._nodes)}")
         return self._nodes[name]
@@ -92,7 +92,7 @@ class Graph:
             known[:] = sorted({*known, threshold})
             target.interactions[interaction] = source.name, threshold
 
-    def _active(self, node: _Node, source: str, threshold: int | None) -> Formula:
+    def _active(self, node: _GinmlNode, source: str, threshold: int | None) -> Formula:
         """That interaction is active; with no threshold, some interaction from the source is."""
         if (source, threshold) not in node.conditions:
             bits, thresholds = self._nodes[source].bits, node.thresholds[source]
@@ -101,7 +101,7 @@ class Graph:
             node.conditions[source, threshold] = level_between(bits, *levels)
         return node.conditions[source, threshold]
 
-    def _targets(self, node: _Node) -> list[Formula]:
+    def _targets(self, node: _GinmlNode) -> list[Formula]:
         levels = range(1, len(node.bits) + 1)
         if node.element.get("input", "").strip().lower() in ("true", "1"):
             return [at_least(node.bits, level) for level in levels]
@@ -120,7 +120,7 @@ class Graph:
             for level in levels
         ]
 
-    def _parameters(self, node: _Node) -> list[tuple[Formula, int]]:
+    def _parameters(self, node: _GinmlNode) -> list[tuple[Formula, int]]:
         basal = number(node.element.get("basevalue"), "basevalue", 0)
         written = [("", basal)] if basal else []
         for each in node.element.findall("parameter"):
@@ -139,13 +139,13 @@ class Graph:
             cases.append((conjunction(part for each in parts.values() for part in each), level))
         return cases
 
-    def _interaction(self, node: _Node, key: str) -> tuple[str, int] | None:
+    def _interaction(self, node: _GinmlNode, key: str) -> tuple[str, int] | None:
         found = node.interactions.get(key) or node.interactions.get(re.sub(r"[:#][^:#]*$", "", key))
         if found is None:
             warn(f"the unknown interaction {key!r} is dropped from a parameter of {node.name}")
         return found
 
-    def _expressions(self, node: _Node) -> dict[int, Formula]:
+    def _expressions(self, node: _GinmlNode) -> dict[int, Formula]:
         expressions = {}
         for value in node.element.findall("value"):
             formulas = []
@@ -159,7 +159,7 @@ class Graph:
             expressions[number(value.get("val"), "val")] = disjunction(formulas)
         return expressions
 
-    def _expression(self, node: _Node, text: str) -> Formula:
+    def _expression(self, node: _GinmlNode, text: str) -> Formula:
         operands = {word: f"v{k}" for k, word in enumerate(dict.fromkeys(_OPERAND.findall(text)))}
         meanings = {key: self._operand(node, word) for word, key in operands.items()}
         try:
@@ -170,7 +170,7 @@ class Graph:
             raise MPSimError("its syntax is wrong") from None
         return substitute(formula, meanings)
 
-    def _operand(self, node: _Node, word: str) -> Formula:
+    def _operand(self, node: _GinmlNode, word: str) -> Formula:
         match = None if word in self._names else re.fullmatch(r"(.+)([:#])([0-9]{1,9})", word)
         source = self.name_of(match[1] if match else word)
         thresholds = node.thresholds.get(source, [])

@@ -60,7 +60,7 @@ def _abridged(table: pd.DataFrame) -> str:
     return f"{text_table(table[:_TEXT_ROWS])}\n... and {len(table) - _TEXT_ROWS:,} more rows"
 
 
-class _Table(NamedTuple):
+class _ShownTable(NamedTuple):
     """Columns from ``states_from`` on hold levels and ``*``, which a notebook colours."""
 
     cells: pd.DataFrame
@@ -125,7 +125,7 @@ class Page:
         self.heading, self.about = heading, about
         self.lead: pd.DataFrame | None = None  # phenotypes, which stand even before the heading
         self.hints: list[Hint] = []
-        self._parts: list[str | _Table] = []
+        self._parts: list[str | _ShownTable] = []
 
     def add(self, *sentences: str) -> None:
         self._parts += sentences
@@ -137,9 +137,9 @@ class Page:
     def add_table(
         self, table: pd.DataFrame, title: str = "", *, states_from: int | None = None
     ) -> None:
-        self._parts.append(_Table(table, title, states_from))
+        self._parts.append(_ShownTable(table, title, states_from))
 
-    def _body(self) -> list[str | _Table]:
+    def _body(self) -> list[str | _ShownTable]:
         steps = "; ".join(f"{hint.call} {hint.purpose}" for hint in self.hints)
         parts = [self.about, *self._parts] if self.about else self._parts
         return [*parts, f"Next: {steps}."] if steps else parts
@@ -165,11 +165,11 @@ class Page:
 
     def findings_html(self) -> str:
         """The tables and sentences alone, for a reader who has no result to call."""
-        lead = [] if self.lead is None else [_Table(self.lead, "Phenotypes:", None)]
+        lead = [] if self.lead is None else [_ShownTable(self.lead, "Phenotypes:", None)]
         return _html_parts([*self._parts, *lead])
 
 
-def _html_parts(parts: Iterable[str | _Table]) -> str:
+def _html_parts(parts: Iterable[str | _ShownTable]) -> str:
     body = []
     for part in parts:
         if sentence := part if isinstance(part, str) else part.title:
