@@ -8,7 +8,7 @@ from multiprocessing import get_context
 import pytest
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.analyses.explain import walks
+from colomoto_mpsim.analyses.explain.routes import tracing
 from tests.brute_force import Network, cascade, random_network
 from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A, TRAP, padded
 from tests.shared_data import SHARED, needs_shared, paper_setup
@@ -228,7 +228,7 @@ def test_unresolved_runs_widen_the_bounds():
 
 def test_runs_that_are_not_followed_to_their_locks_keep_their_share(monkeypatch):
     for name in ("_DEEP_STEPS", "_SHALLOW_STEPS"):
-        monkeypatch.setattr(walks, name, 1)
+        monkeypatch.setattr(tracing, name, 1)
     options = {"dynamics": ["asynchronous", "most-permissive"], "seed": 1, "runs": 4000}
     why = mpsim.explain(CELL_DEATH, CELL_INIT, "NonACD", **options)
     sums = why.routes().groupby("dynamics")["share"].sum()

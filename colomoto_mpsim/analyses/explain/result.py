@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.analyses.explain import cutting
-from colomoto_mpsim.analyses.explain import page as explanation_page
-from colomoto_mpsim.analyses.explain.logic import members, set_of
-from colomoto_mpsim.analyses.explain.ordering import Event
-from colomoto_mpsim.analyses.explain.table import RouteCounts
+from colomoto_mpsim.analyses.explain.routes import page as explanation_page
+from colomoto_mpsim.analyses.explain.routes.literals import members, set_of
+from colomoto_mpsim.analyses.explain.routes.records import CutRoute, Event, Rival
+from colomoto_mpsim.analyses.explain.routes.table import RouteCounts
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.wording import counted
@@ -145,7 +144,7 @@ class Explanation(PagedResult, TextResult):
         """
         return self._found.table()
 
-    def _route(self, number: int) -> cutting.Route:
+    def _route(self, number: int) -> CutRoute:
         routes = self._found.routes
         if not routes:
             raise MPSimError(f"no run has a route to {self._found.outcome}")
@@ -247,7 +246,7 @@ class Explanation(PagedResult, TextResult):
         >>> import colomoto_mpsim as mpsim
         >>> ax = mpsim.explain({"a": 1, "b": "a", "c": "(!a & b) | c"}, [], "c").plot()
         """
-        from colomoto_mpsim.analyses.explain import plot
+        from colomoto_mpsim.analyses.explain.routes import plot
 
         drawn, words = self._route(route), explanation_page.Words(self._setting.components)
         return plot.graph(drawn, words, f"Route {route} to {self._found.outcome}", ax)
@@ -294,6 +293,13 @@ class Explanation(PagedResult, TextResult):
         return cls(found)
 
 
+def lock_reads(why: Explanation, number: int) -> dict[str, dict[str, int]]:
+    """For each value of a route's lock, the values of the lock that keep it."""
+    values = why._found.values
+    supports = why._route(number).supports
+    return {next(iter(values(1 << literal))): values(reads) for literal, reads in supports}
+
+
 def _spelt(literals: int) -> str:
     return " ".join(map(str, members(literals)))
 
@@ -302,7 +308,7 @@ def _read(text: str) -> int:
     return set_of(map(int, text.split()))
 
 
-def _encoded(route: cutting.Route) -> documents.Document:
+def _encoded(route: CutRoute) -> documents.Document:
     return {
         "start": _spelt(route.start),
         "events": [f"{e.literal}/{_spelt(e.reads)}/{_spelt(e.late)}" for e in route.events],
@@ -311,12 +317,12 @@ def _encoded(route: cutting.Route) -> documents.Document:
     }
 
 
-def _decoded(document: documents.Document) -> cutting.Route:
+def _decoded(document: documents.Document) -> CutRoute:
     keys = "events", "lock", "rivals"
     events, lock, rivals = ([text.split("/") for text in document[key]] for key in keys)
-    return cutting.Route(
+    return CutRoute(
         start=_read(document["start"]),
         events=tuple(Event(int(each), _read(reads), _read(late)) for each, reads, late in events),
         supports=tuple((int(each), _read(supports)) for each, supports in lock),
-        rivals=tuple(cutting.Rival(int(e), _read(reads), int(k)) for e, reads, k in rivals),
+        rivals=tuple(Rival(int(e), _read(reads), int(k)) for e, reads, k in rivals),
     )

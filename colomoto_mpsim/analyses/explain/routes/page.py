@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.analyses.explain.cutting import Rival, Route
-from colomoto_mpsim.analyses.explain.logic import members
-from colomoto_mpsim.analyses.explain.ordering import Event
-from colomoto_mpsim.analyses.explain.table import UNEXPLAINED, RouteCounts
+from colomoto_mpsim.analyses.explain.routes.literals import members
+from colomoto_mpsim.analyses.explain.routes.records import CutRoute, Event, Rival
+from colomoto_mpsim.analyses.explain.routes.table import UNEXPLAINED, RouteCounts
 from colomoto_mpsim.common.wording import counted, first_few, joined, percent
 from colomoto_mpsim.errors import Advice
 from colomoto_mpsim.model.components import Components
@@ -53,15 +51,17 @@ class Words:
         )
 
 
-def loops(route: Route) -> list[int]:
+def loops(route: CutRoute) -> list[int]:
     """The sets of the lock's values that keep each other."""
+    import networkx as nx
+
     graph = nx.DiGraph((j, i) for i, supports in route.supports for j in members(supports))
     parts = nx.strongly_connected_components(graph)
     cyclic = [own for own in parts if len(own) > 1 or graph.has_edge(*own, *own)]
     return sorted(sum(1 << literal for literal in own) for own in cyclic)
 
 
-def lock_in_words(route: Route, words: Words) -> Iterator[str]:
+def lock_in_words(route: CutRoute, words: Words) -> Iterator[str]:
     rest, alone = route.lock, 0
     for loop in loops(route):
         rest &= ~loop
@@ -79,7 +79,7 @@ def lock_in_words(route: Route, words: Words) -> Iterator[str]:
             yield f"{words.values(own)} {one if own.bit_count() == 1 else several}."
 
 
-def _rival(route: Route, rival: Rival, words: Words) -> str:
+def _rival(route: CutRoute, rival: Rival, words: Words) -> str:
     when = (
         f"once {words.event(route.events[rival.after - 1].literal)}" if rival.after else "at once"
     )
@@ -87,7 +87,7 @@ def _rival(route: Route, rival: Rival, words: Words) -> str:
     return f"{words.event(rival.literal, can=True)} {when}, as {reasons}"
 
 
-def _told(route: Route, words: Words) -> Iterator[str]:
+def _told(route: CutRoute, words: Words) -> Iterator[str]:
     def step(event: Event) -> str:
         reasons = [words.value(each, "is") for each in members(event.reads & ~event.late)]
         reasons += [words.value(each, "is still read as") for each in members(event.late)]
@@ -182,7 +182,7 @@ def _add_shares(page: Page, found: RouteCounts, shown: list[int]) -> None:
     for k, counts in zip(shown, found.group_counts[shown], strict=True):
         route, note = found.routes[found.groups[k][0]], "only with depth" * bool(is_deep[k])
         rows.append(
-            (_title(found.groups[k]), counts, str(len(route.events)), str(route.races), note)
+            (_title(found.groups[k]), counts, str(len(route.events)), str(route.late_reads), note)
         )
     others = {
         f"{len(found.groups) - len(shown):,} more": np.delete(found.group_counts, shown, 0).sum(0),
@@ -217,7 +217,7 @@ def _cautions(found: RouteCounts, deep: list[str]) -> Iterator[str]:
     if deep:
         yield f"Routes that only deeper dynamics take: {first_few(deep, _LISTED)}."
         if not all(
-            found.routes[found.groups[k][0]].races for k in np.flatnonzero(found.deep_groups)
+            found.routes[found.groups[k][0]].late_reads for k in np.flatnonzero(found.deep_groups)
         ):
             yield "One with no race is possible at depth 1 too, but too rare there to be seen."
     notes = ["A run counts for one of its routes, so only a screen proves that an event is needed."]

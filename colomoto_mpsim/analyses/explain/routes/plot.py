@@ -9,9 +9,9 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path
 from matplotlib.transforms import offset_copy
 
-from colomoto_mpsim.analyses.explain.cutting import Route
-from colomoto_mpsim.analyses.explain.logic import members
-from colomoto_mpsim.analyses.explain.page import Words, lock_in_words
+from colomoto_mpsim.analyses.explain.routes.literals import members
+from colomoto_mpsim.analyses.explain.routes.page import Words, lock_in_words
+from colomoto_mpsim.analyses.explain.routes.records import CutRoute
 from colomoto_mpsim.results.plots import style
 
 _READ, _RACE, _LOCKED, _FAINT = "#555555", "#D55E00", "#0072B2", "#AAAAAA"
@@ -26,7 +26,7 @@ class _Edge(NamedTuple):
     colour: str
 
 
-def _edges(route: Route) -> list[_Edge]:
+def _edges(route: CutRoute) -> list[_Edge]:
     """A race comes from the event that it gets ahead of."""
     rows, edges = dict[int, int](), list[_Edge]()
     for row, event in enumerate(route.events, 1):
@@ -51,7 +51,7 @@ def _lanes(edges: list[_Edge], rows: int) -> list[int]:
     return lanes
 
 
-def _texts(route: Route, words: Words) -> list[tuple[str, list[tuple[str, str]]]]:
+def _texts(route: CutRoute, words: Words) -> list[tuple[str, list[tuple[str, str]]]]:
     """For each row, its title, and the lines under it with their colours."""
 
     def lines(text: str, colour: str = _READ) -> list[tuple[str, str]]:
@@ -67,7 +67,7 @@ def _texts(route: Route, words: Words) -> list[tuple[str, list[tuple[str, str]]]
     return [*rows, ("Lock", lines(" ".join(lock_in_words(route, words)), _LOCKED))]
 
 
-def graph(route: Route, words: Words, title: str, ax: Axes | None) -> Axes:
+def graph(route: CutRoute, words: Words, title: str, ax: Axes | None) -> Axes:
     edges, texts = _edges(route), _texts(route, words)
     lanes, tops = _lanes(edges, len(texts)), [0.0]
     for _, lines in texts:

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.analyses.explain.cutting import Key, Route
-from colomoto_mpsim.analyses.explain.logic import members
-from colomoto_mpsim.analyses.explain.walks import Findings
+from colomoto_mpsim.analyses.explain.routes.literals import members
+from colomoto_mpsim.analyses.explain.routes.records import CutRoute, RouteKey
+from colomoto_mpsim.analyses.explain.routes.tracing import Findings
 from colomoto_mpsim.results.data.outcome import Counters, Setting
 from colomoto_mpsim.results.stats.axes import Array
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Estimate, Sample, corrected
@@ -24,7 +24,7 @@ class RouteCounts:
     """Arrays have a row for each dynamics. ``counts`` has the routes, commonest first."""
 
     settings: Mapping[str, Setting]
-    routes: Sequence[Route]
+    routes: Sequence[CutRoute]
     runs: int
     counts: Array
     unexplained: Array
@@ -37,7 +37,7 @@ class RouteCounts:
         for part in parts:
             whole.add(part)
 
-        def rank(key: Key) -> tuple[int, int, int, Key]:
+        def rank(key: RouteKey) -> tuple[int, int, int, RouteKey]:
             return -max(part.counts[key] for part in parts), -whole.counts[key], len(key[1]), key
 
         keys = sorted(whole.routes, key=rank)
@@ -109,7 +109,7 @@ class RouteCounts:
     def table(self) -> pd.DataFrame:
         rows = pd.DataFrame({"route": np.arange(len(self.routes)) + 1})
         rows["events"] = np.array([len(route.events) for route in self.routes], int)
-        rows["races"] = np.array([route.races for route in self.routes], int)
+        rows["races"] = np.array([route.late_reads for route in self.routes], int)
         rows["permissive_only"] = self.only_deep(self.counts)
         table = self._by_dynamics(rows, self.sample(self.counts).estimate(CONFIDENCE))
         if self.unexplained.any():
