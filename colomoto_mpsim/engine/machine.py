@@ -12,6 +12,7 @@ _MEMORY = (
     ("memory.max", "memory.current", "inactive_file"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 )
+_BYTES_A_WORKER = 500 * 2**20  # about twice what one takes
 _QUOTAS = (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"])
 
 
@@ -51,3 +52,8 @@ def spare_bytes() -> int:
                     used -= int(counts.get(cache, 0))
                 spare = min(spare, max(most - used, 0))
     return spare
+
+
+def room_for_workers() -> int:
+    """The most worker processes that the cores and the memory allow, beside this process."""
+    return min(usable_cores() - 1, spare_bytes() // _BYTES_A_WORKER)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain, groupby, islice
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
 from colomoto_mpsim.engine.running.batch import compile_kernels
 from colomoto_mpsim.engine.running.counts import REASONS
-from colomoto_mpsim.engine.threads import on_executor
-from colomoto_mpsim.engine.workers import WorkerPool
+from colomoto_mpsim.engine.scheduler import Scheduler
 from colomoto_mpsim.errors import Advice, MPSimError, warn
 from colomoto_mpsim.results.data.cells import Cells
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Failure, Grid, Key, Name
@@ -25,11 +24,10 @@ from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.studies.checkpoint import Checkpoint, Folder
 from colomoto_mpsim.studies.design import Design, Settings
 from colomoto_mpsim.studies.sampling import Sampling
-from colomoto_mpsim.studies.tasks import Case, Member, Pace, Task, perform, perform_all
+from colomoto_mpsim.studies.tasks import Case, Member, Task, perform
 from colomoto_mpsim.studies.treatments import Makeup
 
 _TASKS_A_WORKER = 4  # at least, so that none idles long at the end
-_REMOTE_WORKERS = 64  # an executor does not tell how many it has
 _TASK_WORK = 4_000_000  # runs x components: a few tenths of a second at most, on most models
 _TASK_SECONDS = 0.25
 _TASK_CASES = 512
@@ -46,7 +44,10 @@ class Study:
     independent of the earlier ones, and the same wherever they are drawn.
     """
 
-    def __init__(self, design: Design, folder: Folder | None = None) -> None:
+    def __init__(
+        self, design: Design, folder: Folder | None = None, scheduler: Scheduler | None = None
+    ) -> None:
+        self._scheduler = scheduler or design.sampling.scheduler()
         self.design, self._checkpoint = design, Checkpoint(folder) if folder else None
         self._makeup = Makeup()
         self._done: list[Cells] = []
@@ -105,7 +106,7 @@ class Study:
     ) -> Iterator[Task]:
         """The tasks left to do. A member is read only as its turn comes."""
         design, laws = self.design, list(self.design.dynamics.items())
-        workers = sampling.jobs if sampling.executor is None else _REMOTE_WORKERS
+        workers = self._scheduler.width
         share = min(len(places) // (len(laws) * _TASKS_A_WORKER * workers), _TASK_CASES)
         firsts = np.arange(len(design.members) + 1) * math.prod(design.shape[1:])
         bounds = np.searchsorted(places, firsts)
@@ -169,25 +170,27 @@ class Study:
         return _TASK_WORK // (runs * len(member.network) * laws)
 
     def _results(self, tasks: Iterator[Task]) -> Results:
-        jobs, executor = self.design.sampling.jobs, self.design.sampling.executor
-        if executor is None:
-            pool = WorkerPool(perform, jobs, lambda: self._cells_done / self._cells_to_do)
-            yield from pool.results(tasks)
-            return
-        deadly, pace = list[list[Task]](), Pace()
-        bundles = on_executor(executor, perform_all, pace.bundles(tasks), pace.window, deadly)
-        with closing(bundles):
-            for bundle, (results, seconds) in bundles:
-                pace.note(bundle, seconds)
-                yield from zip(bundle, results, strict=True)
+        suspects: list[Task] = []
+        yield from self._scheduler.as_finished(
+            perform,
+            tasks,
+            share_done=lambda: self._cells_done / self._cells_to_do,
+            size_of=lambda task: task.size,
+            on_fatal=suspects.append,
+        )
         # A worker's death counts against every task that it held, so each case is tried alone.
-        for alone in (t._replace(cases=[case]) for t in chain(*deadly) for case in t.cases):
-            key, guilty = alone.cases[0].key, list[Task]()
-            if (key.member, key.mutant) not in self._failures:
-                yield from on_executor(executor, perform, [alone], 1, guilty)
-            if guilty:
-                why = "it kills each worker that runs it, perhaps for want of memory"
-                yield alone, (None, {key: why})
+        for task in suspects:
+            for case in task.cases:
+                if (case.key.member, case.key.mutant) not in self._failures:
+                    yield from self._tried_alone(task._replace(cases=[case]))
+
+    def _tried_alone(self, task: Task) -> Results:
+        """The result of a task of one case. If it still kills its workers, the case has failed."""
+        fatal: list[Task] = []
+        yield from self._scheduler.as_finished(perform, [task], on_fatal=fatal.append)
+        if fatal:
+            why = "it kills each worker that runs it, perhaps for want of memory"
+            yield task, (None, {task.cases[0].key: why})
 
     def _take(self, task: Task, cells: Cells, bar: Progress) -> None:
         self._done.append(cells)

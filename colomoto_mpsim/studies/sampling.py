@@ -13,9 +13,10 @@ from colomoto_mpsim.common.checks import DefaultName, DefaultNumber, fraction, w
 from colomoto_mpsim.engine.law.clock import Window, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics
 from colomoto_mpsim.engine.machine import usable_cores
-from colomoto_mpsim.engine.running.batch import ticks_needed
+from colomoto_mpsim.engine.running.batch import compile_kernels, ticks_needed
 from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.running.job import MOST_TIMED_STEPS, Budget, Job, job_of, law_and_timing
+from colomoto_mpsim.engine.scheduler import Scheduler
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.errors import LimitError, MPSimError, excerpt
 from colomoto_mpsim.model.components import Components
@@ -109,6 +110,15 @@ class Sampling:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"executor": None}
+
+    def scheduler(self) -> Scheduler:
+        """A new one, for the cores or the executor that the user asked for."""
+        return Scheduler(self.jobs, self.executor)
+
+    def compile_kernels(self, job: Job) -> None:
+        """Have the job's kernels ready before its tasks start, unless they run elsewhere."""
+        if self.executor is None:
+            compile_kernels(job)
 
     def budget(self, network: Network) -> Budget:
         window = self.window(network)

@@ -1,12 +1,7 @@
 """A study's unit of work: some cells of one member. A thread or a remote worker does it."""
 
-import pickle
-import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
-from functools import cached_property, lru_cache
-from statistics import median
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +12,7 @@ from colomoto_mpsim.engine.running.batch import add_unseen
 from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.running.job import Job, parts_of_mutant
 from colomoto_mpsim.engine.threads import Halt, HaltedError
+from colomoto_mpsim.engine.workers import SentOnce
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import ReadoutSet
@@ -26,29 +22,9 @@ from colomoto_mpsim.results.data.grid import WILD_TYPE, Key, Name
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 from colomoto_mpsim.studies.treatments import Treatment
 
-_BUNDLE_SECONDS, _PACED_BUNDLES = 0.5, 9
-_FIRST_SUBMITTED, _SUBMITTED = 16, 512
-
 LISTING_RUNS = 100
 """The attractors that a mutant did not reach are listed from so many runs on, and not in an
 ensemble: that solver call would cost more than the runs."""
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SentOnce:
-    """What many tasks share. It is pickled once, and a worker unpickles and lays it out once."""
-
-    @cached_property
-    def _pickled(self) -> bytes:
-        return pickle.dumps({each.name: getattr(self, each.name) for each in fields(self)})
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (type(self), self._pickled)
-
-
-@lru_cache(maxsize=2)
-def _unpickled(kind: Callable[..., SentOnce], data: bytes) -> SentOnce:
-    return kind(**pickle.loads(data))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,9 +76,9 @@ def reason(error: Exception) -> str:
     return str(error) if isinstance(error, MPSimError) else f"{type(error).__name__}: {error}"
 
 
-def perform(task: Task, halt: Halt | None = None) -> tuple[Cells, dict[Key, str]]:
+def perform(task: Task, halt: Halt) -> tuple[Cells, dict[Key, str]]:
     """The cells that were done, and why each of the other cases failed."""
-    member, halt = task.member, halt or Halt()
+    member = task.member
     tally = Tally(len(member.readouts.probes if member.readouts else member.network), task.size)
     records, notes, errors = np.zeros(task.size, CELL), list[Note](), {}
     wild_jobs, is_done, first = dict[int, Job](), np.ones(task.size, bool), 0
@@ -121,37 +97,6 @@ def perform(task: Task, halt: Halt | None = None) -> tuple[Cells, dict[Key, str]
         notes.append(note)
     cells = Cells(records, tally.counts(), notes)
     return cells.only(np.flatnonzero(is_done)) if errors else cells, errors
-
-
-def perform_all(tasks: Sequence[Task]) -> tuple[list[tuple[Cells, dict[Key, str]]], float]:
-    """Their results, and the seconds that they took."""
-    began = time.perf_counter()
-    return list(map(perform, tasks)), time.perf_counter() - began
-
-
-class Pace:
-    """Bundles an executor's tasks by their measured time, since each costs a scheduler some ms."""
-
-    def __init__(self) -> None:
-        self._latest: deque[float] = deque(maxlen=_PACED_BUNDLES)  # seconds a cell
-
-    def note(self, bundle: Sequence[Task], seconds: float) -> None:
-        self._latest.append(seconds / sum(task.size for task in bundle))
-
-    def window(self) -> int:
-        """The bundles that may wait. They are few until one has come back."""
-        return _SUBMITTED if self._latest else _FIRST_SUBMITTED
-
-    def bundles(self, tasks: Iterable[Task]) -> Iterator[list[Task]]:
-        bundle, cells = [], 0
-        for task in tasks:
-            bundle.append(task)
-            cells += task.size
-            if not self._latest or cells * median(self._latest) >= _BUNDLE_SECONDS:
-                yield bundle
-                bundle, cells = [], 0
-        if bundle:
-            yield bundle
 
 
 def _sample(

@@ -97,9 +97,7 @@ class Walks:
                     f"precision {sampling.precision:g} needs about {needed:.1e} runs; "
                     "ten times that width needs a hundredth of them",
                 )
-            with closing(
-                dispatch.in_parallel(job, runs, sampling.jobs, sampling.executor)
-            ) as parts:
+            with closing(dispatch.in_parallel(job, runs, sampling.scheduler())) as parts:
                 for part in parts:
                     for reason in part.reasons():
                         what, is_timed = "some runs are unresolved", job.timing is not None

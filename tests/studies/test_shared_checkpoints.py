@@ -7,7 +7,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine import threads
+from colomoto_mpsim.engine import executors
 from colomoto_mpsim.io import files
 from colomoto_mpsim.studies.checkpoint import Checkpoint, Folder
 from tests.networks import RACE
@@ -91,7 +91,7 @@ def test_a_manifest_that_is_cut_or_lost_has_a_remedy(tmp_path):
 
 @pytest.mark.slow
 def test_a_scheduler_with_no_workers_gets_one_notice_and_the_work_waits(monkeypatch):
-    monkeypatch.setattr(threads, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(executors, "_NO_WORKER_SECONDS", 0)
     notices = []
 
     def add_a_worker(message, *_):

@@ -3,19 +3,19 @@
 A batch shares its random streams, so the cut depends on the job and the runs alone.
 """
 
-import copy
 import math
 from collections.abc import Generator, Iterator
-from concurrent.futures import Executor
 from contextlib import closing
-from functools import partial
+from dataclasses import dataclass
 
 from colomoto_mpsim.engine.kernels.queues import PLAIN
 from colomoto_mpsim.engine.kernels.vectors import LANES
 from colomoto_mpsim.engine.running.batch import run_batch
 from colomoto_mpsim.engine.running.counts import Tally
 from colomoto_mpsim.engine.running.job import Job
-from colomoto_mpsim.engine.threads import Halt, on_executor, on_threads
+from colomoto_mpsim.engine.scheduler import Scheduler
+from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.engine.workers import SentOnce
 
 _EXECUTOR_TASKS = 256
 # The most runs in a batch, for a `Job.size` below each bound. The benchmark ``cores`` tests them.
@@ -49,26 +49,27 @@ def run_here(job: Job, runs: range, halt: Halt, tally: Tally) -> None:
         run_batch(job, batch, halt, tally)
 
 
-def in_parallel(job: Job, runs: range, jobs: int, executor: Executor | None) -> Generator[Tally]:
-    """The tallies of batches run on an executor, or else on ``jobs`` threads."""
+def in_parallel(job: Job, runs: range, scheduler: Scheduler) -> Generator[Tally]:
+    """The tallies of those runs, a few batches at a time, as they finish."""
     size = batch_size(job, runs)
-    if executor is None:
-        results = on_threads(partial(_tally_of, job, size), _cut(runs, size), jobs, ahead=jobs)
-    else:
-        tasks = _cut(runs, size * math.ceil(len(runs) / (size * _EXECUTOR_TASKS)))
-        results = on_executor(executor, partial(_run_task, job, size), tasks, _EXECUTOR_TASKS)
+    batches_a_task = 1 if scheduler.is_local else math.ceil(len(runs) / (size * _EXECUTOR_TASKS))
+    tasks = _cut(runs, size * batches_a_task)
+    sampler = _BatchSampler(job=job, batch_size=size)
+    runs_done = 0
+    results = scheduler.as_finished(sampler, tasks, share_done=lambda: runs_done / len(runs))
     with closing(results):
-        for _, tally in results:
+        for task, tally in results:
+            runs_done += len(task)
             yield tally
 
 
-def _tally_of(job: Job, size: int, runs: range, halt: Halt) -> Tally:
-    tally = Tally(job.width)
-    for batch in _cut(runs, size):
-        run_batch(job, batch, halt, tally)
-    return tally
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _BatchSampler(SentOnce):
+    job: Job
+    batch_size: int
 
-
-def _run_task(job: Job, size: int, runs: range) -> Tally:
-    """The arrays of a job that came from another process may be read-only views of a message."""
-    return _tally_of(copy.deepcopy(job), size, runs, Halt())
+    def __call__(self, runs: range, halt: Halt) -> Tally:
+        tally = Tally(self.job.width)
+        for batch in _cut(runs, self.batch_size):
+            run_batch(self.job, batch, halt, tally)
+        return tally
