@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from colomoto_mpsim.model.choices import FEW_PATTERNS, Choice, Distribution, Lis
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE
+from colomoto_mpsim.model.tables.record import TableRecord
 
 _FAIR = (((0,), 0.5), ((1,), 0.5))
 _SPELT_PATTERNS = limits.LEVELS + 1
@@ -33,6 +34,7 @@ class Start:
     base: bytes
     choices: tuple[Choice | Mixture, ...] = ()
     lost: float = 0.0
+    tables: tuple[TableRecord, ...] = field(default=(), compare=False)  # those it was read from
 
     def __hash__(self) -> int:
         positions = tuple(choice.positions for choice in self.choices)
@@ -77,7 +79,7 @@ class Start:
             old = choices.pop(k)
             if not are_coins:
                 choices[k:k] = _placed(base, old.positions, old.with_values(forced))
-        start = Start(bytes(base), tuple(choices), self.lost)
+        start = Start(bytes(base), tuple(choices), self.lost, self.tables)
         vars(start)["_hull"] = bytes(hull)  # a clamp leaves the other components' ranges alone
         if are_coins:
             simple = bytearray(self.split.simple)

@@ -19,6 +19,7 @@ from colomoto_mpsim.errors import Advice, MPSimError, advising, excerpt, located
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.io import tables
 from colomoto_mpsim.io.files import last_name
+from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.studies.expectations import Claim, Expectation, Quantity
 from colomoto_mpsim.studies.treatments import Treatment, treatment_of
@@ -51,6 +52,7 @@ def read_expectations(
     tolerance: float,
     cutoff: float,
     takes_models: bool = False,
+    network: Network | None = None,
 ) -> list[Expectation]:
     """The rows, checked as far as that needs no model. ``time`` is for those that give none."""
     words = _words(tolerance, fraction(cutoff, "cutoff"))

@@ -37,7 +37,7 @@ _NO_MODEL = re.compile(
 )
 
 
-class _Folder:
+class _ModelFolder:
     def __init__(self, path: Path) -> None:
         self._path = path
 
@@ -84,7 +84,7 @@ class _Archive:
             return stream.read(info.file_size + 1)
 
 
-_Store = _Folder | _Archive
+_Store = _ModelFolder | _Archive
 
 
 @contextmanager
@@ -116,7 +116,7 @@ def entries(path: files.PathLike, config: Config = None) -> dict[str, Entry]:
     with located(str(path)):
         if data is not None and not data.startswith(b"PK"):
             raise MPSimError("expected a folder or a zip archive of models")
-        store = _Folder(path) if data is None else _Archive(data)
+        store = _ModelFolder(path) if data is None else _Archive(data)
         names = []
         for name in store.names():
             names.append(name)

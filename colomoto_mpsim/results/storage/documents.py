@@ -99,7 +99,7 @@ def encode_shared(setting: Setting) -> Document:
     kept = {"readouts": encode_readouts(setting.readouts)} if setting.readouts else {}
     clock: Document = {"unused_time": list(setting.unused_time)} if setting.unused_time else {}
     clock |= {"unit_rate": setting.unit_rate} if setting.unit_rate != 1 else {}
-    file, mutations = setting.provenance
+    file, mutations = setting.provenance.file, setting.provenance.mutations
     named: Document = {"model_file": file} if file else {}
     named |= {"model_mutations": list(mutations)} if mutations else {}
     model = encode_components(setting.components) | encode_roles(setting.roles)
