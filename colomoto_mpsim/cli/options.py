@@ -24,6 +24,8 @@ from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.ensemble import Ensemble, changed, is_ensemble
 
+_MAKE_MEMBERS = ("cohort", "random_speeds", "versions")  # the options that make an ensemble
+
 
 def add_model(parser: ArgumentParser) -> None:
     parser.add_argument(
@@ -285,7 +287,7 @@ def start(args: Namespace, source: Model) -> dict[str, Any]:
         origin = f"runs start from the model's state {texts[0]!r}" if texts[0] else origin
         print(f"mpsim: no --init, so {origin}", file=sys.stderr)
     init = _init(texts)
-    has_members = is_ensemble(args.model) or any(map(vars(args).get, ("cohort", "versions")))
+    has_members = is_ensemble(args.model) or any(map(vars(args).get, _MAKE_MEMBERS))
     if isinstance(init, EnsemblePropensities) and not has_members:
         raise MPSimError(f"--init: {texts[0]} is an ensemble's result, and this is one model")
     if isinstance(init, str) and _names_a_state(network, texts):
