@@ -53,14 +53,14 @@ class Force(NamedTuple):
     high: int
 
 
-class _Rewrite(NamedTuple):
+class Rewrite(NamedTuple):
     """Give ``target`` a new rule."""
 
     target: str
     formula: Formula
 
 
-class _Block(NamedTuple):
+class Block(NamedTuple):
     """Read ``regulator`` as ``level`` in the rule of ``target`` alone."""
 
     regulator: str
@@ -68,7 +68,7 @@ class _Block(NamedTuple):
     level: int
 
 
-Change = Force | _Rewrite | _Block
+Change = Force | Rewrite | Block
 
 
 def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
@@ -84,7 +84,7 @@ def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
         }
     clamps = dict(network.clamps)
     for change in changes:
-        if not isinstance(change, _Block):
+        if not isinstance(change, Block):
             for bit in formulas.keys() & network.components.bits(change.target):
                 clamps.pop(bit, None)
                 if clamp and (level := rules[index[bit]].constant) is not None:
@@ -150,6 +150,8 @@ def _unwrap(mutation: Any) -> Any:
 
 def read_changes(network: Network, mutation: Any) -> list[Change]:
     """What a mutation does, as a hashable record for each change."""
+    if isinstance(mutation, Change):
+        return [mutation]
     mutation, stored = _unwrap(mutation), network.named_mutations
     if isinstance(mutation, str) and mutation.strip() in stored:
         mutation = stored[mutation.strip()]
@@ -260,7 +262,7 @@ def _read_entry(components: Components, name: str, value: Any) -> list[Change]:
             rules = ", ".join(bits)
             raise MPSimError(f"{name} is multivalued: give it a level, or rules to {rules}")
         with located(f"rule of {name}"):
-            return [_Rewrite(name, components.parse(value, at_least))]
+            return [Rewrite(name, components.parse(value, at_least))]
     if word in _WORDS and (value := _WORDS[str(word)]) is None:
         return []
     level = components.level(name, value)
@@ -313,18 +315,18 @@ def _read_item(components: Components, name: str, low: str, high: str | None) ->
     regulator, target = (readings or _cuts(name))[0]
     if high is not None:
         raise MPSimError(f"the interaction {name} takes one level, not a range")
-    return _Block(regulator, target, components.level(regulator, low))
+    return Block(regulator, target, components.level(regulator, low))
 
 
 def _new_formulas(network: Network, changes: list[Change], clamp: bool) -> dict[str, Formula]:
     """The formulas that change. A forced level or a new rule wins over a blocked interaction."""
     components = network.components
     if len(changes) > 1:
-        components.check_distinct([c.target for c in changes if not isinstance(c, _Block)])
-    formulas = _blocked_formulas(network, [c for c in changes if isinstance(c, _Block)])
+        components.check_distinct([c.target for c in changes if not isinstance(c, Block)])
+    formulas = _blocked_formulas(network, [c for c in changes if isinstance(c, Block)])
     for change in changes:
         bits = components.bits(change.target)
-        if isinstance(change, _Rewrite):
+        if isinstance(change, Rewrite):
             formulas[bits[0]] = change.formula
         elif isinstance(change, Force):
             targets = [constant(k < change.low) for k in range(len(bits))]
@@ -358,7 +360,7 @@ def _has_pinned(formula: Formula) -> bool:
     return fold(formula, lambda node, below: node.pinned or any(below))
 
 
-def _blocked_formulas(network: Network, blocks: list[_Block]) -> dict[str, Formula]:
+def _blocked_formulas(network: Network, blocks: list[Block]) -> dict[str, Formula]:
     components = network.components
     readings: dict[str, dict[str, Formula]] = {}
     for regulator, target, level in blocks:
