@@ -6,7 +6,7 @@ from typing import Any
 from colomoto_mpsim.analyses import views
 from colomoto_mpsim.analyses.screen.mutants import single_mutants
 from colomoto_mpsim.analyses.search.call import MAX_RUNS, search
-from colomoto_mpsim.analyses.search.candidates import upstream_mutants
+from colomoto_mpsim.analyses.search.interventions import upstream_mutants
 from colomoto_mpsim.cli import cohort, options, output, sampling
 from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.errors import MPSimError, excerpt

@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.analyses.search import race
+from colomoto_mpsim.analyses.search import rounds
 from tests.networks import CELL_DEATH, CELL_INIT, TRAP
 from tests.shared_data import SHARED, needs_shared, reference
 from tests.studies.models import BOTH, inputs
@@ -176,24 +176,32 @@ def test_on_dask(busy):
         assert busy_search(executor=client.get_executor()).to_json() == busy.to_json()
 
 
-@pytest.mark.parametrize("steps", [1, 3, 6, 12])
-def test_an_interrupted_search_resumes_to_the_same_result(busy, steps, tmp_path, monkeypatch):
-    step, taken = race.Race._step, []
+class CountingExecutor(ThreadPoolExecutor):
+    """It counts its tasks, and is interrupted after the ``most``."""
 
-    def counted(self):
-        taken.append(None)
-        if len(taken) == steps + 1:
+    def __init__(self, most=None):
+        super().__init__(1)
+        self.most = most
+        self.tasks = 0
+
+    def submit(self, *arguments):
+        if self.tasks == self.most:
             raise KeyboardInterrupt
-        return step(self)
+        self.tasks += 1
+        return super().submit(*arguments)
 
-    monkeypatch.setattr(race, "_SAVING_SECONDS", 0)
-    monkeypatch.setattr(race.Race, "_step", counted)
-    with pytest.raises(KeyboardInterrupt):
-        busy_search(checkpoint=tmp_path)
-    assert busy_search(checkpoint=tmp_path, seed=None).to_json() == busy.to_json()
-    resumed = len(taken) - steps - 1
-    busy_search()
-    assert len(taken) - steps - 1 - resumed == resumed + steps
+
+@pytest.mark.parametrize("share_done", [0.05, 0.2, 0.5])
+def test_an_interrupted_search_resumes_to_the_same_result(busy, share_done, tmp_path, monkeypatch):
+    monkeypatch.setattr(rounds, "SAVING_SECONDS", 0)
+    with CountingExecutor() as whole:
+        busy_search(executor=whole)
+    with CountingExecutor(int(share_done * whole.tasks)) as first, pytest.raises(KeyboardInterrupt):
+        busy_search(checkpoint=tmp_path, executor=first)
+    with CountingExecutor() as second:
+        resumed = busy_search(checkpoint=tmp_path, executor=second, seed=None)
+    assert resumed.to_json() == busy.to_json()
+    assert second.tasks < whole.tasks - first.tasks / 2
 
 
 def test_a_checkpoint_takes_a_greater_budget_and_no_other_question(tmp_path):

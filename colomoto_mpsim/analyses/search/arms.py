@@ -1,121 +1,153 @@
-"""From what users ask of a search to its arms."""
+"""Arms: the means that every set has, each with the jobs that sample it."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
-from colomoto_mpsim.analyses.search.arena import Arm, Entrant, packed
-from colomoto_mpsim.analyses.search.candidates import Holds, holds_of
-from colomoto_mpsim.common.wording import first_few
+import numpy as np
+
+from colomoto_mpsim.analyses.search.interventions import Holds
+from colomoto_mpsim.engine.kernels.batch import to_words
+from colomoto_mpsim.engine.kernels.law import SINGLE
+from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SHALLOW
+from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
-from colomoto_mpsim.engine.running.batch import compile_kernels
+from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.threads import interruptibly
-from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
-from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.errors import MPSimError, excerpt
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.readouts import Readout
+from colomoto_mpsim.model.rule import FREE
+from colomoto_mpsim.results.data.endings import oscillates
 from colomoto_mpsim.results.data.grid import Name
-from colomoto_mpsim.studies.design import Design, init_of_member
-from colomoto_mpsim.studies.ensemble import first_network, source_of
-from colomoto_mpsim.studies.expectations import Expectation, Fitting, Quantity
+from colomoto_mpsim.results.stats.verdicts import Expected
+from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.tasks import Member
 from colomoto_mpsim.studies.treatments import Treatment
 
-_NAMED = 5
+# The rough cost of a run, where an asynchronous one costs 1. These are fixed and not measured as
+# the search goes, since a seed must fix its result.
+_COST_BY_PATH = {SHALLOW: 1, DEEP: 5, PLAIN: 50}
+_COST_OF_SINGLE_FLIPS = 3  # such a run takes many more steps
+_COST_WITH_JUMPS = 15  # each set has plateaus of its own, whose exits must be found anew
 
 
-def _arms(
+class MemberJob(NamedTuple):
+    """One member's job, with masks of the components that each intervention holds, and their
+    values. Both have a last row of zeros, for the padding of a small set."""
+
+    job: Job
+    masks: Array
+    values: Array
+
+
+class Arm(NamedTuple):
+    """One mean that each set has: of a read-out, under one dynamics and start, over the members.
+
+    A run's value goes from 0, where the read-out is ``zero``, to 1 where it is ``zero + unit``.
+    An arm that is ``expected`` to meet some bounds belongs to a requirement.
+    """
+
+    members: Sequence[MemberJob]
+    readout: Readout
+    columns: Sequence[int]  # of the read-out's terms, among the probes
+    zero: float
+    unit: float
+    expected: Expected | None = None
+    is_change: bool = False  # what is expected is the change from the untreated model
+    counts_oscillations: bool = False  # a run's value is whether the read-out oscillates
+
+    @property
+    def cost(self) -> int:
+        job = self.members[0].job
+        schedule, stop_rule = job.plan()
+        if stop_rule["jumps"] and job.timing is None:
+            return _COST_WITH_JUMPS
+        if job.law.step["weighing"] == SINGLE:
+            return _COST_OF_SINGLE_FLIPS
+        return _COST_BY_PATH[schedule["path"]]
+
+    def values(self, probed: Array) -> Array:
+        """The value of each run, from where its probes ended."""
+        if self.counts_oscillations:
+            return oscillates(probed).astype(float)
+        # The probes of a run that did not settle may hold anything.
+        found = self.readout.values(probed[:, self.columns].clip(max=FREE))
+        return ((found - self.zero) / self.unit).round(12).clip(0, 1)
+
+    def reversed(self) -> "Arm":
+        """The arm whose values fall as the read-out rises."""
+        return self._replace(zero=self.zero + self.unit, unit=-self.unit)
+
+
+def goal_arms(
+    design: Design, members: Sequence[Member], holds: Sequence[Holds], goal: str
+) -> list[Arm]:
+    """One for each condition and dynamics. Lower is better on each."""
+    return [
+        arm if goal == "down" else arm.reversed()
+        for condition in design.conditions
+        for arm in arms_by_dynamics(design, members, condition, holds, Treatment())
+    ]
+
+
+def arms_by_dynamics(
     design: Design,
     members: Sequence[Member],
     condition: Name,
     holds: Sequence[Holds],
     background: Treatment,
-) -> Iterator[Arm]:
-    """One for each dynamics, whose values rise with the read-out."""
-    kept, sampling = members[0].readouts, design.sampling
-    assert kept is not None
-    [(name, readout)] = kept.named.items()
+) -> list[Arm]:
+    """Arms whose values rise with the read-out. Every set is applied on top of ``background``."""
+    jobs = _jobs_by_dynamics(design, members, condition, holds, background)
+    warn_if_depth_erases_speeds(members[0].network, design.dynamics.values())
+    for first, *_ in jobs:
+        design.sampling.compile_kernels(first.job)
+        if first.job.timing:
+            interruptibly(partial(design.sampling.check_time, first.job))
+    readouts = members[0].readouts
+    assert readouts is not None
+    [(name, readout)] = readouts.named.items()
     bottom, top = readout.span
-    tables: dict[tuple[str, ...], Any] = {}
-    entrants: dict[str, list[Entrant]] = {title: [] for title in design.dynamics}
+    return [Arm(own, readout, readouts.columns[name], bottom, top - bottom) for own in jobs]
+
+
+def _jobs_by_dynamics(
+    design: Design,
+    members: Sequence[Member],
+    condition: Name,
+    holds: Sequence[Holds],
+    background: Treatment,
+) -> list[list[MemberJob]]:
+    jobs: list[list[MemberJob]] = [[] for _ in design.dynamics]
+    packed: dict[tuple[str, ...], tuple[Array, Array]] = {}  # for members with these components
     for member in members:
         network, _, _ = background.applied(member.network, True)
-        known, start = network.components, member.starts[condition].clamped(network)
-        if known.names not in tables:
-            for bit in {bit for each in holds for bit in each} - known.index.keys():
+        components = network.components
+        if components.names not in packed:
+            for bit in {bit for each in holds for bit in each} - components.index.keys():
                 raise MPSimError(f"the member {excerpt(member.name)} has no {bit!r} to hold")
-            tables[known.names] = packed(holds, known)
-        for title, law in design.dynamics.items():
-            job = sampling.job(network, start, law, 0, member.readouts)
-            entrants[title].append(Entrant(job, *tables[known.names]))
-    warn_if_depth_erases_speeds(members[0].network, design.dynamics.values())
-    for own in entrants.values():
-        if sampling.executor is None:
-            compile_kernels(own[0].job)
-        if own[0].job.timing:
-            interruptibly(partial(sampling.check_time, own[0].job))
-        yield Arm(own, readout, kept.columns[name], bottom, top - bottom)
+            packed[components.names] = _packed(holds, components)
+        start = member.starts[condition].clamped(network)
+        for own, dynamics in zip(jobs, design.dynamics.values(), strict=True):
+            job = design.sampling.job(network, start, dynamics, 0, member.readouts)
+            own.append(MemberJob(job, *packed[components.names]))
+    return jobs
 
 
-def goal_arms(
-    design: Design, members: Sequence[Member], holds: Sequence[Holds], is_down: bool
-) -> list[Arm]:
-    """Lower is better on each."""
-    return [
-        arm if is_down else arm._replace(zero=arm.zero + arm.unit, unit=-arm.unit)
-        for condition in design.conditions
-        for arm in _arms(design, members, condition, holds, Treatment())
-    ]
-
-
-def required_arms(
-    design: Design, row: Expectation, among: Mapping[str, Treatment]
-) -> tuple[list[Arm], dict[str, Any]]:
-    """Those of one requirement, and what a checkpoint records of it."""
-    with row.in_column("versus"):
-        if row.versus.description:
-            raise MPSimError("in a search, a change is measured from the same row without the set")
-    with row.in_column("mutation"):
-        if row.mutation.held or row.mutation.instantaneous:
-            raise MPSimError("in a search, a row's mutation must last for ever")
-    with row.in_column("model"):
-        source = design.source if row.model is None else source_of(row.model)
-        sampling = replace(design.sampling, time=row.time)
-        own = replace(
-            design, source=source, sampling=sampling, conditions={None: None}, readouts=None
-        )
-        network, init = first_network(source), init_of_member(own.init, own.members[0])
-    question = Fitting(network, init, own.default).question(row, own.dynamics.values())
-    own = replace(own, conditions={row.condition: row.start}, readouts=question.readout)
-    with row.in_column("model"):
-        members, holds = own.fit_members(), _holds_in(network, among)
-        arms = list(_arms(own, members, row.condition, holds, row.mutation))
-    quantity = row.claim.quantity
-    kind: dict[str, Any] = {"expected": question.expected, "is_change": quantity is Quantity.CHANGE}
-    if quantity is Quantity.OSCILLATING:
-        kind |= {"counts_oscillations": True, "zero": 0.0, "unit": 1.0}
-    texts = {title: text for title, text in row.texts.items() if text != ""}
-    return [arm._replace(**kind) for arm in arms], texts | {"model_hash": hash_of(members)}
-
-
-def _holds_in(network: Network, among: Mapping[str, Treatment]) -> list[Holds]:
-    """Another model may lack a drug's target. The drug then does nothing there."""
-    holds, missing = [], []
-    for name, treatment in among.items():
-        try:
-            holds.append(holds_of(treatment, network))
-        except MPSimError as error:
-            holds.append({})
-            missing.append((name, error))
-    if missing and len(missing) == len(among):
-        with located(f"no intervention fits this model; {excerpt(missing[0][0])}"):
-            raise missing[0][1]
-    if missing:
-        names = first_few([name for name, _ in missing], _NAMED)
-        warn(f"these do not fit a model of require, so they do nothing there: {names}")
-    return holds
+def _packed(interventions: Sequence[Holds], components: Components) -> tuple[Array, Array]:
+    """The masks and values of a `MemberJob`, packed as the states of a batch are."""
+    masks = np.zeros((len(interventions) + 1, len(components)), np.uint8)
+    values = np.zeros_like(masks)
+    for position, holds in enumerate(interventions):
+        for bit, value in holds.items():
+            masks[position, components.index[bit]] = 1
+            values[position, components.index[bit]] = value
+    return to_words(masks), to_words(values)
 
 
 def hash_of(members: Sequence[Member]) -> str:
+    """What tells a checkpoint that the models are still the same."""
     hashes = [member.network.fingerprint for member in members]
     return hashes[0] if len(hashes) == 1 else hashlib.sha256("".join(hashes).encode()).hexdigest()

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -10,12 +10,19 @@ import pandas as pd
 
 from colomoto_mpsim.aliases import DynamicsList, Expectations, Init, Mutation, Source, Time
 from colomoto_mpsim.analyses.screen.call import screen
-from colomoto_mpsim.analyses.search import arms
-from colomoto_mpsim.analyses.search.arena import Arena
-from colomoto_mpsim.analyses.search.candidates import Candidates, read_holds, upstream_mutants
-from colomoto_mpsim.analyses.search.goals import Best, Goal, Reaching
-from colomoto_mpsim.analyses.search.race import Finish, Race
+from colomoto_mpsim.analyses.screen.result import Screen
+from colomoto_mpsim.analyses.search.arms import Arm, goal_arms, hash_of
+from colomoto_mpsim.analyses.search.candidates import UNTREATED, Candidates
+from colomoto_mpsim.analyses.search.conclusion import Conclusion
+from colomoto_mpsim.analyses.search.interventions import read_holds, upstream_mutants
+from colomoto_mpsim.analyses.search.promise import Promise
+from colomoto_mpsim.analyses.search.requirements import required_arms
 from colomoto_mpsim.analyses.search.result import Search
+from colomoto_mpsim.analyses.search.rounds import Rounds
+from colomoto_mpsim.analyses.search.sampler import ArmSampler
+from colomoto_mpsim.analyses.search.state import STATE_FILE
+from colomoto_mpsim.analyses.search.target import TargetPromise
+from colomoto_mpsim.analyses.search.top import TopPromise
 from colomoto_mpsim.common.checks import DefaultNumber, fraction, known_name, whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
@@ -32,13 +39,21 @@ from colomoto_mpsim.studies.ensemble import Ensemble, source_of
 from colomoto_mpsim.studies.experiment_tables import CUTOFF, read_expectations
 from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed
 from colomoto_mpsim.studies.tables import listed_mutants, read_conditions
-from colomoto_mpsim.studies.treatments import read_treatments
+from colomoto_mpsim.studies.tasks import Member
+from colomoto_mpsim.studies.treatments import Treatment, read_treatments
 
 TOP: int = DefaultNumber(10)
 MAX_RUNS = 10**9
-_FRESH_RUNS, _FRESH_RUNS_IN_ALL, _LEAST_FRESH_RUNS = 4000, 10**6, 1000
-_BOUNDS_AN_ARM = 4  # low and high, on the sieve's runs and on any that a part gets afresh
-_WARNED = 5
+
+# The fresh runs of each cell. They give a standard error under 0.01, unless the cells are so many
+# that they would take longer than most searches do.
+_FRESH_RUNS = 4000
+_FRESH_RUNS_IN_ALL = 10**6
+_LEAST_FRESH_RUNS = 1000  # over all the members
+# An arm has a lower and an upper bound, on the runs of its first pass. A set that was forgotten and
+# comes back as a part of another starts again, with two more.
+_BOUNDS_AN_ARM = 4
+_WARNED = 5  # the sets that a warning names
 
 
 @explained
@@ -131,12 +146,77 @@ def search(
     0  a%0 b%0         0.0   1.0
     """
     folder, seed = resumed(checkpoint, seed)
-    shared: dict[str, Any] = {"jobs": jobs, "executor": executor, "time": time}
-    shared |= {"max_steps": max_steps, "max_trials": max_trials, "progress": progress}
-    sampling = Sampling.read(runs, None, seed, init=init, **shared)
-    goal, max_runs = known_name(str(goal), "goal", GOALS), whole_number(max_runs, "max_runs")
-    if target is not None and top is not TOP and top is not None:
+    run_options: dict[str, Any] = {
+        "jobs": jobs,
+        "executor": executor,
+        "time": time,
+        "max_steps": max_steps,
+        "max_trials": max_trials,
+        "progress": progress,
+    }
+    sampling = Sampling.read(runs, None, seed, init=init, **run_options)
+    goal = known_name(str(goal), "goal", GOALS)
+    max_runs = whole_number(max_runs, "max_runs")
+    tolerance = _number(tolerance, "tolerance", is_positive=True)
+    aim = _read_aim(top, target)
+
+    design = _design(model, init, readout, default, conditions, dynamics, sampling)
+    members = design.fit_members()
+    singles = _interventions(design, members, among, exclude)
+    candidates = Candidates(read_holds(singles, design.first.network), whole_number(size, "size"))
+    goals = goal_arms(design, members, candidates.holds, goal)
+    required, requirements = _requirements(design, require, singles, tolerance, cutoff)
+    sampler = ArmSampler(arms=goals + required, goals=len(goals))
+    promise = _promise(sampler, candidates, aim, tolerance, confidence)
+
+    # All that fixes the result. The fresh runs and the budget may change when a search resumes.
+    asked = _without_screen_keys(design.inputs)
+    asked |= {"goal": goal, "among": candidates.described(), "size": candidates.size, **aim}
+    asked |= {"tolerance": tolerance, "confidence": confidence}
+    if requirements:
+        asked |= {"require": requirements, "cutoff": cutoff}
+    if folder:
+        design.use_seed(folder.claim(asked | {"members_hash": hash_of(members)}))
+        asked["seed"] = design.sampling.seed
+
+    path = folder.path / STATE_FILE if folder else None
+    with progress_bar(progress, len(candidates), "set") as bar:
+        conclusion = Rounds(promise, design.sampling, max_runs, path).run(bar)
+
+    fresh = _screen_afresh(design, len(members), candidates, conclusion, runs, run_options)
+    findings = _findings(conclusion, candidates, tolerance, unit=abs(goals[0].unit))
+    metadata = _without_screen_keys(design.metadata) | asked | {"max_runs": max_runs}
+    result = Search(fresh, findings, metadata)
+    _warn_of_what_is_left(result)
+    return result
+
+
+def _number(value: Any, what: str, is_positive: bool = False) -> float:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not math.isfinite(value) or (is_positive and value <= 0):
+        kind = "positive number" if is_positive else "number"
+        raise MPSimError(f"{what} must be a {kind}, not {excerpt(value)}")
+    return float(value)
+
+
+def _read_aim(top: Any, target: Any) -> dict[str, Any]:
+    """The one of the two that counts, by its name."""
+    if target is None:
+        return {"top": whole_number(TOP if top is None else top, "top")}
+    if top is not TOP and top is not None:
         raise MPSimError("give either top or target, not both")
+    return {"target": _number(target, "target")}
+
+
+def _design(
+    model: Any,
+    init: Any,
+    readout: Any,
+    default: Any,
+    conditions: Any,
+    dynamics: Any,
+    sampling: Sampling,
+) -> Design:
     if not (laws := read_dynamics_list(dynamics)):
         raise MPSimError("dynamics is empty")
     source = source_of(model)
@@ -152,109 +232,127 @@ def search(
     assert design.first.readouts is not None
     if len(design.first.readouts.named) != 1:
         raise MPSimError("a search takes one read-out: sum several in a Score, or use require")
-    members, excluded = design.fit_members(), [exclude] if isinstance(exclude, str) else exclude
+    return design
+
+
+def _interventions(
+    design: Design, members: Sequence[Member], among: Any, exclude: str | Iterable[str]
+) -> dict[str, Treatment]:
+    excluded = [exclude] if isinstance(exclude, str) else list(exclude)
     if among is None:
-        among = upstream_mutants([m.network for m in members], design.first.readouts, excluded)
-    elif list(excluded):
+        assert design.first.readouts is not None
+        networks = [member.network for member in members]
+        among = upstream_mutants(networks, design.first.readouts, excluded)
+    elif excluded:
         raise MPSimError("exclude is for the default interventions: leave those out of among")
-    _, *singles = read_treatments(listed_mutants(among, source)).items()
+    _wild_type, *singles = read_treatments(listed_mutants(among, design.source)).items()
     if not singles:
         raise MPSimError("there is no intervention to try: name some in among")
-    holds = read_holds(dict(singles), design.first.network)
-    candidates = Candidates(holds, whole_number(size, "size"))
+    return dict(singles)
 
-    tolerance = _number(tolerance, "tolerance", is_positive=True)
-    every = arms.goal_arms(design, members, candidates.holds, goal == "down")
-    goals, required = len(every), list[Any]()
-    if require is not None and (not isinstance(require, list | tuple) or require):
-        limits: dict[str, Any] = {"time": sampling.time, "tolerance": tolerance, "cutoff": cutoff}
-        for row in read_expectations(require, takes_models=True, **limits):
-            own, described = arms.required_arms(design, row, dict(singles))
-            every, required = every + own, [*required, described]
-    risk = (1 - fraction(confidence, "confidence")) / _BOUNDS_AN_ARM / len(every)
-    arena = Arena(arms=every, goals=goals)
-    aim = _aim(arena, candidates, top, target, tolerance, risk / candidates.firsts[-1])
 
-    asked = {key: value for key, value in design.inputs.items() if key not in ("runs", "mutations")}
-    asked |= {"goal": goal, "among": candidates.described(), "size": candidates.size}
-    asked |= {"top": aim.top} if isinstance(aim, Best) else {"target": float(target or 0)}
-    asked |= {"tolerance": tolerance, "confidence": confidence}
-    asked |= {"require": required, "cutoff": cutoff} if required else {}
-    if folder:
-        design.use_seed(folder.claim(asked | {"members_hash": arms.hash_of(members)}))
-    with progress_bar(progress, len(candidates), "set") as bar:
-        finish = Race(aim, design.sampling, max_runs, folder).run(bar)
-
-    shown = dict.fromkeys(
-        n for listed, parts in finish.parts.items() for n in (listed, *parts) if n
+def _requirements(
+    design: Design, require: Any, singles: Mapping[str, Treatment], tolerance: float, cutoff: float
+) -> tuple[list[Arm], list[dict[str, Any]]]:
+    """The arms of all the rows of ``require``, and a record of each row."""
+    if require is None or (isinstance(require, list | tuple) and not require):
+        return [], []
+    rows = read_expectations(
+        require,
+        time=design.sampling.time,
+        tolerance=tolerance,
+        cutoff=cutoff,
+        takes_models=True,
+        network=design.first.network,
     )
-    cells = (len(shown) + 1) * goals * len(members)
-    fewest = math.ceil(_LEAST_FRESH_RUNS / len(members))
-    usual = min(_FRESH_RUNS, max(_FRESH_RUNS_IN_ALL // cells, fewest))
-    fresh = screen(
-        source,
+    read = [required_arms(design, row, singles) for row in rows]
+    return [arm for arms, _ in read for arm in arms], [record for _, record in read]
+
+
+def _promise(
+    sampler: ArmSampler,
+    candidates: Candidates,
+    aim: Mapping[str, Any],
+    tolerance: float,
+    confidence: float,
+) -> Promise:
+    """What was asked, on the scale of the values."""
+    arm = sampler.arms[0]
+    risk = 1 - fraction(confidence, "confidence")
+    shared: dict[str, Any] = {
+        "sampler": sampler,
+        "candidates": candidates,
+        "tolerance": tolerance / abs(arm.unit),
+        "risk": risk / _BOUNDS_AN_ARM / len(sampler.arms) / candidates.numbered,  # Bonferroni
+    }
+    if "top" in aim:
+        return TopPromise(top=aim["top"], **shared)
+    target = round((aim["target"] - arm.zero) / arm.unit, 12)
+    if not 0 <= target <= 1:
+        bottom, top = arm.readout.span
+        raise MPSimError(
+            f"target is {aim['target']:g}, but the read-out goes from {bottom:g} to {top:g}"
+        )
+    return TargetPromise(target=target, **shared)
+
+
+def _without_screen_keys(record: Mapping[str, Any]) -> dict[str, Any]:
+    """A design tells of its mutants and their runs, which a search chooses as it goes."""
+    return {key: value for key, value in record.items() if key not in ("runs", "mutations")}
+
+
+def _screen_afresh(
+    design: Design,
+    members: int,
+    candidates: Candidates,
+    conclusion: Conclusion,
+    runs: int | None,
+    run_options: Mapping[str, Any],
+) -> Screen:
+    """The listed sets and their parts, from runs that had no say in which are listed."""
+    shown = [number for listed, parts in conclusion.listed.items() for number in (listed, *parts)]
+    mutants = {candidates.name(n): candidates.mutation(n) for n in shown if n != UNTREATED}
+    if runs is None or runs is RUNS:
+        cells = members * len(design.conditions) * (len(mutants) + 1) * len(design.dynamics)
+        fewest = math.ceil(_LEAST_FRESH_RUNS / members)
+        runs = min(_FRESH_RUNS, max(_FRESH_RUNS_IN_ALL // cells, fewest))
+    return screen(
+        design.source,
         design.init,
-        {candidates.name(number): candidates.mutation(number) for number in shown},
-        dynamics=laws,
+        mutants,
+        dynamics=design.dynamics,
         readouts=design.readouts,
         conditions=None if None in design.conditions else design.conditions,
-        runs=usual if runs is None or runs is RUNS else runs,
+        runs=runs,
         seed=derived_seed(design.sampling.seed, "fresh"),
-        default=default,
-        **shared,
+        default=design.default,
+        **run_options,
     )
-    metadata = design.metadata | asked | {"seed": design.sampling.seed, "max_runs": max_runs}
-    for key in ("runs", "mutations"):
-        del metadata[key]
-    result = Search(fresh, _findings(finish, candidates, tolerance, abs(every[0].unit)), metadata)
-    _warn_of_what_is_left(result)
-    return result
-
-
-def _number(value: Any, what: str, is_positive: bool = False) -> float:
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not is_number or not math.isfinite(value) or (is_positive and value <= 0):
-        raise MPSimError(
-            f"{what} must be a {'positive ' * is_positive}number, not {excerpt(value)}"
-        )
-    return float(value)
-
-
-def _aim(
-    arena: Arena, candidates: Candidates, top: Any, target: Any, tolerance: float, risk: float
-) -> Goal:
-    arm = arena.arms[0]
-    shared: dict[str, Any] = {"arena": arena, "candidates": candidates, "risk": risk}
-    shared["tolerance"] = tolerance / abs(arm.unit)
-    if target is None:
-        return Best(top=whole_number(TOP if top is None else top, "top"), **shared)
-    scaled = round((_number(target, "target") - arm.zero) / arm.unit, 12)
-    if not 0 <= scaled <= 1:
-        bottom, most = arm.readout.span
-        raise MPSimError(f"target is {target:g}, but the read-out goes from {bottom:g} to {most:g}")
-    return Reaching(target=scaled, **shared)
 
 
 def _findings(
-    finish: Finish, candidates: Candidates, tolerance: float, unit: float
+    conclusion: Conclusion, candidates: Candidates, tolerance: float, unit: float
 ) -> dict[str, Any]:
+    """The conclusion as a result keeps it: with sets by name, and in the read-out's ``unit``."""
     name = candidates.name
+    if not conclusion.is_complete:
+        tolerance = max(tolerance, conclusion.tolerance * unit)
     return {
         "sets": [
             {
                 "name": name(number),
-                "size": len(candidates.members(number)),
+                "size": len(candidates.positions(number)),
                 "mutation": candidates.mutation(number),
                 "parts": list(map(name, parts)),
             }
-            for number, parts in finish.parts.items()
+            for number, parts in conclusion.listed.items()
         ],
-        "undecided": {name(number): reason for number, reason in finish.undecided.items()},
+        "undecided": {name(number): reason for number, reason in conclusion.undecided.items()},
         "candidates": len(candidates),
-        "unseen": finish.unseen,
-        "runs": finish.runs,
-        "tolerance": tolerance if finish.is_complete else max(tolerance, finish.tolerance * unit),
-        "is_complete": finish.is_complete,
+        "unseen": conclusion.unseen,
+        "runs": conclusion.runs,
+        "tolerance": tolerance,
+        "is_complete": conclusion.is_complete,
     }
 
 

@@ -1,49 +1,59 @@
-"""What the runs so far say of some sets, and the sieve that most sets do not get through."""
+"""What the runs so far say of some sets: sums, bounds, verdicts on requirements, and guesses."""
 
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from colomoto_mpsim.analyses.search.arena import LOST, RUNS, SKIPPED, SUMS, TOTAL, Arena, Request
+from colomoto_mpsim.analyses.search.candidates import UNTREATED
+from colomoto_mpsim.analyses.search.sampler import (
+    RUNS,
+    SKIPPED,
+    SUMS,
+    TOTAL,
+    UNRESOLVED,
+    ArmSampler,
+)
 from colomoto_mpsim.engine.kernels.records import Array
-from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.results.stats.estimates import running_low
-from colomoto_mpsim.studies.sampling import derived_seed
 
-OPEN, MET, UNMET = range(3)
-_PRIOR_RUNS = 2  # that the empty set's mean counts for, in a guess
-FIRST_RUNS = 2  # on an arm
-_CURIOSITY = 0.05  # how much an arm's claim to more runs falls as its runs grow by e
+PENDING, MET, UNMET = range(3)  # the verdict on one arm. A goal arm is always met
+
+FIRST_RUNS = 2  # on an arm: the fewest from which doubling begins
+_PRIOR_RUNS = 2  # that the untreated mean counts for in a guess, since most sets change little
+_EXPLORATION_WEIGHT = 0.05  # favours the arms that have few runs, whose guesses may be far off
+_ALL = slice(None)
 
 
 @dataclass
 class Standings:
-    """A row for each set, in the order of their numbers. The first is the empty set.
+    """A row for each set, in the order of their numbers. The first is the untreated model.
 
     Most arrays have a column for each arm. Bounds only ever tighten, and verdicts stay.
+    Checkpoints hold these fields by their names.
     """
 
     numbers: Array
-    sums: Array
+    sums: Array  # by set, arm and kind of sum
     lows: Array
     highs: Array
     verdicts: Array
-    is_out: Array  # it is known not to belong in the list, and is here as a part of others
+    is_out: Array  # it need not be listed, and is here as a part of other sets
     is_proven: Array  # it is known to be fit for the list
 
     @classmethod
-    def blank(cls, numbers: Array, arena: Arena, is_out: bool = False) -> "Standings":
-        shape = len(numbers), len(arena.arms)
-        verdicts = np.where(np.arange(shape[1]) < arena.goals, MET, OPEN).astype(np.uint8)
+    def blank(cls, numbers: Array, sampler: ArmSampler, is_out: bool = False) -> "Standings":
+        shape = len(numbers), len(sampler.arms)
+        verdicts = np.full(shape, PENDING, np.uint8)
+        verdicts[:, : sampler.goals] = MET
         return cls(
             numbers=numbers.astype(np.int64),
             sums=np.zeros((*shape, len(SUMS))),
             lows=np.zeros(shape),
             highs=np.ones(shape),
-            verdicts=np.tile(verdicts, (shape[0], 1)),
-            is_out=np.full(shape[0], is_out),
-            is_proven=np.zeros(shape[0], bool),
+            verdicts=verdicts,
+            is_out=np.full(len(numbers), is_out),
+            is_proven=np.zeros(len(numbers), bool),
         )
 
     @property
@@ -55,14 +65,15 @@ class Standings:
 
     def joined(self, *others: "Standings") -> "Standings":
         """Where several have a set, the first counts."""
-        parts = [each.arrays for each in (self, *others)]
-        whole = Standings(**{name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
-        return whole.only(np.unique(whole.numbers, return_index=True)[1])
+        pieces = [each.arrays for each in (self, *others)]
+        whole = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        _, firsts = np.unique(whole["numbers"], return_index=True)
+        return Standings(**whole).only(firsts)
 
     def rows_of(self, numbers: Array) -> Array:
-        """A set that is not here gets the row of the empty set."""
+        """A set that is not here gets the row of the untreated model."""
         rows = np.searchsorted(self.numbers, numbers).clip(max=len(self.numbers) - 1)
-        return np.where(self.numbers[rows] == numbers, rows, 0)
+        return np.where(self.numbers[rows] == numbers, rows, UNTREATED)
 
     @property
     def runs(self) -> Array:
@@ -70,101 +81,78 @@ class Standings:
 
     @property
     def passes(self) -> Array:
+        """For each set, whether it is known to meet every requirement."""
         return np.asarray((self.verdicts == MET).all(axis=1))
 
     @property
     def fails(self) -> Array:
+        """For each set, whether it is known to break one."""
         return np.asarray((self.verdicts == UNMET).any(axis=1))
 
-    def guesses(self, rows: Any = slice(None), lost_as: float = 0.0) -> Array:
-        """Means, drawn toward the empty set's. They steer the runs, and prove nothing."""
-        first, sums = self.sums[0], self.sums[rows]
-        prior = (first[:, TOTAL] + lost_as * first[:, LOST]) / first[:, RUNS].clip(1)
-        totals = sums[..., TOTAL] + lost_as * sums[..., LOST] + _PRIOR_RUNS * prior
-        return np.asarray(totals / (sums[..., RUNS] - sums[..., SKIPPED] + _PRIOR_RUNS))
-
-    def add(self, rows: Array, arms: Array, sums: Array, arena: Arena, risk: float) -> None:
+    def add(self, rows: Array, arms: Array, sums: Array, sampler: ArmSampler, risk: float) -> None:
         """Count more runs. One that is unresolved or skipped counts against each bound."""
         self.sums[rows, arms] += sums
-        runs, lost, skipped, total, squares = self.sums[rows, arms].T
-        resolved = runs - lost - skipped
+        runs, unresolved, skipped, total, squares = self.sums[rows, arms].T
+        settled = runs - unresolved - skipped
         low = running_low(runs, total, squares, risk)
-        high = 1 - running_low(runs, resolved - total, resolved - 2 * total + squares, risk)
+        # The upper bound on a value x comes from the lower bound on 1 - x.
+        high = 1 - running_low(runs, settled - total, settled - 2 * total + squares, risk)
         self.lows[rows, arms] = np.maximum(self.lows[rows, arms], low)
         self.highs[rows, arms] = np.minimum(self.highs[rows, arms], high)
-        self.judge(arena)
+        self._judge_requirements(sampler)
 
-    def judge(self, arena: Arena) -> None:
-        for k, arm in enumerate(arena.arms):
+    def _judge_requirements(self, sampler: ArmSampler) -> None:
+        for k, arm in enumerate(sampler.arms):
             if arm.expected is None:
                 continue
-            low, high = (arm.zero + arm.unit * each[:, k] for each in (self.lows, self.highs))
+            low = arm.zero + arm.unit * self.lows[:, k]
+            high = arm.zero + arm.unit * self.highs[:, k]
             if arm.is_change:
-                low, high = low - high[0], high - low[0]
-                low[0] = high[0] = 0
-            found = np.select(arm.expected.judged(low, high), [MET, UNMET], OPEN)
-            self.verdicts[:, k] = np.where(self.verdicts[:, k] == OPEN, found, self.verdicts[:, k])
+                low, high = low - high[UNTREATED], high - low[UNTREATED]
+                low[UNTREATED] = high[UNTREATED] = 0  # it does not differ from itself
+            found = np.select(arm.expected.judged(low, high), [MET, UNMET], PENDING)
+            is_pending = self.verdicts[:, k] == PENDING
+            self.verdicts[is_pending, k] = found[is_pending]
 
-    def weakest_arms(self, rows: Array, thresholds: Array, usable: Array, arena: Arena) -> Array:
-        """For each of those sets, the ``usable`` arm that promises to rule it out at least cost."""
-        guesses, runs = self.guesses(rows), self.runs[rows]
-        gaps = guesses - thresholds.clip(max=1)[:, None]
-        for k, arm in enumerate(arena.arms):
-            if arm.expected is not None:
-                origin = -arm.unit * self.guesses(0)[k] if arm.is_change else arm.zero
-                mean = origin + arm.unit * guesses[:, k]
-                gaps[:, k] = (
-                    np.maximum(mean - arm.expected.high, arm.expected.low - mean) / arm.unit
-                )
-        costs = np.array([arm.cost for arm in arena.arms])
-        evidence = gaps * np.sqrt((runs + _PRIOR_RUNS) / np.where(gaps > 0, costs, 1))
-        claims = evidence - _CURIOSITY * np.log((1 + runs) * costs)
-        return np.where(usable, claims, -np.inf).argmax(axis=1)
+    def guesses(self, rows: Any = _ALL, unresolved_as: float = 0.0) -> Array:
+        """Means, drawn toward the untreated model's. They steer the runs, and prove nothing."""
 
-    def undecided_arms(self, rows: Array, arena: Arena) -> Array:
-        """Those of the value, and the requirements that have no verdict."""
-        return np.asarray(
-            (self.verdicts[rows] == OPEN) | (np.arange(len(arena.arms)) < arena.goals)
-        )
+        def totals(sums: Array) -> Array:
+            return sums[..., TOTAL] + unresolved_as * sums[..., UNRESOLVED]
 
+        prior = totals(self.sums[UNTREATED]) / self.runs[UNTREATED].clip(1)
+        sums = self.sums[rows]
+        finished = sums[..., RUNS] - sums[..., SKIPPED]
+        return np.asarray((totals(sums) + _PRIOR_RUNS * prior) / (finished + _PRIOR_RUNS))
 
-class Sieving(NamedTuple):
-    """Some sets, each to be ruled out if its value is above its threshold, within some runs."""
+    def arms_in_question(self, rows: Array, sampler: ArmSampler) -> Array:
+        """For each of those sets: the goal arms, and the requirements that have no verdict."""
+        is_goal = np.arange(len(sampler.arms)) < sampler.goals
+        return np.asarray(is_goal | (self.verdicts[rows] == PENDING))
 
-    numbers: Array
-    sets: Array
-    thresholds: Array
-    empty_set: Standings
-    risk: float
-    share: int  # the runs after which one set has got through
-    budget: int
-    seed: int
+    def weakest_arms(
+        self, rows: Array, thresholds: Array, usable: Array, sampler: ArmSampler
+    ) -> Array:
+        """For each of those sets, the ``usable`` arm that promises to rule it out at least cost.
 
+        One arm is enough to rule a set out, so the others need no runs.
+        """
+        runs = self.runs[rows]
+        excess = self._excess(rows, thresholds, sampler)
+        costs = np.array([arm.cost for arm in sampler.arms])
+        # Like a z-score. Of two arms that could both rule the set out, the cheaper is preferred.
+        evidence = excess * np.sqrt((runs + _PRIOR_RUNS) / np.where(excess > 0, costs, 1))
+        priorities = evidence - _EXPLORATION_WEIGHT * np.log((1 + runs) * costs)
+        return np.where(usable, priorities, -np.inf).argmax(axis=1)
 
-class Sieved(NamedTuple):
-    survivors: Standings
-    guesses: Array  # of every set's value
-    runs: int
-
-
-def sieve(arena: Arena, task: Sieving, halt: Halt) -> Sieved:
-    """Double the runs of each set's weakest arm, until it is ruled out or has had its share."""
-    table = task.empty_set.joined(Standings.blank(task.numbers, arena))
-    rows, spent, goals = table.rows_of(task.numbers), 0, slice(arena.goals)
-    left, is_in = np.arange(len(rows)), np.ones(len(rows), bool)
-    while len(left):
-        own, thresholds = rows[left], task.thresholds[left]
-        arms = table.weakest_arms(own, thresholds, table.undecided_arms(own, arena), arena)
-        runs = table.runs[own, arms].clip(FIRST_RUNS).astype(int)
-        if spent + runs.sum() > task.budget:
-            break
-        request = Request(
-            task.sets[left], arms, runs, derived_seed(task.seed, spent), is_hasty=True
-        )
-        table.add(own, arms, arena.sums(request, halt), arena, task.risk)
-        spent += int(runs.sum())
-        is_in[left] = (table.lows[own, goals].max(axis=1) <= thresholds) & ~table.fails[own]
-        left = left[is_in[left] & (table.runs[own].sum(axis=1) < task.share)]
-    # An arm that was not tried says nothing, and its guess would hide what the others say.
-    guesses = np.where(table.runs[rows, goals] > 0, table.guesses(rows, 1)[:, goals], 0)
-    return Sieved(table.only(rows[is_in]), guesses.max(axis=1), spent)
+    def _excess(self, rows: Array, thresholds: Array, sampler: ArmSampler) -> Array:
+        """By set and arm, how far the guess lies on the side that would rule the set out."""
+        guesses = self.guesses(rows)
+        excess = guesses - thresholds.clip(max=1)[:, None]
+        for k, arm in enumerate(sampler.arms):
+            if arm.expected is None:
+                continue
+            origin = -arm.unit * self.guesses(UNTREATED)[k] if arm.is_change else arm.zero
+            mean = origin + arm.unit * guesses[:, k]
+            excess[:, k] = np.maximum(mean - arm.expected.high, arm.expected.low - mean) / arm.unit
+        return excess
