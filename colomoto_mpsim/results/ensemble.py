@@ -184,7 +184,7 @@ class EnsemblePropensities(StudyResult, OfOneDynamics):
             contents.fates(self.fate_table),
             contents.activity(self.to_dataframe, "Activity of each member"),
         ]
-        opening = self._cohort_opening(self.plot)
+        opening = self._cohort_opening()
         return Contents(self._page(), plots, tables + self._member_hashes(), opening=opening)
 
     def _flat_table(self) -> pd.DataFrame:

@@ -36,7 +36,8 @@ class Claim(NamedTuple):
 
     def of(self, readout: Readout) -> Expected:
         """In the read-out's own unit."""
-        (bottom, top), low, high = readout.span, self.low, self.high
+        bottom, top = readout.span
+        low, high = self.low, self.high
         if self.quantity is Quantity.PART_OF_RANGE:
             low, high = (bottom + part * (top - bottom) for part in (low, high))
         if self.quantity is Quantity.MEAN and (low > top or high < bottom):
@@ -60,6 +61,10 @@ class Expectation:
     model: Any
     texts: Mapping[str, Any]
     in_column: Callable[[str], AbstractContextManager[None]]  # names the cell in any error
+
+    @property
+    def is_change(self) -> bool:
+        return self.claim.quantity is Quantity.CHANGE
 
     @property
     def condition(self) -> Name:
@@ -86,12 +91,16 @@ class Fitting:
     """Fits rows to one network. It tries each distinct start and mutation once."""
 
     def __init__(self, network: Network, init: Any, default: Any, clamp: bool = True) -> None:
-        self._network, self._init, self._default, self._clamp = network, init, default, clamp
+        self._network = network
+        self._init = init
+        self._default = default
+        self._clamp = clamp
         self._conditions: set[Name] = {None}
         self._mutants = {WILD_TYPE}
 
     def question(self, row: Expectation, laws: Iterable[Dynamics]) -> Question:
-        network, known = self._network, self._network.components
+        network = self._network
+        known = network.components
         if row.condition not in self._conditions:
             with row.in_column("start"):
                 options = {"over": self._init, "checks_constants": False}

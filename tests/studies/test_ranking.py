@@ -168,3 +168,25 @@ def test_runs_that_never_end_do_not_pass_for_a_fall():
     pairs = study.synergy("out")[["mutant", "verdict", "unresolved"]]
     assert pairs.to_numpy().tolist() == [["u%0 v%0", "synergy", 0], ["s%1 t%1", "undecided", 1]]
     assert list(study.robustness(readouts="out")["unresolved"]) == [1, 0, 0, 0, 0, 0]
+
+
+@pytest.mark.parametrize("reference", ["hsa", "bliss"])
+@pytest.mark.parametrize("idle", ["A", "c"])
+def test_a_set_must_beat_each_of_its_splits(idle, reference):
+    names = ["a", "b", idle]
+    rules = {name: name for name in names} | {"growth": "a | b"}
+    sets = [names[:1], names[1:2], names[2:], names[:2], names[1:], names[::2], names]
+    mutants = [dict.fromkeys(each, 0) for each in sets]
+    table = mpsim.screen(rules, names, mutants, dynamics=BOTH).synergy("growth", "down", reference)
+    rows = table.drop_duplicates("mutant").set_index("mutant")
+    assert rows.index[rows["verdict"] == "synergy"].tolist() == ["a%0 b%0"]
+    triple = rows.loc[f"a%0 b%0 {idle}%0"]
+    assert (triple["verdict"], triple["excess"], triple["expected"]) == ("no effect", 0, 0)
+    assert {triple["first"], triple["second"]} == {"a%0 b%0", f"{idle}%0"}
+
+
+def test_a_set_that_beats_every_split_is_a_synergy():
+    rules = {"a": "a", "b": "b", "c": "c", "growth": "a | b | c"}
+    mutants = ["a%0", "b%0", "c%0", "a%0 b%0", "a%0 c%0", "b%0 c%0", "a%0 b%0 c%0"]
+    table = mpsim.screen(rules, ["a", "b", "c"], mutants, dynamics=BOTH).synergy("growth")
+    assert set(table.loc[table["verdict"] == "synergy", "mutant"]) == {"a%0 b%0 c%0"}

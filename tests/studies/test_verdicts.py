@@ -206,3 +206,24 @@ def test_which_mutants_stop_cyclin_b_oscillating():
         reachable = model.mutate(mutant).attractors(["CycD"])
         assert (moving[mutant] > 0) == any(each["CycB"] == "*" for each in reachable)
     assert (moving["wild type"], moving["CycD%0"]) == (1, 0)
+
+
+def test_a_change_within_the_tolerance_is_never_the_same_direction():
+    rules, options = {"a": "a", "b": "b", "out": "a | b"}, {"dynamics": BOTH, "seed": 1}
+    tables = [
+        mpsim.screen(
+            rules, {"a": 0.5, "b": 0.07}, ["b%0"], readouts="out", runs=runs, **options
+        ).robustness()
+        for runs in (10_000, 400_000)
+    ]
+    assert (tables[0]["ci_high"] < 0).all()
+    assert [set(table["verdict"]) for table in tables] == [{"undecided"}, {"no effect"}]
+
+
+def test_a_depth_sensitive_effect_with_no_path_is_marked(tmp_path):
+    rules = {"a": "1", "r": "!a | r", "c": "a", "d": "c", "e": "d"}
+    options = {"readouts": ["r", "e"], "dynamics": BOTH, "seed": 1}
+    mpsim.screen(rules, [], ["c%0"], **options).save(tmp_path / "study.json")
+    page = " ".join(repr(mpsim.load_result(tmp_path / "study.json")).split())
+    assert "no path from the mutant to the read-out: c%0 on r." in page
+    assert page.count(", no path") == 1

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from colomoto_mpsim.analyses.screen.effects import MEAN_HOLDS, Effects, has_responders, under
 from colomoto_mpsim.common.wording import counted, percent, shortened
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.pages.outcomes import HALF_MARK
@@ -17,17 +18,14 @@ from colomoto_mpsim.results.stats.verdicts import (
     SAME_DIRECTION,
     UNDECIDED,
 )
-from colomoto_mpsim.results.tables.effects import Effects, under
 from colomoto_mpsim.results.tables.page_columns import (
     HAS_NO_PATH,
     IS_BORDERLINE,
     IS_OWN,
     IS_REVERSED,
-    MEAN_HOLDS,
     MEMBER_CHANGE,
     MEMBERS_DOWN,
     MEMBERS_UP,
-    has_responders,
 )
 
 NAME_WIDTH = 36

@@ -1,5 +1,7 @@
 """Lists of knock-outs and knock-ins, for `screen`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from itertools import combinations, product
 

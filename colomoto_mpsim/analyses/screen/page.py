@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from colomoto_mpsim.analyses.screen import changes
+from colomoto_mpsim.analyses.screen.effects import Effects, effects_of, has_responders
 from colomoto_mpsim.common.wording import counted, shortened
 from colomoto_mpsim.errors import Advice
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
@@ -26,8 +27,6 @@ from colomoto_mpsim.results.stats.verdicts import (
 from colomoto_mpsim.results.tables import choice
 from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.attractors import AttractorRows, count_reached
-from colomoto_mpsim.results.tables.effects import Effects, effects_of
-from colomoto_mpsim.results.tables.page_columns import has_responders
 from colomoto_mpsim.results.tables.rows import Rows
 
 _PAGE_LINES, _FEWEST_CHANGES, _MOST_CHANGES = 56, 6, 30

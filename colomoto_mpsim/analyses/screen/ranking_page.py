@@ -3,8 +3,10 @@
 import pandas as pd
 
 from colomoto_mpsim.analyses.screen import changes
+from colomoto_mpsim.analyses.screen.effects import is_candidate, under
 from colomoto_mpsim.analyses.screen.page import blank
-from colomoto_mpsim.analyses.screen.ranking import SYNERGY, Ranking, reference_words
+from colomoto_mpsim.analyses.screen.ranking import Ranking
+from colomoto_mpsim.analyses.screen.synergy import SYNERGY, reference_words
 from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.errors import Advice
 from colomoto_mpsim.results.data.grid import Grid
@@ -14,8 +16,7 @@ from colomoto_mpsim.results.pages.shortening import as_many_as_fit, with_short_n
 from colomoto_mpsim.results.pages.study import caveats
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, UNDECIDED
-from colomoto_mpsim.results.tables.effects import under
-from colomoto_mpsim.results.tables.page_columns import IS_OWN, WIDE_HIGH, WIDE_LOW, is_candidate
+from colomoto_mpsim.results.tables.page_columns import IS_OWN, WIDE_HIGH, WIDE_LOW
 
 _ROWS, _NAME_WIDTH = 30, 40
 

@@ -1,16 +1,19 @@
 """`Screen`: what every mutant does under every dynamics, in each member and condition."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from colomoto_mpsim.aliases import Phenotypes, Readouts
+from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.analyses.screen import page as screen_page
-from colomoto_mpsim.analyses.screen import ranking, ranking_page
-from colomoto_mpsim.analyses.screen.ranking import Ranking
+from colomoto_mpsim.analyses.screen import ranking_page, report
+from colomoto_mpsim.analyses.screen.effects import effects_of
+from colomoto_mpsim.analyses.screen.tables import PhenotypesOrAttractors, ScreenTables
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt
@@ -29,25 +32,17 @@ from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import NO_EFFECT, TOLERANCE
 from colomoto_mpsim.results.storage import documents, grids, legacy
-from colomoto_mpsim.results.study import ScreenOfMembers
 from colomoto_mpsim.results.tables import choice
-from colomoto_mpsim.results.tables.activity import ReadoutRows
-from colomoto_mpsim.results.tables.attractors import AttractorRows
-from colomoto_mpsim.results.tables.effects import effects_of
-from colomoto_mpsim.results.tables.fates import FateRows
 from colomoto_mpsim.results.tables.page_columns import published
-from colomoto_mpsim.results.tables.phenotypes import PhenotypeRows
-from colomoto_mpsim.results.tables.rows import Measure, Rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PhenotypesOrAttractors = Phenotypes | bool | None
-_TOP = 40
+_TOP = 40  # the mutants in a plot, whose names then still fit on a page
 _RANKINGS_REPORTED = 4  # of more read-outs, a report ranks by none
 
 
-class Screen(ScreenOfMembers):
+class Screen(ScreenTables):
     """What each mutant does, as `screen` found it.
 
     ``result[mutant, dynamics]`` is that cell's `Propensities`. With conditions it is
@@ -83,7 +78,8 @@ class Screen(ScreenOfMembers):
         parts: Mapping[str, Sequence[Any]],
     ) -> None:
         super().__init__(grid, metadata)
-        self._phenotypes, self._parts = phenotypes, parts
+        self._phenotypes = phenotypes
+        self._parts = parts
 
     @property
     def mutants(self) -> list[str]:
@@ -101,7 +97,8 @@ class Screen(ScreenOfMembers):
         return dict(zip(self._grid.dynamics, self._grid.laws, strict=True))
 
     def __getitem__(self, key: tuple[str, ...]) -> Propensities | EnsemblePropensities:
-        grid, used = self._grid, self._used_axes
+        grid = self._grid
+        used = self._used_axes
         pools = isinstance(key, tuple) and grid.is_ensemble and len(key) == len(used) - 1
         given = [axis for axis in used if not (pools and axis is Axis.MEMBER)]
         if not isinstance(key, tuple) or len(key) != len(given):
@@ -116,7 +113,7 @@ class Screen(ScreenOfMembers):
             return EnsemblePropensities(members, self._metadata)
         return Propensities(self._outcome_at(place, names[Axis.VARIANT]))
 
-    def member(self, name: str) -> "Screen":
+    def member(self, name: str) -> Screen:
         """Take the screen of one member of an ensemble.
 
         Parameters
@@ -147,311 +144,6 @@ class Screen(ScreenOfMembers):
         metadata |= {"member": name, "model_hash": next(grid.outcomes()).setting.fingerprint}
         return Screen(grid, phenotypes=self._phenotypes, metadata=metadata, parts=self._parts)
 
-    @cached_property
-    def _attractors(self) -> AttractorRows:
-        return AttractorRows(self._grid)
-
-    def _rows(self, phenotypes: Any, readouts: Any, or_outputs: bool = False) -> Rows:
-        """The rows that a call asks for. ``or_outputs`` takes the outputs for want of others."""
-        asked = choice.asked_for(self._grid, phenotypes, readouts)
-        return asked or choice.rows_of(self._grid, self._phenotypes, or_outputs)
-
-    @explained
-    def to_dataframe(
-        self,
-        phenotypes: PhenotypesOrAttractors = None,
-        *,
-        readouts: Readouts | None = None,
-        confidence: float = CONFIDENCE,
-    ) -> pd.DataFrame:
-        """Tabulate every cell of the screen, without pooling any members.
-
-        Parameters
-        ----------
-        phenotypes/screen
-
-        Returns
-        -------
-        pandas.DataFrame
-            First ``member`` and ``condition`` if there are any, ``mutant`` and ``dynamics``. Then,
-            for a ``readout``, the columns of `activity` and ``unresolved``; or, for a ``phenotype``
-            or an ``attractor``, its ``probability``, ``ci_low``, ``ci_high`` and ``count``. Last
-            come ``runs`` and ``error``, which says why a mutant failed.
-
-            Phenotypes and attractors end with ``"unresolved"``. A mutant lists its own attractors
-            and the wild type's.
-
-        See Also
-        --------
-        Screen.robustness : The changes from the wild type.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
-        >>> table = study.to_dataframe(readouts="growth")
-        >>> table.groupby("mutant")["mean"].max().to_dict()
-        {'a%0': 0.0, 'wild type': 1.0}
-        """
-        return self._each_cell(self._rows(phenotypes, readouts), confidence)
-
-    @explained
-    def activity(
-        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
-    ) -> pd.DataFrame:
-        """Tell how likely each read-out is to end on, in each mutant and dynamics.
-
-        Returns
-        -------
-        pandas.DataFrame
-            ``mutant``, ``dynamics``, ``readout``, the probabilities ``on``, ``oscillating`` and
-            ``off``, the ``mean``, and its bounds ``ci_low`` and ``ci_high``. An ensemble is pooled,
-            and ``members`` counts those that have the mutant.
-
-        See Also
-        --------
-        Propensities.activity : What the columns mean.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
-        >>> study.activity().query("dynamics == 'asynchronous'")["on"].tolist()
-        [1.0, 0.0]
-        """
-        return ReadoutRows.of(self._grid, readouts).figures(confidence, pooled=True)
-
-    @explained
-    def fates(
-        self, readouts: Readouts | None = None, *, confidence: float = CONFIDENCE
-    ) -> pd.DataFrame:
-        """Tell how likely each fate is, in each mutant and dynamics.
-
-        Returns
-        -------
-        pandas.DataFrame
-            ``mutant``, ``dynamics``, ``fate``, ``probability``, ``ci_low`` and ``ci_high``. An
-            ensemble is pooled.
-
-        See Also
-        --------
-        Propensities.fates : How fates are named.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
-        >>> study.fates().query("probability == 1").groupby("mutant")["fate"].first().to_dict()
-        {'a%0': 'none', 'wild type': 'growth'}
-        """
-        return FateRows(Endings.of(self._grid, readouts)).figures(confidence)
-
-    @explained
-    def attractor_table(self, *, levels: bool = False) -> pd.DataFrame:
-        """Spell out the attractors that the other tables name.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``attractor``, with its ``kind`` and a column for each component.
-
-        See Also
-        --------
-        Screen.to_dataframe : Their probabilities.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
-        >>> study.attractor_table().loc["a growth"].to_dict()
-        {'kind': 'fixed point', 'a': 1, 'growth': 1}
-        """
-        return self._attractors.components(levels)
-
-    @explained
-    def robustness(
-        self,
-        phenotypes: PhenotypesOrAttractors = None,
-        *,
-        readouts: Readouts | None = None,
-        confidence: float = CONFIDENCE,
-        tolerance: float = TOLERANCE,
-    ) -> pd.DataFrame:
-        """Judge each mutant's change from the wild type, across the dynamics.
-
-        Parameters
-        ----------
-        phenotypes/screen
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``mutant``, ``readout`` (or ``phenotype``, or ``attractor``) and
-            ``dynamics``, with these columns:
-
-            - ``wild_type``, then the mutant's ``mean`` or ``probability``, and the ``change``;
-            - ``ci_low`` and ``ci_high``, which bound the changes of all the rows together;
-            - ``verdict``: ``"same direction"`` under every dynamics, ``"depth-sensitive"``,
-              ``"no effect"`` if every change is within ``tolerance``, or ``"undecided"`` if the
-              runs are too few to tell; and the ``direction`` of the change;
-            - ``permissive_only``, for what the mutant reaches only beyond depth 1;
-            - for read-outs, the shares ``wild_type_oscillating`` and ``oscillating``;
-            - ``assumes_half``, which marks, with a warning, the verdicts that other time averages
-              of an oscillation could change;
-            - for an ensemble, ``agreement``, the share of members whose change has the pooled
-              sign, and the number of ``members``. ``members_up`` and ``members_down`` count those
-              whose own change is significant and over the tolerance, under some dynamics.
-
-        See Also
-        --------
-        Screen.ranking : One row for each mutant, best first.
-        Screen.plot_effects : The same, as a heat map.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
-        >>> study.robustness(readouts="growth").loc[:0, ["mutant", "change", "verdict"]]
-          mutant  change         verdict
-        0    a%0    -1.0  same direction
-        """
-        return published(effects_of(self._rows(phenotypes, readouts), confidence, tolerance).table)
-
-    @explained
-    def permissive_only(self, *, confidence: float = CONFIDENCE) -> pd.DataFrame:
-        """Find the attractors that each mutant reaches only beyond depth 1.
-
-        No run reached them at depth 1, and significantly more did under a deeper dynamics. These
-        claims hold all together at ``confidence``.
-
-        Returns
-        -------
-        pandas.DataFrame
-            ``mutant``, ``attractor``, and a column of probabilities for each deeper dynamics.
-
-        See Also
-        --------
-        depth_profile : The least depth that reaches each.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
-        >>> study = mpsim.screen(rules, [], ["b%0"], seed=1)
-        >>> study.permissive_only()[["mutant", "attractor"]]
-              mutant attractor
-        0  wild type     a b c
-        """
-        return self._attractors.only_deep(confidence)
-
-    def _measure(self, readout: Any) -> Measure:
-        """One read-out, or one of the screen's phenotypes."""
-        own = self._phenotypes
-        if own is not None and isinstance(readout, str) and readout in own.names:
-            return PhenotypeRows(self._grid, own).only(readout)
-        measure = ReadoutRows.of(self._grid, readout).measure
-        if len(measure.names) > 1:
-            raise MPSimError(f"name one read-out, such as {measure.names[0]!r}")
-        return measure
-
-    @explained
-    def ranking(
-        self,
-        readout: str | Score,
-        goal: str = "down",
-        *,
-        confidence: float = CONFIDENCE,
-        tolerance: float = TOLERANCE,
-    ) -> pd.DataFrame:
-        """Order the mutants, best first at moving a read-out down or up.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each ``mutant``, with these columns:
-
-            - ``worst_change``: the least helpful change from the wild type over the dynamics and
-              conditions, with any unresolved run counted against the mutant;
-            - ``ci_low`` and ``ci_high``, which bound it for all the mutants together;
-            - ``mean_change`` and ``best_change``, less what unresolved runs could explain;
-            - ``verdict``, ``direction`` and ``assumes_half``, as in `robustness`. The verdict is
-              ``"condition-sensitive"`` where only the conditions disagree;
-            - for an ensemble, ``agreement``, ``members``, ``members_up`` and ``members_down``.
-
-        See Also
-        --------
-        Screen.plot_ranking : The same, as a plot.
-        Screen.synergy : What pairs do beyond their single mutants.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> rules = {"a": "a", "b": "b", "growth": "a | b"}
-        >>> study = mpsim.screen(rules, ["a", "b"], ["a%0", "b%0", "a%0 b%0"])
-        >>> study.ranking("growth", "down").loc[:0, ["mutant", "worst_change", "verdict"]]
-            mutant  worst_change         verdict
-        0  a%0 b%0          -1.0  same direction
-        """
-        return published(self._ranking(readout, goal, confidence, tolerance).table)
-
-    def _ranking(self, readout: Any, goal: str, confidence: float, tolerance: float) -> Ranking:
-        return ranking.ranking(self._measure(readout), goal, confidence, tolerance)
-
-    @explained
-    def synergy(
-        self,
-        readout: str | Score,
-        goal: str = "down",
-        reference: str = "hsa",
-        *,
-        confidence: float = CONFIDENCE,
-        tolerance: float = TOLERANCE,
-    ) -> pd.DataFrame:
-        """Tell what each pair does beyond its two single mutants, best first.
-
-        The screen must have the pair and both of its single mutants. A larger set counts as a pair
-        of its parts, and must beat every split into two that the screen has.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each pair, as ``mutant``, and each ``dynamics``, with these columns:
-
-            - ``first`` and ``second``, the single mutants, or the split that is hardest to beat;
-            - the pair's ``mean``, the ``expected`` one, and the ``excess`` of the one over the
-              other;
-            - ``ci_low`` and ``ci_high``, which bound the excess;
-            - ``verdict``: ``"synergy"`` or ``"antagonism"`` where that holds under every dynamics,
-              and else as in `robustness`; with ``direction`` and ``assumes_half``.
-
-        See Also
-        --------
-        double_mutants : Every pair.
-        Screen.plot_synergy : The same, as a plot.
-
-        Examples
-        --------
-        >>> import colomoto_mpsim as mpsim
-        >>> rules = {"a": "a", "b": "b", "growth": "a | b"}
-        >>> study = mpsim.screen(rules, ["a", "b"], ["a%0", "b%0", "a%0 b%0"])
-        >>> study.synergy("growth").loc[:0, ["mutant", "excess", "verdict"]]
-            mutant  excess  verdict
-        0  a%0 b%0    -1.0  synergy
-        """
-        return published(self._synergy(readout, goal, reference, confidence, tolerance))
-
-    def _synergy(
-        self, readout: Any, goal: str, reference: str, confidence: float, tolerance: float
-    ) -> pd.DataFrame:
-        return ranking.synergy(
-            self._measure(readout),
-            self._parts,
-            goal=goal,
-            reference=reference,
-            confidence=confidence,
-            tolerance=tolerance,
-        )
-
     @explained
     @captioned
     def plot(
@@ -461,8 +153,8 @@ class Screen(ScreenOfMembers):
         readouts: Readouts | None = None,
         mutants: Sequence[str] | None = None,
         top: int | None = _TOP,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
+        ax: Axes | None = None,
+    ) -> Axes:
         """Draw stacked bars of phenotypes or fates, or of attractors if those are few.
 
         The rows are the wild type and the mutants that have an effect, largest first.
@@ -482,13 +174,14 @@ class Screen(ScreenOfMembers):
         >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
         >>> ax = study.plot()
         """
-        from colomoto_mpsim.results.plots import effects, style
+        from colomoto_mpsim.analyses.screen import effects_plot
+        from colomoto_mpsim.results.plots import style
 
         judged = self._rows(phenotypes, readouts, or_outputs=True)
         is_open = phenotypes is None and readouts is None and not judged.kind.is_class
         changes = effects_of(judged, CONFIDENCE, TOLERANCE)
         if is_open and choice.has_few_attractors(self._grid):
-            return effects.stacked(self._attractors, changes, self._named(mutants), top, ax)
+            return effects_plot.stacked(self._attractors, changes, self._named(mutants), top, ax)
         notes = []
 
         def narrowed(endings: Endings) -> Endings:
@@ -497,7 +190,9 @@ class Screen(ScreenOfMembers):
                 notes.append(f"fates of {part}")
             return shown
 
-        ax = effects.stacked(judged.as_classes(narrowed), changes, self._named(mutants), top, ax)
+        ax = effects_plot.stacked(
+            judged.as_classes(narrowed), changes, self._named(mutants), top, ax
+        )
         style.add_notes(ax, *notes)
         return ax
 
@@ -512,8 +207,8 @@ class Screen(ScreenOfMembers):
         top: int | None = _TOP,
         confidence: float = CONFIDENCE,
         tolerance: float = TOLERANCE,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
+        ax: Axes | None = None,
+    ) -> Axes:
         """Draw a heat map of the mutants' changes, by default of the outputs.
 
         Frames tell robust effects, depth-sensitive ones and reversals apart.
@@ -533,12 +228,12 @@ class Screen(ScreenOfMembers):
         >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
         >>> ax = study.plot_effects()
         """
-        from colomoto_mpsim.results.plots import effects
+        from colomoto_mpsim.analyses.screen import effects_plot
 
         rows = self._rows(phenotypes, readouts, or_outputs=True)
         table = effects_of(rows, confidence, tolerance)
         every_column = phenotypes not in (None, False) or readouts is not None
-        return effects.heat_map(
+        return effects_plot.heat_map(
             table, self._named(mutants), top, every_column, self._setting.when, ax
         )
 
@@ -552,8 +247,8 @@ class Screen(ScreenOfMembers):
         top: int | None = 25,
         confidence: float = CONFIDENCE,
         tolerance: float = TOLERANCE,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
+        ax: Axes | None = None,
+    ) -> Axes:
         """Draw the best mutants at moving a read-out.
 
         Parameters
@@ -570,10 +265,10 @@ class Screen(ScreenOfMembers):
         >>> study = mpsim.screen({"a": "a", "growth": "a"}, ["a"], ["a%0"])
         >>> ax = study.plot_ranking("growth", "down")
         """
-        from colomoto_mpsim.analyses.screen import plot
+        from colomoto_mpsim.analyses.screen import ranking_plot
 
         found = self._ranking(readout, goal, confidence, tolerance)
-        return plot.ranked(found, self._setting.when, top, ax)
+        return ranking_plot.ranked(found, self._setting.when, top, ax)
 
     @explained
     @captioned
@@ -586,8 +281,8 @@ class Screen(ScreenOfMembers):
         top: int | None = 25,
         confidence: float = CONFIDENCE,
         tolerance: float = TOLERANCE,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
+        ax: Axes | None = None,
+    ) -> Axes:
         """Draw the best pairs, with their excess under each dynamics.
 
         Parameters
@@ -606,11 +301,11 @@ class Screen(ScreenOfMembers):
         >>> study = mpsim.screen(rules, ["a", "b"], ["a%0", "b%0", "a%0 b%0"])
         >>> ax = study.plot_synergy("growth")
         """
-        from colomoto_mpsim.analyses.screen import plot
+        from colomoto_mpsim.analyses.screen import ranking_plot
 
         table = self._synergy(readout, goal, reference, confidence, tolerance)
         name = self._measure(readout).names[0]
-        return plot.excesses(table, name, self._setting.when, reference, top, ax)
+        return ranking_plot.excesses(table, name, self._setting.when, reference, top, ax)
 
     def _page(self, confidence: float = CONFIDENCE, tolerance: float = TOLERANCE) -> Page:
         return screen_page.page_of(self._grid, self._phenotypes, self.seed, confidence, tolerance)
@@ -631,16 +326,16 @@ class Screen(ScreenOfMembers):
         plots = [Part("Outcomes", self.plot), Part("Effects", partial(self.plot_effects, **limits))]
         names = list(self._phenotypes.names) if self._phenotypes else self.readouts
         tables = [
-            contents.ranking(partial(self.ranking, name, **limits), name, "down")
+            report.ranking(partial(self.ranking, name, **limits), name, "down")
             for name in (names if len(names) <= _RANKINGS_REPORTED else ())
         ]
         tables += [
-            contents.effects(effects_first),
+            report.effects(effects_first),
             contents.activity(partial(self.activity, confidence=confidence)),
             contents.fates(partial(self.fates, confidence=confidence)),
             *self._member_hashes(),
         ]
-        opening = self._cohort_opening(partial(self.plot_members, kind="heatmap"), **limits)
+        opening = self._responses_opening(confidence, tolerance)
         return Contents(self._page(**limits), plots, tables, list(limits.items()), opening)
 
     def _answer(
@@ -653,22 +348,21 @@ class Screen(ScreenOfMembers):
         **drawn: Any,
     ) -> View:
         """The ranking on a read-out; or with a ``reference``, the pairs' excess on it."""
-        grid, name = self._grid, self._measure(readout).names[0]
+        grid = self._grid
+        name = self._measure(readout).names[0]
         drawn |= {"confidence": confidence, "tolerance": tolerance}
         if reference is None:
             ranked = self._ranking(readout, goal, confidence, tolerance)
             page = ranking_page.of_ranking(grid, self.seed, ranked, tolerance)
-            table, plot = (
-                published(ranked.table),
-                partial(self.plot_ranking, readout, goal, **drawn),
-            )
-            answer = contents.ranking(lambda: table, name, goal)
+            table = published(ranked.table)
+            plot = partial(self.plot_ranking, readout, goal, **drawn)
+            answer = report.ranking(lambda: table, name, goal)
         else:
             pairs = self._synergy(readout, goal, reference, confidence, tolerance)
             page = ranking_page.of_synergy(grid, self.seed, pairs, name, goal, reference, tolerance)
             table = published(pairs)
             plot = partial(self.plot_synergy, readout, goal, reference, **drawn)
-            answer = contents.synergy(lambda: table, name, goal)
+            answer = report.synergy(lambda: table, name, goal)
 
         def reported() -> Contents:
             whole = self._contents(confidence, tolerance)
@@ -718,9 +412,10 @@ class Screen(ScreenOfMembers):
         }
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Screen":
+    def _from_content(cls, document: documents.Document) -> Screen:
         decode = legacy.decode_plain if legacy.holds_a_plain_screen(document) else grids.decode_grid
-        grid, metadata = decode(document), document["metadata"]
+        grid = decode(document)
+        metadata = document["metadata"]
         return cls(
             replace(grid, influences=grids.decode_influences(document)),
             phenotypes=documents.decode_phenotypes(document["phenotypes"], grid.first.components),

@@ -1,40 +1,32 @@
 """A model against a table of experiments."""
 
+from __future__ import annotations
+
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from itertools import islice
 from statistics import NormalDist
 from typing import Any
 
 import pandas as pd
 
 from colomoto_mpsim.aliases import DynamicsList, Expectations, Init, Source, Time
-from colomoto_mpsim.analyses.validate import checking
+from colomoto_mpsim.analyses.validate import fitting, looks
 from colomoto_mpsim.analyses.validate.result import Validation, warn_of_open_rows
 from colomoto_mpsim.common.checks import DefaultNumber, fraction
 from colomoto_mpsim.common.docstrings import explained
-from colomoto_mpsim.common.progress import Progress, progress_bar
+from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.data.grid import Name
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
-from colomoto_mpsim.studies.design import Design, init_of_member
-from colomoto_mpsim.studies.ensemble import Ensemble, each_member, source_of
-from colomoto_mpsim.studies.expectations import Expectation, Fitting, Question
+from colomoto_mpsim.studies.design import Design
+from colomoto_mpsim.studies.ensemble import Ensemble, source_of
 from colomoto_mpsim.studies.experiment_tables import CUTOFF, read_expectations
 from colomoto_mpsim.studies.sampling import Sampling
 
 MOST_RUNS: int = DefaultNumber(100_000)
-_CHECKS_AT_ONCE, _MEMBERS_AT_ONCE = 20_000, 256  # members are read in lots, and then let go
-
-_Answers = list[Question | MPSimError]
-"""What each row asks of one member, or why that cannot answer it."""
 
 
 @explained
@@ -141,79 +133,25 @@ def validate(
     base = Design(
         source=source, init=init, default=default, dynamics=laws, sampling=sampling, clamp=clamp
     )
-    setting, checks = base.first_setting, len(base.members) * len(laws)
-    _refuse_unanswerable(base, rows)
-    most = sampling.runs or _runs_for(sampling, corrected(confidence, checks * len(rows)))
-    intervals = checks * checking.intervals_of(rows, len(checking.looks_up_to(most)))
-    base.sampling = replace(base.sampling, runs=most, precision=None)
+    setting = base.first_setting
+    fitting.refuse_unanswerable(base, rows)
+
+    checks_a_row = len(base.members) * len(laws)
+    most_runs = sampling.runs or _runs_for(sampling, confidence, checks_a_row * len(rows))
+    level = corrected(confidence, checks_a_row * looks.possible_intervals(rows, most_runs))
+    base.sampling = replace(base.sampling, runs=most_runs, precision=None)
     with progress_bar(progress, None, "simulation") as bar:
-        figures = pd.concat(_figures(base, rows, corrected(confidence, intervals), bar))
+        figures = pd.concat(fitting.check_members(base, rows, level, bar))
+
     table = pd.DataFrame([{**row.texts, "weight": row.weight} for row in rows])
     metadata = base.metadata | limits | {"confidence": confidence, "precision": precision}
-    del metadata["mutations"]
+    del metadata["mutations"]  # each row has its own
     result = Validation(table, figures, setting, metadata)
     warn_of_open_rows(result)
     return result
 
 
-def _runs_for(sampling: Sampling, level: float) -> int:
-    """Those that make the widest interval about as narrow as the precision."""
-    return math.ceil((NormalDist().inv_cdf((1 - level) / 2) / (sampling.precision or 1)) ** 2)
-
-
-def _answers(
-    base: Design, name: Name, network: Network | MPSimError, rows: Sequence[Expectation]
-) -> _Answers:
-    if isinstance(network, MPSimError):
-        return [network] * len(rows)
-    answers: _Answers = []
-    try:
-        init = init_of_member(base.init, name)
-        read_start(network, init, base.default, checks_constants=False)
-        base.sampling.check_laws(network, base.dynamics.values())
-    except MPSimError as error:
-        return [error] * len(rows)
-    fitting = Fitting(network, init, base.default, base.clamp)
-    for row in rows:
-        try:
-            answers.append(fitting.question(row, base.dynamics.values()))
-        except MPSimError as error:
-            answers.append(error)
-    return answers
-
-
-def _refuse_unanswerable(base: Design, rows: Sequence[Expectation]) -> None:
-    """Raise the error of the first row that no member can answer."""
-    errors: dict[int, MPSimError] = {}
-    for name, network in each_member(base.source):
-        answers = zip(rows, _answers(base, name, network, rows), strict=True)
-        failed = [(row, error) for row, error in answers if isinstance(error, MPSimError)]
-        if not (rows := [row for row, _ in failed]):
-            return
-        if name == base.first.name:
-            errors = {row.number: error for row, error in failed}
-    raise errors[rows[0].number]
-
-
-def _figures(
-    base: Design, rows: Sequence[Expectation], level: float, bar: Progress
-) -> Iterator[pd.DataFrame]:
-    """Members of which rows ask the same are checked together, in a study for each time."""
-    members, checks = each_member(base.source), len(rows) * len(base.dynamics)
-    while lot := dict(islice(members, min(_CHECKS_AT_ONCE // checks + 1, _MEMBERS_AT_ONCE))):
-        groups: dict[tuple[tuple[int, Question], ...], dict[Name, Any]] = defaultdict(dict)
-        for name, network in lot.items():
-            by_time, failed = defaultdict(list), []
-            for k, answer in enumerate(_answers(base, name, network, rows)):
-                if isinstance(answer, MPSimError):
-                    failed += [(name, rows[k].number, law, str(answer)) for law in base.dynamics]
-                else:
-                    by_time[answer.window].append((k, answer))
-            if failed:
-                yield pd.DataFrame(failed, columns=["member", "row", "dynamics", "error"])
-            for asked in by_time.values():
-                groups[tuple(asked)][name] = network
-        for questions, networks in groups.items():
-            source = networks[None] if None in networks else Ensemble(networks)
-            own = [(rows[k], question) for k, question in questions]
-            yield checking.check(replace(base, source=source), own, level, bar)
+def _runs_for(sampling: Sampling, confidence: float, checks: int) -> int:
+    """The runs that make the widest interval, that of a mean of ½, about ``precision`` wide."""
+    tail = (1 - corrected(confidence, checks)) / 2
+    return math.ceil((NormalDist().inv_cdf(tail) / (sampling.precision or 1)) ** 2)

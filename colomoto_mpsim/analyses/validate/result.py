@@ -1,5 +1,7 @@
 """`Validation`: a verdict on each row of a table of experiments."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -8,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.analyses.validate import page as validation_page
-from colomoto_mpsim.analyses.validate.table import Checks
+from colomoto_mpsim.analyses.validate.table import DYNAMICS, MEMBER, CheckTable
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.wording import counted, first_few
@@ -25,7 +27,8 @@ from colomoto_mpsim.results.storage import documents
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FEW_MEMBERS, _WARNED = 6, 5
+_FEW_MEMBERS = 6  # a plot of more would have too many lines, so it shows their scores
+_ROWS_IN_A_WARNING = 5
 
 
 class Validation(PagedResult, TextResult):
@@ -52,9 +55,11 @@ class Validation(PagedResult, TextResult):
         setting: Setting,
         metadata: Mapping[str, Any],
     ) -> None:
-        members, laws = metadata.get("members", [None]), [name for name, _ in metadata["dynamics"]]
-        self._checks = Checks.of(rows, members, laws, figures)
-        self._first, self._metadata = setting, metadata
+        members = metadata.get("members", [None])
+        dynamics = [name for name, _ in metadata["dynamics"]]
+        self._checks = CheckTable.of(rows, members, dynamics, figures)
+        self._first = setting
+        self._metadata = metadata
 
     @property
     def _setting(self) -> Setting:
@@ -78,8 +83,9 @@ class Validation(PagedResult, TextResult):
     @property
     def failures(self) -> dict[str, str]:
         """The rows that could not be answered, as ``ROW in MEMBER``, with the reason."""
-        checks, titles = self._checks, self._checks.titles
-        errors = checks.of_each("error").max(axis=2)
+        checks = self._checks
+        titles = checks.titles
+        errors = checks.of_each("error").max(DYNAMICS)  # any text is greater than none
         return {
             " in ".join(filter(None, [titles[row], checks.members[member]])): errors[row, member]
             for row, member in np.argwhere(errors != "").tolist()
@@ -116,7 +122,7 @@ class Validation(PagedResult, TextResult):
         >>> checked.to_dataframe()["verdict"].tolist()
         ['fail', 'fail', 'fail', 'fail']
         """
-        return self._checks.table()
+        return self._checks.every_check()
 
     def summary(self) -> pd.DataFrame:
         """Count the verdicts of each member, under each dynamics.
@@ -168,7 +174,7 @@ class Validation(PagedResult, TextResult):
 
     @explained
     @captioned
-    def plot(self, *, top: int | None = 30, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, top: int | None = 30, ax: Axes | None = None) -> Axes:
         """Draw what came against what was expected, failures first.
 
         Of more than six members, it draws each one's score.
@@ -237,8 +243,9 @@ class Validation(PagedResult, TextResult):
         }
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Validation":
-        metadata, rows = document["metadata"], documents.decode_table(document["rows"])
+    def _from_content(cls, document: documents.Document) -> Validation:
+        metadata = document["metadata"]
+        rows = documents.decode_table(document["rows"])
         axes = range(len(rows)), metadata.get("members", [None]), dict(metadata["dynamics"])
         keys = pd.MultiIndex.from_product(axes, names=["row", "member", "dynamics"])
         figures = documents.decode_table(document["figures"]).set_index(keys).reset_index()
@@ -253,9 +260,9 @@ def warn_of_open_rows(result: Validation) -> None:
         title, reason = next(iter(failures.items()))
         count = counted(len(failures), "row")
         warn(f"{count} cannot be answered, which failures lists. The first is {title}: {reason}")
-    is_open = (checks.of_each("verdict") == UNDECIDED) & (checks.of_each("error") == "")
-    if len(rows := np.flatnonzero(is_open.any(axis=(1, 2)))):
-        names = first_few(np.array(checks.titles, object)[rows].tolist(), _WARNED)
+    is_open = checks.is_open
+    if len(rows := np.flatnonzero(is_open.any((MEMBER, DYNAMICS)))):
+        names = first_few(np.array(checks.titles, object)[rows].tolist(), _ROWS_IN_A_WARNING)
         is_lost = checks.of_each(UNRESOLVED)[is_open].all()
         remedy = f"They have {UNRESOLVED} runs" if is_lost else "More runs may decide them"
         warn(

@@ -1,4 +1,4 @@
-"""The tables of a validation. A *check* is one expectation, in one member, under one dynamics."""
+"""The tables of a validation: every check, the counts of verdicts, and the rows that differ."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,11 +9,18 @@ import pandas as pd
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import Name
-from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, FAIL, PASS, UNDECIDED
+from colomoto_mpsim.results.stats.axes import Array
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, FAIL, PASS, UNDECIDED, Flags
 
-MENDED, BROKEN, BY_MEMBER, BY_DYNAMICS = "mended", "broken", "by member", "by dynamics"
+# How a row's verdicts may differ. Of two members, the first is the old version.
+BROKEN = "broken"
+MENDED = "mended"
+BY_MEMBER = "by member"
+BY_DYNAMICS = "by dynamics"
+_DIFFERENCES = (BROKEN, MENDED, BY_MEMBER, BY_DYNAMICS)
+
 BOUNDS = ["expected_low", "expected_high"]
-FIGURES = {
+_FIGURES = {
     **dict.fromkeys(["mean", "ci_low", "ci_high"], np.nan),
     "verdict": UNDECIDED,
     ASSUMES_HALF: False,
@@ -24,12 +31,15 @@ FIGURES = {
 }
 """The columns of a check, each with what it holds if the member could not answer."""
 
-EXPERIMENT = ["start", "mutation", "versus", "time", "readout", "expected"]
-_LISTED = 8
+_EXPERIMENT = ["start", "mutation", "versus", "time", "readout", "expected"]
+_MEMBERS_LISTED = 8  # in one cell of the table of differences
+
+# The axes of `CheckTable.of_each`.
+ROW, MEMBER, DYNAMICS = range(3)
 
 
-class Checks(NamedTuple):
-    """``rows`` are the table's own. ``figures`` has each check: by row, member and dynamics."""
+class CheckTable(NamedTuple):
+    """``rows`` are the user's own. ``figures`` has each check: by row, member and dynamics."""
 
     rows: pd.DataFrame
     members: Sequence[Name]
@@ -43,17 +53,15 @@ class Checks(NamedTuple):
         members: Sequence[Name],
         dynamics: Sequence[str],
         found: pd.DataFrame,
-    ) -> "Checks":
+    ) -> "CheckTable":
         """From figures in any order, each with its ``row``, ``member`` and ``dynamics``."""
-        member, law = ({name: k for k, name in enumerate(each)} for each in (members, dynamics))
-        places = [member[None if pd.isna(name) else name] for name in found["member"]]
-        order = np.lexsort([found["dynamics"].map(law), places, found["row"]])
-        found = found.iloc[order].reindex(columns=list(FIGURES)).astype(object)
-        columns: dict[str, np.ndarray] = {
-            title: np.array(found[title].where(found[title].notna(), empty).tolist(), _type(empty))
-            for title, empty in FIGURES.items()
-        }
-        return cls(rows, members, dynamics, pd.DataFrame(columns))
+        member_at = {name: position for position, name in enumerate(members)}
+        by_member = [member_at[None if pd.isna(name) else name] for name in found["member"]]
+        by_dynamics = pd.Index(dynamics).get_indexer(found["dynamics"])
+        found = found.iloc[np.lexsort([by_dynamics, by_member, found["row"]])]
+        found = found.reindex(columns=list(_FIGURES))
+        figures = {title: _filled(found[title], _FIGURES[title]) for title in found}
+        return cls(rows, members, dynamics, pd.DataFrame(figures))
 
     @property
     def is_ensemble(self) -> bool:
@@ -63,97 +71,130 @@ class Checks(NamedTuple):
     def shape(self) -> tuple[int, int, int]:
         return len(self.rows), len(self.members), len(self.dynamics)
 
-    def of_each(self, title: str) -> np.ndarray:
+    def of_each(self, title: str) -> Array:
         """One figure, by row, member and dynamics."""
         return self.figures[title].to_numpy().reshape(self.shape)
 
     @property
+    def passes(self) -> Flags:
+        return np.asarray(self.of_each("verdict") == PASS)
+
+    @property
+    def fails(self) -> Flags:
+        return np.asarray(self.of_each("verdict") == FAIL)
+
+    @property
+    def is_open(self) -> Flags:
+        """The checks that were simulated, and are undecided."""
+        return np.asarray((self.of_each("verdict") == UNDECIDED) & (self.of_each("error") == ""))
+
+    @property
     def experiments(self) -> pd.DataFrame:
         """The rows' names, and the cells that say what each is of. Empty columns are left out."""
-        used = [title for title in EXPERIMENT if self.rows[title].ne("").any()]
+        used = [title for title in _EXPERIMENT if self.rows[title].ne("").any()]
         return self.rows[["name", *used]]
 
     @property
     def titles(self) -> list[str]:
         """The rows' names, with the number where one is not unique."""
         names = self.rows["name"]
-        repeats = zip(names, names.duplicated(keep=False), strict=True)
+        is_shared = names.duplicated(keep=False).tolist()
         return [
-            f"{name} (row {k})" if twice else name for k, (name, twice) in enumerate(repeats, 1)
+            f"{name} (row {position + 1})" if is_shared[position] else name
+            for position, name in enumerate(names)
         ]
 
-    def _keys(self, members: np.ndarray, laws: np.ndarray) -> dict[str, np.ndarray]:
+    def _key_columns(self, members: Array, dynamics: Array) -> dict[str, Array]:
+        """The names of the members and the dynamics at those positions."""
         keys = {"member": np.array(self.members, object)[members]} if self.is_ensemble else {}
-        return keys | {"dynamics": np.array(self.dynamics, object)[laws]}
+        return keys | {"dynamics": np.array(self.dynamics, object)[dynamics]}
 
-    def table(self) -> pd.DataFrame:
-        rows, members, laws = np.indices(self.shape).reshape(3, -1)
+    def every_check(self) -> pd.DataFrame:
+        rows, members, dynamics = np.indices(self.shape).reshape(3, -1)
         unused = [title for title in (UNRESOLVED, "error") if not self.figures[title].any()]
-        further = self.rows.drop(columns=["name", *EXPERIMENT])
-        taken = {"member", "dynamics", *FIGURES}
+        further = self.rows.drop(columns=["name", *_EXPERIMENT])
+        clashes = {title: f"{title} (table)" for title in ("member", "dynamics", *_FIGURES)}
         parts = [
             self.experiments.iloc[rows],
-            pd.DataFrame(self._keys(members, laws)),
+            pd.DataFrame(self._key_columns(members, dynamics)),
             self.figures.drop(columns=[*unused, *BOUNDS]),
-            further.rename(columns=lambda t: f"{t} (table)" if t in taken else t).iloc[rows],
+            further.rename(columns=clashes).iloc[rows],
         ]
         return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
 
     def summary(self) -> pd.DataFrame:
-        verdicts, weights = self.of_each("verdict"), self.rows["weight"].to_numpy()
-        passes = verdicts == PASS
+        passes = self.passes
+        weights = self.rows["weight"].to_numpy()
         columns = {
-            "passed": passes.sum(axis=0),
-            "failed": (verdicts == FAIL).sum(axis=0),
-            "undecided": (verdicts == UNDECIDED).sum(axis=0),
+            "passed": passes.sum(ROW),
+            "failed": self.fails.sum(ROW),
+            "undecided": (self.of_each("verdict") == UNDECIDED).sum(ROW),
             "score": np.tensordot(weights, passes, 1) / (weights.sum() or np.nan),
-            ASSUMES_HALF: (passes & self.of_each(ASSUMES_HALF)).sum(axis=0),
+            ASSUMES_HALF: (passes & self.of_each(ASSUMES_HALF)).sum(ROW),
         }
-        keys = self._keys(*np.indices(self.shape[1:]).reshape(2, -1))
+        members, dynamics = np.indices(self.shape[MEMBER:]).reshape(2, -1)
+        keys = self._key_columns(members, dynamics)
         return pd.DataFrame(keys | {title: each.ravel() for title, each in columns.items()})
 
-    def kinds_of_difference(self) -> np.ndarray:
-        """For each row, how its verdicts differ, if they do. Two members are an old and a new."""
-        passes, fails = (self.of_each("verdict") == verdict for verdict in (PASS, FAIL))
-        is_two = len(self.members) == 2
-        mends = (fails[:, 0] & passes[:, -1]).any(axis=1) & is_two
-        breaks = (passes[:, 0] & fails[:, -1]).any(axis=1) & is_two
-        by_member = (passes.any(axis=1) & fails.any(axis=1)).any(axis=1)
-        differs = passes.any(axis=(1, 2)) & fails.any(axis=(1, 2))
-        cases = [breaks & ~mends, mends & ~breaks, by_member, differs]
-        return np.select(cases, [BROKEN, MENDED, BY_MEMBER, BY_DYNAMICS], "")
+    def kinds_of_difference(self) -> Array:
+        """For each row, how its verdicts differ; or ``""`` if they do not."""
+        passes = self.passes
+        fails = self.fails
+        has_versions = len(self.members) == 2
+        is_mended = has_versions & (fails[:, 0] & passes[:, -1]).any(axis=-1)
+        is_broken = has_versions & (passes[:, 0] & fails[:, -1]).any(axis=-1)
+        cases = {
+            BROKEN: is_broken & ~is_mended,
+            MENDED: is_mended & ~is_broken,
+            BY_MEMBER: (passes.any(MEMBER) & fails.any(MEMBER)).any(axis=-1),
+            BY_DYNAMICS: passes.any((MEMBER, DYNAMICS)) & fails.any((MEMBER, DYNAMICS)),
+        }
+        return np.select(list(cases.values()), list(cases), "")
 
     def differences(self) -> pd.DataFrame:
-        kinds, verdicts = self.kinds_of_difference(), self.of_each("verdict")
-        order = (BROKEN, MENDED, BY_MEMBER, BY_DYNAMICS)
-        rows = np.concatenate([np.flatnonzero(kinds == kind) for kind in order])
-        where = {
-            title: [self._where(verdicts[row] == verdict) for row in rows]
-            for title, verdict in (("passes", PASS), ("fails", FAIL))
-        }
+        kinds = self.kinds_of_difference()
+        rows = np.concatenate([np.flatnonzero(kinds == kind) for kind in _DIFFERENCES])
         table = self.experiments.iloc[rows].reset_index(drop=True)
-        return table.assign(difference=kinds[rows].astype(object), **where)
+        return table.assign(
+            difference=kinds[rows].astype(object),
+            passes=[self._where(flags) for flags in self.passes[rows]],
+            fails=[self._where(flags) for flags in self.fails[rows]],
+        )
 
-    def _where(self, flags: np.ndarray) -> str:
-        """Some members and dynamics, in words."""
+    def _where(self, flags: Flags) -> str:
+        """The members and dynamics for which one row's flags hold, in words."""
         places = []
         for member, own in zip(self.members, flags, strict=True):
-            laws = ", ".join(np.array(self.dynamics)[own])
-            if own.any():
-                places.append(laws if member is None else member + f" ({laws})" * (not own.all()))
-        return first_few(places, _LISTED, separator="; ")
+            if not own.any():
+                continue
+            dynamics = ", ".join(np.array(self.dynamics)[own])
+            if member is None:
+                places.append(dynamics)
+            else:
+                places.append(member if own.all() else f"{member} ({dynamics})")
+        return first_few(places, _MEMBERS_LISTED, separator="; ")
 
     def worst_first(self) -> list[tuple[int, int]]:
-        """Each row and member: what a version broke, other failures, the undecided, the passes."""
-        verdicts = self.of_each("verdict")
-        fails, is_open = (verdicts == FAIL).sum(axis=2), (verdicts == UNDECIDED).any(axis=2)
-        rows, members = np.indices(fails.shape)
-        is_broken = (self.kinds_of_difference() == BROKEN)[rows] & (members > 0)
-        is_old = (members == 0) & (len(self.members) == 2)
-        keys = members, rows, ~is_open, -fails, is_old & (fails > 0), fails == 0, ~is_broken
-        order = np.lexsort([key.ravel() for key in keys])
+        """The positions of each row and member, in the order in which a reader needs them."""
+        failures = self.fails.sum(DYNAMICS)
+        rows, members = np.indices(failures.shape)
+        is_old_version = (members == 0) & (len(self.members) == 2)
+        is_broken = (self.kinds_of_difference() == BROKEN)[rows] & ~is_old_version
+        is_undecided = (self.of_each("verdict") == UNDECIDED).any(DYNAMICS)
+        keys = [
+            ~is_broken,  # first, what the new version broke
+            failures == 0,  # then the other failures
+            is_old_version & (failures > 0),  # the new version's before the old one's
+            -failures,  # and those under more dynamics before those under fewer
+            ~is_undecided,
+            rows,
+            members,
+        ]
+        order = np.lexsort([key.ravel() for key in reversed(keys)])
         return list(zip(rows.ravel()[order].tolist(), members.ravel()[order].tolist(), strict=True))
 
 
-def _type(empty: object) -> type:
-    return object if isinstance(empty, str) else type(empty)
+def _filled(column: pd.Series, empty: object) -> Array:
+    """A column with ``empty`` in its gaps, and of that value's type."""
+    values = column.astype(object).where(column.notna(), empty).tolist()
+    return np.array(values, object if isinstance(empty, str) else type(empty))

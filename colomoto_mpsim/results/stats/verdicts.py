@@ -1,4 +1,10 @@
-"""What a sample may claim of an effect, and of depth. ``docs/mutations.md`` has the rules."""
+"""What a sample may claim: of an effect, of an expectation, and of depth.
+
+``docs/mutations.md`` has the rules for effects, in these words. A change is *significant* if its
+interval excludes 0, and *small* if that lies within the tolerance. A baseline leaves *room* for a
+change if it is further than the tolerance from that end of its range. ``docs/validation.md`` has
+the rule for expectations.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,13 +23,24 @@ UNDECIDED = "undecided"
 TOLERANCE = 0.05
 GOALS = ("down", "up")
 ASSUMES_HALF = "assumes_half"
-PASS, FAIL = "pass", "fail"
+PASS = "pass"
+FAIL = "fail"
 SLACK = 0.01
 """Many true means lie exactly on a bound. So within this much of one, either verdict is right."""
 
 Flags = NDArray[np.bool_]
 _NARROW = 3 * SLACK
 _NOISE = 1e-12  # of floats, in a sum of weights
+
+
+class _OneWay(NamedTuple):
+    """An effect as seen along one direction, up or down, so that a change that way is positive."""
+
+    low: Floats
+    mean: Floats
+    high: Floats
+    least_room: Floats  # the bounds of the baseline's distance from the end that lies that way
+    most_room: Floats
 
 
 class Effect(NamedTuple):
@@ -33,37 +50,49 @@ class Effect(NamedTuple):
     change: Estimate
     span: Span
 
+    def _both_ways(self) -> tuple[_OneWay, _OneWay]:
+        baseline, change, span = self
+        up = _OneWay(
+            low=change.low,
+            mean=change.mean,
+            high=change.high,
+            least_room=span.top - baseline.high,
+            most_room=span.top - baseline.low,
+        )
+        down = _OneWay(
+            low=-change.high,
+            mean=-change.mean,
+            high=-change.low,
+            least_room=baseline.low - span.bottom,
+            most_room=baseline.high - span.bottom,
+        )
+        return up, down
+
+    def is_small(self, tolerance: float) -> Flags:
+        return (self.change.low >= -tolerance) & (self.change.high <= tolerance)
+
     def verdicts(self, tolerance: float, over: tuple[Axis, ...] = (Axis.VARIANT,)) -> Columns:
         """The ``verdict`` and the ``direction`` that hold along those axes."""
         tolerance = fraction(tolerance, "tolerance")
-        (bottom, top), baseline = self.span, self.baseline
-        low, high = self.change.low, self.change.high
-
-        def somewhere(flags: Flags) -> Flags:
-            return np.asarray(flags.any(over, keepdims=True))
-
-        def everywhere(flags: Flags) -> Flags:
-            return ~somewhere(~flags)
-
-        is_small = (low >= -tolerance) & (high <= tolerance)
-        is_same = is_sensitive = np.zeros_like(somewhere(is_small))
-        # Up, then down: the bounds of the change that way, and of the room that there is for it.
-        for least, most, least_room, most_room in (
-            (low, high, top - baseline.high, top - baseline.low),
-            (-high, -low, baseline.low - bottom, baseline.high - bottom),
-        ):
-            moves, reverses = least > 0, most < 0
-            is_cramped = is_small & ~reverses & (most_room <= tolerance)
-            stays = ~moves & (most <= tolerance) & (least_room > tolerance)
-            is_large = somewhere(least > tolerance)
-            is_same = is_same | (is_large & everywhere(moves | is_cramped))
-            is_sensitive = is_sensitive | (is_large & somewhere(reverses | stays))
+        is_small = self.is_small(tolerance)
+        has_no_effect = _everywhere(is_small, over)
+        is_same = np.zeros_like(has_no_effect)
+        is_sensitive = np.zeros_like(has_no_effect)
+        for way in self._both_ways():
+            is_large = _somewhere(way.low > tolerance, over)
+            moves = way.low > 0
+            reverses = way.high < 0
+            lacks_room = is_small & ~reverses & (way.most_room <= tolerance)
+            stays = ~moves & (way.high <= tolerance) & (way.least_room > tolerance)
+            is_same |= is_large & _everywhere(moves | lacks_room, over)
+            is_sensitive |= is_large & _somewhere(reverses | stays, over)
         verdict = np.select(
-            [everywhere(is_small), is_same, is_sensitive],
+            [has_no_effect, is_same, is_sensitive],
             [NO_EFFECT, SAME_DIRECTION, DEPTH_SENSITIVE],
             UNDECIDED,
         )
-        rises, falls = somewhere(low > 0), somewhere(high < 0)
+        rises = _somewhere(self.change.low > 0, over)
+        falls = _somewhere(self.change.high < 0, over)
         direction = np.select([rises & falls, rises, falls], ["mixed", "up", "down"], "none")
         return {"verdict": verdict.astype(object), "direction": direction.astype(object)}
 
@@ -78,19 +107,23 @@ class Effect(NamedTuple):
         That is `SAME_DIRECTION` if the slight change is significant and else `DEPTH_SENSITIVE`.
         Both are true of it, and another seed may give the other.
         """
-        (bottom, top), baseline, change = self.span, self.baseline, self.change
-        ways = []
-        for least, mean, most, room in (
-            (change.low, change.mean, change.high, top - baseline.high),
-            (-change.high, -change.mean, -change.low, baseline.low - bottom),
-        ):
-            is_slight = (abs(mean) > _NOISE) & (abs(mean) <= tolerance) & (room > tolerance)
-            ways.append(
-                (least > tolerance).any(Axis.VARIANT, keepdims=True)
-                & is_slight.any(Axis.VARIANT, keepdims=True)
-                & (most >= 0).all(Axis.VARIANT, keepdims=True)
-            )
-        return np.asarray(np.any(ways, axis=0))
+
+        def holds(way: _OneWay) -> Flags:
+            size = abs(way.mean)
+            is_slight = (size > _NOISE) & (size <= tolerance) & (way.least_room > tolerance)
+            never_reverses = _everywhere(way.high >= 0)
+            return _somewhere(way.low > tolerance) & _somewhere(is_slight) & never_reverses
+
+        up, down = self._both_ways()
+        return holds(up) | holds(down)
+
+
+def _somewhere(flags: Flags, over: tuple[Axis, ...] = (Axis.VARIANT,)) -> Flags:
+    return np.asarray(flags.any(over, keepdims=True))
+
+
+def _everywhere(flags: Flags, over: tuple[Axis, ...] = (Axis.VARIANT,)) -> Flags:
+    return np.asarray(flags.all(over, keepdims=True))
 
 
 class Expected(NamedTuple):
@@ -148,36 +181,25 @@ def effects_by_averages(sample: Sample, level: float) -> dict[Averages, Effect]:
     return {averages: effect_of(sample, level, averages)[1] for averages in Averages}
 
 
-def unresolved_in_effect(sample: Sample) -> Floats:
-    """The pooled share of unresolved runs: each mutant's or its wild type's, whichever is more."""
-    return np.maximum(sample.mutants().pooled().unresolved, sample.baseline().pooled().unresolved)
-
-
-def agreement(sample: Sample, pooled_change: Estimate) -> Floats:
-    """The share of members whose own change has the pooled sign, wherever unresolved runs end."""
-    mutants = sample.mutants()
-    own = mutants.as_found() - sample.baseline().as_found()
-    agrees = np.sign(own.certain.round(12)) == np.sign(pooled_change.certain.round(12))
-    return np.mean(agrees, Axis.MEMBER, keepdims=True, where=mutants.is_present)
-
-
 def only_deep(sample: Sample, is_deep: Flags, level: float) -> Flags:
     """The rows that are reached only under the dynamics for which ``is_deep`` holds.
 
     A run *reaches* a row if it leaves the bottom of the row's span. No shallow run may do so, and
     one deep dynamics must lie significantly above each shallow one. An exact sample needs no test.
     """
-    shallow, deep = np.flatnonzero(~is_deep), np.flatnonzero(is_deep)
+    shallow = np.flatnonzero(~is_deep)
+    deep = np.flatnonzero(is_deep)
     is_reached = sample.highest > sample.span.bottom + _NOISE
 
     def reached_under(places: NDArray[np.intp]) -> Flags:
-        return np.asarray(is_reached.take(places, Axis.VARIANT).any(Axis.VARIANT, keepdims=True))
+        return _somewhere(is_reached.take(places, Axis.VARIANT))
 
     candidates = reached_under(deep) & ~reached_under(shallow) & (len(shallow) > 0)
     if sample.is_exact or not candidates.any():
         return candidates
-    found, is_above = sample.estimate(level), np.zeros_like(candidates)
+    found = sample.estimate(level)
+    is_above = np.zeros_like(candidates)
     for place in deep.tolist():
         gain = found.at(Axis.VARIANT, [place]) - found.at(Axis.VARIANT, shallow)
-        is_above |= (gain.low > 0).all(Axis.VARIANT, keepdims=True)
+        is_above |= _everywhere(gain.low > 0)
     return candidates & is_above

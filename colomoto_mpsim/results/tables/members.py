@@ -8,16 +8,14 @@ import pandas as pd
 
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import tidy
-from colomoto_mpsim.results.stats.axes import Array, Axis, mutants, wild_type
+from colomoto_mpsim.results.stats.axes import Axis, wild_type
 from colomoto_mpsim.results.stats.estimates import (
     CONFIDENCE,
     VISIBLY_UNRESOLVED,
-    Columns,
     Floats,
     Sample,
     corrected,
 )
-from colomoto_mpsim.results.tables.page_columns import MEMBER_CHANGE, MEMBERS_DOWN, MEMBERS_UP
 from colomoto_mpsim.results.tables.rows import Measure
 
 NEUTRAL = {"change": 0.0, "ratio": 1.0}
@@ -79,7 +77,7 @@ class MemberValues(NamedTuple):
         if self.relative is None:
             values, is_noise = np.where(is_lost, np.nan, values), np.False_
         else:
-            is_noise = _significant_changes(self.measure.sample, CONFIDENCE) == 0
+            is_noise = significant_changes(self.measure.sample, CONFIDENCE) == 0
             is_lost = is_lost & is_noise
             is_slight = np.isnan(values) & (self.unresolved > 0)
             values = np.where(is_lost, np.nan, np.where(is_slight, NEUTRAL[self.relative], values))
@@ -87,29 +85,9 @@ class MemberValues(NamedTuple):
         return tidy(self.measure.grid.axes, columns, self.measure.sample.is_present)
 
 
-def _significant_changes(sample: Sample, confidence: float) -> Floats:
+def significant_changes(sample: Sample, confidence: float) -> Floats:
     """Each cell's change from its member's wild type, or 0. They are significant all together."""
     changes = int(sample.mutants().is_present.sum()) * sample.total.shape[Axis.ROW]
     found = sample.estimate(corrected(confidence, changes))
     change = found - found.at(Axis.MUTANT, [0])
     return np.where(change.is_significant & sample.is_present, change.certain, 0.0)
-
-
-def responders(
-    sample: Sample, confidence: float, tolerance: float, over: Sequence[Axis]
-) -> Columns:
-    """How many members each mutant moves up, and down, somewhere along those axes.
-
-    A member *responds* if its own change is significant, and greater than the tolerance.
-    """
-    changes = mutants(_significant_changes(sample, confidence))
-
-    def count(responds: Array) -> Array:
-        return np.asarray(responds.any(tuple(over), keepdims=True).sum(Axis.MEMBER, keepdims=True))
-
-    sizes = np.where(np.abs(changes) > tolerance, np.abs(changes), 0.0)
-    return {
-        MEMBERS_UP: count(changes > tolerance),
-        MEMBERS_DOWN: count(changes < -tolerance),
-        MEMBER_CHANGE: sizes.mean(Axis.MEMBER, keepdims=True).max(tuple(over), keepdims=True),
-    }

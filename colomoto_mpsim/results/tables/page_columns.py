@@ -4,7 +4,7 @@ import pandas as pd
 
 from colomoto_mpsim.errors import Advice, warn
 from colomoto_mpsim.results.stats.estimates import Columns, Estimate
-from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, NO_EFFECT, Effect
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF
 
 WIDE_LOW, WIDE_HIGH = "wide_low", "wide_high"
 """Bounds that hold whatever the time averages of oscillations are. Pages and plots show these."""
@@ -21,7 +21,6 @@ HAS_NO_PATH = "has_no_path"
 CERTAIN = "certain"
 """The part of a change that unresolved runs cannot explain. Plots show this."""
 
-MEAN_HOLDS = "the mean holds while members respond"
 MEMBERS_UP, MEMBERS_DOWN = "members_up", "members_down"
 MEMBER_CHANGE = "member_change"
 """The mean size of the members' own responses, which do not cancel."""
@@ -35,23 +34,6 @@ _LAST = [ASSUMES_HALF, MEMBERS_UP, MEMBERS_DOWN]  # so that released columns kee
 
 def wide_columns(found: Estimate) -> Columns:
     return {WIDE_LOW: found.low, WIDE_HIGH: found.high}
-
-
-def depth_columns(effect: Effect, tolerance: float) -> Columns:
-    return {
-        IS_BORDERLINE: effect.is_borderline(tolerance),
-        IS_REVERSED: effect.is_reversed(tolerance),
-    }
-
-
-def is_candidate(table: pd.DataFrame) -> pd.Series:
-    """The rows that a list of the best may show: those that are not known to have no effect."""
-    return ((table["verdict"] != NO_EFFECT) | table[ASSUMES_HALF]) & ~table[IS_OWN]
-
-
-def has_responders(table: pd.DataFrame) -> pd.Series:
-    """The rows of an ensemble in which some member responds, whatever their mean does."""
-    return table.filter([MEMBERS_UP, MEMBERS_DOWN]).any(axis=1) & ~table[IS_OWN]
 
 
 def published(table: pd.DataFrame) -> pd.DataFrame:

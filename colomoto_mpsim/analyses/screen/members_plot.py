@@ -1,32 +1,39 @@
-"""Which member responds to which mutant, as a heat map."""
+"""Which member responds to which mutant, as a heat map or as dots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 
+from colomoto_mpsim.analyses.screen.effects_plot import in_rows, most_shown
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.results.pages import shortening
-from colomoto_mpsim.results.plots import style
-from colomoto_mpsim.results.plots.effects import in_rows, most_shown
+from colomoto_mpsim.results.plots import spread, style
 from colomoto_mpsim.results.tables.members import NEUTRAL, MemberValues
 
 _MOST_NAMED = 150
 _LEAST_REACH = 0.25  # of the colour scale, so that slight changes stay pale
 _RESPONSE = 0.25  # the share of that reach from which a member counts as responding
 _NO_VALUE = "#999999"
-_ROW_INCHES, _FEW_ROW_INCHES, _COLUMN_INCHES = 0.125, 0.28, 0.3
-_FEW_ROWS, _UNNAMED_INCHES, _SCALE_INCHES = 30, 7, 2.5
+_FEW_ROWS = 30  # up to so many have names at full size, and so taller rows
+_FEW_ROW_INCHES = 0.28
+_ROW_INCHES = 0.125
+_UNNAMED_INCHES = 7  # for all the rows, if they are too many to name
+_COLUMN_INCHES = 0.3
+_SCALE_INCHES = 2.5
 _PANEL_INCHES = 1.6  # at least, for the name of a dynamics
 _GAP = 0.4  # between panels, in columns
+_HOLE = 0.4  # of a hollow dot's area
+_POINTS_A_LETTER = 4
 
 
-def label(values: MemberValues) -> str:
+def _label(values: MemberValues) -> str:
     """What the values of `Screen.by_member` are."""
     words = {None: "mean of {}", "change": "change of {}", "ratio": "{} over the wild type's"}
     return words[values.relative].format(shortened(values.measure.names[0], 40))
@@ -39,7 +46,8 @@ def heat_map(
     ax: Axes | None,
 ) -> Axes:
     """A row for each member, a panel for each dynamics, and in it a column for each mutant."""
-    relative, table = str(values.relative), values.to_draw()
+    relative = str(values.relative)
+    table = values.to_draw()
     neutral = NEUTRAL[relative]
     table["value"] = table["value"].mask(table["is_noise"] & table["value"].notna(), neutral)
     shown, notes = _chosen(table, neutral, mutants, top)
@@ -78,13 +86,16 @@ def heat_map(
     ax.figure.colorbar(
         image,
         cax=ax.inset_axes((1.03, 1 - share, 0.025, share)),
-        label=style.plain(label(values)),
+        label=style.plain(_label(values)),
         extend=ends.get(is_cut, "neither"),
     )
     notes.append("white: the runs cannot tell it from no change")
     if np.isnan(cells).any():
-        causes = ["the mutant failed", *["a ratio to 0"] * bool(neutral)]
-        causes += [f"{UNRESOLVED} runs could explain any change"] * bool(table["is_lost"].any())
+        causes = ["the mutant failed"]
+        if relative == "ratio":
+            causes.append("a ratio to 0")
+        if table["is_lost"].any():
+            causes.append(f"{UNRESOLVED} runs could explain any change")
         notes.append(f"grey: {', or '.join(causes)}")
     ax.set_xlabel("\n".join(notes), size="small")
     return ax
@@ -140,3 +151,64 @@ def _frame(ax: Axes | None, members: list[str], columns: list[str], panels: list
     ax.tick_params(length=0, labeltop=False)
     ax.spines[:].set_visible(False)
     return ax
+
+
+def dots(values: MemberValues, mutants: Sequence[str], note: str, ax: Axes | None) -> Axes:
+    """A row for each mutant, with a strip for each dynamics. Means have the wild type's too."""
+    relative = values.relative
+    rows = [*mutants] if relative and mutants else [WILD_TYPE, *mutants]
+    table = in_rows(values.to_draw(), list(dict.fromkeys(rows)))
+    names, dynamics = (table[key].unique().tolist() for key in ("mutant", "dynamics"))
+    members = table["member"].unique().tolist()
+    are_named = len(members) <= len(spread.SHAPES)
+    pitch = 0.3 + (0.35 if are_named else 0.14) * len(dynamics)
+    ax = spread.frame(ax, names, pitch, len(members) if are_named else 0)
+    colours, height, strips = style.colours(dynamics), 0.8 / len(dynamics), {}
+    for (mutant, title), own in table.groupby(["mutant", "dynamics"], sort=False):
+        row = names.index(mutant) - 0.4 + height * (dynamics.index(title) + 0.5)
+        strip = own.set_index("member")["value"]
+        drawn, pooled = spread.draw_strip(ax, strip, row, 0.8 * height, colours[title])
+        if are_named:
+            spread.mark_members(drawn, strip.index, members)
+            strips[row] = title
+        _hollow(ax, drawn, own["is_noise"].to_numpy())
+    if are_named:
+        handles = spread.member_keys(ax, members)
+        _name_strips(ax, strips, len(names))
+    else:
+        handles = {title: ax.scatter([], [], color=colours[title], lw=0) for title in dynamics}
+    if relative:
+        ax.axvline(NEUTRAL[relative], color="#BBBBBB", linewidth=0.8, zorder=0)
+    spread.add_key(
+        ax, [*handles.items(), ("mean of the members" if relative else spread.POOLED, pooled)]
+    )
+    noise = "hollow: the runs cannot tell it from no change" if table["is_noise"].any() else ""
+    lost = style.lost_note(table["is_lost"].sum(), "dot")
+    style.add_notes(ax, f"{_label(values)} in each member", noise, lost, note)
+    return ax
+
+
+def _hollow(ax: Axes, dots: PathCollection, chosen: np.ndarray) -> None:
+    """Take the colour from the middle of some of the dots."""
+    if chosen.any():
+        places, sizes = np.asarray(dots.get_offsets())[chosen], _HOLE * dots.get_sizes()
+        ax.scatter(
+            places[:, 0],
+            places[:, 1],
+            sizes,
+            "white",
+            linewidths=0,
+            rasterized=dots.get_rasterized(),
+        )
+
+
+def _name_strips(ax: Axes, strips: Mapping[float, str], rows: int) -> None:
+    """Where colours are the members', each strip has its dynamics written beside it."""
+    ax.set_yticks(list(strips), map(style.plain, strips.values()), minor=True, size="x-small")
+    ax.yaxis.remove_overlapping_locs = False
+    ax.tick_params(axis="y", which="both", length=0)
+    ax.tick_params(
+        axis="y", which="major", pad=_POINTS_A_LETTER * max(map(len, strips.values())) + 12
+    )
+    for row in range(1, rows):
+        ax.axhline(row - 0.5, color="#DDDDDD", linewidth=0.8, zorder=0)

@@ -7,20 +7,22 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from colomoto_mpsim.analyses.screen.ranking import CONDITION_SENSITIVE, Ranking, reference_words
+from colomoto_mpsim.analyses.screen.effects import MEAN_HOLDS, has_responders, is_candidate
+from colomoto_mpsim.analyses.screen.effects_plot import (
+    FRAMES,
+    REVERSED,
+    in_rows,
+    most_shown,
+    verdict_keys,
+)
+from colomoto_mpsim.analyses.screen.ranking import CONDITION_SENSITIVE, Ranking
+from colomoto_mpsim.analyses.screen.synergy import reference_words
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.pages.outcomes import HALF_MARK
 from colomoto_mpsim.results.plots import style
-from colomoto_mpsim.results.plots.effects import (
-    MARKS,
-    REVERSED,
-    in_rows,
-    left_out,
-    marks,
-    most_shown,
-)
+from colomoto_mpsim.results.plots.effects import left_out
 from colomoto_mpsim.results.stats.verdicts import (
     ASSUMES_HALF,
     DEPTH_SENSITIVE,
@@ -31,18 +33,15 @@ from colomoto_mpsim.results.stats.verdicts import (
 from colomoto_mpsim.results.tables.page_columns import (
     CERTAIN,
     IS_OWN,
-    MEAN_HOLDS,
     WIDE_HIGH,
     WIDE_LOW,
-    has_responders,
-    is_candidate,
 )
 
 _READOUT_WIDTH = 40
 _LOOKS: dict[str, tuple[Any, str]] = {
     SAME_DIRECTION: ("#0072B2", "o"),
-    DEPTH_SENSITIVE: (MARKS[DEPTH_SENSITIVE]["edgecolor"], "s"),
-    REVERSED: (MARKS[REVERSED]["edgecolor"], "X"),
+    DEPTH_SENSITIVE: (FRAMES[DEPTH_SENSITIVE]["edgecolor"], "s"),
+    REVERSED: (FRAMES[REVERSED]["edgecolor"], "X"),
     CONDITION_SENSITIVE: ("#CC79A7", "D"),
     UNDECIDED: ("#777777", "^"),
     NO_EFFECT: ("#BBBBBB", "o"),
@@ -105,7 +104,7 @@ def ranked(ranking: Ranking, when: str, top: int | None, ax: Axes | None) -> Axe
     texts = [f"worst {worst}, best {best}" for worst, best in zip(*ends, strict=True)]
     ax, handles = style.named_rows(ax, shown, _remarks(table, texts), 0.25), {}
     for mark, (colour, marker) in _LOOKS.items():
-        if len(own := table[marks(table) == mark]):
+        if len(own := table[verdict_keys(table) == mark]):
             ax.hlines(own.index, own["worst_change"], own["best_change"], colour, lw=6, alpha=0.3)
             look = {"fmt": marker, "color": colour, "markersize": 5, "capsize": 2.5, "lw": 1}
             errors = _errors(own, "worst_change")
@@ -126,7 +125,7 @@ def excesses(
     names, dynamics = (pd.Index(table[key].unique()) for key in ("mutant", "dynamics"))
     least = table.loc[table["excess"].abs().fillna(0).groupby(table["mutant"]).idxmin()[names]]
     figures = map(_from_to, least["expected"], least["mean"])
-    texts = [f"{each}, {mark}" for each, mark in zip(figures, marks(least), strict=True)]
+    texts = [f"{each}, {mark}" for each, mark in zip(figures, verdict_keys(least), strict=True)]
     ax = style.named_rows(ax, names.tolist(), _remarks(least, texts), 0.2 + 0.06 * len(dynamics))
     colours, handles = style.colours(dynamics), {}
     for k, title in enumerate(dynamics):

@@ -1,5 +1,9 @@
-"""The table of each mutant's change from the wild type, with its verdict."""
+"""The table of each mutant's change from the wild type, with its verdict.
 
+Rankings and synergies take some of their columns from here too.
+"""
+
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,20 +11,37 @@ import pandas as pd
 
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import tidy
-from colomoto_mpsim.results.stats.axes import Axis, mutants
-from colomoto_mpsim.results.stats.estimates import Averages, corrected
+from colomoto_mpsim.results.stats.axes import Array, Axis, mutants
+from colomoto_mpsim.results.stats.estimates import (
+    Averages,
+    Columns,
+    Estimate,
+    Floats,
+    Sample,
+    corrected,
+)
 from colomoto_mpsim.results.stats.verdicts import (
     ASSUMES_HALF,
     NO_EFFECT,
-    agreement,
+    Effect,
     assumes_half,
     effects_by_averages,
     only_deep,
-    unresolved_in_effect,
 )
-from colomoto_mpsim.results.tables.members import responders
-from colomoto_mpsim.results.tables.page_columns import CERTAIN, HAS_NO_PATH, IS_OWN, depth_columns
+from colomoto_mpsim.results.tables.members import significant_changes
+from colomoto_mpsim.results.tables.page_columns import (
+    CERTAIN,
+    HAS_NO_PATH,
+    IS_BORDERLINE,
+    IS_OWN,
+    IS_REVERSED,
+    MEMBER_CHANGE,
+    MEMBERS_DOWN,
+    MEMBERS_UP,
+)
 from colomoto_mpsim.results.tables.rows import Measure, RowKind, Rows
+
+MEAN_HOLDS = "the mean holds while members respond"
 
 
 class Effects(NamedTuple):
@@ -69,7 +90,8 @@ def _table(
     rows: Rows, measure: Measure, level: float, confidence: float, tolerance: float
 ) -> pd.DataFrame:
     grid, sample = measure.grid, measure.sample
-    effects, mutant = effects_by_averages(sample, level), sample.mutants().pooled()
+    effects = effects_by_averages(sample, level)
+    mutant = sample.mutants().pooled()
     effect = effects[Averages.HALF]
     columns = {
         "wild_type": effect.baseline.mean,
@@ -97,3 +119,53 @@ def _table(
     axes |= {Axis.ROW: measure.names, Axis.VARIANT: grid.dynamics}
     kept = np.logical_or(is_seen, rows.is_asked_for(measure.names))
     return tidy(axes, columns, kept, rows.kind.column)
+
+
+def unresolved_in_effect(sample: Sample) -> Floats:
+    """The pooled share of unresolved runs: each mutant's or its wild type's, whichever is more."""
+    return np.maximum(sample.mutants().pooled().unresolved, sample.baseline().pooled().unresolved)
+
+
+def agreement(sample: Sample, pooled_change: Estimate) -> Floats:
+    """The share of members whose own change has the pooled sign, wherever unresolved runs end."""
+    mutants = sample.mutants()
+    own = mutants.as_found() - sample.baseline().as_found()
+    agrees = np.sign(own.certain.round(12)) == np.sign(pooled_change.certain.round(12))
+    return np.mean(agrees, Axis.MEMBER, keepdims=True, where=mutants.is_present)
+
+
+def responders(
+    sample: Sample, confidence: float, tolerance: float, over: Sequence[Axis]
+) -> Columns:
+    """How many members each mutant moves up, and down, somewhere along those axes.
+
+    A member *responds* if its own change is significant, and greater than the tolerance.
+    """
+    changes = mutants(significant_changes(sample, confidence))
+
+    def count(responds: Array) -> Array:
+        return np.asarray(responds.any(tuple(over), keepdims=True).sum(Axis.MEMBER, keepdims=True))
+
+    sizes = np.where(np.abs(changes) > tolerance, np.abs(changes), 0.0)
+    return {
+        MEMBERS_UP: count(changes > tolerance),
+        MEMBERS_DOWN: count(changes < -tolerance),
+        MEMBER_CHANGE: sizes.mean(Axis.MEMBER, keepdims=True).max(tuple(over), keepdims=True),
+    }
+
+
+def depth_columns(effect: Effect, tolerance: float) -> Columns:
+    return {
+        IS_BORDERLINE: effect.is_borderline(tolerance),
+        IS_REVERSED: effect.is_reversed(tolerance),
+    }
+
+
+def is_candidate(table: pd.DataFrame) -> pd.Series:
+    """The rows that a list of the best may show: those that are not known to have no effect."""
+    return ((table["verdict"] != NO_EFFECT) | table[ASSUMES_HALF]) & ~table[IS_OWN]
+
+
+def has_responders(table: pd.DataFrame) -> pd.Series:
+    """The rows of an ensemble in which some member responds, whatever their mean does."""
+    return table.filter([MEMBERS_UP, MEMBERS_DOWN]).any(axis=1) & ~table[IS_OWN]
