@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.model.booleanize import at_least, bit_names, first_match, level_between
 from colomoto_mpsim.model.formula import Formula, conjunction, disjunction, negation, substitute
-from colomoto_mpsim.model.network import Network, multivalued_network
+from colomoto_mpsim.model.network import Network, Position, multivalued_network
 from colomoto_mpsim.model.parser import parse_rule
 
 _OPERAND = re.compile(r"[^\s&|!()]+")
@@ -48,6 +49,7 @@ class Graph:
         limits.enforce(len(elements), limits.COMPONENTS, "components")
         limits.enforce_tokens("\n".join(each.get("str", "") for each in graph.iter("exp")))
         self._names = _names([element.get("id", "").strip() for element in elements])
+        self._styles = {each.get("name", ""): each.attrib for each in graph.findall("nodestyle")}
         self._nodes = {}
         for name, element in zip(self._names.values(), elements, strict=True):
             with located(f"node {name}"):
@@ -71,7 +73,16 @@ class Graph:
             with located(f"node {name}"):
                 targets[name] = self._targets(node)
         labels = {name: text for text, name in self._names.items() if not text.isascii()}
-        return multivalued_network(targets, labels={k: v for k, v in labels.items() if k != v})
+        network = multivalued_network(targets, labels={k: v for k, v in labels.items() if k != v})
+        return replace(network, positions=self._positions())
+
+    def _positions(self) -> dict[str, Position]:
+        """The centres of the nodes that the file places. They only serve pictures."""
+        positions = {}
+        for name, node in self._nodes.items():
+            if (centre := _centre(node.element, self._styles)) is not None:
+                positions[name] = centre
+        return positions
 
     def _node(self, written: str) -> _GinmlNode:
         if (name := self.name_of(written)) not in self._nodes:
@@ -181,6 +192,26 @@ class Graph:
         if match and match[2] == "#" and 1 <= int(match[3]) <= len(thresholds):
             return self._active(node, source, thresholds[int(match[3]) - 1])
         raise MPSimError(f"there is no interaction {word!r}")
+
+
+def _centre(node: Element, styles: Mapping[str, Mapping[str, str]]) -> Position | None:
+    """Where a node is drawn, if the file says so in numbers.
+
+    GINsim stores the top left corner. Older files have it with the size, in a shape's element.
+    Newer ones take the size from a named style, or else from the style that has no name.
+    """
+    box = dict(styles.get("", {}))
+    for setting in node.findall("nodevisualsetting"):
+        for element in setting.iter():
+            if style := element.get("style"):
+                box |= styles.get(style, {})
+            box |= element.attrib
+    try:
+        x, y = (number(box.get(key), key) for key in ("x", "y"))
+        width, height = (number(box.get(key), key, 0) for key in ("width", "height"))
+    except MPSimError:
+        return None
+    return x + width / 2, y + height / 2
 
 
 def _names(ids: list[str]) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -31,6 +31,7 @@ from colomoto_mpsim.results.pages.page import MAX_ROWS, Page
 
 if TYPE_CHECKING:
     import networkx
+    from matplotlib.axes import Axes
 
 T = TypeVar("T")
 
@@ -229,6 +230,43 @@ class Model:
                 for each in (1, -1) if sign == BOTH_SIGNS else (sign,):
                     graph.add_edge(regulator, target, sign=each, label="+" if each > 0 else "-")
         return graph
+
+    @explained
+    def plot(
+        self,
+        *,
+        around: str | Iterable[str] | None = None,
+        state: Init | None = None,
+        default: int | str = 0,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw the network: which component activates or inhibits which.
+
+        A multivalued component is one node. A GINsim file's own layout is kept.
+
+        Parameters
+        ----------
+        around
+            Draw only these components, their regulators and their targets.
+        state
+            Colour the components by their levels in an attractor, or in anything that `simulate`
+            takes as ``init``.
+        default
+            The level of the components that ``state`` leaves out: 0, 1 or ``"*"``.
+
+        See Also
+        --------
+        Model.influence_graph : The interactions of the Boolean components, for networkx.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> model = mpsim.load({"x": "!y", "y": "!x", "z": "x & !z"})
+        >>> ax = model.plot(around="x", state=model.attractors(where="x")[0])
+        """
+        from colomoto_mpsim.facade import picture
+
+        return picture.of_network(self._network, around, state, default, ax)
 
     def attractors(
         self,

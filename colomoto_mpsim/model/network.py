@@ -17,6 +17,8 @@ from colomoto_mpsim.model.rule import Rule, compile_rule
 
 _MOST_TICKS = 1e12  # past so many, a tick is lost in the digits that a window keeps
 
+Position = tuple[float, float]  # a node's centre in a drawing; y grows downwards, as on a screen
+
 
 class Provenance(NamedTuple):
     """What pages and plots call a model. No result depends on it."""
@@ -53,6 +55,7 @@ class Network:
     counts_steps: bool = False  # the source has MaBoSS's ``discrete_time``, and so no window
     unread: tuple[str, ...] = ()  # what else its file holds, which saving it would lose
     provenance: Provenance = field(default_factory=Provenance)
+    positions: Mapping[str, Position] = field(default_factory=dict)  # in the source's own drawing
 
     def __len__(self) -> int:
         return len(self.rules)

@@ -37,6 +37,15 @@ class Opening(NamedTuple):
     tables: Sequence[Part]
 
 
+class Appendix(NamedTuple):
+    """What a report has below its tables."""
+
+    title: str
+    page: Page
+    plots: Sequence[Part]
+    tables: Sequence[Part]
+
+
 class Contents(NamedTuple):
     """``settings`` are what the report was asked for, beyond the result's metadata."""
 
@@ -45,6 +54,7 @@ class Contents(NamedTuple):
     tables: Sequence[Part]
     settings: Sequence[tuple[str, Any]] = ()
     opening: Opening | None = None
+    appendix: Appendix | None = None
 
     def answering(self, page: Page, plot: Part, table: Part) -> "Contents":
         """With the answer to a question in front, in place of any part of the same title."""

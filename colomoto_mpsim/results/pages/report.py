@@ -41,6 +41,11 @@ def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
         "First look": page.findings_html(),
         "Plots": _plots(contents.plots),
         "Tables": _tables(contents.tables),
+    }
+    if appendix := contents.appendix:
+        findings = appendix.page.findings_html()
+        sections[appendix.title] = findings + _plots(appendix.plots) + _tables(appendix.tables)
+    sections |= {
         "What was asked": _entries(asked | dict(contents.settings)),
         "How to repeat it": _entries(record),
     }
