@@ -14,6 +14,7 @@ from colomoto_mpsim.model.booleanize import bit_formulas, bit_names, in_order, l
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.formula import Formula, conjunction, negation
 from colomoto_mpsim.model.rule import Rule, compile_rule
+from colomoto_mpsim.model.tables.record import TableRecord
 
 _MOST_TICKS = 1e12  # past so many, a tick is lost in the digits that a window keeps
 
@@ -25,9 +26,13 @@ class Provenance(NamedTuple):
 
     file: str = ""  # its name alone, with no folder
     mutations: tuple[str, ...] = ()
+    tables: tuple[TableRecord, ...] = ()  # how each table behind a result was read
 
     def mutated(self, *mutations: str) -> "Provenance":
         return self._replace(mutations=(*self.mutations, *filter(None, mutations)))
+
+    def having_read(self, *records: TableRecord) -> "Provenance":
+        return self._replace(tables=tuple(dict.fromkeys((*self.tables, *records))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files, spreadsheet
+from colomoto_mpsim.model.tables.record import as_metadata
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import about, report
 from colomoto_mpsim.results.pages.cautions import outdated
@@ -43,6 +44,7 @@ def metadata_of(setting: Setting, **own: Any) -> dict[str, Any]:
     return {
         "model_hash": setting.fingerprint,
         **copy.deepcopy({**setting.parameters, "seed": setting.seed, **own}),
+        **as_metadata(setting.provenance.tables),
         "version": setting.version,
     }
 
@@ -59,7 +61,8 @@ def captioned(plot: _Plot) -> _Plot:
 
         drawn = plot(result, *args, **options)
         if options.get("ax") is None:
-            style.add_caption(drawn, " ".join([result._about(), *outdated(result._settings())]))
+            subject = result._about().partition("\n\n")[0]
+            style.add_caption(drawn, " ".join([subject, *outdated(result._settings())]))
         return drawn
 
     return cast(_Plot, with_caption)

@@ -1,4 +1,8 @@
-"""What a result is of: the model, its mutations, the start and the time."""
+"""What a result is of: the model, its mutations, the start and the time.
+
+As in Markdown, an empty line parts the paragraphs of such a text. Its first line is all that a
+plot's caption takes. Its second has the key to the notation, and each table gets a paragraph.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -23,7 +27,7 @@ def of_setting(setting: Setting, when: str = "", members: Sequence[str] = ()) ->
     model = _named("Models", setting, as_many_as_fit(members)) if members else _model(setting)
     whose = ", in the first" if len(members) > 1 else ""
     parts = [model, f"Start{whose}: {start}.", _time(setting, when), *_units([setting])]
-    return " ".join([*parts, *_keys(setting)])
+    return _text(parts, _keys(setting), setting)
 
 
 def of_grid(grid: Grid) -> str:
@@ -31,7 +35,12 @@ def of_grid(grid: Grid) -> str:
     model = _named("Models", setting, members) if grid.is_ensemble else _model(setting)
     start = f"Start: {_shared_start(grid)}."
     units = _units(grid.member_settings)
-    return " ".join([model, start, _time(setting), *units, *_keys(setting, grid.mutants)])
+    return _text([model, start, _time(setting), *units], _keys(setting, grid.mutants), setting)
+
+
+def _text(subject: Iterable[str], keys: Iterable[str], setting: Setting) -> str:
+    opening = "\n".join(filter(None, [" ".join(subject), " ".join(keys)]))
+    return "\n\n".join([opening, *(table.sentence() for table in setting.provenance.tables)])
 
 
 def _units(settings: Iterable[Setting]) -> Iterator[str]:
@@ -81,9 +90,9 @@ def _model(setting: Setting) -> str:
 
 
 def _named(title: str, setting: Setting, size: str) -> str:
-    file, mutations = setting.provenance
+    file = setting.provenance.file
     text = f"{shortened(file, _FILE_WIDTH)} ({size})" if file else size
-    if mutations:
+    if mutations := setting.provenance.mutations:
         text += f", mutated by {as_many_as_fit(mutations, _ENTRY_WIDTH)}"
     return f"{title}: {text}."
 

@@ -139,9 +139,14 @@ class Page:
     ) -> None:
         self._parts.append(_ShownTable(table, title, states_from))
 
+    @property
+    def preamble(self) -> list[str]:
+        """The paragraphs of ``about``."""
+        return [each.replace("\n", " ") for each in self.about.split("\n\n") if each]
+
     def _body(self) -> list[str | _ShownTable]:
         steps = "; ".join(f"{hint.call} {hint.purpose}" for hint in self.hints)
-        parts = [self.about, *self._parts] if self.about else self._parts
+        parts = [*self.preamble, *self._parts]
         return [*parts, f"Next: {steps}."] if steps else parts
 
     def text(self) -> str:

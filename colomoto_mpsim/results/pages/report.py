@@ -24,7 +24,7 @@ _CELL_WIDTH, _ENTRIES_LISTED = 1000, 30
 _DOTS_AN_INCH = 150
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _RECORD = {"seed": "seed", "version": "version of colomoto_mpsim", "model_hash": "model's hash"}
-_TOLD = ("init", "cohort")  # in words, elsewhere
+_TOLD = ("init", "cohort", "tables")  # in words, elsewhere
 _NAMED_ENTRIES = ("mutations", "conditions", "dynamics", "readouts", "phenotypes")
 
 
@@ -49,6 +49,9 @@ def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
         "What was asked": _entries(asked | dict(contents.settings)),
         "How to repeat it": _entries(record),
     }
+    doubts = [text for table in metadata.get("tables", ()) for text in table["warnings"]]
+    preamble = "".join(_tag("p", paragraph) for paragraph in page.preamble)
+    preamble += "".join(_tag("p", f"Warning: {doubt}.", "note") for doubt in doubts)
     shown = list(enumerate(((title, body) for title, body in sections.items() if body), 1))
     links = "".join(f'<a href="#part-{k}">{title}</a>' for k, (title, _) in shown)
     parts = "\n".join(f'<h2 id="part-{k}">{title}</h2>\n{body}' for k, (title, body) in shown)
@@ -59,7 +62,7 @@ def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"{_tag('title', page.heading)}\n<style>{_asset('report.css')}</style>\n</head>\n<body>\n"
-        f"{_tag('h1', page.heading)}\n{_tag('p', page.about)}\n<nav>{links}</nav>\n{parts}\n"
+        f"{_tag('h1', page.heading)}\n{preamble}\n<nav>{links}</nav>\n{parts}\n"
         f"<script>{script}</script>\n</body>\n</html>\n"
     )
 

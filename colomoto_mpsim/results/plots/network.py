@@ -152,7 +152,8 @@ def _box(centre: Points, size: Points, fill: str, is_forced: bool) -> FancyBboxP
     left, bottom = centre - size / 2
     return FancyBboxPatch(
         (left, bottom),
-        *size,
+        size[0],
+        size[1],
         boxstyle="round,pad=0,rounding_size=3",
         facecolor=fill,
         edgecolor="black" if is_forced else "#777777",
@@ -210,7 +211,7 @@ def _draw_links(
         groups.setdefault((pair in bold, pair in graph.cut, sign), []).append(course)
     for (is_bold, is_cut, sign), lines in sorted(groups.items()):
         kind = _KINDS[sign]
-        look = {
+        look: dict[str, Any] = {
             "color": _CUT_COLOUR if is_cut else kind.colour,
             "alpha": 0.3 if bold and not is_bold else 1,
             "zorder": 2 if is_bold else 1,
