@@ -45,6 +45,7 @@ class Advice(Enum):
     MEMBERS = auto()
     MAX_MUTANTS = auto()
     EXPLAIN = auto()
+    EXPERIMENTS = auto()
 
 
 class MPSimError(ValueError):

@@ -66,6 +66,7 @@ _FLAGS = {
     Advice.DIFFERENCES: "--differences FILE",
     Advice.ROUTE: "--plot FILE --route 2",
     Advice.EXPLAIN: "mpsim explain --mutate MUTANT --outcome RULE",
+    Advice.EXPERIMENTS: "--experiments FILE",
 }
 
 
