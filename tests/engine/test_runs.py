@@ -30,12 +30,13 @@ def ask_at_once(patch):
     """Leave to the solver what looks would have found out, and jump as soon as may be."""
     plan = job.Job.plan
 
-    def hasty(self):
+    def asking_at_once(self):
         schedule, stop_rule = (record.copy() for record in plan(self))
-        stop_rule["patience"], stop_rule["lingering"], stop_rule["least_refuting"] = 1, 1, 10**9
+        stop_rule["question_after"] = stop_rule["close_look_after"] = 1
+        stop_rule["least_refuting"] = 10**9
         return schedule, stop_rule
 
-    patch.setattr(job.Job, "plan", hasty)
+    patch.setattr(job.Job, "plan", asking_at_once)
     patch.setattr(questions, "STEPS_A_CALL", 1e-3)
 
 

@@ -36,7 +36,8 @@ def first_steps(
     schedule, stop_rule = (record.copy() for record in job.plan())
     stop_rule["percolates"] = stop_rule["permissive"] = False
     stop_rule["least_refuting"] = 10**9
-    schedule["few"], schedule["effort"] = 0, effort or schedule["effort"]
+    schedule["few_runs"] = 0
+    schedule["effort"] = effort or schedule["effort"]
     if not fast_paths:
         schedule["path"] = PLAIN
     with pytest.MonkeyPatch.context() as patch:

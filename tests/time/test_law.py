@@ -66,7 +66,7 @@ def test_states_follow_the_definition(way, situation, depth, rates, speeds, time
     )
     plan = Job.plan
 
-    def impatient(job):
+    def with_one_attempt(job):
         schedule, stop_rule = plan(job)
         schedule = schedule.copy()
         schedule["effort"] = 1
@@ -74,7 +74,7 @@ def test_states_follow_the_definition(way, situation, depth, rates, speeds, time
 
     with pytest.MonkeyPatch.context() as patch:
         if way == "handed over":
-            patch.setattr(Job, "plan", impatient)
+            patch.setattr(Job, "plan", with_one_attempt)
         trials = 63 if way == "plain path" else None
         sampled = mpsim.simulate(model, **arguments, runs=10_000, seed=1, max_trials=trials)
     assert_follows(counts(sampled), law)

@@ -19,23 +19,28 @@ WALKING, LOST, OUT_OF_STEPS, OUT_OF_TRIALS, UNDECIDED, WEIGHTLESS = range(6)
 SETTLED, WANTS_PLAIN, ASKING, HALTED = range(6, 10)
 RESOLVED = 0  # in place of such a reason
 
+# A row of ``ends`` or ``spaces`` is a sub-hypercube, in two parts: what is 1, and what is free.
+ONES_PART, FREE_PART, SPACE_PARTS = range(3)
+# A row of ``questions`` has the possible literals of the values 0 and 1, then the undecided.
+UNDECIDED_PART, QUESTION_PARTS = 2, 3
+
 WALK = record(
     steps=np.int64,
-    plateau_since=np.int64,
-    patience=np.int64,  # the steps on this plateau after which it has a question
+    plateau_since=np.int64,  # the step at which it was first seen in its present trap space
+    question_after=np.int64,  # the steps on this plateau after which it has a question
     depth=np.int64,  # drawn for a step that is not yet taken, or 0
     effort=np.int32,  # the trials that the lanes have spent on that step
     owed=np.int32,  # the steps that it wants of the plain path
     plateau_size=np.int32,  # a trap space only shrinks, so its size identifies it; 0 for none yet
-    woken=np.bool_,  # it has drawn its ``sleepers`` for that step, and no later trial may again
+    has_sleepers=np.bool_,  # it has drawn them for that step, and no later trial may again
     status=np.uint8,
     trouble=np.uint8,  # why the run cannot go on, or WALKING
     counted=np.bool_,  # the solver has counted the attractors in this plateau
-    stranded=np.bool_,  # and has found it too many exits
+    too_many_exits=np.bool_,  # the solver could not list this plateau's exits
     examined=np.bool_,  # this plateau has had a close look
     leaps=np.bool_,  # each step is uniform on T(x)
     resting=np.bool_,  # it takes no step until its next look
-    unmoved=np.bool_,  # its leap found no exit, so a look would find nothing new
+    leap_failed=np.bool_,  # its last leap found no exit
     in_attractor=np.bool_,  # the solver says that T(x) is one
     approximated=np.bool_,
 )
@@ -50,6 +55,7 @@ SHAPE = record(
 TOTALS = record(runs=np.int64, steps=np.int64, approximated=np.int64)
 ENTRY = record(runs=np.int64, cell=np.int32, reason=np.uint8)
 _STREAM_WORDS = struct.Struct("=4Q")
+_GOLDEN = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio, for Fibonacci hashing
 
 
 class Batch(NamedTuple):
@@ -110,6 +116,14 @@ def to_flags(words: Array, count: int) -> Array:
     return np.unpackbits(np.ascontiguousarray(words).view(np.uint8), axis=-1, count=count)
 
 
+@inlined
+def hand_over(walk: Record, steps: int) -> None:
+    """Leave that many steps of a run to the plain path."""
+    walk.status = WANTS_PLAIN
+    walk.owed = steps
+    walk.effort = 0
+
+
 @kernel
 def runs_left(batch: Batch) -> int:
     left = 0
@@ -122,7 +136,9 @@ def runs_left(batch: Batch) -> int:
 def most_urgent(batch: Batch) -> int:
     """`WANTS_PLAIN` if any run does, else `ASKING` if any is, and else `SETTLED`."""
     found = SETTLED
-    for row in range(batch.shape.runs if runs_left(batch) > batch.shape.spared else 0):
+    if runs_left(batch) <= batch.shape.spared:
+        return found
+    for row in range(batch.shape.runs):
         if batch.walks[row].status == WANTS_PLAIN:
             return WANTS_PLAIN
         found = ASKING if batch.walks[row].status == ASKING else found
@@ -180,6 +196,3 @@ def count_end(batch: Batch, row: int) -> None:
             batch.counts[first] += 1
             return
         slot = (slot + 1) & ((1 << bits) - 1)
-
-
-_GOLDEN = 0x9E3779B97F4A7C15

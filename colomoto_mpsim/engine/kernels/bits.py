@@ -25,5 +25,18 @@ def lowest_bit(typing_context: Any, word: Any) -> Any:
 
 
 @operation
+def take_lowest(typing_context: Any, word: Any) -> Any:
+    """The position of the lowest 1, and the word without it. Loops over a word's bits use it."""
+    result = types.Tuple([types.int64, types.uint64])
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        [bits] = args
+        rest = builder.and_(bits, builder.sub(bits, bits.type(1)))
+        return context.make_tuple(builder, result, [builder.cttz(bits, cgutils.false_bit), rest])
+
+    return result(types.uint64), generate
+
+
+@operation
 def bit_count(typing_context: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda context, builder, _, args: builder.ctpop(args[0])

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -34,10 +35,16 @@ def _target() -> str:
     return repr((llvm.get_process_triple(), processor, features, compiler))
 
 
-# Numba numbers the files of one name without a lock. Two machines that compiled under one name at
-# the same time could each be left with the other's code, so each target has a name of its own.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_REVISION = hashlib.sha256(_SOURCES + _target().encode()).hexdigest()[:12]
+@cache
+def _revision(folder: Path) -> str:
+    """What names the cached code of a folder's entries: its sources, the kernels', the target.
+
+    Numba numbers the files of one name without a lock. Two machines that compiled under one name at
+    the same time could each be left with the other's code, so each target has a name of its own.
+    """
+    paths = {*Path(__file__).parent.rglob("*.py"), *folder.glob("*.py")}
+    sources = b"".join(path.read_bytes() for path in sorted(paths))
+    return hashlib.sha256(sources + _target().encode()).hexdigest()[:12]
 
 
 class _OutsideThePackage(CompileResultCacheImpl):
@@ -97,7 +104,7 @@ def inlined(function: F) -> F:
 def entry(function: F) -> F:
     """A kernel that Python calls. It releases the GIL, and is cached on disk where it can be."""
     # Numba checks only the entry's own file for changes; the cache's name covers the others.
-    function.__qualname__ += f"_{_REVISION}"
+    function.__qualname__ += f"_{_revision(Path(function.__code__.co_filename).parent)}"
     compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     # It tries the user's cache, then the install folder. With neither, each process compiles.
     with suppress(RuntimeError):

@@ -84,8 +84,37 @@ _define([operator.not_], types.boolean(vector), lambda b, lanes: b.not_(_is_true
 
 @operation
 def repeat(typing_context: Any, word: Any) -> Any:
-    """The vector with that word throughout: 0 for no lane, and -1 for all."""
+    """The vector with that word throughout."""
     return vector(types.int64), lambda _, builder, __, args: _repeated(builder, args[0])
+
+
+@operation
+def no_lanes(typing_context: Any) -> Any:
+    return vector(), lambda _, builder, *__: _repeated(builder, _WORD(0))
+
+
+@operation
+def all_lanes(typing_context: Any) -> Any:
+    return vector(), lambda _, builder, *__: _repeated(builder, _WORD(-1))
+
+
+@operation
+def all_if(typing_context: Any, condition: Any) -> Any:
+    """Every lane if the condition holds, and else none. It takes no branch."""
+    return vector(types.boolean), lambda _, builder, __, args: _repeated(
+        builder, builder.sext(args[0], _WORD)
+    )
+
+
+@operation
+def select(typing_context: Any, among: Any, inside: Any, outside: Any) -> Any:
+    """The vector that is ``inside`` in the lanes ``among``, and ``outside`` in the others."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        mask, first, second = args
+        return builder.xor(second, builder.and_(mask, builder.xor(first, second)))
+
+    return vector(vector, vector, vector), generate
 
 
 @operation

@@ -1,9 +1,14 @@
-"""One batch of runs, taken to its end: the lanes walk, and the plain path and the solver help."""
+"""One batch of runs, taken to its end: the lanes walk, and the plain path and the solver help.
+
+A batch is *begun*, which draws its starts, and then *finished*: `_drive` calls a loop of
+`kernels.advance` until it has no more to ask for. The public functions differ in where their runs
+start, and in what they return of them.
+"""
 
 import threading
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,8 +36,11 @@ from colomoto_mpsim.errors import MPSimError
 MAX_LISTED = 64  # reachable attractors that are listed although no run found them
 _WORTH_LISTING = 4096  # runs that cost more than asking whether they have a choice
 _KEPT_SIZE = 2000  # the `Job.size` up to which a thread keeps its scratch space
-_WORTH_A_PILOT, _PILOT_TICKS, _PILOT_RUNS = 10**6, 4096, 32
-_NOTHING_KEPT = (None,) * 4
+# A timed job that may need a million ticks a run first tries some runs for a short time. Most come
+# to rest early, and the rest show how fast they tick.
+_TICKS_WORTH_A_PILOT = 10**6
+_PILOT_TICKS = 4096
+_PILOT_RUNS = 32
 _last = threading.local()
 T = TypeVar("T")
 
@@ -40,7 +48,9 @@ T = TypeVar("T")
 def compile_kernels(job: Job) -> None:
     """Compile the sampler, or read it from the cache, on a thread where Ctrl-C is heard."""
     require_compiler()
-    if not getattr(advance_in_time if job.timing else advance, "signatures", True):
+    loop = advance_in_time if job.timing else advance
+    is_compiled = getattr(loop, "signatures", True)
+    if not is_compiled:
         run_batch(job, range(0), Halt(), Tally(job.width))
 
 
@@ -69,7 +79,9 @@ def run_held(
     """
     runs = range(len(holds))
     batch = _begun(job, runs, halt)
-    batch.shape["has_holds"], batch.shape["spared"], batch.holds[:] = True, spared, holds.ravel()
+    batch.shape["has_holds"] = True
+    batch.shape["spared"] = spared
+    batch.holds[:] = holds.ravel()
     batch.states[:] = batch.states & ~batch.holds | values.ravel()
     if job.timing is None:
         _finish(job, batch, halt)
@@ -113,7 +125,8 @@ def resume(
     """
     batch = _standing(job, states, walks, halt)
     if only_looks:
-        batch.walks["steps"], scratch = job.max_steps, _scratch(job, len(states), halt)
+        batch.walks["steps"] = job.max_steps  # with no step left, a run only gets its last look
+        scratch = _scratch(job, len(states), halt)
         schedule, stop_rule = job.plan()
         advance(job.wiring, job.law, schedule, stop_rule, batch, *scratch)
         halt.check()
@@ -141,22 +154,25 @@ def trace_batch(job: Job, runs: range, traces: NDArray[np.uint8], halt: Halt) ->
     """Fill ``traces``, a row for each of those runs. It holds their starts if ``job.given``."""
     if job.start.lost and not job.given:
         raise MPSimError("init has unresolved runs, which leave a trajectory no state to start at")
-    batch, tally = _begun(job, runs, halt), Tally(job.width)
+    batch = _begun(job, runs, halt)
     if job.given:
         batch.states[:] = to_words(traces[:, 0]).ravel()
     _trace(job, batch, traces, halt)
     batch.walks["status"] = batch.walks["trouble"]
+    tally = Tally(job.width)
     tally.add_batch(batch, with_ends=False)
     return tally
 
 
 def _trace(job: Job, batch: Batch, traces: Array, halt: Halt) -> None:
-    batch.walks["status"], batch.walks["owed"] = statuses.WANTS_PLAIN, traces.shape[1] - 1
+    batch.walks["status"] = statuses.WANTS_PLAIN
+    batch.walks["owed"] = traces.shape[1] - 1
     walk_plainly(job.wiring, job.law, new_workspace(job.wiring, job.law, halt.flag), batch, traces)
     halt.check()
 
 
 def _standing(job: Job, states: Array, walks: Array | None, halt: Halt) -> Batch:
+    """A batch whose runs stand at those states, having come as far as their ``walks`` say."""
     batch = _begun(job._replace(given=True), range(len(states)), halt)
     batch.states[:] = to_words(states).ravel()
     if walks is not None:
@@ -185,12 +201,14 @@ def _begun(job: Job, runs: range, halt: Halt) -> Batch:
 
 
 def _finished(job: Job, runs: range, halt: Halt) -> Batch:
+    """A batch at its end. If the job follows another, each run first goes to its end under that."""
     if job.before is None:
         batch = _begun(job, runs, halt)
         _finish(job, batch, halt)
         return batch
     batch = _finished(job.before, runs, halt)
-    states, earlier = _within_attractors(job, batch), batch.walks.copy()
+    states = _within_attractors(job, batch)
+    earlier = batch.walks.copy()
     # The streams of the second part are its own, even if both parts have one seed.
     batch = _begun(job._replace(given=True), range(-runs.stop, -runs.start), halt)
     batch.states[:] = states.ravel()
@@ -211,24 +229,41 @@ def _within_attractors(job: Job, batch: Batch) -> Array:
         return states
     flags, is_one, is_free = (to_flags(each, job.components) for each in (states, ones, free))
     for bits in job.levels:
-        low, ranks = is_one[:, bits].sum(axis=1, keepdims=True), np.arange(len(bits))
+        ranks = np.arange(len(bits))
+        low = is_one[:, bits].sum(axis=1, keepdims=True)
         high = low + is_free[:, bits].sum(axis=1, keepdims=True)
-        is_range = (is_one[:, bits] == (ranks < low)) & (
-            (is_one | is_free)[:, bits] == (ranks < high)
-        )
+        # The bits span the levels from low to high if the ones come first, and then the free ones.
+        ones_first = is_one[:, bits] == (ranks < low)
+        free_next = (is_one | is_free)[:, bits] == (ranks < high)
+        is_range = (ones_first & free_next).all(axis=1, keepdims=True)
         drawn = ranks < generator.integers(low, high, endpoint=True)
-        flags[:, bits] = np.where(is_range.all(axis=1, keepdims=True), drawn, flags[:, bits])
+        flags[:, bits] = np.where(is_range, drawn, flags[:, bits])
     return to_words(flags)
+
+
+class _KeptArrays(NamedTuple):
+    """A thread's last arrays of one kind, with what they were made for."""
+
+    nodes: Array
+    runs: int
+    halt_flag: Array
+    arrays: Any
 
 
 def _kept(name: str, job: Job, runs: int, halt: Halt, make: Callable[..., T], *arguments: Any) -> T:
     """Mutants share their wild type's nodes, so a thread's last arrays often fit again."""
-    nodes, size, flag, arrays = vars(_last).get(name, _NOTHING_KEPT)
-    if nodes is not job.wiring.nodes or size != runs or flag is not halt.flag:
-        arrays = make(*arguments)
-        if job.size < _KEPT_SIZE:
-            vars(_last)[name] = job.wiring.nodes, runs, halt.flag, arrays
-    return cast(T, arrays)
+    last = getattr(_last, name, None)
+    if (
+        last
+        and last.nodes is job.wiring.nodes
+        and last.runs == runs
+        and last.halt_flag is halt.flag
+    ):
+        return cast(T, last.arrays)
+    arrays = make(*arguments)
+    if job.size < _KEPT_SIZE:
+        setattr(_last, name, _KeptArrays(job.wiring.nodes, runs, halt.flag, arrays))
+    return arrays
 
 
 def _scratch(job: Job, runs: int, halt: Halt) -> Scratch:
@@ -237,7 +272,8 @@ def _scratch(job: Job, runs: int, halt: Halt) -> Scratch:
 
 def _drive(job: Job, batch: Batch, advance_lanes: Callable[[], int], halt: Halt) -> None:
     """Let the lanes walk, and the plain path or the solver help, until every run is over."""
-    work = answered = None
+    work = None  # most batches never need the plain path's scratch space
+    answered = Answered()
     while True:
         need = advance_lanes()
         halt.check()
@@ -246,30 +282,27 @@ def _drive(job: Job, batch: Batch, advance_lanes: Callable[[], int], halt: Halt)
             no_traces = np.empty((len(batch.walks), 0, 0), np.uint8)
             walk_plainly(job.wiring, job.law, work, batch, no_traces)
         elif need == statuses.ASKING:
-            answer_questions(job, batch, answered := answered or Answered(), halt)
+            answer_questions(job, batch, answered, halt)
         else:
             return
 
 
 def _finish(job: Job, batch: Batch, halt: Halt) -> None:
-    (schedule, stop_rule), scratch = job.plan(), _scratch(job, len(batch.walks), halt)
-    _drive(
-        job,
-        batch,
-        partial(advance, job.wiring, job.law, schedule, stop_rule, batch, *scratch),
-        halt,
-    )
+    schedule, stop_rule = job.plan()
+    scratch = _scratch(job, len(batch.walks), halt)
+    advance_lanes = partial(advance, job.wiring, job.law, schedule, stop_rule, batch, *scratch)
+    _drive(job, batch, advance_lanes, halt)
 
 
 def _finish_in_time(job: Job, timing: Timing, batch: Batch, halt: Halt) -> tuple[Clock, Course]:
     runs = len(batch.walks)
     batch.ends.fill(0)  # nothing is free in a state
-    clock, course = timing.new_clock(job.law, batch, job.probes), timing.new_course(runs)
-    lanes, step, _, queues, race, forest = _scratch(job, runs, halt)
-    arguments = job.plan().schedule, job.max_steps, batch, lanes, step, queues, race, forest
-    _drive(
-        job, batch, partial(advance_in_time, job.wiring, job.law, *arguments, clock, course), halt
-    )
+    clock = timing.new_clock(job.law, batch, job.probes)
+    course = timing.new_course(runs)
+    lanes, step, _, queues, lottery, forest = _scratch(job, runs, halt)
+    arguments = job.plan().schedule, job.max_steps, batch, lanes, step, queues, lottery, forest
+    advance_lanes = partial(advance_in_time, job.wiring, job.law, *arguments, clock, course)
+    _drive(job, batch, advance_lanes, halt)
     return clock, course
 
 
@@ -277,15 +310,21 @@ def ticks_needed(job: Job, halt: Halt) -> float:
     """About the most ticks that a timed job's run takes. Where that may be many, a pilot tells."""
     assert job.timing is not None
     end = job.timing.window.end
-    if (most := most_ticks(job.law, end)) <= _WORTH_A_PILOT:
+    if (most := most_ticks(job.law, end)) <= _TICKS_WORTH_A_PILOT:
         return most
-    is_single = job.law.step["weighing"] == SINGLE
-    # Every tick of a single flip is a step, and other ticks come at the rate 1.
-    short = Timing(Window.of(end if is_single else float(_PILOT_TICKS)))
-    pilot = job._replace(timing=short, max_steps=_PILOT_TICKS * (1 if is_single else 2))
+    if job.law.step["weighing"] == SINGLE:
+        # Every tick is a step, so the budget of steps cuts the pilot short.
+        pilot = job._replace(timing=Timing(Window.of(end)), max_steps=_PILOT_TICKS)
+        cut_short = statuses.OUT_OF_STEPS
+    else:
+        # Ticks come at the rate 1, so the time does.
+        short = Timing(Window.of(float(_PILOT_TICKS)))
+        pilot = job._replace(timing=short, max_steps=2 * _PILOT_TICKS)
+        cut_short = statuses.SETTLED
+    assert pilot.timing is not None
     batch = _begun(pilot, range(-_PILOT_RUNS, 0), halt)
-    clock, _ = _finish_in_time(pilot, short, batch, halt)
-    status = batch.walks["status"]
-    is_going = (status == statuses.OUT_OF_STEPS) if is_single else (status == statuses.SETTLED)
+    clock, _ = _finish_in_time(pilot, pilot.timing, batch, halt)
+    # A run that has come to rest stands at an infinite time.
+    earliest = clock.now[batch.walks["status"] == cut_short].min(initial=np.inf)
     with np.errstate(divide="ignore"):
-        return min(most, _PILOT_TICKS * max(1, end / clock.now[is_going].min(initial=np.inf)))
+        return min(most, _PILOT_TICKS * max(1, end / earliest))

@@ -1,10 +1,19 @@
 """Answers to the runs that linger in a trap space, from a short search or from the solver.
 
+A close look writes each run's question, and many runs have the same. Walking on is often cheaper
+than an answer, but nobody knows beforehand. So the runs with one question form a *group*, and it is
+*due* once their steps on the plateau have cost as much as a call to the solver. That at most
+doubles the cost of the better choice. A group that is not due walks on, for twice as long.
+
+- Runs that leap want the plateau's exits, to jump through one. A short search (`kernels.exits`)
+  often lists them for a part of a call, so it is tried before they are due.
+- The others want its attractors. If there is only one, and they are bound to enter it, they are put
+  there.
+
 Whether a question is put depends on the batch alone, and never on what answers are at hand. So
 neither threads nor earlier work change an outcome.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,7 +21,11 @@ import numpy as np
 
 from colomoto_mpsim.engine.kernels.batch import (
     ASKING,
+    ONES_PART,
+    QUESTION_PARTS,
+    SPACE_PARTS,
     UNDECIDED,
+    UNDECIDED_PART,
     WALKING,
     Batch,
     to_flags,
@@ -33,15 +46,19 @@ STEPS_A_CALL = 20_000
 SEARCH_WORK = 500_000
 """What a call costs in the units of `list_exits`, and so the most that a search may take."""
 
-_SEARCH_ADVANCE = 4  # a search may cost so many times the work that its runs have spent
-_LEAST_SEARCH = 1 / 8  # in calls
 MAX_EXITS = 4096
+"""A plateau with more is left by leaps alone. With so many exits, a leap is likely to find one."""
+
+# A search that succeeds spares much walking, so it may cost four times what its runs have spent.
+_SEARCH_ADVANCE = 4
+_LEAST_SEARCH = 1 / 8  # in calls. A shorter search seldom finishes
 _LEAST_EXITS = 32  # a listing may have so many, and twice more as its runs' work doubles
 _LEAP_COST = 24  # of a step that a leap counts for, in ordinary steps
 _SMALL_PLATEAU = 400  # undecided components, up to which exits are listed before attractors
-_SHARE_OF_BUDGET = 16  # a question is put at the latest after max_steps over this
-_SHARES_BEFORE_THE_LAST_LISTING = 4
-_PARTS_OF_A_QUESTION = 3  # see `look`
+# So that a run does not use up its budget waiting, it is due after a sixteenth of ``max_steps``.
+# After a quarter, a listing of exits is no longer cut short.
+_SHARE_OF_BUDGET = 16
+_SHARE_BEFORE_A_FULL_LISTING = 4
 
 
 @dataclass
@@ -78,33 +95,44 @@ def answer_questions(job: Job, batch: Batch, answered: Answered, halt: Halt) -> 
 def _groups(job: Job, batch: Batch, answered: Answered) -> list[_Group]:
     """Let the runs that ask walk on, and list those that may get an answer first."""
     walks = batch.walks
-    size = _PARTS_OF_A_QUESTION * batch.shape["words"] * batch.questions.itemsize
     asking = np.flatnonzero(walks["status"] == ASKING)
-    leaping = (walks["leaps"] & (walks["trouble"] == WALKING))[asking].tolist()
-    keys = batch.questions.view(f"V{size}")[asking].tolist()
-    numbers: dict[tuple[bool, bytes], int] = defaultdict(lambda: len(numbers))
-    groups = np.array([numbers[question] for question in zip(leaping, keys, strict=True)])
-
+    can_walk = walks["trouble"][asking] == WALKING
     waited = walks["steps"][asking] - walks["plateau_since"][asking]
-    _, stop_rule = job.plan()
-    step_cost = max(1, LANES / len(asking)) * (_LEAP_COST if stop_rule["jumps"] else 1)
-    calls = (np.bincount(groups, waited) * step_cost / STEPS_A_CALL).tolist()
-    is_late = (waited * _SHARE_OF_BUDGET >= job.max_steps) | (walks["trouble"][asking] != WALKING)
-    late = np.bincount(groups, is_late).tolist()
+    questions, group_of = _number_questions(batch, asking, walks["leaps"][asking] & can_walk)
+
+    # The fewer runs share the lanes, the more each one's step costs.
+    step_cost = max(1, LANES / len(asking)) * (_LEAP_COST if job.plan().stop_rule["jumps"] else 1)
+    calls = (np.bincount(group_of, waited) * step_cost / STEPS_A_CALL).tolist()
+    is_late = (waited * _SHARE_OF_BUDGET >= job.max_steps) | ~can_walk
+    late_runs = np.bincount(group_of, is_late).tolist()
+
     walks["status"][asking] = WALKING
     deadline = np.maximum(waited + 1, job.max_steps // _SHARE_OF_BUDGET)
-    walks["patience"][asking] = np.minimum(2 * waited + 1, deadline)
+    walks["question_after"][asking] = np.minimum(2 * waited + 1, deadline)
 
-    order, listed = np.argsort(groups, kind="stable"), []
-    bounds = np.searchsorted(groups[order], np.arange(len(numbers) + 1)).tolist()
-    for k, (leaps, key) in enumerate(numbers):
-        is_due = late[k] > 0 or calls[k] >= 1 or key in answered.answers
-        if is_due or (
-            leaps and (key in answered.exits or calls[k] * _SEARCH_ADVANCE >= _LEAST_SEARCH)
-        ):
+    order = np.argsort(group_of, kind="stable")
+    bounds = np.searchsorted(group_of[order], np.arange(len(questions) + 1)).tolist()
+    groups = []
+    for k, (leaps, key) in enumerate(questions):
+        is_due = late_runs[k] > 0 or calls[k] >= 1 or key in answered.answers
+        is_worth_a_search = key in answered.exits or calls[k] * _SEARCH_ADVANCE >= _LEAST_SEARCH
+        if is_due or (leaps and is_worth_a_search):
             members = order[bounds[k] : bounds[k + 1]]
-            listed.append(_Group(key, asking[members], waited[members], leaps, calls[k], is_due))
-    return listed
+            groups.append(_Group(key, asking[members], waited[members], leaps, calls[k], is_due))
+    return groups
+
+
+def _number_questions(
+    batch: Batch, rows: Array, leaps: Array
+) -> tuple[list[tuple[bool, bytes]], Array]:
+    """The distinct questions of those runs, as (leaps, key), and the number of each run's."""
+    size = QUESTION_PARTS * batch.shape["words"] * batch.questions.itemsize
+    keys = batch.questions.view(f"V{size}")[rows].tolist()
+    numbers: dict[tuple[bool, bytes], int] = {}
+    own = [
+        numbers.setdefault(each, len(numbers)) for each in zip(leaps.tolist(), keys, strict=True)
+    ]
+    return list(numbers), np.array(own)
 
 
 def _search(job: Job, groups: list[_Group], answered: Answered, halt: Halt) -> None:
@@ -121,24 +149,23 @@ def _search(job: Job, groups: list[_Group], answered: Answered, halt: Halt) -> N
 
     for group in groups:
         halt.check()
-        work = int(SEARCH_WORK * (1 if group.is_due else min(1, group.calls * _SEARCH_ADVANCE)))
-        if (exits := job.answers.searched(group.key, work, find)) is not None:
+        calls = 1 if group.is_due else min(1, group.calls * _SEARCH_ADVANCE)
+        if (exits := job.answers.searched(group.key, int(SEARCH_WORK * calls), find)) is not None:
             answered.exits[group.key] = exits
 
 
 def _ask_solver(job: Job, batch: Batch, group: _Group, halt: Halt) -> None:
-    walks, rows, (_, stop_rule) = batch.walks, group.rows, job.plan()
-    question = _question(job, batch, rows[0], group.key, bool(stop_rule["percolates"]))
+    walks, rows = batch.walks, group.rows
+    question = _question(job, batch, rows[0], group.key, bool(job.plan().stop_rule["percolates"]))
     # Exits also tell whether the space is an attractor, but a large one may have very many.
     is_small = question.undecided.sum() <= _SMALL_PLATEAU
     if group.leaps and (is_small or walks["counted"][rows].all()):
         # Each exit costs part of a call, so a listing is cut off where walking on is cheaper.
-        shares = group.waited.max() * _SHARE_OF_BUDGET
-        is_last = shares >= _SHARES_BEFORE_THE_LAST_LISTING * job.max_steps
+        is_last = group.waited.max() * _SHARE_BEFORE_A_FULL_LISTING >= job.max_steps
         most = min(_LEAST_EXITS << int(group.calls).bit_length(), MAX_EXITS)
         if _leave(job, batch, rows, question, MAX_EXITS if is_last else most, halt):
             return
-        walks["patience"][rows] = 2 * group.waited + 1
+        walks["question_after"][rows] = 2 * group.waited + 1
     _settle(job, batch, rows, question, halt)
 
 
@@ -152,10 +179,9 @@ def _jump(batch: Batch, rows: Array, exits: Array) -> None:
 
 def _question(job: Job, batch: Batch, row: int, key: bytes, is_percolated: bool) -> TrapQuestion:
     words, n = batch.shape["words"], job.components
-    ones, free = to_flags(batch.spaces.reshape(-1, 2, words)[row], n)
-    undecided = to_flags(
-        batch.questions.reshape(-1, _PARTS_OF_A_QUESTION, words)[row, 2], n
-    ).astype(bool)
+    ones, free = to_flags(batch.spaces.reshape(-1, SPACE_PARTS, words)[row], n)
+    parts = batch.questions.reshape(-1, QUESTION_PARTS, words)[row]
+    undecided = to_flags(parts[UNDECIDED_PART], n).astype(bool)
     return TrapQuestion(ones + FREE * free, undecided, key, is_percolated)
 
 
@@ -174,7 +200,7 @@ def _settle(job: Job, batch: Batch, rows: Array, question: TrapQuestion, halt: H
     if found is None:
         walks["status"][rows] = UNDECIDED
     elif len(found) == 1 and (job.law.step["permissive"] or (found == FREE).all()):
-        given = batch.spaces.reshape(-1, 2, words)[rows, 0]
+        given = batch.spaces.reshape(-1, SPACE_PARTS, words)[rows, ONES_PART]
         batch.states.reshape(-1, words)[rows] = given | _patches(question, found)[0]
         walks["in_attractor"][rows] = True
 
@@ -185,7 +211,7 @@ def _leave(
     """Jump off the plateau, unless it has more than ``most`` exits."""
     exits = job.answers.exits(question, most, halt)
     if exits is None or len(exits) > most:
-        batch.walks["stranded"][rows] = exits is None or most == MAX_EXITS
+        batch.walks["too_many_exits"][rows] = exits is None or most == MAX_EXITS
         return False
     _jump(batch, rows, np.stack(_patches(question, exits), axis=1))
     return True

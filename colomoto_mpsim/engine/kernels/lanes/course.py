@@ -1,7 +1,8 @@
 """A time course: at each of some points, how many runs have each joint value of some probes.
 
 A *group* of probes has a row of the table for each of their joint values. The kernels note only
-what changes, at the first point that shows it, so a point costs them nothing.
+what changes, at the first point that shows it, so a point costs them nothing. Summing each row
+along the points then gives the counts.
 """
 
 import math
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colomoto_mpsim.engine.kernels.bits import ONE, lowest_bit
+from colomoto_mpsim.engine.kernels.bits import take_lowest
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
@@ -36,18 +37,23 @@ def point_of(course: Course, time: float) -> int:
 
 @kernel
 def note_changes(lanes: Lanes, course: Course, changed: Array, now: Array) -> None:
-    """``changed`` has a plane for each probe, and ``now`` the time of each run's last step."""
+    """Note each change of a probe.
+
+    ``changed`` has a plane for each probe, and ``now`` the time of each run's last step.
+    """
     count = course.count
     for k in range(count.slots):
         slot = course.slots[k]
         if not changed[slot.probe]:
             continue
-        for group in range(WORDS):
-            left = get_word(changed, slot.probe * WORDS + group)
+        for word in range(WORDS):
+            left = get_word(changed, slot.probe * WORDS + word)
             while left:
-                run = lanes.rows[64 * group + lowest_bit(left)]
-                left &= left - ONE
-                at, point = run * count.groups + slot.group, point_of(course, now[run])
+                place, left = take_lowest(left)
+                run = lanes.rows[64 * word + place]
+                point = point_of(course, now[run])
+                # The run leaves the row of its last joint value for that of its new one.
+                at = run * count.groups + slot.group
                 course.changes[(slot.first_row + course.values[at]) * count.points + point] -= 1
                 course.values[at] ^= slot.bit
                 course.changes[(slot.first_row + course.values[at]) * count.points + point] += 1

@@ -1,4 +1,8 @@
-"""The lanes' scratch space, and how runs get in and out of it."""
+"""The lanes' scratch space, and how runs get in and out of it.
+
+A batch has a row of bits for each run, and the lanes have a plane for each component. Loading and
+storing transpose the one into the other, 64 components at a time, in a *tile* of 64 planes.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +10,7 @@ import numpy as np
 from numpy import uint64
 
 from colomoto_mpsim.engine.kernels.batch import Batch
-from colomoto_mpsim.engine.kernels.bits import ONE, lowest_bit
+from colomoto_mpsim.engine.kernels.bits import ONE, take_lowest
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
@@ -14,9 +18,12 @@ from colomoto_mpsim.engine.kernels.vectors import (
     LANES,
     WORDS,
     Vector,
+    all_if,
     get_word,
     new_planes,
+    no_lanes,
     repeat,
+    select,
     set_word,
 )
 
@@ -27,7 +34,8 @@ SIZES = record(
     has_holds=np.bool_,
     is_small=np.bool_,  # asking every rule in each round costs less than marking those to ask
 )
-_SMALL_NODES = 400
+_SMALL_NODES = 400  # the nodes of all its diagrams, below which a network ``is_small``
+_MARKS = 4
 
 
 class Lanes(NamedTuple):
@@ -44,7 +52,8 @@ class Lanes(NamedTuple):
     noise: Array  # a plane for each component, for the kernel at hand
     nodes: Array  # the nodes of the diagram at hand
     tile: Array  # 64 planes
-    stream: Array  # 4 planes
+    stream: Array  # 4 planes: the state of the random streams
+    marks: Array  # a few planes, through which a kernel reads or writes single lanes
 
 
 def carve(sizes: list[int]) -> list[Array]:
@@ -54,12 +63,15 @@ def carve(sizes: list[int]) -> list[Array]:
 
 
 def new_lanes(wiring: Wiring, halt: Array) -> Lanes:
-    n, count = len(wiring.order), blank(SIZES)
-    count["components"], count["probes"] = n, len(wiring.rules) - n
+    n = len(wiring.order)
+    count = blank(SIZES)
+    count["components"] = n
+    count["probes"] = len(wiring.rules) - n
     count["is_small"] = len(wiring.nodes) < _SMALL_NODES
-    diagram = int(max(wiring.nodes[child].max(initial=1) for child in ("low", "high"))) + 2
+    largest_diagram = int(max(wiring.nodes[child].max(initial=1) for child in ("low", "high"))) + 2
     lists = np.zeros(LANES, np.int32), np.zeros(n, np.uint8), np.zeros(n, np.uint32)
-    return Lanes(count, *lists, halt, *carve([n, n, 2 * n, n, 2 * diagram, 64, 4]))
+    planes = carve([n, n, 2 * n, n, 2 * largest_diagram, 64, 4, _MARKS])
+    return Lanes(count, *lists, halt, *planes)
 
 
 @kernel
@@ -98,7 +110,7 @@ def load_planes(lanes: Lanes, planes: Array, count: int, table: Array, parts: in
             set_word(tile, spot_of(lane), table[lanes.rows[lane] * parts * words + w])
         transpose(tile)
         for i in range(64 * w, min(64 * w + 64, count)):
-            planes[i] = tile[(i & 63) ^ 7]
+            planes[i] = tile[(i & 63) ^ 7]  # as in `batch.place_of`
 
 
 @inlined
@@ -116,18 +128,18 @@ def store(
 ) -> None:
     """Pack ``count`` planes into one of the ``parts`` of the rows of the ``wanted`` lanes."""
     tile, words = lanes.tile, (count + 63) >> 6
-    lanes.nodes[0] = wanted
+    lanes.marks[0] = wanted
     for w in range(words):
         for p in range(64):
-            tile[p ^ 7] = planes[64 * w + p] if 64 * w + p < count else repeat(0)
+            tile[p ^ 7] = planes[64 * w + p] if 64 * w + p < count else no_lanes()
         transpose(tile)
         for group in range(WORDS):
-            left = get_word(lanes.nodes, group)
+            left = get_word(lanes.marks, group)
             while left:
-                lane = 64 * group + lowest_bit(left)
+                place, left = take_lowest(left)
+                lane = 64 * group + place
                 at = (lanes.rows[lane] * parts + part) * words + w
                 table[at] = get_word(tile, spot_of(lane))
-                left &= left - ONE
 
 
 @inlined
@@ -135,27 +147,74 @@ def has_lane(planes: Array, plane: int, lane: int) -> bool:
     return get_word(planes, plane * WORDS + (lane >> 6)) >> uint64(lane & 63) & ONE != 0
 
 
+@inlined
+def add_lane(planes: Array, lane: int, is_added: bool) -> None:
+    """Add that lane to the first plane, or leave the plane as it is, without a branch."""
+    bit = uint64(is_added) << uint64(lane & 63)
+    set_word(planes, lane >> 6, get_word(planes, lane >> 6) | bit)
+
+
+@inlined
+def free_lanes(lanes: Lanes, i: int) -> Vector:
+    """The lanes in which the sub-hypercube at hand leaves i free."""
+    return ~(lanes.fixed[2 * i] | lanes.fixed[2 * i + 1])
+
+
+@inlined
+def by_value(x: Vector, at_zero: bool, at_one: bool) -> Vector:
+    """The lanes of ``x`` if ``at_one`` is true, with all the others if ``at_zero`` is."""
+    return select(x, all_if(at_one), all_if(at_zero))
+
+
 @kernel
 def busy_lanes(lanes: Lanes) -> Vector:
     """The lanes that hold a run."""
     for group in range(WORDS):
         left = lanes.count.lanes - 64 * group
-        set_word(lanes.nodes, group, uint64(-1 if left > 63 else (1 << max(left, 0)) - 1))
-    return lanes.nodes[0]
+        set_word(lanes.marks, group, uint64(-1 if left > 63 else (1 << max(left, 0)) - 1))
+    return lanes.marks[0]
 
 
 @kernel
-def with_copies(chosen: Vector, copies: int) -> tuple[Vector, Vector]:
-    """Of each run's ``copies`` lanes: the first that is chosen, and all of them if one is."""
-    firsts, shift = uint64(1), copies
+def list_components(wiring: Wiring, lanes: Lanes, planes: Array) -> int:
+    """List in order the components whose plane has a lane. Returns how many they are."""
+    listed = 0
+    for k in range(lanes.count.components):
+        lanes.listed[listed] = wiring.order[k]
+        listed += bool(planes[wiring.order[k]])
+    return listed
+
+
+@inlined
+def _leftmost_lanes(copies: int) -> Vector:
+    """The lanes at which the ``copies`` of a run begin."""
+    word = ONE
+    shift = copies
     while shift < 64:
-        firsts |= firsts << uint64(shift)
+        word |= word << uint64(shift)
         shift *= 2
-    column, taken, first, everyone = repeat(firsts), repeat(0), repeat(0), repeat(0)
+    return repeat(word)
+
+
+@kernel
+def first_copies(chosen: Vector, copies: int) -> Vector:
+    """Of each run's ``copies`` lanes, the first that is chosen."""
+    runs_left = _leftmost_lanes(copies)
+    firsts = no_lanes()
     for k in range(copies):
-        new = (chosen >> k) & column & ~taken
-        taken |= new
-        first |= new << k
+        found = (chosen >> k) & runs_left
+        firsts |= found << k
+        runs_left &= ~found
+    return firsts
+
+
+@kernel
+def all_copies(chosen: Vector, copies: int) -> Vector:
+    """All the ``copies`` lanes of each run that has one among the chosen."""
+    runs = everyone = no_lanes()
     for k in range(copies):
-        everyone |= taken << k
-    return first, everyone
+        runs |= chosen >> k
+    runs &= _leftmost_lanes(copies)
+    for k in range(copies):
+        everyone |= runs << k
+    return everyone

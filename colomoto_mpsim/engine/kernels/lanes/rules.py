@@ -4,7 +4,7 @@ from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Array
-from colomoto_mpsim.engine.kernels.vectors import Vector, repeat
+from colomoto_mpsim.engine.kernels.vectors import Vector, all_lanes, no_lanes
 
 
 @inlined
@@ -14,12 +14,15 @@ def diagram_gives(wiring: Wiring, nodes: Array, literals: Array, i: int, value: 
     ``literals[2 j + v]`` says that j is v. Where j has both, each path may take the one that suits
     it, so the answer covers every way of choosing between them.
     """
-    rule, at = wiring.rules[i], 2
-    nodes[0], nodes[1] = ~value, value
+    rule = wiring.rules[i]
+    nodes[0], nodes[1] = ~value, value  # the two constants
+    at = 2
     for k in range(rule.first_node, rule.end_node):
         node = wiring.nodes[k]
-        low, high, j = nodes[node.low], nodes[node.high], 2 * node.regulator
-        nodes[at] = (low & (high | literals[j])) | (high & literals[j + 1])
+        zero, one = literals[2 * node.regulator], literals[2 * node.regulator + 1]
+        low, high = nodes[node.low], nodes[node.high]
+        # A node gives it if both its branches do, or the one that a literal chooses.
+        nodes[at] = (low & (high | zero)) | (high & one)
         at += 1
     return nodes[rule.root]
 
@@ -41,8 +44,9 @@ def forced(wiring: Wiring, lanes: Lanes, literals: Array, i: int, value: Vector)
 @inlined
 def forced_each(wiring: Wiring, lanes: Lanes, literals: Array, i: int) -> tuple[Vector, Vector]:
     """`forced` to 0 and to 1, in one pass. Each node then takes two planes."""
-    rule, nodes, at = wiring.rules[i], lanes.nodes, 4
-    nodes[0], nodes[1], nodes[2], nodes[3] = repeat(-1), repeat(0), repeat(0), repeat(-1)
+    rule, nodes = wiring.rules[i], lanes.nodes
+    nodes[0], nodes[1], nodes[2], nodes[3] = all_lanes(), no_lanes(), no_lanes(), all_lanes()
+    at = 4
     for k in range(rule.first_node, rule.end_node):
         node = wiring.nodes[k]
         zero, one = literals[2 * node.regulator], literals[2 * node.regulator + 1]
@@ -59,8 +63,8 @@ def forced_each(wiring: Wiring, lanes: Lanes, literals: Array, i: int) -> tuple[
 
 
 @inlined
-def wake_targets(wiring: Wiring, dirty: Array, i: int, changed: Vector) -> None:
-    """Mark them if any lane changed. A branch on that would be too hard to predict."""
+def mark_targets(wiring: Wiring, dirty: Array, i: int, changed: Vector) -> None:
+    """Mark them dirty if any lane changed. A branch on that would be too hard to predict."""
     flag = bool(changed)
     for e in range(wiring.rules[i].first_edge, wiring.rules[i].end_edge):
         dirty[wiring.edges[e].target] |= flag
@@ -76,7 +80,7 @@ def fix_configuration(lanes: Lanes) -> None:
 @kernel
 def find_unstable(wiring: Wiring, lanes: Lanes, unstable: Array) -> Vector:
     """Fill in U, and return the lanes in which it is not empty."""
-    moving = repeat(0)
+    moving = no_lanes()
     fix_configuration(lanes)
     for i in range(lanes.count.components):
         unstable[i] = forced(wiring, lanes, lanes.fixed, i, ~lanes.x[i])

@@ -1,80 +1,116 @@
 """Who sleeps through a deep step, in every lane.
 
+The law (``docs/method.md``, "Speeds") first tosses a coin for each unstable component, at the odds
+z times its speed, given that some coin is heads. The heads are awake, and so is whatever has a
+speed of 1 or more. The others are awake by chance. Tossing until there are heads could take for
+ever where all speeds are low, so the same law is drawn in another order:
+
+1. Draw who is awake, whatever the coins.
+2. Toss the coins of the unstable components that are awake. Together with the first draw, that is
+   one toss of the law's coins. If some coin is heads, the sleepers stand.
+3. If none is, the sleepers are those of a toss that is all tails. Toss again, given some heads, and
+   wake the heads. A lottery finds the first of them directly.
+
 How soon a trial succeeds depends on the sleepers. So they are drawn once for a step, like its
 depth: a run's copies share them, and it keeps them until it has moved.
 """
 
-from numpy import uint64
-
 from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
-from colomoto_mpsim.engine.kernels.lanes.coins import (
-    heads_among,
+from colomoto_mpsim.engine.kernels.lanes.coins import biased_coins, toss_awake, toss_by_speed
+from colomoto_mpsim.engine.kernels.lanes.lottery import Lottery, find_winners, list_entrants
+from colomoto_mpsim.engine.kernels.lanes.planes import (
+    Lanes,
+    add_lane,
+    all_copies,
+    by_value,
+    first_copies,
+    has_lane,
     list_components,
-    toss,
-    toss_by_speed,
+    load_planes,
 )
-from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, has_lane, load_planes, with_copies
-from colomoto_mpsim.engine.kernels.lanes.race import Race, find_winners, line_up
 from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes
 from colomoto_mpsim.engine.kernels.law import Law, draw_level, waking_chance
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.records import Record
-from colomoto_mpsim.engine.kernels.vectors import Vector, get_word, repeat, set_word
+from colomoto_mpsim.engine.kernels.vectors import Vector, no_lanes
 
 
 @inlined
-def _woken_lanes(lanes: Lanes, batch: Batch) -> Vector:
-    lanes.tile[0] = repeat(0)
+def _load_kept_sleepers(lanes: Lanes, step: StepPlanes, batch: Batch) -> Vector:
+    """Load the sleepers that runs drew in an earlier attempt. Returns those runs' lanes."""
+    lanes.marks[0] = no_lanes()
     for lane in range(lanes.count.lanes):
-        bit = uint64(batch.walks[lanes.rows[lane]].woken) << uint64(lane & 63)
-        set_word(lanes.tile, lane >> 6, get_word(lanes.tile, lane >> 6) | bit)
-    return lanes.tile[0]
+        add_lane(lanes.marks, lane, batch.walks[lanes.rows[lane]].has_sleepers)
+    with_sleepers = lanes.marks[0]
+    if with_sleepers:
+        load_planes(lanes, step.asleep, lanes.count.components, batch.sleepers, 1)
+    return with_sleepers
 
 
 @inlined
-def _draw_freely(law: Law, lanes: Lanes, step: StepPlanes, among: Vector) -> Vector:
-    """Draw sleepers, whatever the coins. Returns the lanes where an unstable one could sleep."""
-    with_slow = repeat(0)
+def _draw_ignoring_coins(law: Law, lanes: Lanes, step: StepPlanes, among: Vector) -> Vector:
+    """Draw those lanes' sleepers. Returns the lanes in which an unstable component is slow.
+
+    Only there do the coins tell anything about who sleeps.
+    """
+    with_slow_unstable = no_lanes()
     for i in range(lanes.count.components):
-        up, down = waking_chance(law, law.speeds[2 * i]), waking_chance(law, law.speeds[2 * i + 1])
-        slow = among & ((repeat(-(up < 1)) & ~lanes.x[i]) | (repeat(-(down < 1)) & lanes.x[i]))
+        up = waking_chance(law, law.speeds[2 * i])
+        down = waking_chance(law, law.speeds[2 * i + 1])
+        slow = among & by_value(lanes.x[i], up < 1, down < 1)
         step.asleep[i] &= ~among
         if slow:
-            step.asleep[i] |= slow & ~heads_among(lanes.stream, slow, up, lanes.x[i], down)
-            with_slow |= slow & step.unstable[i]
-    return with_slow
+            step.asleep[i] |= slow & ~biased_coins(lanes.stream, slow, lanes.x[i], up, down)
+            with_slow_unstable |= slow & step.unstable[i]
+    return with_slow_unstable
 
 
 @inlined
-def _wake_some_heads(
+def _with_all_tails(
+    wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, among: Vector
+) -> Vector:
+    """Toss the unstable components that are awake. Returns the lanes that get no heads."""
+    coins = step.flips  # there is no proposal yet
+    for i in range(lanes.count.components):
+        coins[i] = among & step.unstable[i] & ~step.asleep[i]
+    listed = list_components(wiring, lanes, coins)
+    return among & ~toss_awake(law, lanes, listed, coins, coins, among, coins)
+
+
+@inlined
+def _wake_new_heads(
     wiring: Wiring,
     law: Law,
     lanes: Lanes,
     step: StepPlanes,
-    race: Race,
+    lottery: Lottery,
     stream: Record,
     among: Vector,
 ) -> Vector:
-    """Toss those lanes' coins anew, given some heads, and wake the heads.
+    """Toss those lanes' coins again, given some heads, and wake the heads.
 
-    A race finds the first, and those after it are tossed as ever. Returns the lanes where rounding
-    left the race with no winner.
+    Returns the lanes in which rounding left the lottery with no winner.
     """
-    entrants, lanes.tile[0] = line_up(law, lanes, race, step.unstable, among), among
+    entrants = list_entrants(law, lanes, lottery, step.unstable, among)
+    lanes.marks[0] = among
     for lane in range(lanes.count.lanes):
-        if has_lane(lanes.tile, 0, lane):
-            race.totals[lane] = draw_level(law, stream, race.totals[lane])
-    find_winners(lanes, race, entrants)
+        if has_lane(lanes.marks, 0, lane):
+            lottery.levels[lane] = draw_level(law, stream, lottery.levels[lane])
+    find_winners(lanes, lottery, entrants)
+
+    # The coins after the first heads are plain ones. Only those of sleepers can change anything.
+    heads = step.flips
     for i in range(lanes.count.components):
-        step.flips[i] = step.unstable[i] & step.asleep[i] & among
-    toss_by_speed(law, lanes, list_components(wiring, lanes, step.flips), step.flips, among)
-    won = repeat(0)
+        heads[i] = among & step.unstable[i] & step.asleep[i]
+    toss_by_speed(law, lanes, list_components(wiring, lanes, heads), heads, among)
+    past_winner = no_lanes()
     for k in range(entrants):
-        i, winning = race.entrants[k].component, race.planes[k] & among
-        step.asleep[i] &= ~(winning | (won & step.flips[i]))
-        won |= winning
-    return among & ~won
+        i = lottery.entrants[k].component
+        wins = lottery.planes[k] & among
+        step.asleep[i] &= ~(wins | (past_winner & heads[i]))
+        past_winner |= wins
+    return among & ~past_winner
 
 
 @kernel
@@ -83,31 +119,22 @@ def find_sleepers(
     law: Law,
     lanes: Lanes,
     step: StepPlanes,
-    race: Race,
+    lottery: Lottery,
     batch: Batch,
     moving: Vector,
     copies: int,
 ) -> None:
-    """Fill in ``step.asleep`` for the ``moving`` lanes.
-
-    Tossing the awake components' coins at the odds z w gives heads as at depth 1. Where none falls,
-    the sleepers are already those of tails, so new heads need only be woken.
-    """
-    n, woken = lanes.count.components, _woken_lanes(lanes, batch)
-    if woken:
-        load_planes(lanes, step.asleep, n, batch.sleepers, 1)
-    firsts = with_copies(moving, copies)[0]
-    without_heads = _draw_freely(law, lanes, step, firsts & ~woken)
+    """Fill in ``step.asleep`` for the ``moving`` lanes."""
+    firsts = first_copies(moving, copies)
+    drawing = firsts & ~_load_kept_sleepers(lanes, step, batch)
+    without_heads = _draw_ignoring_coins(law, lanes, step, drawing)
     if without_heads:
-        for i in range(n):
-            step.flips[i] = step.unstable[i] & ~step.asleep[i] & without_heads
-        listed = list_components(wiring, lanes, step.flips)
-        coins = step.flips
-        without_heads &= ~toss(law, lanes, listed, coins, coins, 1.0, without_heads, coins)
+        without_heads = _with_all_tails(wiring, law, lanes, step, without_heads)
     while without_heads:
-        without_heads = _wake_some_heads(
-            wiring, law, lanes, step, race, batch.stream, without_heads
+        without_heads = _wake_new_heads(
+            wiring, law, lanes, step, lottery, batch.stream, without_heads
         )
-    for i in range(n if copies > 1 else 0):
-        if step.asleep[i]:
-            step.asleep[i] = with_copies(step.asleep[i] & firsts, copies)[1]
+    if copies > 1:
+        for i in range(lanes.count.components):
+            if step.asleep[i]:
+                step.asleep[i] = all_copies(step.asleep[i] & firsts, copies)

@@ -1,35 +1,53 @@
 """Runs on the clock, in the lanes: each waits for its next tick, and then may move.
 
-Time is in units of the clock's own rate. Under single flips, every tick is a flip, and they come at
-the sum of the speeds. Under geometric weights they come at the rate 1, and one moves a run if any
-coin of its unstable components falls heads. Unless a course needs their times, those ticks are only
-counted: each waits 1, and the run is read after a Poisson number of them.
+Time is in units of the clock's own rate.
+
+- Under single flips, ticks come at the sum of the unstable components' speeds, and each is a step.
+- Under geometric weights, they come at the rate 1. A tick tosses the coins of the unstable
+  components, and is a step if any is heads. Unless a course needs their times, such ticks are only
+  counted: each waits 1, and the run is read after a Poisson number of them.
+
+A *turn* gives each lane one tick. A step that draws depth 1 is taken there and then: the winner of
+a lottery flips, or those very heads do. A lane stops when its next tick would come too late, when
+nothing that is read can change any more, or when its step is deeper and so left to other kernels.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int64, uint64
+from numpy import uint64
 
-from colomoto_mpsim.engine.kernels.batch import OUT_OF_STEPS, SETTLED, Batch, count_end
-from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit
+from colomoto_mpsim.engine.kernels.batch import (
+    ONES_PART,
+    OUT_OF_STEPS,
+    SETTLED,
+    SPACE_PARTS,
+    Batch,
+    count_end,
+)
+from colomoto_mpsim.engine.kernels.bits import NONE, ONE, take_lowest
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
-from colomoto_mpsim.engine.kernels.lanes.coins import heads_among, list_components, toss_by_speed
+from colomoto_mpsim.engine.kernels.lanes.coins import biased_coins, toss_by_speed
+from colomoto_mpsim.engine.kernels.lanes.counters import (
+    increment,
+    number_of,
+    set_all,
+    unpack_counter,
+)
 from colomoto_mpsim.engine.kernels.lanes.course import Course, note_changes
 from colomoto_mpsim.engine.kernels.lanes.literals import trap_space
+from colomoto_mpsim.engine.kernels.lanes.lottery import Lottery, flip_winners, list_entrants
 from colomoto_mpsim.engine.kernels.lanes.planes import (
     Lanes,
     busy_lanes,
     carve,
     has_lane,
+    list_components,
     load,
     load_planes,
-    spot_of,
     store,
-    transpose,
 )
-from colomoto_mpsim.engine.kernels.lanes.race import Race, flip_winners, line_up
 from colomoto_mpsim.engine.kernels.lanes.rules import (
     find_unstable,
     fix_configuration,
@@ -44,37 +62,42 @@ from colomoto_mpsim.engine.kernels.streams import uniform
 from colomoto_mpsim.engine.kernels.vectors import (
     WORDS,
     Vector,
+    all_if,
+    all_lanes,
     get_word,
     lane_count,
-    repeat,
+    no_lanes,
     set_word,
 )
 
-_COUNTER_BITS = 7
-_TURNS = 2**_COUNTER_BITS - 1
-_THINNEST = 4  # the lanes are packed anew once only one in so many still ticks
-# The planes of `Clock.marks`.
-_TICKING, _OVER, _AT_REST, _DEEP, _MARKS = range(5)
+# After this many turns, loading and storing the lanes is a small part of the work, and it is time
+# to look at the runs and at their budgets again.
+_STEP_BITS = 7
+_MOST_TURNS = 2**_STEP_BITS - 1
+# A turn costs nearly as much for few lanes as for all, so they are packed anew at a quarter.
+_SHARE_WORTH_A_TURN = 4
+
+_OVER, _AT_REST, _OWES_STEP = range(3)  # planes of `Lanes.marks`
 
 
 class Clock(NamedTuple):
-    counts_ticks: bool
+    counts_ticks: bool  # each tick waits 1
     now: Array  # for each run: the time of its last tick, or infinity once it is at rest
-    until: Array  # and the time at which it is read
-    seen: Array  # planes: the probes' values
-    changed: Array
-    marks: Array
+    until: Array  # for each run: the time at which it is read
+    seen: Array  # a plane for each probe: its value when it was last read,
+    changed: Array  # and whether that was new
+    steps: Array  # a counter: the steps since the lanes were loaded
 
 
 def new_clock(counts_ticks: bool, until: Array, probes: int) -> Clock:
-    return Clock(counts_ticks, np.zeros(len(until)), until, *carve([probes, probes, _MARKS]))
+    return Clock(counts_ticks, np.zeros(len(until)), until, *carve([probes, probes, _STEP_BITS]))
 
 
 @kernel
 def _read_probes(wiring: Wiring, lanes: Lanes, clock: Clock, among: Vector) -> None:
     """Bring ``seen`` and ``changed`` up to date in those lanes. ``lanes.fixed`` holds x."""
     for k in range(lanes.count.probes):
-        value = forced(wiring, lanes, lanes.fixed, lanes.count.components + k, repeat(-1))
+        value = forced(wiring, lanes, lanes.fixed, lanes.count.components + k, all_lanes())
         clock.changed[k] = (value ^ clock.seen[k]) & among
         clock.seen[k] ^= clock.changed[k]
 
@@ -83,7 +106,7 @@ def _read_probes(wiring: Wiring, lanes: Lanes, clock: Clock, among: Vector) -> N
 def _with_fixed_probes(wiring: Wiring, lanes: Lanes) -> Vector:
     """The lanes in which T(x) fixes every probe."""
     trap_space(wiring, lanes)
-    fixed = repeat(-1)
+    fixed = all_lanes()
     for k in range(lanes.count.probes):
         zero, one = forced_each(wiring, lanes, lanes.fixed, lanes.count.components + k)
         fixed &= zero | one
@@ -92,69 +115,96 @@ def _with_fixed_probes(wiring: Wiring, lanes: Lanes) -> Vector:
 
 @kernel
 def _wait(
-    law: Law, lanes: Lanes, clock: Clock, race: Race, stream: Record, among: Vector
+    law: Law, lanes: Lanes, clock: Clock, lottery: Lottery, stream: Record, among: Vector
 ) -> Vector:
     """Move those lanes on to their next tick. Returns the ones where it comes in time.
 
-    Under single flips, their ``race.totals`` become the levels that choose the winners.
+    Under single flips, the ``lottery`` has the rates of the ticks, and is given its levels.
     """
-    clock.marks[_TICKING], is_single = among, law.step.weighing == SINGLE
+    is_single = law.step.weighing == SINGLE
+    lanes.marks[0] = among
     for group in range(WORDS):
-        left, in_time = get_word(clock.marks, _TICKING * WORDS + group), NONE
+        in_time = NONE
+        left = get_word(lanes.marks, group)
         while left:
-            place = lowest_bit(left)
-            left &= left - ONE
+            place, left = take_lowest(left)
             lane = 64 * group + place
             run = lanes.rows[lane]
             wait = 1.0 if clock.counts_ticks else -math.log(1 - uniform(stream))
             if is_single:
-                wait /= race.totals[lane]
-                race.totals[lane] *= uniform(stream)
+                wait /= lottery.levels[lane]
+                lottery.levels[lane] *= uniform(stream)
             if clock.now[run] + wait < clock.until[run]:
                 clock.now[run] += wait
                 in_time |= ONE << uint64(place)
-        set_word(clock.marks, _TICKING * WORDS + group, in_time)
-    return clock.marks[_TICKING]
+        set_word(lanes.marks, group, in_time)
+    return lanes.marks[0]
 
 
 @inlined
-def _at_depth_1(law: Law, lanes: Lanes, moving: Vector) -> Vector:
+def _at_depth_1(law: Law, lanes: Lanes, stepping: Vector) -> Vector:
     """Of those lanes, the ones whose step draws depth 1."""
     if law.step.constant_depth:
-        return moving & repeat(-(law.step.deepest == 1))
-    return heads_among(lanes.stream, moving, law.depth_chances[0], repeat(0), 0.0)
+        return stepping & all_if(law.step.deepest == 1)
+    return biased_coins(lanes.stream, stepping, no_lanes(), law.depth_chances[0], 0.0)
 
 
 @inlined
-def _hand_back(
-    law: Law, lanes: Lanes, clock: Clock, batch: Batch, max_steps: int, has_moved: bool
+def _store_runs(
+    wiring: Wiring,
+    lanes: Lanes,
+    clock: Clock,
+    batch: Batch,
+    is_course: bool,
+    over: Vector,
+    moved: Vector,
 ) -> None:
-    """Bring each lane's walk up to date, from the marks and from the steps in ``lanes.tile``."""
+    """Store the ends of the runs that are over, and the states of the others."""
+    n, probes = lanes.count.components, lanes.count.probes
+    if is_course:  # the next call must know what each run has last shown
+        store(lanes, clock.seen, probes, batch.ends, ONES_PART, SPACE_PARTS, busy_lanes(lanes))
+    elif over and probes:
+        fix_configuration(lanes)
+        _read_probes(wiring, lanes, clock, over)
+        store(lanes, clock.seen, probes, batch.ends, ONES_PART, SPACE_PARTS, over)
+    elif over:
+        store(lanes, lanes.x, n, batch.ends, ONES_PART, SPACE_PARTS, over)
+    if moved:
+        store(lanes, lanes.x, n, batch.states, 0, 1, moved & ~over)
+
+
+@inlined
+def _update_walks(
+    law: Law, lanes: Lanes, clock: Clock, batch: Batch, max_steps: int, any_moved: bool
+) -> None:
+    """Bring each lane's walk up to date, from its steps and from ``lanes.marks``."""
+    if any_moved:
+        unpack_counter(lanes, clock.steps, _STEP_BITS)
     for lane in range(lanes.count.lanes):
         run = lanes.rows[lane]
         walk = batch.walks[run]
-        if has_moved:
-            walk.steps += int64(get_word(lanes.tile, spot_of(lane)))
-        is_deep = has_lane(clock.marks, _DEEP, lane)
-        if walk.steps + is_deep > max_steps:
+        if any_moved:
+            walk.steps += number_of(lanes, lane)
+        owes_step = has_lane(lanes.marks, _OWES_STEP, lane)
+        if walk.steps + owes_step > max_steps:
             walk.status = OUT_OF_STEPS
-        elif is_deep:
-            while walk.depth < 2:
+        elif owes_step:
+            while walk.depth < 2:  # its depth is known not to be 1
                 walk.depth = draw_depth(law, batch.stream)
-        elif has_lane(clock.marks, _OVER, lane):
+        elif has_lane(lanes.marks, _OVER, lane):
             walk.status = SETTLED
             count_end(batch, run)
-            if has_lane(clock.marks, _AT_REST, lane):
+            if has_lane(lanes.marks, _AT_REST, lane):
                 clock.now[run] = math.inf
 
 
 @kernel
-def tick(
+def take_ticks(
     wiring: Wiring,
     law: Law,
     lanes: Lanes,
     step: StepPlanes,
-    race: Race,
+    lottery: Lottery,
     clock: Clock,
     course: Course,
     batch: Batch,
@@ -165,59 +215,48 @@ def tick(
 
     If it ``looks``, a run also ends once T(x) fixes the probes.
     """
-    n, probes, counter = lanes.count.components, lanes.count.probes, step.depth
-    is_single, is_course = law.step.weighing == SINGLE, course.count.points > 0
+    is_course = course.count.points > 0
     load(lanes, batch)
     if is_course:
-        load_planes(lanes, clock.seen, probes, batch.ends, 2)
+        load_planes(lanes, clock.seen, lanes.count.probes, batch.ends, SPACE_PARTS)
+    set_all(clock.steps, _STEP_BITS, 0)
     going = busy = busy_lanes(lanes)
-    at_rest = late = deep = moved = repeat(0)
-    for b in range(_COUNTER_BITS):
-        counter[b] = repeat(0)
+    at_rest = owing = moved = no_lanes()
 
-    for turn in range(_TURNS):
-        can_move = find_unstable(wiring, lanes, step.unstable)
+    for turn in range(_MOST_TURNS):
+        can_change = find_unstable(wiring, lanes, step.unstable)
         if is_course:
             _read_probes(wiring, lanes, clock, busy)
             note_changes(lanes, course, clock.changed, clock.now)
-        if turn == 0 and looks and probes:
-            can_move &= ~_with_fixed_probes(wiring, lanes)
-        at_rest |= going & ~can_move
-        going &= can_move
-        entrants = line_up(law, lanes, race, step.unstable, going) if is_single else 0
-        late |= going
-        going = moving = _wait(law, lanes, clock, race, batch.stream, going)
-        late &= ~going
-        if is_single:
-            shallow = _at_depth_1(law, lanes, moving)
-            flip_winners(lanes, race, entrants, shallow)
+        if turn == 0 and looks and lanes.count.probes:
+            can_change &= ~_with_fixed_probes(wiring, lanes)
+        at_rest |= going & ~can_change
+        going &= can_change
+
+        if law.step.weighing == SINGLE:
+            entrants = list_entrants(law, lanes, lottery, step.unstable, going)
+            going = stepping = _wait(law, lanes, clock, lottery, batch.stream, going)
+            shallow = _at_depth_1(law, lanes, stepping)
+            flip_winners(lanes, lottery, entrants, shallow)
         else:
-            listed = list_components(wiring, lanes, step.unstable)
-            moving = toss_by_speed(law, lanes, listed, step.unstable, going)
-            shallow = _at_depth_1(law, lanes, moving)
+            going = _wait(law, lanes, clock, lottery, batch.stream, going)
+            heads = step.unstable
+            listed = list_components(wiring, lanes, heads)
+            stepping = toss_by_speed(law, lanes, listed, heads, going)
+            shallow = _at_depth_1(law, lanes, stepping)
             for k in range(listed):
-                lanes.x[lanes.listed[k]] ^= step.unstable[lanes.listed[k]] & shallow
-        deep |= moving & ~shallow
-        going &= ~deep
+                i = lanes.listed[k]
+                lanes.x[i] ^= heads[i] & shallow
+        increment(clock.steps, _STEP_BITS, shallow)
         moved |= shallow
-        for b in range(_COUNTER_BITS):
-            counter[b], shallow = counter[b] ^ shallow, counter[b] & shallow
-        if _THINNEST * lane_count(going) <= lanes.count.lanes or lanes.halt[0]:
+        owing |= stepping & ~shallow
+        going &= ~owing
+        if _SHARE_WORTH_A_TURN * lane_count(going) <= lanes.count.lanes or lanes.halt[0]:
             break
 
-    over = at_rest | late
-    if is_course:
-        store(lanes, clock.seen, probes, batch.ends, 0, 2, busy)
-    elif over and probes:
-        fix_configuration(lanes)
-        _read_probes(wiring, lanes, clock, over)
-        store(lanes, clock.seen, probes, batch.ends, 0, 2, over)
-    elif over:
-        store(lanes, lanes.x, n, batch.ends, 0, 2, over)
-    if moved:
-        store(lanes, lanes.x, n, batch.states, 0, 1, moved & ~over)
-        for p in range(64):
-            lanes.tile[p] = counter[p] if p < _COUNTER_BITS else repeat(0)
-        transpose(lanes.tile)
-    clock.marks[_OVER], clock.marks[_AT_REST], clock.marks[_DEEP] = over, at_rest, deep
-    _hand_back(law, lanes, clock, batch, max_steps, bool(moved))
+    over = busy & ~going & ~owing
+    _store_runs(wiring, lanes, clock, batch, is_course, over, moved)
+    lanes.marks[_OVER] = over
+    lanes.marks[_AT_REST] = at_rest
+    lanes.marks[_OWES_STEP] = owing
+    _update_walks(law, lanes, clock, batch, max_steps, bool(moved))

@@ -26,7 +26,9 @@ from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.kernels.records import Array, Record, blank, record
 
 SUMMED, TOO_WIDE, TOO_LONG = range(3)
-_WORK_OF_A_SET, _WORK_OF_A_SPACE = 30, 15  # in additions
+# The budget counts additions. Spreading a set, and weighing a space, cost about this many.
+_WORK_OF_A_SET = 30
+_WORK_OF_A_SPACE = 15
 
 _HULL = record(
     size=int64,
@@ -55,8 +57,10 @@ class Sets(NamedTuple):
 
 def new_sets(max_size: int, most_spaces: int, budget: int) -> Sets:
     """Memory is only taken up as far as the tables are used."""
-    hull, sets = blank(_HULL), 2**max_size
-    hull["max_size"], hull["budget"] = max_size, budget
+    hull = blank(_HULL)
+    hull["max_size"] = max_size
+    hull["budget"] = budget
+    sets = 2**max_size
     lists = np.zeros(max_size, _MEMBER), np.zeros(max_size + 1, _ENTRY)
     tables = np.zeros(sets, np.int32), np.zeros(sets), np.zeros(sets), np.zeros(sets)
     return Sets(hull, *lists, np.zeros(most_spaces, _SPACE), *tables)
@@ -70,21 +74,26 @@ def _first(members: int) -> int:
 @kernel
 def _list_members(law: Law, work: Workspace, sets: Sets) -> None:
     """Number the H that `spread` left. Each cell's ``group`` becomes its bit in a set, or 0."""
-    hull, entries = sets.hull, 0
-    hull.size, hull.unstable = work.count.free, 0
+    hull = sets.hull
+    hull.size = work.count.free
+    hull.unstable = entries = 0
     for i in range(work.count.components):
         work.cells[i].group = 0
     for k in range(hull.size):
-        i, member = work.free[k], sets.members[k]
-        work.cells[i].group, odds = 1 << k, odds_of(law, work, i)
-        member.component, member.waking = i, waking_chance(law, speed_of(law, work, i))
+        i = work.free[k]
+        work.cells[i].group = 1 << k
+        odds = odds_of(law, work, i)
+        member = sets.members[k]
+        member.component = i
+        member.waking = waking_chance(law, speed_of(law, work, i))
         member.tails = 1 / (1 + odds)
         member.resting = member.tails if odds > law.step.ratio else 1.0
         member.flipping = odds * member.resting
         if work.cells[i].unstable:
             hull.unstable |= 1 << k
             if entries == 0 or sets.entries[entries - 1].round != law.delays[i]:
-                sets.entries[entries].round, sets.entries[entries].members = law.delays[i], 0
+                sets.entries[entries].round = law.delays[i]
+                sets.entries[entries].members = 0
                 entries += 1
             sets.entries[entries - 1].members |= 1 << k
     sets.entries[entries].round = NEVER
@@ -93,10 +102,13 @@ def _list_members(law: Law, work: Workspace, sets: Sets) -> None:
 @kernel
 def _tabulate(wiring: Wiring, work: Workspace, sets: Sets) -> None:
     """Fill ``varying``, from the rules' values at each vertex. That moves the configuration."""
-    hull, at_start = sets.hull, 0
+    hull = sets.hull
+    at_start = 0  # the members whose rule gives 1 at x
     for k in range(hull.size):
         at_start |= (work.cells[sets.members[k].component].goal != 0) << k
-    goals, work.count.flips, hull.causes, sets.varying[0] = at_start, 1, 0, 0
+    goals = at_start
+    work.count.flips = 1
+    hull.causes = sets.varying[0] = 0
     for count in range(1, 1 << hull.size):  # a Gray code, which flips one member at a time
         k = _first(count)
         work.flips[0] = i = sets.members[k].component
@@ -107,6 +119,7 @@ def _tabulate(wiring: Wiring, work: Workspace, sets: Sets) -> None:
             goals = goals | bit if cell.goal else goals & ~bit
             hull.causes |= (bit & ~(1 << k) != 0) << k
         sets.varying[count ^ (count >> 1)] = goals ^ at_start
+    # So far each set has what differs at its own vertex. Add what differs at those of its subsets.
     for k in range(hull.size):
         for first in range(0, 1 << hull.size, 2 << k):
             for without in range(first, first + (1 << k)):
@@ -156,7 +169,9 @@ def _weight(sets: Sets, forced: int, free: int) -> float:
 @kernel
 def _share_out(sets: Sets, hull: int, depth: int, chance: float) -> None:
     """Share the chance that the awake components spread to ``hull``, among the spaces in it."""
-    spaces, listed, at = sets.spaces, 1, 0
+    spaces = sets.spaces
+    listed = 1
+    at = 0
     spaces[0].free, spaces[0].forced = hull, 0
     total = -_weight(sets, 0, 0)  # flipping nothing is no transition
     while at < listed:
@@ -164,8 +179,11 @@ def _share_out(sets: Sets, hull: int, depth: int, chance: float) -> None:
         undecided = _forced(sets, free) & ~forced
         while undecided:  # each is removed from one space, and forced in those that follow
             bit = undecided & -undecided
-            spaces[listed].free, spaces[listed].forced = _spread(sets, free ^ bit, depth), forced
-            listed, forced, undecided = listed + 1, forced | bit, undecided ^ bit
+            spaces[listed].free = _spread(sets, free ^ bit, depth)
+            spaces[listed].forced = forced
+            listed += 1
+            forced |= bit
+            undecided ^= bit
         if sets.weights[free] == 0:
             sets.weights[free] = _weight(sets, forced, free)
         total += sets.weights[free]
@@ -188,7 +206,7 @@ def _add_depth(sets: Sets, depth: int, chance: float, halt: Array) -> None:
         if awake[allowed] == 0 or hull.budget < 0 or halt[0]:
             continue
         free = _spread(sets, allowed, depth)
-        if free != allowed:
+        if free != allowed:  # it has the transitions of that smaller set, which comes later
             awake[free] += awake[allowed]
             continue
         no_heads = 1.0
@@ -202,11 +220,16 @@ def _add_depth(sets: Sets, depth: int, chance: float, halt: Array) -> None:
 def _list_spaces(sets: Sets, halt: Array) -> None:
     """Give each space's share to its transitions. They come before it, so one table serves."""
     for free in range(1, 1 << sets.hull.size):
-        share, loose = sets.shares[free], free & ~_forced(sets, free)
-        resting, additions = loose if share and sets.hull.budget >= 0 and not halt[0] else 0, 0
-        while resting:
+        share = sets.shares[free]
+        if not share or sets.hull.budget < 0 or halt[0]:
+            continue
+        loose = free & ~_forced(sets, free)
+        resting = loose
+        additions = 0
+        while resting:  # each subset of the loose members in turn
             sets.shares[free ^ resting] += share
-            resting, additions = (resting - 1) & loose, additions + 1
+            resting = (resting - 1) & loose
+            additions += 1
         sets.hull.budget -= additions
 
 
@@ -220,8 +243,9 @@ def _sum_row(wiring: Wiring, law: Law, work: Workspace, sets: Sets) -> None:
     for depth in range(deepest if law.step.constant_depth else 1, deepest + 1):
         chance = 1.0 if law.step.constant_depth else law.depth_chances[depth - 1]
         is_last = depth == deepest or not _is_cut_short(sets, depth)
-        for deeper in range(depth, deepest if is_last else 0):
-            chance += law.depth_chances[deeper]
+        if is_last:  # every greater depth has the same transitions
+            for deeper in range(depth, deepest):
+                chance += law.depth_chances[deeper]
         if chance > 0:
             _add_depth(sets, depth, chance, work.halt)
         if is_last:
@@ -253,7 +277,8 @@ def sum_over_awake_sets(wiring: Wiring, law: Law, work: Workspace, chain: Chain,
             return TOO_LONG
         some_heads = -math.expm1(-state.exit_weight)
         for edge in range(first, end):
-            changed, flips = chain.states[chain.targets[edge]].word ^ state.word, 0
+            changed = chain.states[chain.targets[edge]].word ^ state.word
+            flips = 0
             for k in range(sets.hull.size):
                 flips |= (changed & chain.bits[sets.members[k].component] != NONE) << k
             chain.chances[edge] = sets.shares[flips] / some_heads * _weight(sets, flips, flips)

@@ -1,6 +1,9 @@
 """The Markov chain on all the reachable configurations, for exact propensities.
 
-A state is a word with a bit for each component that can change.
+A state is a word with a bit for each component that can change. States are visited breadth first.
+For each depth, the transitions of each of a state's `spaces` are listed: its forced components
+flip, with any subset of the others, which are *loose*. The depth's chance is then shared out by
+weight. A state from which only one attractor can be reached gets no transitions.
 """
 
 import math
@@ -8,7 +11,7 @@ from typing import Any, NamedTuple
 
 from numpy import int64, uint64
 
-from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit
+from colomoto_mpsim.engine.kernels.bits import NONE, ONE, lowest_bit, take_lowest
 from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
 from colomoto_mpsim.engine.kernels.law import NEVER, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
@@ -20,7 +23,8 @@ from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.pointers import bare
 from colomoto_mpsim.engine.kernels.records import Array, Record, record
 
-TRANSIENT, COMPLETE, TOO_MANY_STATES, TOO_MANY_TRANSITIONS = -1, 0, 1, 2
+TRANSIENT = -1  # in place of a state's attractor
+COMPLETE, TOO_MANY_STATES, TOO_MANY_TRANSITIONS = range(3)
 
 TOTALS = record(
     states=int64,
@@ -83,18 +87,21 @@ def _add_subsets(chain: Chain, word: Any, loose: int, size: int, log_weight: flo
     """Add a transition to ``word`` with each choice of ``size`` loose components flipped."""
     subset = (ONE << uint64(size)) - ONE
     while subset >> uint64(loose) == NONE and chain.totals.outcome == COMPLETE:
-        target, rest, own_weight = word, subset, log_weight
-        while rest:
-            target ^= chain.loose[lowest_bit(rest)].bit
-            own_weight += chain.loose[lowest_bit(rest)].log_factor
-            rest &= rest - ONE
+        target = word
+        own_weight = log_weight
+        left = subset
+        while left:
+            k, left = take_lowest(left)
+            target ^= chain.loose[k].bit
+            own_weight += chain.loose[k].log_factor
         index = _state_index(chain, target)
         state = chain.states[index]
         if not state.touched:
             state.touched = True
             chain.touched[chain.totals.touched] = index
             chain.totals.touched += 1
-        state.listed, state.log_weight = True, own_weight
+        state.listed = True
+        state.log_weight = own_weight
         if size == 0:
             break
         carried = subset + (subset & ~(subset - ONE))  # the next word with as many ones
@@ -106,9 +113,14 @@ def _add_depth(
     wiring: Wiring, law: Law, work: Workspace, chain: Chain, word: Any, depth: int
 ) -> None:
     """Give each transition at that depth its weight."""
-    totals, factorials, first = chain.totals, law.log_factorials, True
+    totals = chain.totals
+    factorials = law.log_factorials
+    first = True
     while totals.outcome == COMPLETE and next_space(wiring, law, work, depth, first):
-        first, flipped, loose, forced = False, word, 0, work.count.forced
+        first = False
+        flipped = word
+        loose = 0
+        forced = work.count.forced
         forced_factors = 0.0
         for k in range(work.count.free):
             i = work.free[k]
@@ -119,7 +131,7 @@ def _add_depth(
             else:
                 chain.loose[loose].bit, chain.loose[loose].log_factor = chain.bits[i], log_factor
                 loose += 1
-        listed = 1.0
+        listed = 1.0  # they are counted first, since there may be far too many to list
         for size in range(loose + 1):
             if law.log_weights[forced + size] > -math.inf:
                 listed += math.exp(factorials[loose] - factorials[size] - factorials[loose - size])
@@ -136,7 +148,8 @@ def _add_depth(
 @inlined
 def _share_out(chain: Chain, chance: float) -> None:
     """Share a depth's ``chance`` among its transitions, by their weights."""
-    top, total = -math.inf, 0.0
+    top = -math.inf
+    total = 0.0
     for k in range(chain.totals.touched):
         state = chain.states[chain.touched[k]]
         top = max(top, state.log_weight if state.listed else -math.inf)
@@ -144,7 +157,9 @@ def _share_out(chain: Chain, chance: float) -> None:
         state = chain.states[chain.touched[k]]
         state.weight = math.exp(state.log_weight - top) if state.listed else 0.0
         total += state.weight
-    for k in range(chain.totals.touched if total > 0 else 0):
+    if total == 0:
+        return
+    for k in range(chain.totals.touched):
         state = chain.states[chain.touched[k]]
         state.chance += chance * state.weight / total
         state.listed = False
@@ -172,19 +187,22 @@ def _add_row(wiring: Wiring, law: Law, work: Workspace, chain: Chain, word: Any)
         return
     for k in range(totals.touched):
         state = chain.states[chain.touched[k]]
-        chain.targets[totals.edges], chain.chances[totals.edges] = chain.touched[k], state.chance
+        chain.targets[totals.edges] = chain.touched[k]
+        chain.chances[totals.edges] = state.chance
         totals.edges += 1
-        state.chance, state.touched = 0, False
+        state.chance = 0
+        state.touched = False
 
 
 @inlined
 def _attractor_of(wiring: Wiring, law: Law, work: Workspace, chain: Chain, word: Any) -> int:
     """The attractor in which a walk from the state is bound to end, or `TRANSIENT`."""
-    free, found = NONE, TRANSIENT
+    free = NONE  # the components of T(x), if the walk can reach every attractor there
     if law.step.permissive and chain.totals.attractors:
         spread(wiring, law, work, NEVER)
         for k in range(work.count.free):
             free |= chain.bits[work.free[k]]
+    found = TRANSIENT
     for k in range(chain.totals.attractors):
         if (word ^ chain.attractors[k].ones) & chain.attractors[k].fixed & ~free == NONE:
             if found != TRANSIENT:
@@ -209,7 +227,8 @@ def explore(wiring: Wiring, law: Law, work: Workspace, chain: Chain, starts: Arr
     component awake.
     """
     wiring, law, work, chain = bare(wiring), bare(law), bare(work), bare(chain)
-    totals, index = chain.totals, 0
+    totals = chain.totals
+    index = 0
     for word in starts:
         _state_index(chain, word)
     while index < totals.states and totals.outcome == COMPLETE and not work.halt[0]:

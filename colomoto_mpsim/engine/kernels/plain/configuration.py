@@ -8,7 +8,8 @@ from colomoto_mpsim.engine.kernels.plain.work import Workspace
 @inlined
 def _refresh(wiring: Wiring, work: Workspace, i: int) -> None:
     """Evaluate the rule of i, and move i in or out of U."""
-    cells, rule, count = work.cells, wiring.rules[i], work.count
+    cells, count = work.cells, work.count
+    rule = wiring.rules[i]
     cell = cells[i]
     if rule.tabulated:
         cell.goal = wiring.tables[rule.table + cell.row]
@@ -18,14 +19,14 @@ def _refresh(wiring: Wiring, work: Workspace, i: int) -> None:
             node = wiring.nodes[rule.first_node + at - 2]
             at = node.high if cells[node.regulator].value else node.low
         cell.goal = at
-    unstable = (cell.goal ^ cell.value) > cell.held
+    unstable = (cell.goal ^ cell.value) > cell.held  # it differs, and is not held
     if unstable != cell.unstable:
         cell.unstable = unstable
         if unstable:
             cell.place = count.unstable
             work.unstable[count.unstable] = i
             count.unstable += 1
-        else:
+        else:  # the last of the list takes its place
             count.unstable -= 1
             last = work.unstable[count.unstable]
             work.unstable[cell.place] = last

@@ -29,10 +29,13 @@ from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word, uniform_at
 
 FIELD = 16
-_LOW, _HIGH = uint64(0x0000FFFF0000FFFF), uint64(0xFFFF0000FFFF0000)
+# Masks of those fields: the two of each bound, the two with the flip, and the first bit of each.
+_LOW = uint64(0x0000FFFF0000FFFF)
+_HIGH = uint64(0xFFFF0000FFFF0000)
 _FLIPPING = uint64(0xFFFFFFFF00000000)
-_FIRSTS, _HALF = uint64(0x0001000100010001), uint64(32)
-_PILOT_SWEEPS = 32
+_FIRSTS = uint64(0x0001000100010001)
+_HALF = uint64(32)  # from a field at rest to the same with the flip
+_PILOT_SWEEPS = 32  # bounds that take longer to meet may take very much longer
 _DRAWS = 32  # samples that the test of membership may reject
 _SPARE_SWEEPS = 2  # a coupling starts so much further back than its pilot needed
 _SWEEPS_A_TRIAL = 16  # how far back it may start, for each of ``max_trials``
@@ -40,6 +43,7 @@ _SWEEPS_A_TRIAL = 16  # how far back it may start, for each of ``max_trials``
 
 @inlined
 def _last_bits(depth: int) -> Any:
+    """In each field, the bit which says that a cell is in H after all the rounds."""
     return _FIRSTS << uint64(depth - 1 if depth <= FIELD else 1)
 
 
@@ -61,10 +65,10 @@ def _relax(wiring: Wiring, work: Workspace, depth: int, height: int) -> None:
         cell = work.cells[i]
         cell.queued = 0
         varying = varying_lanes(wiring, work, i, False)
-        if cell.unstable:
+        if cell.unstable:  # it stays in H if it flips or is reversible
             reversible = (varying & last) >> uint64(lowest_bit(last))
             allowed = cell.heads | reversible * uint64(2**FIELD - 1)
-        else:
+        else:  # it joins H one round after its rule begins to vary
             allowed = (varying & ~last) << ONE | (varying & _FIRSTS if depth > FIELD else NONE)
         if cell.lanes & ~allowed:
             cell.lanes &= allowed
@@ -102,9 +106,12 @@ def _prepare(wiring: Wiring, law: Law, work: Workspace, depth: int) -> None:
 @inlined
 def _region(wiring: Wiring, work: Workspace, depth: int, i: int) -> int:
     """List in ``work.rest`` all that the flip of i may matter to, with their four fields right."""
-    cells, size = work.cells, 1
+    cells = work.cells
     work.count.clock += 1
-    work.rest[0], cells[i].stamp, at = i, work.count.clock, 0
+    cells[i].stamp = work.count.clock
+    work.rest[0] = i
+    size = 1
+    at = 0
     while at < size:
         rule = wiring.rules[work.rest[at]]
         for e in range(rule.first_edge, rule.end_edge):
@@ -124,12 +131,15 @@ def _region(wiring: Wiring, work: Workspace, depth: int, i: int) -> int:
 @inlined
 def _update(wiring: Wiring, law: Law, work: Workspace, depth: int, i: int, level: float) -> None:
     """Draw the flip of i anew in both bounds. It rests if ``level`` is below its chance to."""
-    cells, odds, last = work.cells, odds_of(law, work, i), _last_bits(depth)
+    cells = work.cells
+    odds = odds_of(law, work, i)
+    last = _last_bits(depth)
     if cells[i].heads == ALL and level * (1 + odds) >= 1:
-        return
+        return  # it flips already, and would even if that kept nothing in H
     cells[i].heads = _FLIPPING
     _relax(wiring, work, depth, _push(work, 0, i))
     size = _region(wiring, work, depth, i) if cells[i].lanes != cells[i].best else 0
+    # Each stable component that the flip keeps in H is one more free coin, and raises its odds.
     least = most = odds
     for at in range(size):
         cell = cells[work.rest[at]]
@@ -137,9 +147,10 @@ def _update(wiring: Wiring, law: Law, work: Workspace, depth: int, i: int, level
         gain = 1.0 if cell.unstable else 1 + odds_of(law, work, work.rest[at])
         least *= gain if flipping & _LOW and not resting & _HIGH else 1.0
         most *= gain if flipping & _HIGH and not resting & _LOW else 1.0
-    flips = (NONE if level * (1 + least) < 1 else _LOW) | (
-        NONE if level * (1 + most) < 1 else _HIGH
-    )
+    flips_in_low = NONE if level * (1 + least) < 1 else _LOW
+    flips_in_high = NONE if level * (1 + most) < 1 else _HIGH
+    flips = flips_in_low | flips_in_high
+    # In each bound, keep the field that has come true.
     for at in range(size):
         cell = cells[work.rest[at]]
         half = ((cell.lanes >> _HALF & flips) | (cell.lanes & ~flips)) & ~_FLIPPING
@@ -180,13 +191,16 @@ def draw_by_coupling(wiring: Wiring, law: Law, work: Workspace, stream: Record, 
     """
     _prepare(wiring, law, work, depth)
     usual = _run_bounds(wiring, law, work, depth, random_word(stream), _PILOT_SWEEPS, True)
-    for _ in range(_DRAWS if usual else 0):
-        key, sweeps = random_word(stream), usual + _SPARE_SWEEPS
+    if not usual:
+        return UNDECIDED
+    for _ in range(_DRAWS):
+        key = random_word(stream)  # it fixes the draws of every sweep, however far back they start
+        sweeps = usual + _SPARE_SWEEPS
         while not _run_bounds(wiring, law, work, depth, key, sweeps, False):
             sweeps *= 2
             if work.halt[0] or sweeps > _SWEEPS_A_TRIAL * law.step.max_trials:
                 return OUT_OF_TRIALS
-        for i in range(work.count.components):
+        for i in range(work.count.components):  # the stable components in H are free coins
             cell = work.cells[i]
             if cell.asleep or not cell.unstable:
                 cell.heads = (

@@ -19,7 +19,9 @@ from colomoto_mpsim.engine.kernels.plain.work import Workspace
 from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import random_word
 
-_PASSES, _TESTS = 32, 8  # of 64 proposals, and of membership, before the forest gives up
+# By then, the needs that the forest cannot see are the trouble, and the tree learns those.
+_MOST_PASSES = 32  # of 64 proposals each
+_MOST_TESTS = 8  # of membership
 
 
 @inlined
@@ -28,29 +30,32 @@ def _grow(wiring: Wiring, work: Workspace) -> int:
 
     The cells' ``best`` says what is in H, and their ``group`` is 0 outside the forest.
     """
-    cells, count, size = work.cells, work.count, 0
+    cells, count = work.cells, work.count
     for i in range(count.components):
         cells[i].lanes = cells[i].best = ALL if cells[i].free else NONE
         cells[i].group = cells[i].timely = 0
     for k in range(count.timely):
         cells[work.free[k]].timely = 1
     list_irreversible(work)
+    size = 0
     for g in range(1, count.groups):
-        work.forest[size].component, work.forest[size].parent = work.groups[g].owner, -1
+        work.forest[size].component = work.groups[g].owner
+        work.forest[size].parent = -1
         size += 1
     at = 0
     while at < size:
-        work.forest[at].ratio, parent = 1, work.forest[at].component
+        work.forest[at].ratio = 1
+        parent = work.forest[at].component
+        # Its children are the targets whose rule is constant once it is out of H.
         cells[parent].lanes = NONE
         for e in range(wiring.rules[parent].first_edge, wiring.rules[parent].end_edge):
             i = wiring.edges[e].target
             cell = cells[i]
-            if (
-                cell.free
-                and not cell.group
-                and not varying_lanes(wiring, work, i, not cell.unstable)
-            ):
-                work.forest[size].component, work.forest[size].parent, cell.group = i, at, 1
+            is_unplaced = cell.free and not cell.group
+            if is_unplaced and not varying_lanes(wiring, work, i, not cell.unstable):
+                work.forest[size].component = i
+                work.forest[size].parent = at
+                cell.group = 1
                 size += 1
         cells[parent].lanes = ALL
         at += 1
@@ -59,35 +64,36 @@ def _grow(wiring: Wiring, work: Workspace) -> int:
 
 @inlined
 def _weigh(law: Law, work: Workspace, size: int) -> None:
-    """A twig's ``ratio``: the weight of its descendants with it out of H, against with it in."""
+    """A link's ``ratio``: the weight of its descendants with it out of H, against with it in."""
     for at in range(size - 1, -1, -1):
-        twig = work.forest[at]
-        if twig.parent >= 0:
-            odds = odds_of(law, work, twig.component)
-            flipping = odds * work.cells[twig.component].unstable
-            work.forest[twig.parent].ratio *= (flipping + twig.ratio) / (1 + odds)
+        link = work.forest[at]
+        if link.parent >= 0:
+            odds = odds_of(law, work, link.component)
+            flipping = odds * work.cells[link.component].unstable
+            work.forest[link.parent].ratio *= (flipping + link.ratio) / (1 + odds)
 
 
 @inlined
 def _propose(law: Law, work: Workspace, stream: Record, size: int) -> None:
     """Draw the cells' ``heads``, and leave in their ``lanes`` what the forest keeps in H."""
     for i in range(work.count.components):
-        cell, odds = work.cells[i], odds_of(law, work, i)
+        cell = work.cells[i]
+        odds = odds_of(law, work, i)
         cell.lanes = cell.best
         cell.heads = cell.best & random_word(stream)
         if odds != 1:
             cell.heads = toss_word(stream, odds, 1.0, cell.best)
     for at in range(size):
-        twig = work.forest[at]
-        cell = work.cells[twig.component]
-        twig.out = work.forest[twig.parent].out if twig.parent >= 0 else ALL
+        link = work.forest[at]
+        cell = work.cells[link.component]
+        link.out = work.forest[link.parent].out if link.parent >= 0 else ALL
         if not cell.unstable:
-            cell.heads &= ~twig.out
-        elif twig.ratio != 1:
-            odds = odds_of(law, work, twig.component)
-            cell.heads = (cell.heads & ~twig.out) | toss_word(stream, odds, twig.ratio, twig.out)
-        twig.out &= ~cell.heads
-        cell.lanes = ~twig.out
+            cell.heads &= ~link.out
+        elif link.ratio != 1:
+            odds = odds_of(law, work, link.component)
+            cell.heads = (cell.heads & ~link.out) | toss_word(stream, odds, link.ratio, link.out)
+        link.out &= ~cell.heads
+        cell.lanes = ~link.out
 
 
 @inlined
@@ -110,11 +116,11 @@ def draw_from_forest(wiring: Wiring, law: Law, work: Workspace, stream: Record, 
     size = _grow(wiring, work)
     _weigh(law, work, size)
     tests = passes = 0
-    while passes < _PASSES and tests < _TESTS:
+    while passes < _MOST_PASSES and tests < _MOST_TESTS:
         _propose(law, work, stream, size)
         left = _plausible(wiring, work) if size else ALL
         passes += 1
-        while left and tests < _TESTS:
+        while left and tests < _MOST_TESTS:
             if is_transition(wiring, law, work, depth, left & ~(left - ONE)):
                 return True
             left &= left - ONE

@@ -1,5 +1,6 @@
 """A tight superset of one leaf's transitions: its groups, its weight, and a draw from it.
 
+Each irreversible component *owns* a group of its dependents, which cannot flip unless it does.
 The components that must be told apart are a list of *coins*: each owner followed by its group, then
 those whose speed is a factor. The rest of H are alike, so only their number matters.
 """
@@ -29,14 +30,16 @@ def list_irreversible(work: Workspace) -> None:
             if is_irreversible(cell) and cell.forced == forced:
                 cell.group = count.groups
                 group = work.groups[count.groups]
-                group.owner, group.size, group.dependents = work.unstable[k], 0, 0
+                group.owner = work.unstable[k]
+                group.size = group.dependents = 0
                 count.groups += 1
 
 
 @inlined
 def _list_coins(law: Law, work: Workspace) -> float:
     """Deal H out to the coins and the rest. Returns the log weight of the forced flips."""
-    count, groups, forced = work.count, work.groups, 0.0
+    count, groups = work.count, work.groups
+    forced = 0.0
     log_ratio = law.log_weights[1] if law.step.weighing == GEOMETRIC else 0.0
     # Breaking up a group only widens the superset, so that is done to those that find no room.
     room = count.max_coins - (law.step.with_speeds if count.max_coins < count.components else 0)
@@ -49,7 +52,8 @@ def _list_coins(law: Law, work: Workspace) -> float:
     for k in range(count.free):  # an owner joined H before its dependents
         i = work.free[k]
         cell = work.cells[i]
-        group, factor = groups[cell.group], factor_of(law, work, i)
+        group = groups[cell.group]
+        factor = factor_of(law, work, i)
         log_weight = log_ratio if factor == 1 else log_ratio + math.log(factor)
         if 0 < cell.group <= count.forced:
             forced += log_weight
@@ -57,14 +61,19 @@ def _list_coins(law: Law, work: Workspace) -> float:
             work.rest[count.rest] = i
             count.rest += 1
         else:
-            if group.cursor < 0:
-                place, owned = count.coins, 0
+            owned = 0
+            if group.cursor < 0:  # a coin of its own, for its speed
+                place = count.coins
                 count.coins += 1
             else:
-                place, owned = group.cursor, group.size * cell.unstable
+                place = group.cursor
                 group.cursor += 1
+                if cell.unstable:  # the group's owner
+                    owned = group.size
             coin = work.coins[place]
-            coin.component, coin.after, coin.log_weight = i, place + 1 + owned, log_weight
+            coin.component = i
+            coin.after = place + 1 + owned
+            coin.log_weight = log_weight
     return forced
 
 
@@ -96,7 +105,8 @@ def prepare_proposal(wiring: Wiring, law: Law, work: Workspace, depth: int) -> f
     Row k and column m of ``work.completions`` weigh the ways to go on from coin k, once m coins
     have flipped. Geometric weights need only know whether any has.
     """
-    count, geometric = work.count, law.step.weighing == GEOMETRIC
+    count = work.count
+    geometric = law.step.weighing == GEOMETRIC
     for k in range(count.free):
         work.cells[work.free[k]].group = 0
     list_irreversible(work)
@@ -106,10 +116,10 @@ def prepare_proposal(wiring: Wiring, law: Law, work: Workspace, depth: int) -> f
     if width <= 0:
         return -math.inf
     count.width = width
-    for m in range(width):
+    for m in range(width):  # past the last coin, only the rest of H is left
         if geometric:
             weight = count.rest * law.step.log_coin
-            if m + count.forced == 0:
+            if m + count.forced == 0:  # one of the rest must flip
                 weight += math.log(-math.expm1(-weight))
         else:
             weight = log_sum(work.terms, _size_terms(law, work.terms, count.rest, count.forced + m))
@@ -148,13 +158,15 @@ def draw_proposal(law: Law, work: Workspace, stream: Record) -> None:
     count = work.count
     for g in range(count.forced):
         work.flips[g] = work.groups[1 + g].owner
-    flips, k = count.forced, 0
+    flips = count.forced
+    k = 0
     while k < count.coins:
         m = min(flips - count.forced, count.width - 1)
         log_chance = _if_flipped(law, work, k, m) - work.completions[k * count.width + m]
         if uniform(stream) < math.exp(log_chance):
             work.flips[flips] = work.coins[k].component
-            flips, k = flips + 1, k + 1
+            flips += 1
+            k += 1
         else:
             k = work.coins[k].after
     count.flips = draw_alike(law, work, stream, work.rest, count.rest, flips)

@@ -1,4 +1,8 @@
-"""The transitions from one configuration: the paper's spaces (H, L), and the test of membership."""
+"""The transitions from one configuration: the paper's spaces (H, L), and the test of membership.
+
+The spaces are listed by backtracking. Each irreversible component is first removed from K, and
+later forced to flip. A space is reached when every irreversible component that is left is forced.
+"""
 
 from colomoto_mpsim.engine.kernels.jit import entry, inlined, kernel
 from colomoto_mpsim.engine.kernels.law import Law
@@ -42,10 +46,13 @@ def next_space(wiring: Wiring, law: Law, work: Workspace, depth: int, first: boo
     while removed:
         spread(wiring, law, work, depth)
         removed = False
-        for k in range(work.count.unstable if depth > 1 else 0):
+        if depth == 1:  # nothing follows from a flip, so one space has every transition
+            break
+        for k in range(work.count.unstable):
             cell = work.cells[work.unstable[k]]
             if is_irreversible(cell) and not cell.forced:
-                cell.removed, removed = REMOVED_BY_LEAF, True
+                cell.removed = REMOVED_BY_LEAF
+                removed = True
                 work.flips[work.count.decided] = work.unstable[k]
                 work.count.decided += 1
     return True
@@ -77,13 +84,14 @@ def test_membership(wiring: Wiring, law: Law, work: Workspace, depth: int, repai
     irreversible ones that do not flip, the one with the most dependents. With ``repair``, flips
     that stand in the way are dropped instead, which leaves a transition or nothing.
     """
-    cells, count, proposed = work.cells, work.count, work.count.flips
+    cells, count = work.cells, work.count
+    proposed = count.flips
     stable_flips = 0
     for k in range(proposed):
         cells[work.flips[k]].flips = cells[work.flips[k]].unstable
         stable_flips += cells[work.flips[k]].unstable == 0
 
-    culprit, most = -1, -1
+    culprit = most = -1
     for g in range(1 + count.forced, count.groups):
         group = work.groups[g]
         if not cells[group.owner].flips:
@@ -100,7 +108,8 @@ def test_membership(wiring: Wiring, law: Law, work: Workspace, depth: int, repai
         for k in range(count.unstable):
             cell = cells[work.unstable[k]]
             if is_irreversible(cell) and not cell.flips:
-                cell.removed, shrinking = REMOVED_BY_TEST, True
+                cell.removed = REMOVED_BY_TEST
+                shrinking = True
 
     for k in range(count.unstable):
         cell = cells[work.unstable[k]]

@@ -43,7 +43,8 @@ def add_exit_weights(law: Law, work: Workspace) -> float:
 @inlined
 def draw_winner(law: Law, work: Workspace, stream: Record) -> int:
     """The place in U of the single flip, or of the first coin that is heads."""
-    level, place = draw_level(law, stream, add_exit_weights(law, work)), 0
+    level = draw_level(law, stream, add_exit_weights(law, work))
+    place = 0
     for k in range(work.count.unstable - 1):
         place += work.terms[k] <= level
     return place
@@ -54,7 +55,8 @@ def draw_sleepers(law: Law, work: Workspace, stream: Record) -> None:
     """Set the cells' ``asleep``, given some heads. The coins before the first are tails."""
     first = draw_winner(law, work, stream)
     for i in range(work.count.components):
-        cell, speed = work.cells[i], speed_of(law, work, i)
+        cell = work.cells[i]
+        speed = speed_of(law, work, i)
         chance = waking_chance(law, speed)
         if cell.unstable and cell.place <= first:
             chance = speed if cell.place < first else 1.0

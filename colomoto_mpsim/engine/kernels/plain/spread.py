@@ -2,6 +2,9 @@
 
 Both ask one thing of a rule: can it differ from f_i(x) on the sub-hypercube? If so, a stable
 component joins H in the next round, and an unstable one is reversible.
+
+A monotone rule with a truth table answers with one look-up: at the vertex that is most against
+f_i(x), whose row is kept up to date as regulators are freed. Any other rule's diagram is searched.
 """
 
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
@@ -21,7 +24,9 @@ def _diagram_varies(wiring: Wiring, work: Workspace, i: int) -> bool:
     """Search the diagram. A free regulator with one sign has one branch worth taking."""
     wanted = 1 - work.cells[i].goal
     work.count.clock += 1
-    stamp, height, at = work.count.clock, 0, wiring.rules[i].root
+    stamp = work.count.clock
+    height = 0  # of the stack of branches that are left to try
+    at = wiring.rules[i].root
     while at != wanted:
         if at <= 1 or work.visits[at].stamp == stamp:
             if height == 0:
@@ -46,13 +51,16 @@ def _diagram_varies(wiring: Wiring, work: Workspace, i: int) -> bool:
 @inlined
 def _free_round(wiring: Wiring, work: Workspace, first: int, end: int, rounds: int) -> int:
     """Free ``work.free[first:end]``, and queue behind them the stable components that follow."""
-    cells, queue, tail = work.cells, work.free, end
+    cells, queue = work.cells, work.free
+    tail = end
     for k in range(first, end):
-        cells[queue[k]].free, cells[queue[k]].joined = 1, rounds
+        cells[queue[k]].free = 1
+        cells[queue[k]].joined = rounds
     work.count.clock += 1
     stamp = work.count.clock
     for k in range(first, end):
-        rule, value = wiring.rules[queue[k]], cells[queue[k]].value
+        rule = wiring.rules[queue[k]]
+        value = cells[queue[k]].value
         for e in range(rule.first_edge, rule.end_edge):
             edge = wiring.edges[e]
             cell = cells[edge.target]
@@ -65,6 +73,7 @@ def _free_round(wiring: Wiring, work: Workspace, first: int, end: int, rounds: i
             else:
                 cell.stamp = stamp
                 varies = _diagram_varies(wiring, work, edge.target)
+            # It is queued if it has only now begun to vary, and is stable and awake.
             queue[tail] = edge.target
             tail += varies > (cell.varies | cell.unstable | cell.asleep)
             cell.varies = varies
@@ -83,21 +92,23 @@ def spread(wiring: Wiring, law: Law, work: Workspace, depth: int) -> None:
         cells[i].extreme_row = cells[i].row
         cells[i].free = 0
         cells[i].varies = 0
-    size = tail = rounds = next_entry = timely = 0
+    size = tail = 0  # ``work.free`` has H up to ``size``, and then what joins in the next round
+    rounds = next_delay = timely = 0
     while rounds < depth:
-        if rounds == next_entry:
-            next_entry = NEVER
+        if rounds == next_delay:
+            next_delay = NEVER
             for k in range(work.count.unstable):
                 i = work.unstable[k]
                 if law.delays[i] > rounds:
-                    next_entry = min(next_entry, law.delays[i])
+                    next_delay = min(next_delay, law.delays[i])
                 elif law.delays[i] == rounds:
                     work.free[tail] = i
                     tail += (cells[i].removed == KEPT) & (cells[i].asleep == 0)
         if tail == size:
-            rounds = next_entry
+            rounds = next_delay
         else:
-            size, tail = tail, _free_round(wiring, work, size, tail, rounds)
+            first, size = size, tail
+            tail = _free_round(wiring, work, first, size, rounds)
             rounds += 1
             timely = size if rounds < depth else timely
     work.count.free, work.count.timely = size, timely

@@ -1,6 +1,9 @@
 """Rejection sampling of one transition, on a tree that rejections sharpen.
 
-A branch's first child removes its component from K, and its second forces that component to flip.
+The leaves partition the transitions, and each has a `proposal` that covers its own. A trial draws a
+leaf by the weight of that proposal, draws from it, and tests what it drew. A rejection names an
+irreversible component that did not flip, and splits the leaf on it: the first child removes it from
+K, and the second forces it to flip. Neither can make that mistake again.
 """
 
 import math
@@ -24,7 +27,8 @@ _TRIALS_BEFORE_SPLITTING = 6
 def _clear_leaf(work: Workspace) -> None:
     for k in range(work.count.unstable):
         cell = work.cells[work.unstable[k]]
-        cell.removed, cell.forced = KEPT, 0
+        cell.removed = KEPT
+        cell.forced = 0
 
 
 @kernel
@@ -65,9 +69,12 @@ def sample_transition(
 ) -> int:
     """Draw a transition into ``work.flips``. `spread` has just run at that depth."""
     tree, step = work.tree, law.step
-    tree[0].parent, tree[0].children = -1, 0
+    tree[0].parent = -1
+    tree[0].children = 0
     tree[0].log_weight = prepare_proposal(wiring, law, work, depth)
-    branches, entered, outcome = 1, 0, OUT_OF_TRIALS
+    branches = 1
+    entered = 0  # the leaf whose proposal is prepared
+    outcome = OUT_OF_TRIALS
     for trial in range(1, trials + 1):
         if work.halt[0]:
             outcome = HALTED
@@ -78,6 +85,7 @@ def sample_transition(
             entered = leaf
         draw_proposal(law, work, stream)
         proposed = work.count.flips
+        # The last trial of all may be cut down to a transition, if the user allows that.
         repair = step.approximate and trial == step.max_trials
         culprit = test_membership(wiring, law, work, depth, repair)
         if repair and work.count.flips < proposed:
@@ -88,9 +96,11 @@ def sample_transition(
             outcome = WALKING
             break
         if trial >= _TRIALS_BEFORE_SPLITTING:
-            tree[leaf].children, tree[leaf].component = branches, culprit
+            tree[leaf].children = branches
+            tree[leaf].component = culprit
             for entered in range(branches, branches + 2):
-                tree[entered].parent, tree[entered].children = leaf, 0
+                tree[entered].parent = leaf
+                tree[entered].children = 0
                 tree[entered].log_weight = _enter_leaf(wiring, law, work, depth, entered)
             branches += 2
             _update_weights(tree, leaf)

@@ -30,15 +30,19 @@ from colomoto_mpsim.engine.kernels.streams import uniform
 LEAST_BUDGET = 64
 """With fewer ``max_trials``, only the tree is used, since its trials can be counted one by one."""
 
-# Trials on the tree before coupling is tried. On a large H, they are slow and seldom succeed. Past
-# the rounds that it tells apart, coupling needs several draws.
-_FIRST_TRIALS, _FIRST_ON_LARGE, _FIRST_WHEN_DEEP, _LARGE = 12, 2, 192, 1000
+# The trials on the tree before coupling is tried.
+_FIRST_TRIALS = 12
+# Past the rounds that it tells apart, coupling needs several draws, so the tree gets longer.
+_FIRST_TRIALS_WHEN_DEEP = 192
+# On a large H, the tree's trials are slow and seldom succeed.
+_FIRST_TRIALS_WHEN_LARGE = 2
+_LARGE_H = 1000
 
 
 @inlined
 def _draw_unstable(law: Law, work: Workspace, stream: Record) -> None:
     """At depth 1 the transitions are the non-empty subsets of U, so no trial is rejected."""
-    unstable, flips = work.count.unstable, 0
+    unstable = work.count.unstable
     if law.step.weighing == SINGLE:
         if law.step.with_speeds:
             work.flips[0] = work.unstable[draw_winner(law, work, stream)]
@@ -46,7 +50,7 @@ def _draw_unstable(law: Law, work: Workspace, stream: Record) -> None:
             work.flips[0] = work.unstable[int(uniform(stream) * unstable)]
         work.count.flips = 1
     else:
-        work.count.flips = draw_alike(law, work, stream, work.unstable, unstable, flips)
+        work.count.flips = draw_alike(law, work, stream, work.unstable, unstable, 0)
 
 
 @inlined
@@ -56,23 +60,21 @@ def _draw_deeply(wiring: Wiring, law: Law, work: Workspace, stream: Record, dept
     Whether one gives up says nothing of what it would have drawn, so the next starts afresh.
     """
     step = law.step
-    is_quick = step.weighing == GEOMETRIC and step.max_trials >= LEAST_BUDGET and depth > 1
-    if is_quick:
+    if step.weighing == GEOMETRIC and step.max_trials >= LEAST_BUDGET and depth > 1:
         if draw_from_forest(wiring, law, work, stream, depth):
             return WALKING
         spread(wiring, law, work, depth)
-    outcome, first = OUT_OF_TRIALS, _FIRST_TRIALS if depth <= FIELD else _FIRST_WHEN_DEEP
-    first = first if work.count.free < _LARGE else _FIRST_ON_LARGE
-    for is_last in range(0 if is_quick else 1, 2):
-        trials = step.max_trials if is_last else first
+        trials = _FIRST_TRIALS if depth <= FIELD else _FIRST_TRIALS_WHEN_DEEP
+        if work.count.free >= _LARGE_H:
+            trials = _FIRST_TRIALS_WHEN_LARGE
         outcome = sample_transition(wiring, law, work, stream, depth, trials)
-        if is_last or outcome != OUT_OF_TRIALS:
-            break
+        if outcome != OUT_OF_TRIALS:
+            return outcome
         outcome = draw_by_coupling(wiring, law, work, stream, depth)
         if outcome != UNDECIDED:
-            break
+            return outcome
         spread(wiring, law, work, depth)
-    return outcome
+    return sample_transition(wiring, law, work, stream, depth, step.max_trials)
 
 
 @inlined
@@ -98,8 +100,9 @@ def take_step(wiring: Wiring, law: Law, work: Workspace, stream: Record, depth: 
 
 @inlined
 def _record(work: Workspace, trace: Array, time: int) -> None:
-    for i in range(work.count.components if len(trace) else 0):
-        trace[time, i] = work.cells[i].value
+    if len(trace):
+        for i in range(work.count.components):
+            trace[time, i] = work.cells[i].value
 
 
 @inlined
@@ -112,10 +115,12 @@ def _walk(
     for time in range(1, walk.owed + 1):
         if work.count.unstable and walk.trouble == WALKING and not work.halt[0]:
             depth = walk.depth or draw_depth(law, stream)
-            if law.step.wakes and not walk.woken:
+            if law.step.wakes and not walk.has_sleepers:
                 draw_sleepers(law, work, stream)
             walk.trouble = take_step(wiring, law, work, stream, depth)
-            walk.steps, walk.depth, walk.woken = walk.steps + 1, 0, False
+            walk.steps += 1
+            walk.depth = 0
+            walk.has_sleepers = False
         elif work.halt[0] or not len(trace):
             break
         _record(work, trace, time)
@@ -132,10 +137,12 @@ def walk_plainly(wiring: Wiring, law: Law, work: Workspace, batch: Batch, traces
         if walk.status != WANTS_PLAIN or work.halt[0]:
             continue
         for i in range(n):
-            cell, at = work.cells[i], row * words + (i >> 6)
+            cell = work.cells[i]
+            at = row * words + (i >> 6)
             cell.value = batch.states[at] >> place_of(i) & ONE
             cell.held = batch.holds[at] >> place_of(i) & uint64(batch.shape.has_holds)
-            cell.asleep = cell.held | (batch.sleepers[at] >> place_of(i) & uint64(walk.woken))
+            sleeps = batch.sleepers[at] >> place_of(i) & uint64(walk.has_sleepers)
+            cell.asleep = cell.held | sleeps
         set_configuration(wiring, work)
         _walk(wiring, law, work, batch.stream, walk, traces[row])
         for w in range(words):

@@ -16,12 +16,18 @@ from colomoto_mpsim.engine.kernels.streams import random_word
 
 @inlined
 def varying_lanes(wiring: Wiring, work: Workspace, i: int, only_timely: bool) -> Any:
-    """The lanes in which the rule of i can differ from f_i(x)."""
-    visits, rule, goal = work.visits, wiring.rules[i], work.cells[i].goal
+    """The lanes in which the rule of i can differ from f_i(x).
+
+    With ``only_timely``, the regulators that join H in the last round do not count as free.
+    """
+    visits = work.visits
+    rule = wiring.rules[i]
+    goal = work.cells[i].goal
     visits[goal].lanes = NONE
     visits[1 - goal].lanes = ALL
     for k in range(rule.first_node, rule.end_node):
-        node, at = wiring.nodes[k], k - rule.first_node + 2
+        node = wiring.nodes[k]
+        at = k - rule.first_node + 2
         regulator = work.cells[node.regulator]
         low, high = visits[node.low].lanes, visits[node.high].lanes
         free = regulator.lanes if regulator.timely >= only_timely else NONE
@@ -34,7 +40,9 @@ def toss_word(stream: Record, heads: float, tails: float, among: Any) -> Any:
     """Of those lanes, the ones that come up heads, at the odds of ``heads`` to ``tails``."""
     # The rarer side is drawn, since a float holds a small chance best. Random bits choose one of
     # the chance's binary digits, the k-th with the probability 2**-k.
-    chance, left, rare = min(heads, tails) / (heads + tails), among, NONE
+    chance = min(heads, tails) / (heads + tails)
+    left = among
+    rare = NONE
     while left and chance > 0:
         chance *= 2
         chosen = left & random_word(stream)
@@ -59,21 +67,21 @@ def is_transition(wiring: Wiring, law: Law, work: Workspace, depth: int, lane: A
 def _spread_lanes(wiring: Wiring, law: Law, work: Workspace, depth: int, first: int) -> None:
     """Spread in every lane, inside the H that `spread` left. Lane 0 is for group ``first``."""
     cells, pending = work.cells, work.pending
-    changed = rounds = next_entry = 0
+    changed = rounds = next_delay = 0
     while rounds < depth:
-        if rounds == next_entry:
-            next_entry = NEVER
+        if rounds == next_delay:
+            next_delay = NEVER
             for k in range(work.count.unstable):
                 i = work.unstable[k]
                 if law.delays[i] > rounds:
-                    next_entry = min(next_entry, law.delays[i])
+                    next_delay = min(next_delay, law.delays[i])
                 elif law.delays[i] == rounds and cells[i].free:
                     lane = cells[i].group - first
                     pending[changed].component = i
                     pending[changed].lanes = ~(ONE << uint64(lane)) if 0 <= lane < 64 else ALL
                     changed += 1
         if changed == 0:
-            rounds = next_entry
+            rounds = next_delay
             continue
         for k in range(changed):
             cells[pending[k].component].lanes = pending[k].lanes
@@ -81,7 +89,8 @@ def _spread_lanes(wiring: Wiring, law: Law, work: Workspace, depth: int, first: 
         if rounds == depth:
             break
         work.count.clock += 1
-        stamp, touched = work.count.clock, 0
+        stamp = work.count.clock
+        touched = 0  # the stable targets of what changed, listed once each on the stack
         for k in range(changed):
             rule = wiring.rules[pending[k].component]
             for e in range(rule.first_edge, rule.end_edge):

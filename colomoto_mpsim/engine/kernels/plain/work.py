@@ -22,17 +22,17 @@ CELL = record(
     extreme_row=np.uint16,  # the row of the sub-hypercube's vertex that is most against the goal
     free=np.uint8,  # in H
     varies=np.uint8,  # the rule is not constant on the sub-hypercube
-    forced=np.uint8,
-    flips=np.uint8,
+    forced=np.uint8,  # it flips in every proposal of the leaf at hand
+    flips=np.uint8,  # it is unstable, and flips in the proposal under test
     place=np.uint32,  # in the list of unstable components
-    group=np.uint32,
+    group=np.uint32,  # the group that it owns or is dealt to, or 0
     joined=np.uint32,  # the rounds before that in which it joined H
-    stamp=np.int64,
+    stamp=np.int64,  # the ``clock`` when it was last visited, so that no marks need clearing
     lanes=np.uint64,  # of 64 sub-hypercubes, those in which it is free
     heads=np.uint64,  # of 64 proposals, those in which it flips
     best=np.uint64,  # its ``lanes`` when everything flips
     timely=np.uint8,  # it joins the root's H before the last round, so others can follow it
-    queued=np.uint8,
+    queued=np.uint8,  # it is on the stack
 )
 _PENDING = record(component=np.uint32, lanes=np.uint64)
 VISIT = record(stamp=np.int64, lanes=np.uint64)
@@ -43,8 +43,9 @@ GROUP = record(
     size=np.int64,  # |G_i|
     cursor=np.int64,  # where its next member goes among the coins, or -1 if it is broken up
 )
+# If a coin's component does not flip, its group is skipped, and the coin ``after`` comes next.
 COIN = record(component=np.uint32, after=np.uint32, log_weight=np.float64)
-TWIG = record(component=np.uint32, parent=np.int32, ratio=np.float64, out=np.uint64)
+LINK = record(component=np.uint32, parent=np.int32, ratio=np.float64, out=np.uint64)
 BRANCH = record(parent=np.int32, children=np.int32, component=np.int32, log_weight=np.float64)
 SIZES = record(
     components=np.int64,
@@ -56,9 +57,9 @@ SIZES = record(
     coins=np.int64,
     max_coins=np.int64,
     rest=np.int64,
-    width=np.int64,
+    width=np.int64,  # the columns of ``completions``
     flips=np.int64,
-    decided=np.int64,
+    decided=np.int64,  # the decisions on the way to the space at hand
     approximated=np.bool_,
     cut_short=np.bool_,  # a spread since this was cleared would have grown with more rounds
     clock=np.int64,  # the last stamp given
@@ -81,12 +82,12 @@ class Workspace(NamedTuple):
     rest: Array
     tree: Array
     forest: Array
-    completions: Array
-    terms: Array
+    completions: Array  # see `proposal.prepare_proposal`
+    terms: Array  # of the sum at hand
     halt: Array  # set by another thread to end the work
 
 
-_GROUPS_TABLE = 2**18
+_GROUPS_TABLE = 2**18  # floats. A larger table would cost a trial more than its groups save
 
 
 def new_workspace(wiring: Wiring, law: Law, halt: Array) -> Workspace:
@@ -95,7 +96,7 @@ def new_workspace(wiring: Wiring, law: Law, halt: Array) -> Workspace:
     width = 2 if geometric else int(law.step["largest"]) + 1
     # The padding keeps two threads' busiest words out of one cache line.
     padding = 32
-    count = np.zeros(5, SIZES)[2]
+    count = np.zeros(5, SIZES)[2]  # with two unused records on each side
     count["components"] = n
     count["max_coins"] = min(n, law.step["with_speeds"] + _GROUPS_TABLE // width)
     return Workspace(
@@ -110,7 +111,7 @@ def new_workspace(wiring: Wiring, law: Law, halt: Array) -> Workspace:
         groups=np.zeros(n + padding, GROUP),
         coins=np.zeros(n + padding, COIN),
         rest=np.zeros(n + padding, np.uint32),
-        forest=np.zeros(n + padding, TWIG),
+        forest=np.zeros(n + padding, LINK),
         tree=np.empty(2 * int(law.step["max_trials"]) + padding, BRANCH),
         completions=np.empty((count["max_coins"] + 1) * width),
         terms=np.empty(n + padding),
