@@ -1,5 +1,7 @@
 """Propensities, sampled or exact."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from typing import TypedDict, Unpack, overload
 

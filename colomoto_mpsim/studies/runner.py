@@ -1,10 +1,24 @@
-"""The one mechanism behind studies: it runs any list of cells, and can add runs to them."""
+"""`Study`: it samples any cells of a `Design`, and can add runs to them later.
+
+A *case* is one mutant of one member, under one condition. A *cell* is a case under one dynamics.
+A cell's *place* is its number in the design, counting by member, condition, mutant and dynamics.
+
+One call of `Study.run` is a round of the `Scheduler`:
+
+1. Each member is read as its turn comes, so that an ensemble need not fit in memory.
+2. The cells that a checkpoint already has of it are taken from there.
+3. Its other cells are cut into tasks of a few cases, which `tasks.perform` samples.
+4. Each task's cells are kept, and written to the checkpoint. Its failures are logged.
+
+A cell's names and a run's number fix that run's random stream. So the cut into tasks may follow the
+clock without changing any result, and runs that are added later are independent of the earlier.
+"""
 
 import math
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby, islice
 
 import numpy as np
@@ -13,62 +27,70 @@ from colomoto_mpsim.common.progress import Progress, progress_bar
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
-from colomoto_mpsim.engine.running.batch import compile_kernels
 from colomoto_mpsim.engine.running.counts import REASONS
 from colomoto_mpsim.engine.scheduler import Scheduler
-from colomoto_mpsim.errors import Advice, MPSimError, warn
+from colomoto_mpsim.errors import Advice, warn
 from colomoto_mpsim.results.data.cells import Cells
-from colomoto_mpsim.results.data.grid import WILD_TYPE, Failure, Grid, Key, Name
+from colomoto_mpsim.results.data.grid import Failure, Grid, Key, Name
 from colomoto_mpsim.results.data.outcome import unresolved_warning
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.studies.checkpoint import Checkpoint, Folder
 from colomoto_mpsim.studies.design import Design, Settings
+from colomoto_mpsim.studies.failures import FailureLog
 from colomoto_mpsim.studies.sampling import Sampling
-from colomoto_mpsim.studies.tasks import Case, Member, Task, perform
+from colomoto_mpsim.studies.tasks import Case, Member, Task, TaskResult, perform
 from colomoto_mpsim.studies.treatments import Makeup
 
-_TASKS_A_WORKER = 4  # at least, so that none idles long at the end
-_TASK_WORK = 4_000_000  # runs x components: a few tenths of a second at most, on most models
-_TASK_SECONDS = 0.25
-_TASK_CASES = 512
-_WARNED = 5  # the mutants or members that warnings name
-_MUCH_MEMORY = 2 * 10**9
+_TASK_SECONDS = 0.25  # long beside the cost of sending it, and short enough for a lively bar
+_TASK_WORK = 4_000_000  # runs x components: about as long on most models, or shorter
+_MOST_TASK_CASES = 512  # bounds the size of a message, and of a checkpoint's file
+_NAMED = 5  # the mutants or members that a warning names
+_MUCH_MEMORY = 2 * 10**9  # bytes of counts that get a warning: more than many laptops can spare
 
-Results = Generator[tuple[Task, tuple[Cells | None, dict[Key, str]]]]
+
+@dataclass
+class _Round:
+    """One call of `Study.run`. Its counts leave out the cells that a checkpoint supplied."""
+
+    sampling: Sampling
+    first_run: int
+    bar: Progress
+    cells_to_do: int
+    cells_done: int = 0
+    began: float = field(default_factory=time.perf_counter)
+
+    def share_done(self) -> float:
+        return self.cells_done / self.cells_to_do
 
 
 class Study:
-    """A study under way. It hands out tasks, and adds up their cells.
+    """A design under way. It hands out tasks, and adds up their cells.
 
-    A run's number and its cell's names fix its random stream. So runs that are added later are
-    independent of the earlier ones, and the same wherever they are drawn.
+    An analysis of many rounds passes an open ``scheduler``, so that its workers serve them all.
     """
 
     def __init__(
         self, design: Design, folder: Folder | None = None, scheduler: Scheduler | None = None
     ) -> None:
+        self.design = design
         self._scheduler = scheduler or design.sampling.scheduler()
-        self.design, self._checkpoint = design, Checkpoint(folder) if folder else None
+        self._checkpoint = Checkpoint(folder) if folder else None
         self._makeup = Makeup()
+        self._failures = FailureLog()
+        self._settings: dict[Name, Settings] = {}  # of the members that have been read
         self._done: list[Cells] = []
-        self._settings: dict[Name, Settings] = {}
-        self._failures: dict[tuple[Name, Name], str] = {}
-        self._warned: set[Name] = set()
-        self._unkept: dict[Key, tuple[int, list[Cells]]] = {}  # cases that tasks share, by size
-        self._cells_to_do = self._cells_done = self._bytes = 0
-        self._began = 0.0
+        self._bytes_done = 0
+        # For a case that several tasks share: how many they are, and their cells so far.
+        self._split_cases: dict[Key, tuple[int, list[Cells]]] = {}
         if self._checkpoint:
             self._checkpoint.claim(design)
-        if design.sampling.executor is None:
-            first, law = design.first, next(iter(design.dynamics.values()))
-            start = next(iter(first.starts.values()))
-            compile_kernels(design.sampling.job(first.network, start, law, 0, first.readouts))
+        self._compile_kernels()
 
-    @property
-    def parts(self) -> dict[str, tuple[int, ...]]:
-        """Each mutant's changes, as numbers that the mutants which share a change share."""
-        known = self._makeup.parts
-        return {name: known[name] for name in self.design.treatments if name in known}
+    def _compile_kernels(self) -> None:
+        sampling, member = self.design.sampling, self.design.first
+        law = next(iter(self.design.dynamics.values()))
+        start = next(iter(member.starts.values()))
+        sampling.compile_kernels(sampling.job(member.network, start, law, 0, member.readouts))
 
     def run_all(self) -> Grid:
         """Every cell, with the design's runs."""
@@ -76,9 +98,7 @@ class Study:
         with progress_bar(self.design.sampling.progress, total, "simulation") as bar:
             self.run(np.arange(total), bar)
         grid = self.grid()
-        if len(grid.failures) > len(self._warned):
-            count = len(grid.failures)
-            warn(f"there were {count:,} failures in all: the result's failures lists them")
+        self._failures.warn_of_the_rest(grid)
         warn_of_unresolved(grid)
         return grid
 
@@ -90,197 +110,184 @@ class Study:
         sampling = self.design.sampling
         if runs is not None:
             sampling = replace(sampling, runs=len(runs), precision=None)
-        self._cells_to_do, self._cells_done, self._began = len(places), 0, time.perf_counter()
-        tasks = self._tasks(places, sampling, runs.start if runs else 0, bar)
-        with closing(self._results(tasks)) as results:
+        round_ = _Round(sampling, runs.start if runs else 0, bar, cells_to_do=len(places))
+        with closing(self._results(self._tasks(places, round_), round_)) as results:
             for task, (cells, errors) in results:
                 for key, error in errors.items():
-                    self._fail(key.member, None if key.mutant == WILD_TYPE else key.mutant, error)
+                    self._failures.add(key.member, key.mutant, error)
+                round_.cells_done += task.size
                 if cells is not None and len(cells.records):
-                    self._take(task, cells, bar)
-                self._cells_done += task.size
+                    self._keep(cells, round_)
+                    self._write_checkpoint(task, cells)
                 bar(task.size)
 
-    def _tasks(
-        self, places: Array, sampling: Sampling, first_run: int, bar: Progress
-    ) -> Iterator[Task]:
-        """The tasks left to do. A member is read only as its turn comes."""
-        design, laws = self.design, list(self.design.dynamics.items())
-        workers = self._scheduler.width
-        share = min(len(places) // (len(laws) * _TASKS_A_WORKER * workers), _TASK_CASES)
-        firsts = np.arange(len(design.members) + 1) * math.prod(design.shape[1:])
-        bounds = np.searchsorted(places, firsts)
-        for position in np.flatnonzero(np.diff(bounds)).tolist():
-            wanted = places[bounds[position] : bounds[position + 1]]
-            member, left = self._open(position, wanted, sampling, first_run)
-            self._cells_to_do -= len(wanted) - len(left)
-            bar(len(wanted) - len(left))
+    @property
+    def cells(self) -> Cells | None:
+        """Those that have any runs so far."""
+        if not self._done:
+            return None
+        self._done = [Cells.joined(self._done)]
+        return self._done[0]
+
+    @property
+    def parts(self) -> dict[str, tuple[int, ...]]:
+        """Each mutant's changes, as numbers that the mutants which share a change share."""
+        known = self._makeup.parts
+        return {name: known[name] for name in self.design.treatments if name in known}
+
+    def failure_of(self, key: Key) -> str:
+        """Why a case has no runs, if it or its member has failed."""
+        return self._failures.reason_for(key)
+
+    def grid(self) -> Grid:
+        """All the runs so far, without the members and mutants that failed."""
+        design = self.design
+        members = self._failures.survivors([m for m in design.members if m in self._settings])
+        cells = self.cells
+        assert cells is not None  # each of those members has its wild type
+        stand_in = self._settings[members[0]]  # for the unread members, which are taken out below
+        settings = [s for name in design.members for s in self._settings.get(name, stand_in)]
+        grid = Grid(design.axes, cells, settings, influences=self._makeup.influences)
+        return self._failures.taken_out_of(grid, members)
+
+    # Cutting a round into tasks
+
+    def _tasks(self, places: Array, round_: _Round) -> Iterator[Task]:
+        design = self.design
+        laws = list(design.dynamics.items())
+        fair_share = len(places) // (len(laws) * self._scheduler.least_tasks)  # cases a task
+        for position, wanted in self._by_member(places):
+            member = self._read_member(position)
+            left = wanted[:0] if member is None else self._resume(position, member, wanted, round_)
+            round_.cells_to_do -= len(wanted) - len(left)
+            round_.bar(len(wanted) - len(left))
             if member is None:
                 continue
-            cases = self._cases(left, split=share == 0)
-            while chosen := list(
-                islice(cases, max(1, min(self._cases_a_task(member, sampling), share)))
-            ):
-                yield Task(member, chosen, laws, sampling, design.clamp, first_run)
+            cases = self._cases(left, are_too_few=fair_share == 0)
+            while chosen := list(islice(cases, self._cases_a_task(member, fair_share, round_))):
+                yield Task(member, chosen, laws, round_.sampling, design.clamp, round_.first_run)
 
-    def _open(
-        self, position: int, places: Array, sampling: Sampling, first_run: int
-    ) -> tuple[Member | None, Array]:
-        """Read a member, and take what the checkpoint has of it. Returns the places left to do."""
-        design, checkpoint = self.design, self._checkpoint
+    def _by_member(self, places: Array) -> Iterator[tuple[int, Array]]:
+        """The position of each member that has any of those places, with its own."""
+        cells_a_member = math.prod(self.design.shape[1:])
+        bounds = np.searchsorted(places, np.arange(len(self.design.members) + 1) * cells_a_member)
+        for position in np.flatnonzero(np.diff(bounds)).tolist():
+            yield position, places[bounds[position] : bounds[position + 1]]
+
+    def _read_member(self, position: int) -> Member | None:
+        """None if it fails."""
+        design = self.design
         if isinstance(found := design.member(position), Failure):
-            self._fail(*found)
-            return None, places[:0]
+            self._failures.add(*found)
+            return None
         member, settings = found
         if member.name not in self._settings:
             self._settings[member.name] = settings
             self._makeup.learn(member.network, design.treatments)
             warn_if_depth_erases_speeds(member.network, design.dynamics.values())
-        if checkpoint:
-            for cells in checkpoint.find(design, position, member, settings, first_run):
-                runs = cells.counts.totals["runs"]
-                has_our_runs = runs == (sampling.runs or runs)
-                kept = cells.only(np.flatnonzero(np.isin(cells.places, places) & has_our_runs))
-                self._done.append(kept)
-                places = np.setdiff1d(places, kept.places, assume_unique=True)
-            checkpoint.warn_of_outdated(places)
-        return member, places
+        return member
 
-    def _cases(self, places: Array, split: bool) -> Iterator[Case]:
-        """With too few cases to keep the workers busy, each is ``split`` by its dynamics."""
-        design, laws = self.design, len(self.design.dynamics)
-        for number, own in groupby(places.tolist(), lambda place: place // laws):
-            key, cells = design.key_of(number), list(own)
-            if split and self._checkpoint:
-                self._unkept[key] = len(cells), []
-            for part in ([place] for place in cells) if split else [cells]:
+    def _resume(self, position: int, member: Member, places: Array, round_: _Round) -> Array:
+        """Take what the checkpoint has of a member's places. Returns those that are left to do."""
+        if self._checkpoint is None:
+            return places
+        settings = self._settings[member.name]
+        found = self._checkpoint.find(self.design, position, member, settings, round_.first_run)
+        for cells in found:
+            is_wanted = np.isin(cells.places, places)
+            if round_.sampling.runs is not None:
+                is_wanted &= cells.counts.totals["runs"] == round_.sampling.runs
+            kept = cells.only(np.flatnonzero(is_wanted))
+            self._done.append(kept)
+            places = np.setdiff1d(places, kept.places, assume_unique=True)
+        self._checkpoint.warn_of_outdated(places)
+        return places
+
+    def _cases(self, places: Array, are_too_few: bool) -> Iterator[Case]:
+        """Cases that are too few to keep all the cores busy are split by their dynamics."""
+        design = self.design
+        laws = len(design.dynamics)
+        for number, group in groupby(places.tolist(), lambda place: place // laws):
+            key = design.key_of(number)
+            own = list(group)
+            if are_too_few and self._checkpoint:
+                self._split_cases[key] = len(own), []
+            for part in ([place] for place in own) if are_too_few else [own]:
                 yield Case(key, design.treatments[key.mutant], part)
 
-    def _cases_a_task(self, member: Member, sampling: Sampling) -> int:
+    def _cases_a_task(self, member: Member, fair_share: int, round_: _Round) -> int:
         """By the speed so far, or else by a guess.
 
-        An executor's are bundled by its own `Pace`. Processes that share a checkpoint must cut
-        theirs alike, since a task's file is named by its first case.
+        An executor's speed is for the scheduler to follow, which bundles its tasks. Processes that
+        share a checkpoint must cut theirs alike, since a task's file is named by its first case.
         """
+        sampling = round_.sampling
         laws = len(self.design.dynamics)
-        if self._cells_done and sampling.executor is None and self._checkpoint is None:
-            spent = (time.perf_counter() - self._began) * sampling.jobs
-            return int(_TASK_SECONDS * self._cells_done / (laws * spent))
-        runs = sampling.runs or int(4 / (sampling.precision or 1) ** 2)
-        return _TASK_WORK // (runs * len(member.network) * laws)
+        if round_.cells_done and self._scheduler.is_local and self._checkpoint is None:
+            core_seconds = (time.perf_counter() - round_.began) * sampling.jobs
+            count = int(_TASK_SECONDS * round_.cells_done / (laws * core_seconds))
+        else:
+            count = _TASK_WORK // (sampling.expected_runs * len(member.network) * laws)
+        return max(1, min(count, fair_share, _MOST_TASK_CASES))
 
-    def _results(self, tasks: Iterator[Task]) -> Results:
+    # Taking the tasks' results
+
+    def _results(self, tasks: Iterator[Task], round_: _Round) -> Generator[tuple[Task, TaskResult]]:
         suspects: list[Task] = []
         yield from self._scheduler.as_finished(
             perform,
             tasks,
-            share_done=lambda: self._cells_done / self._cells_to_do,
+            share_done=round_.share_done,
             size_of=lambda task: task.size,
             on_fatal=suspects.append,
         )
         # A worker's death counts against every task that it held, so each case is tried alone.
         for task in suspects:
             for case in task.cases:
-                if (case.key.member, case.key.mutant) not in self._failures:
+                if not self._failures.reason_for(case.key):
                     yield from self._tried_alone(task._replace(cases=[case]))
 
-    def _tried_alone(self, task: Task) -> Results:
+    def _tried_alone(self, task: Task) -> Generator[tuple[Task, TaskResult]]:
         """The result of a task of one case. If it still kills its workers, the case has failed."""
         fatal: list[Task] = []
         yield from self._scheduler.as_finished(perform, [task], on_fatal=fatal.append)
         if fatal:
             why = "it kills each worker that runs it, perhaps for want of memory"
-            yield task, (None, {task.cases[0].key: why})
+            yield task, TaskResult(None, {task.cases[0].key: why})
 
-    def _take(self, task: Task, cells: Cells, bar: Progress) -> None:
+    def _keep(self, cells: Cells, round_: _Round) -> None:
         self._done.append(cells)
-        self._bytes += cells.counts.nbytes
-        expected = self._bytes * self._cells_to_do / (self._cells_done + task.size)
-        if expected > _MUCH_MEMORY:
-            bar.warn_once(
+        self._bytes_done += cells.counts.nbytes
+        if (expected := self._bytes_done / round_.share_done()) > _MUCH_MEMORY:
+            round_.bar.warn_once(
                 "memory",
                 f"runs end in so many ways that this study will keep about {expected / 1e9:,.0f} GB"
                 ": name a few readouts, and it will keep little",
                 advice=[Advice.READOUTS],
             )
+
+    def _write_checkpoint(self, task: Task, cells: Cells) -> None:
+        """A case that was split is written once all its parts are back."""
         if self._checkpoint is None:
             return
-        if (key := task.cases[0].key) in self._unkept:
-            size, parts = self._unkept[key]
+        if (key := task.cases[0].key) in self._split_cases:
+            expected, parts = self._split_cases[key]
             parts.append(cells)
-            if len(parts) < size:
+            if len(parts) < expected:
                 return
-            cells = Cells.joined(self._unkept.pop(key)[1])
+            del self._split_cases[key]
+            cells = Cells.joined(parts)
         self._checkpoint.keep(self.design, cells, self._settings[task.member.name], task.first_run)
-
-    def _fail(self, member: Name, mutant: Name, error: str) -> None:
-        if member is None and mutant is None:
-            raise MPSimError(f"the wild type failed: {error}")
-        self._failures.setdefault((member, mutant), error)
-        if (culprit := mutant or member) not in self._warned and len(self._warned) < _WARNED:
-            self._warned.add(culprit)
-            who = f"the member {member!r}" if mutant is None else f"the mutant {mutant!r}"
-            where = "" if mutant is None or member is None else f" in the member {member!r}"
-            warn(f"{who} failed{where}, and the rest go on without it: {error}")
-
-    @property
-    def cells(self) -> Cells | None:
-        """Those that have any runs so far."""
-        self._done = [Cells.joined(self._done)] if self._done else []
-        return self._done[0] if self._done else None
-
-    def failure_of(self, key: Key) -> str:
-        """Why a case has no runs, if it or its member has failed."""
-        failed = self._failures
-        return failed.get((key.member, None)) or failed.get((key.member, key.mutant), "")
-
-    def grid(self) -> Grid:
-        """All the runs so far, without the members and mutants that failed."""
-        design, failed = self.design, self._failures
-        members = [name for name in design.members if name in self._settings]
-        if not (members := [name for name in members if (name, None) not in failed]):
-            raise MPSimError(f"every member failed: {next(iter(failed.values()))}")
-        cells = self.cells
-        assert cells is not None  # each of those members has its wild type
-        stand_in = self._settings[members[0]]  # for those that are dropped below
-        settings = [s for name in design.members for s in self._settings.get(name, stand_in)]
-        grid = Grid(design.axes, cells, settings, influences=self._makeup.influences)
-        return (
-            self._without_failures(grid, members) if failed or members != design.members else grid
-        )
-
-    def _without_failures(self, grid: Grid, members: Sequence[Name]) -> Grid:
-        """A member loses a failed mutant under every condition, and the grid if all do."""
-        failures, mutants = self._failures_among(grid.members, None), []
-        is_kept = np.ones(self.design.shape, bool)
-        positions = {name: k for k, name in enumerate(grid.members)}
-        culprits = {mutant for _, mutant in self._failures}
-        for k, mutant in enumerate(grid.mutants):
-            own = self._failures_among(members, mutant) if mutant in culprits else []
-            is_kept[[positions[each.member] for each in own], :, k] = False
-            if len(own) == len(members):
-                failures.append(own[0]._replace(member=None))
-            else:
-                failures += own
-                mutants.append(k)
-        cells = grid.cells.only(np.flatnonzero(is_kept.ravel()[grid.cells.places]))
-        chosen = {Axis.MEMBER: [positions[name] for name in members], Axis.MUTANT: mutants}
-        return replace(grid, cells=cells, failures=failures).part(chosen)
-
-    def _failures_among(self, members: Sequence[Name], mutant: Name) -> list[Failure]:
-        return [
-            Failure(member=member, mutant=mutant, error=self._failures[member, mutant])
-            for member in members
-            if (member, mutant) in self._failures
-        ]
 
 
 def warn_of_unresolved(grid: Grid) -> None:
-    counts, shape = grid.counts, tuple(map(len, grid.axes.values()))
+    """For each reason, name the first mutants that have such runs; or members, if none differ."""
+    counts = grid.counts
+    shape = tuple(map(len, grid.axes.values()))
     axis = Axis.MEMBER if grid.is_ensemble and len(grid.mutants) == 1 else Axis.MUTANT
     for reason in counts.unresolved():
         places = grid.cells.places[counts.cells[counts.reasons == REASONS.index(reason)]]
         positions = np.unravel_index(places, shape)[list(grid.axes).index(axis)]
         names = [grid.axes[axis][k] for k in dict.fromkeys(positions.tolist())]
-        what = f"some runs of {first_few(names, _WARNED)} are unresolved"
+        what = f"some runs of {first_few(names, _NAMED)} are unresolved"
         warn(*unresolved_warning(what, reason, grid.first.is_timed))

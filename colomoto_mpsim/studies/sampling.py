@@ -1,4 +1,12 @@
-"""How many runs to take, within what budgets and from what seed."""
+"""`Sampling`: how many runs to take, within what budgets, from what seed and on what cores.
+
+It reads the options that all analyses share, and makes from them each `Job` for the engine, and
+the `Setting` that a result records of it.
+
+Given a *precision*, the width that every interval must come within, runs are taken in rounds.
+After each, the widest interval so far tells how many are needed, since widths fall as the square
+root of the runs. That depends on the counts alone, so a seed fixes the number of runs too.
+"""
 
 import hashlib
 import json
@@ -14,7 +22,7 @@ from colomoto_mpsim.engine.law.clock import Window, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics
 from colomoto_mpsim.engine.machine import usable_cores
 from colomoto_mpsim.engine.running.batch import compile_kernels, ticks_needed
-from colomoto_mpsim.engine.running.counts import Tally
+from colomoto_mpsim.engine.running.counts import Counts, Tally
 from colomoto_mpsim.engine.running.job import MOST_TIMED_STEPS, Budget, Job, job_of, law_and_timing
 from colomoto_mpsim.engine.scheduler import Scheduler
 from colomoto_mpsim.engine.threads import Halt
@@ -31,8 +39,12 @@ from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Sample
 RUNS: int = DefaultNumber(10_000)
 DEPTH: str = DefaultName("exponential")
 RATES: str = DefaultName("uniform")
-_LEAST_PRECISION = 1e-6
-_MOST_TRIALS, _MOST_JOBS = 10**8, 4096
+_LEAST_PRECISION = 1e-6  # it takes about 4e12 runs
+_MOST_TRIALS = 10**8  # the kernels count a step's trials in 32 bits
+_MOST_JOBS = 4096  # more is a typing error, which would exhaust the threads
+_SEED_BYTES = 6  # JSON readers and spreadsheets hold so many exactly
+_Z = 2  # a 95% interval reaches about so many standard errors each way
+_WIDTH_OF_NO_COUNT = 4  # over the runs, it is about the interval of an outcome that none had
 _ROUND_GROWTH = 8  # rounds grow at most so fast, since early shares are rough
 _SPARE_RUNS = 1.02  # a round aims a little past the precision, so that it is the last
 
@@ -75,16 +87,7 @@ class Sampling:
         exact: Any = False,
         init: Any = None,
     ) -> "Sampling":
-        if exact:
-            runs, precision = RUNS, None
-        if precision is None:
-            runs = whole_number(RUNS if runs is None else runs, "runs")
-        elif runs is not RUNS and runs is not None:
-            raise MPSimError("give either runs or precision, not both")
-        else:
-            runs, precision = None, fraction(precision, "precision")
-            if precision < _LEAST_PRECISION:
-                raise MPSimError(f"precision must be at least {_LEAST_PRECISION}")
+        runs, precision = (RUNS, None) if exact else _runs_or_precision(runs, precision)
         if max_steps is not None:
             max_steps = whole_number(max_steps, "max_steps", least=0)
         if max_trials is not None:
@@ -128,6 +131,7 @@ class Sampling:
         return window_of(self.time, network)
 
     def parameters(self, network: Network, start: Start) -> dict[str, Any]:
+        """What a result records of these options, and of its start, as JSON data."""
         parameters: dict[str, Any] = {}
         if not self.exact:
             parameters = {"precision": self.precision} | self.budget(network)._asdict()
@@ -148,8 +152,8 @@ class Sampling:
         readouts: ReadoutSet | None = None,
     ) -> Job:
         probes = readouts.probes if readouts else ()
-        budget, window = self.budget(network), self.window(network)
-        return job_of(network, start, dynamics, seed, budget, probes, window)
+        budget = self.budget(network)
+        return job_of(network, start, dynamics, seed, budget, probes, self.window(network))
 
     def check_laws(self, network: Network, laws: Iterable[Dynamics]) -> None:
         """Refuse, before any work, dynamics that do not fit the network or have no clock."""
@@ -160,6 +164,7 @@ class Sampling:
         """Refuse a time that runs cannot hope to reach. Returns about how many ticks each takes."""
         if job.timing is None or self.max_steps is not None:
             return 0
+        # The default budget leaves room for twice the ticks that are expected.
         if (ticks := ticks_needed(job, halt)) > MOST_TIMED_STEPS / 2:
             raise LimitError(
                 f"runs are still moving long before that time, and would take about {ticks:.0e} "
@@ -209,31 +214,50 @@ class Sampling:
         if self.precision is None:
             yield range(first_run, first_run + (self.runs or 0)), self.runs or 0
             return
-        while (needed := self._needed(tally, self.precision)) > (done := tally.runs):
-            # The first round is what an outcome that never occurs needs.
-            end = min(needed, _ROUND_GROWTH * done) if done else math.ceil(4 / self.precision)
-            yield range(first_run + done, first_run + end), needed
+        needed = self.expected_runs
+        end = math.ceil(_WIDTH_OF_NO_COUNT / self.precision)  # no cell can do with fewer
+        while tally.runs < end:
+            yield range(first_run + tally.runs, first_run + end), needed
+            needed = self._runs_needed(tally.open_counts())
+            end = min(needed, _ROUND_GROWTH * tally.runs)
 
-    def _needed(self, tally: Tally, precision: float) -> int:
-        if tally.runs == 0:
-            return math.ceil((2 / precision) ** 2)  # about what even odds need
+    def _runs_needed(self, counts: Counts) -> int:
+        """In all, for the precision, judging by the counts of one cell so far."""
+        assert self.precision is not None
+        runs = int(counts.totals["runs"][0])
         # The widest interval, for any phenotype, is that of the count nearest to half the runs.
-        counts = tally.open_counts()
-        lost = sum(counts.unresolved().values())
-        largest = max(lost, tally.runs // 2, counts.resolved.weights.max(initial=0))
-        widest = Sample.of_counts([largest], runs=tally.runs).estimate(CONFIDENCE)
-        excess = (widest.high - widest.low).item() / precision
-        own = tally.runs if excess <= 1 else math.ceil(tally.runs * (_SPARE_RUNS * excess**2))
+        unresolved = sum(counts.unresolved().values())
+        largest = max(unresolved, runs // 2, counts.resolved.weights.max(initial=0))
+        widest = Sample.of_counts([largest], runs=runs).estimate(CONFIDENCE)
+        excess = (widest.high - widest.low).item() / self.precision
+        needed = runs if excess <= 1 else math.ceil(runs * (_SPARE_RUNS * excess**2))
         if self.pooled == 1:
-            return own
+            return needed
         # Samples that are each sure of their outcome may still pool to even odds.
-        return max(own, math.ceil(self.runs_for_even_odds / self.pooled))
+        return max(needed, math.ceil(self.runs_for_even_odds / self.pooled))
+
+    @property
+    def expected_runs(self) -> int:
+        """Of one cell, before any is taken. For a precision, it is about what even odds need."""
+        return self.runs or math.ceil((_Z / (self.precision or 1)) ** 2)
 
     @property
     def runs_for_even_odds(self) -> float:
-        """Those that give any share the precision."""
+        """Those that give any share the precision. An exact interval needs the second term."""
         assert self.precision is not None
-        return (2 / self.precision) ** 2 + 2 / self.precision
+        return (_Z / self.precision) ** 2 + _Z / self.precision
+
+
+def _runs_or_precision(runs: Any, precision: Any) -> tuple[int | None, float | None]:
+    """Both, checked. One of them is None."""
+    if precision is None:
+        return whole_number(RUNS if runs is None else runs, "runs"), None
+    if runs is not RUNS and runs is not None:
+        raise MPSimError("give either runs or precision, not both")
+    precision = fraction(precision, "precision")
+    if precision < _LEAST_PRECISION:
+        raise MPSimError(f"precision must be at least {_LEAST_PRECISION}")
+    return None, precision
 
 
 def read_rows(
@@ -263,19 +287,21 @@ def runs_behind(init: Any) -> int | None:
 
 
 def _seed(seed: Any) -> int:
-    """The user's seed, or a fresh one that JSON readers and spreadsheets hold exactly."""
-    return secrets.randbits(48) if seed is None else whole_number(seed, "seed", 0, None)
+    """The user's seed, or a fresh one."""
+    if seed is None:
+        return secrets.randbits(8 * _SEED_BYTES)
+    return whole_number(seed, "seed", least=0, most=None)
 
 
 def derived_seed(seed: int, *names: object) -> int:
     """The seed of one part of a study, which is independent of what other parts it has."""
-    return int.from_bytes(hashlib.sha256(json.dumps([seed, *names]).encode()).digest()[:6])
+    digest = hashlib.sha256(json.dumps([seed, *names]).encode()).digest()
+    return int.from_bytes(digest[:_SEED_BYTES])
 
 
 def _executor(executor: Any) -> Executor | None:
-    if executor is not None and (
-        not hasattr(executor, "submit") or hasattr(executor, "get_executor")
-    ):
+    is_dask_client = hasattr(executor, "get_executor")  # it has a ``submit`` of another kind
+    if executor is not None and (is_dask_client or not hasattr(executor, "submit")):
         raise MPSimError(
             f"executor must be a concurrent.futures executor, not {excerpt(executor)}; "
             "for Dask, pass client.get_executor()"

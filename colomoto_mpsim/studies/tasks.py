@@ -1,4 +1,9 @@
-"""A study's unit of work: some cells of one member. A thread or a remote worker does it."""
+"""A study's unit of work: some cases of one member. `runner` defines the terms.
+
+A task holds all that its runs depend on, so a thread, a worker or another machine can `perform` it.
+Each case is first *prepared*: its mutant is built, with its start. Each of its cells then gets a
+`Job`, made from the wild type's since that is faster than from nothing, and is sampled.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,10 +21,12 @@ from colomoto_mpsim.engine.workers import SentOnce
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import ReadoutSet
+from colomoto_mpsim.model.rule import Rule
 from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.results.data.cells import CELL, Cells, Note
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Key, Name
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
+from colomoto_mpsim.studies.sequences import Stage
 from colomoto_mpsim.studies.treatments import Treatment
 
 LISTING_RUNS = 100
@@ -38,6 +45,10 @@ class Member(SentOnce):
 
     def __post_init__(self) -> None:
         _ = self.network.fingerprint  # its mutants' fingerprints are patched from this one
+
+    @property
+    def probes(self) -> tuple[Rule, ...]:
+        return self.readouts.probes if self.readouts else ()
 
 
 class Case(NamedTuple):
@@ -60,7 +71,15 @@ class Task(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of its cells."""
         return sum(len(case.places) for case in self.cases)
+
+
+class TaskResult(NamedTuple):
+    """The cells that were done, and why each of the other cases failed."""
+
+    cells: Cells | None
+    errors: dict[Key, str]
 
 
 def seed_of(seed: int, key: Key, dynamics: str) -> int:
@@ -68,76 +87,128 @@ def seed_of(seed: int, key: Key, dynamics: str) -> int:
 
     Checkpoints hold these seeds, so they must not change: an unused axis adds nothing to them.
     """
-    others = [] if key == Key(mutant=key.mutant) else [key.member, key.condition]
-    return derived_seed(seed, key.mutant, dynamics, *others)
+    if key.member is None and key.condition is None:
+        return derived_seed(seed, key.mutant, dynamics)
+    return derived_seed(seed, key.mutant, dynamics, key.member, key.condition)
 
 
 def reason(error: Exception) -> str:
     return str(error) if isinstance(error, MPSimError) else f"{type(error).__name__}: {error}"
 
 
-def perform(task: Task, halt: Halt) -> tuple[Cells, dict[Key, str]]:
-    """The cells that were done, and why each of the other cases failed."""
-    member = task.member
-    tally = Tally(len(member.readouts.probes if member.readouts else member.network), task.size)
-    records, notes, errors = np.zeros(task.size, CELL), list[Note](), {}
-    wild_jobs, is_done, first = dict[int, Job](), np.ones(task.size, bool), 0
+def perform(task: Task, halt: Halt) -> TaskResult:
+    """Sample a task's cells. A case that fails does not stop the others."""
+    sampler = _CaseSampler(task, halt)
+    records = np.zeros(task.size, CELL)
+    is_done = np.zeros(task.size, bool)
+    notes: list[Note] = []
+    errors: dict[Key, str] = {}
+    cells = range(0)  # those of the case at hand, counted within the task
     for case in task.cases:
-        own = slice(first, first + len(case.places))
-        first = own.stop
+        cells = range(cells.stop, cells.stop + len(case.places))
         try:
             halt.check()
-            note, model, seeds = _sample(task, case, wild_jobs, tally, own.start, halt)
+            mutant = _prepared(task, case)
+            seeds = sampler.sample(case, mutant, cells)
         except HaltedError:
             raise
         except Exception as error:
-            errors[case.key], is_done[own] = reason(error), False
+            errors[case.key] = reason(error)
             continue
-        records[own] = [(*each, model, len(notes)) for each in zip(case.places, seeds, strict=True)]
-        notes.append(note)
-    cells = Cells(records, tally.counts(), notes)
-    return cells.only(np.flatnonzero(is_done)) if errors else cells, errors
+        model = bytes.fromhex(mutant.network.fingerprint)
+        for cell, place, seed in zip(cells, case.places, seeds, strict=True):
+            records[cell] = place, seed, model, len(notes)
+            is_done[cell] = True
+        notes.append(mutant.note)
+    found = Cells(records, sampler.tally.counts(), notes)
+    return TaskResult(found.only(np.flatnonzero(is_done)) if errors else found, errors)
 
 
-def _sample(
-    task: Task, case: Case, wild_jobs: dict[int, Job], tally: Tally, first_cell: int, halt: Halt
-) -> tuple[Note, bytes, list[int]]:
-    """Count a case's runs. Returns what its cells were made from: a note, a model and seeds."""
-    member, sampling, key = task.member, task.sampling, case.key
-    final, earlier, starting = case.treatment.applied(member.network, task.clamp)
-    wild, probes = member.starts[key.condition], member.readouts.probes if member.readouts else ()
-    start, seeds = wild.clamped(starting), []
-    mutated = parts_of_mutant(final, start, probes)
-    for cell, place in enumerate(case.places, first_cell):
-        title, dynamics = task.dynamics[law := place % len(task.dynamics)]
-        if law not in wild_jobs:
-            wild_jobs[law] = sampling.job(member.network, wild, dynamics, 0, member.readouts)
-        seeds.append(seed := seed_of(sampling.seed, key, title))
-        before = None
-        for k, (network, own) in enumerate(earlier):
-            own_seed = derived_seed(seed, "held", k) if k else derived_seed(seed, "held")
-            before = sampling.job(network, start, own or dynamics, own_seed)._replace(before=before)
-        job = wild_jobs[law]._replace(**mutated, seed=seed, before=before)
-        sampling.check_time(job, halt)
-        tally.open_cell(cell)
-        for runs, _ in sampling.rounds(tally, task.first_run):
-            dispatch.run_here(job, runs, halt, tally)
-        is_worth_listing = not probes and key.member is None and tally.runs >= LISTING_RUNS
-        if is_worth_listing or key.mutant == WILD_TYPE:
-            add_unseen(job, tally, halt)
-    forced, redrawn = _differences(wild, start, starting)
+class _PreparedMutant(NamedTuple):
+    network: Network  # on which runs end
+    earlier: Sequence[Stage]  # of a temporary treatment or a sequence: each until an attractor
+    start: Start
+    note: Note
+
+
+def _prepared(task: Task, case: Case) -> _PreparedMutant:
+    network, earlier, starting = case.treatment.applied(task.member.network, task.clamp)
+    wild_start = task.member.starts[case.key.condition]
+    start = wild_start.clamped(starting)
+    forced, redrawn = _differences(wild_start, start, starting)
     note = Note(tuple(forced.items()), redrawn, case.treatment.held)
-    return note, bytes.fromhex(final.fingerprint), seeds
+    return _PreparedMutant(network, earlier, start, note)
 
 
 def _differences(wild: Start, own: Start, mutant: Network) -> tuple[dict[str, int], dict[str, Any]]:
-    """What clamps have changed in a start. Describing all of it would cost more than few runs."""
-    components, forced, redrawn = mutant.components, dict(mutant.clamps), {}
-    for k in wild.choices_at(components.index[name] for name in mutant.clamps):
-        positions = wild.choices[k].positions
+    """What clamps have changed in a start, as a `Note` has it: its ``forced`` and ``redrawn``.
+
+    Describing all of the start would cost more than a few runs.
+    """
+    components = mutant.components
+    forced = dict(mutant.clamps)
+    redrawn = {}
+    for number in wild.choices_at(components.index[name] for name in mutant.clamps):
+        positions = wild.choices[number].positions
         forced |= {components.names[at]: own.base[at] for at in positions}
+        # A joint law of several components may still draw those that are not clamped.
         if len(positions) > 1 and (left := own.choices_at(positions)):
             [law] = Start(own.base, (own.choices[left[0]],)).describe(components)["random"]
-            redrawn[str(k)] = law
+            redrawn[str(number)] = law
             forced = {name: v for name, v in forced.items() if name not in law["components"]}
     return forced, redrawn
+
+
+class _CaseSampler:
+    """Samples the cases of a task, into one `Tally`."""
+
+    def __init__(self, task: Task, halt: Halt) -> None:
+        self._task = task
+        self._halt = halt
+        self._wild_jobs: dict[int, Job] = {}  # by the number of their dynamics
+        self.tally = Tally(len(task.member.probes or task.member.network), task.size)
+
+    def sample(self, case: Case, mutant: _PreparedMutant, cells: range) -> list[int]:
+        """Count a case's runs in those cells of the tally. Returns their seeds."""
+        task = self._task
+        mutated = parts_of_mutant(mutant.network, mutant.start, task.member.probes)
+        seeds = []
+        for cell, place in zip(cells, case.places, strict=True):
+            law = place % len(task.dynamics)
+            title, dynamics = task.dynamics[law]
+            seed = seed_of(task.sampling.seed, case.key, title)
+            before = self._earlier_jobs(mutant, dynamics, seed)
+            job = self._wild_job(law, case.key)._replace(**mutated, seed=seed, before=before)
+            self._sample_cell(job, cell, case.key)
+            seeds.append(seed)
+        return seeds
+
+    def _wild_job(self, law: int, key: Key) -> Job:
+        """It may have the start of another condition, since each mutant brings its own."""
+        if law not in self._wild_jobs:
+            member = self._task.member
+            _, dynamics = self._task.dynamics[law]
+            self._wild_jobs[law] = self._task.sampling.job(
+                member.network, member.starts[key.condition], dynamics, 0, member.readouts
+            )
+        return self._wild_jobs[law]
+
+    def _earlier_jobs(self, mutant: _PreparedMutant, dynamics: Dynamics, seed: int) -> Job | None:
+        """The job of the last of the earlier stages, which leads back to those before it."""
+        before = None
+        for number, (network, own_dynamics) in enumerate(mutant.earlier):
+            # The first has no number, as in the releases that knew a single stage.
+            own_seed = derived_seed(seed, "held", number) if number else derived_seed(seed, "held")
+            job = self._task.sampling.job(network, mutant.start, own_dynamics or dynamics, own_seed)
+            before = job._replace(before=before)
+        return before
+
+    def _sample_cell(self, job: Job, cell: int, key: Key) -> None:
+        sampling, tally = self._task.sampling, self.tally
+        sampling.check_time(job, self._halt)
+        tally.open_cell(cell)
+        for runs, _ in sampling.rounds(tally, self._task.first_run):
+            dispatch.run_here(job, runs, self._halt, tally)
+        is_worth_listing = key.member is None and tally.runs >= LISTING_RUNS
+        if is_worth_listing or key.mutant == WILD_TYPE:
+            add_unseen(job, tally, self._halt)

@@ -1,5 +1,7 @@
 """Every mutant under every dynamics, in each member and condition."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from concurrent.futures import Executor

@@ -1,30 +1,31 @@
 """The read-outs along time."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
 from colomoto_mpsim.aliases import DynamicsList, Init, Readouts, Source
 from colomoto_mpsim.analyses.timecourse.result import Timecourse
-from colomoto_mpsim.analyses.timecourse.series import Series, probe_groups
+from colomoto_mpsim.analyses.timecourse.sampling import series_of_members, series_of_model
+from colomoto_mpsim.analyses.timecourse.series import Series
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
-from colomoto_mpsim.common.progress import Progress, progress_bar
+from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.clock import STORED, Window, read_time, window_of
-from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics_list
-from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
-from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, located
+from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
+from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import default_readouts
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network, provenance_of, source_of
 from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed
+from colomoto_mpsim.studies.tasks import Member
 from colomoto_mpsim.studies.walks import Walks
 
-_MOST_POINTS = 10_001
-_MOST_COUNTS = 2**24  # joint values x points, for each batch
+_MOST_POINTS = 10_001  # more than any plot can show
 
 
 @explained
@@ -104,22 +105,22 @@ def timecourse(
     if isinstance(source, Network):
         walks = Walks.read(network, init, default, sampling, followed)
         with progress_bar(progress, None, "run") as bar:
-            return Timecourse(_series(walks, laws, points, bar), points, sampling.seed)
+            return Timecourse(series_of_model(walks, laws, points, bar), points, sampling.seed)
 
     if sampling.precision:  # members must weigh the same
         runs = math.ceil(sampling.runs_for_even_odds / len(source))
         sampling = replace(sampling, runs=runs, precision=None)
-    asked: dict[str, Any] = {"init": init, "default": default, "readouts": followed}
-    members = Design(source=source, dynamics=laws, sampling=sampling, **asked).fit_members()
-    found = {}
+    design = Design(
+        source=source,
+        init=init,
+        default=default,
+        dynamics=laws,
+        sampling=sampling,
+        readouts=followed,
+    )
+    members = {str(each.name): _walks_of(each, sampling) for each in design.fit_members()}
     with progress_bar(progress, len(members), "member") as bar:
-        for each in members:
-            own = replace(sampling, seed=derived_seed(sampling.seed, "member", each.name))
-            start = each.starts[None].clamped(each.network)
-            walks = Walks(network=each.network, start=start, sampling=own, readouts=each.readouts)
-            with located(f"member {excerpt(each.name)}"):
-                found[str(each.name)] = _series(walks, laws, points, Progress())
-            bar(1)
+        found = series_of_members(members, laws, points, bar)
     pooled = {}
     for title in laws:
         whole = Series.pooled([series[title] for series in found.values()])
@@ -128,28 +129,14 @@ def timecourse(
     return Timecourse(pooled, points, sampling.seed, found)
 
 
-def _series(
-    walks: Walks, laws: Mapping[str, Dynamics], points: int, bar: Progress
-) -> dict[str, Series]:
-    network, sampling = walks.network, walks.sampling
-    walks.check(laws.values())
-    warn_if_depth_erases_speeds(network, laws.values())
-    assert walks.readouts is not None
-    groups = probe_groups(walks.readouts)
-    if points * sum(2 ** len(group) for group in groups) > _MOST_COUNTS:
-        raise LimitError(
-            f"past the limit of {_MOST_COUNTS:,} counts in a time course: ask for fewer points or "
-            "read-outs, or for scores of fewer components"
-        )
-    series = {}
-    for done, (title, law) in enumerate(laws.items(), 1):
-        bar.parts_after, own_seed = len(laws) - done, derived_seed(sampling.seed, title)
-        job, setting = sampling.prepare(network, walks.start, law, own_seed, walks.readouts)
-        assert job.timing is not None
-        timing = job.timing._replace(points=points, groups=groups)
-        tally = walks.tally(job._replace(timing=timing), bar)
-        series[title] = Series.from_tally(setting, timing, tally)
-    return series
+def _walks_of(member: Member, sampling: Sampling) -> Walks:
+    """Its seed depends on its name alone, and not on which other members there are."""
+    return Walks(
+        network=member.network,
+        start=member.starts[None].clamped(member.network),
+        sampling=replace(sampling, seed=derived_seed(sampling.seed, "member", member.name)),
+        readouts=member.readouts,
+    )
 
 
 def _end(until: Any, network: Network) -> Window:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.running.counts import Tally
-from colomoto_mpsim.engine.running.timing import Groups, Timing
+from colomoto_mpsim.engine.running.timing import Groups
 from colomoto_mpsim.model.readouts import ReadoutSet
 from colomoto_mpsim.results.data.outcome import Counters, Outcome, Setting
 from colomoto_mpsim.results.storage import documents
@@ -51,10 +51,13 @@ class Series:
     groups: Sequence[JointCounts]
 
     @classmethod
-    def from_tally(cls, setting: Setting, timing: Timing, tally: Tally) -> "Series":
+    def from_tally(cls, setting: Setting, tally: Tally) -> "Series":
+        """The tally's ``changes`` have a row for each joint value of each group, in turn."""
         assert setting.readouts is not None and tally.changes is not None
-        tables, groups = np.split(tally.changes, timing.first_rows[1:-1]), []
-        for readouts, changes in zip(counted_together(setting.readouts), tables, strict=True):
+        counted = counted_together(setting.readouts)
+        ends = np.cumsum([2 ** len(readouts.probes) for readouts in counted])
+        groups = []
+        for readouts, changes in zip(counted, np.split(tally.changes, ends[:-1]), strict=True):
             seen = np.flatnonzero(changes.any(axis=1))
             probed = (seen[:, None] >> np.arange(len(readouts.probes)) & 1).astype(np.uint8)
             groups.append(JointCounts(readouts, probed, changes[seen].cumsum(axis=1)))

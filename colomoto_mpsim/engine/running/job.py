@@ -1,4 +1,9 @@
-"""`Job`: all that fixes the outcome of some runs."""
+"""`Job`: all that fixes the outcome of some runs, in the form that the kernels take.
+
+It joins a network's `Wiring`, the `Law` of a step, a start, a seed and a `Budget`. With a `Timing`,
+its runs are read at a time. Otherwise they are read where they end: by their attractor, or by the
+values there of some *probes*, which are the rules that read-outs are made of.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -20,9 +25,14 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import Rule
 from colomoto_mpsim.model.start import Start
 
-_LEAST_STEPS, _STEPS_A_COMPONENT = 10_000, 10
-MOST_TIMED_STEPS = 10**7  # by default
-_LEAST_TRIALS, _MOST_TRIALS, _TRIAL_WORK = 1000, 10_000, 10**7  # the last is trials x components
+# The default budgets are far above what runs usually need: they only stop those that would not end.
+_LEAST_STEPS = 10_000
+_STEPS_A_COMPONENT = 10  # a step may flip a single component, and each may flip several times
+MOST_TIMED_STEPS = 10**7  # beyond it, a run to a time would take minutes
+_TRIAL_WORK = 10**7  # trials x components, so that a step gives up as soon in any network
+_LEAST_TRIALS = 1000
+_MOST_TRIALS = 10_000
+_FASTEST_GEOMETRIC_TICKS = 3  # under geometric weights, ticks come at a rate of 2 or 3
 
 
 class Budget(NamedTuple):
@@ -42,29 +52,30 @@ class Budget(NamedTuple):
         window: Window | None = None,
     ) -> "Budget":
         """What is not given follows the network's size, and the time if there is one."""
-        n = len(network)
+        size = len(network)
         if steps is None:
-            steps = _usual_steps(n) if window is None else _steps_for_time(network, window.end)
-        trials = trials or min(_MOST_TRIALS, max(_LEAST_TRIALS, _TRIAL_WORK // n))
+            steps = _usual_steps(size) if window is None else _steps_for_time(network, window.end)
+        if trials is None:
+            trials = min(_MOST_TRIALS, max(_LEAST_TRIALS, _TRIAL_WORK // size))
         return cls(max_steps=steps, max_trials=trials, approximate=approximate)
 
 
 def _steps_for_time(network: Network, time: float) -> int:
     """More than any run will take, under any dynamics; but `MOST_TIMED_STEPS` at most."""
+    # Single flips tick at the sum of the speeds at most. A component without any has speed 1.
     speeds = sum(map(max, network.speeds.values())) + len(network) - len(network.speeds)
-    # Ticks come at the sum of the speeds at most, or under geometric weights at 2 or 3.
-    ticks = time * network.unit_rate * max(speeds, 3)
-    return int(min(_usual_steps(len(network)) + 2 * ticks, MOST_TIMED_STEPS))
+    mean_ticks = time * network.unit_rate * max(speeds, _FASTEST_GEOMETRIC_TICKS)
+    return int(min(_usual_steps(len(network)) + 2 * mean_ticks, MOST_TIMED_STEPS))
 
 
-def _usual_steps(n: int) -> int:
-    return max(_LEAST_STEPS, _STEPS_A_COMPONENT * n)
+def _usual_steps(components: int) -> int:
+    return max(_LEAST_STEPS, _STEPS_A_COMPONENT * components)
 
 
 class Job(NamedTuple):
     """Runs of one network, from one start, under one law. It is light to pickle."""
 
-    fingerprint: str
+    fingerprint: str  # of the network, by which the solver's answers are kept
     wiring: Wiring
     law: Law
     start: Start
@@ -99,9 +110,10 @@ class Job(NamedTuple):
         return answers_for(self.fingerprint, self.wiring)
 
     def plan(self) -> Plan:
-        is_patient = self.max_steps >= _usual_steps(self.components)
+        # A lower budget asks where runs are by then, and not where they are bound to end.
+        has_usual_budget = self.max_steps >= _usual_steps(self.components)
         step = self.law.step.tobytes()
-        return plan_for(step, self.components, self.size, self.max_steps, is_patient)
+        return plan_for(step, self.components, self.size, self.max_steps, has_usual_budget)
 
 
 def law_and_timing(
