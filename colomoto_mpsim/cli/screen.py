@@ -17,6 +17,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.mutations import describe, is_mutation_table
 from colomoto_mpsim.model.readouts import read_readouts
+from colomoto_mpsim.model.tables.record import RecordedDict, TableRecord, records_of
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network
 from colomoto_mpsim.studies.tables import listed_mutants
 from colomoto_mpsim.studies.treatments import DURATIONS, Makeup, Treatment, read_treatments
@@ -91,13 +92,15 @@ def _mutations(args: Namespace, source: Model | Ensemble, model: Model) -> dict[
             check_count(len(chosen) + len(singles) * (len(singles) - 2) // 2, args.max_mutants)
             chosen += double_mutants(model, names)
     named = read_treatments([Treatment.lasting(args.treatment, mutation) for mutation in chosen])
+    records: list[TableRecord] = []
     for table in tables:
         own = listed_mutants(table, source if isinstance(source, Ensemble) else network_of(model))
+        records += records_of(own)
         for name, mutation in own.items():
             if name in named and named[name].description != describe(mutation):
                 raise MPSimError(f"two different mutants are called {name!r}")
             named.setdefault(name, Treatment.lasting(args.treatment, mutation))
-    return named
+    return RecordedDict(named, records)
 
 
 def _questions(args: Namespace, model: Model) -> tuple[dict[str, Any], Any]:

@@ -9,9 +9,12 @@ from colomoto_mpsim._version import __version__
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
+from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
+from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.model.tables.record import TableRecord, as_metadata, records_of
 from colomoto_mpsim.results.data.endings import check_shared
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Axes, Failure, Key, Name
 from colomoto_mpsim.results.data.outcome import PackedParameters, Setting
@@ -30,7 +33,7 @@ from colomoto_mpsim.studies.sampling import Sampling, read_rows, runs_behind
 from colomoto_mpsim.studies.tasks import Member, reason
 from colomoto_mpsim.studies.treatments import Treatment
 
-_NAMED = 5
+_NAMED = 5  # the members that a warning names
 
 Settings = list[Setting]
 """A member's wild type, by condition and then by dynamics."""
@@ -58,6 +61,7 @@ class Design:
     readouts: Any = None
     phenotypes: Any = None
     clamp: bool = True
+    tables: tuple[TableRecord, ...] = ()  # how its mutants or experiments were read
 
     def __post_init__(self) -> None:
         for name in ("init", "readouts"):
@@ -94,40 +98,56 @@ class Design:
         return Key(members[member], conditions[condition], mutants[mutant])
 
     def _read(self, name: Name, first: Member | None = None) -> tuple[Member, Settings]:
-        """A member with its wild type's settings. Whatever does not fit it shows here."""
+        """A member with its wild type's settings. Whatever does not fit it shows here.
+
+        A member that has the components of the ``first`` shares that one's objects. This saves
+        memory, and lets the patients of a cohort share one wiring.
+        """
         source = self.source
         network = member_network(source, str(name)) if isinstance(source, Ensemble) else source
-        known = first.network.components if first else network.components
-        is_alike = network.components is known or network.components == known
-        if first and is_alike:
-            kept = first.readouts  # the same probes, so that a cohort shares one wiring
+        components = network.components
+        if first and components == first.network.components:
+            components, readouts = first.network.components, first.readouts
         else:
-            kept, _ = read_rows(network.components, self.readouts, self.phenotypes)
-        if kept and first and first.readouts and not is_alike:
-            check_shared(kept, first.readouts)
+            readouts, _ = read_rows(components, self.readouts, self.phenotypes)
+            if readouts and first and first.readouts:
+                check_shared(readouts, first.readouts)
         if first and self.sampling.window(network) != self.sampling.window(first.network):
             raise MPSimError("it stores another time than the first member: give time as a number")
+        starts = self._read_starts(name, network)
+        laws = list(self.dynamics.values())
+        self.sampling.check_laws(network, laws[:1] if first else laws)  # tasks check the others
+        member = Member(name=name, network=network, starts=starts, readouts=readouts)
+        settings = [self._setting(member, condition, components) for condition in starts]
+        return member, [replace(setting, dynamics=law) for setting in settings for law in laws]
+
+    def _read_starts(self, name: Name, network: Network) -> dict[Name, Start]:
+        """A member's, by condition. Clamps are left to each mutant, the wild type included."""
         read = partial(read_start, network, default=self.default, clamp=False)
         init = init_of_member(self.init, name)
-        start, starts, settings = read(init), {}, []
+        starts = dict.fromkeys(self.conditions, read(init))
         for condition, given in self.conditions.items():
-            own, place = init_of_member(given, name), f"condition {excerpt(condition)}"
-            starts[condition] = (
-                start
-                if condition is None
-                else read(own, place=place, over=init, checks_constants=False)
-            )
-            sampling = replace(self.sampling, init_runs=runs_behind(own) or runs_behind(init))
-            laws = list(self.dynamics.values())
-            sampling.check_laws(network, laws[:1] if first else laws)  # tasks check the others
-            setting = sampling.setting(network, starts[condition], laws[0], 0, kept)
-            shared: dict[str, Any] = {
-                "components": known if is_alike else network.components,
-                "parameters": PackedParameters(setting.parameters),
-                "provenance": provenance_of(source),
-            }
-            settings += [replace(setting, dynamics=law, **shared) for law in laws]
-        return Member(name=name, network=network, starts=starts, readouts=kept), settings
+            if condition is not None:
+                own = init_of_member(given, name)
+                place = f"condition {excerpt(condition)}"
+                starts[condition] = read(own, place=place, over=init, checks_constants=False)
+        return starts
+
+    def _setting(self, member: Member, condition: Name, components: Components) -> Setting:
+        """That of a member's wild type, under a condition and the first dynamics."""
+        own = init_of_member(self.conditions[condition], member.name)
+        init = init_of_member(self.init, member.name)
+        sampling = replace(self.sampling, init_runs=runs_behind(own) or runs_behind(init))
+        start = member.starts[condition]
+        law = next(iter(self.dynamics.values()))
+        setting = sampling.setting(member.network, start, law, 0, member.readouts)
+        tables = (*start.tables, *records_of(self.conditions), *self.tables)
+        return replace(
+            setting,
+            components=components,
+            parameters=PackedParameters(setting.parameters),
+            provenance=provenance_of(self.source).having_read(*tables),
+        )
 
     @cached_property
     def _opening(self) -> tuple[list[Failure], tuple[Member, Settings]]:
@@ -209,4 +229,6 @@ class Design:
 
     @property
     def metadata(self) -> dict[str, Any]:
-        return self.inputs | recorded_notes(self.source) | {"version": __version__}
+        """What a result records: the `inputs`, and notes that no checkpoint depends on."""
+        tables = as_metadata(self.first_setting.provenance.tables)
+        return self.inputs | recorded_notes(self.source) | tables | {"version": __version__}

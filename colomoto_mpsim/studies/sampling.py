@@ -203,7 +203,7 @@ class Sampling:
             roles=None if readouts else Roles.of(network),
             unused_time=network.time if self.time is None else None,
             unit_rate=network.unit_rate,
-            provenance=network.provenance,
+            provenance=network.provenance.having_read(*start.tables),
         )
 
     def rounds(self, tally: Tally, first_run: int = 0) -> Iterator[tuple[range, int]]:

@@ -17,6 +17,7 @@ from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import Advice, LimitError, MPSimError, advising, warn
 from colomoto_mpsim.io.files import PathLike
+from colomoto_mpsim.model.tables.record import records_of
 from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
 from colomoto_mpsim.studies.checkpoint import resumed
 from colomoto_mpsim.studies.design import Design
@@ -120,14 +121,15 @@ def screen(
     source = source_of(model)
     if not (laws := read_dynamics_list(dynamics)):
         raise MPSimError("dynamics is empty")
+    starts = read_conditions(conditions, source)
+    mutants = listed_mutants(mutations, source)
     design = Design(
         source=source,
         init=init,
         default=default,
-        conditions=read_conditions(conditions, source),
-        treatments=read_treatments(
-            _at_most(listed_mutants(mutations, source), max_mutants), treatment
-        ),
+        conditions=starts,
+        treatments=read_treatments(_at_most(mutants, max_mutants), treatment),
+        tables=records_of(mutants),
         dynamics=laws,
         sampling=sampling,
         readouts=readouts,

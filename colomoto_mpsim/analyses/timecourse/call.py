@@ -124,7 +124,8 @@ def timecourse(
     pooled = {}
     for title in laws:
         whole = Series.pooled([series[title] for series in found.values()])
-        setting = replace(whole.setting, provenance=provenance_of(source))
+        provenance = provenance_of(source).having_read(*whole.setting.provenance.tables)
+        setting = replace(whole.setting, provenance=provenance)
         pooled[title] = replace(whole, setting=setting)
     return Timecourse(pooled, points, sampling.seed, found)
 
