@@ -2,6 +2,8 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.workers import worker_results  # noqa: F401  a fixture for every folder
+
 matplotlib.use("agg")
 
 settings.register_profile(
