@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.analyses.screen.ranking import REFERENCES, pairs_among
 from colomoto_mpsim.analyses.screen.result import Screen
+from colomoto_mpsim.analyses.screen.splits import REFERENCES, pairs_among
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import Roles
 from colomoto_mpsim.model.rule import FREE

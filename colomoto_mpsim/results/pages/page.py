@@ -117,6 +117,14 @@ class Hint(NamedTuple):
     subject: str = ""
 
 
+class Snippet(NamedTuple):
+    """A whole call to paste, which is never wrapped. Commands word their own from ``subject``."""
+
+    purpose: str
+    code: str
+    subject: Any = None
+
+
 class Page:
     """A heading, tables and sentences, then hints, as text or HTML. All of it stays text."""
 
@@ -125,6 +133,7 @@ class Page:
         self.heading, self.about = heading, about
         self.lead: pd.DataFrame | None = None  # phenotypes, which stand even before the heading
         self.hints: list[Hint] = []
+        self.calls: list[Snippet] = []
         self._parts: list[str | _ShownTable] = []
 
     def add(self, *sentences: str) -> None:
@@ -162,10 +171,14 @@ class Page:
                 lines += ["", *_wrapped(part.title)] if part.title else []
                 lines.append(_abridged(part.cells))
                 follows_a_title = bool(part.title)
+        for call in self.calls:
+            lines += [*_wrapped(f"{call.purpose}:"), f"    {cell_text(call.code)}"]
         return "\n".join(lines)
 
     def html(self) -> str:
         body = f"<p><b>{markup.escape(self.heading)}</b></p>{_html_parts(self._body())}"
+        for call in self.calls:
+            body += f"<p>{escaped(call.purpose)}:</p><pre>{escaped(call.code)}</pre>"
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
     def findings_html(self) -> str:
