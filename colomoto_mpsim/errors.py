@@ -46,6 +46,7 @@ class Advice(Enum):
     MAX_MUTANTS = auto()
     EXPLAIN = auto()
     EXPERIMENTS = auto()
+    PACKED = auto()
 
 
 class MPSimError(ValueError):

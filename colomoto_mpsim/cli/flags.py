@@ -67,6 +67,7 @@ _FLAGS = {
     Advice.ROUTE: "--plot FILE --route 2",
     Advice.EXPLAIN: "mpsim explain --mutate MUTANT --outcome RULE",
     Advice.EXPERIMENTS: "--experiments FILE",
+    Advice.PACKED: "--packed",
 }
 
 
