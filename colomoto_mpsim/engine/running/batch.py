@@ -72,10 +72,16 @@ def run_batch(job: Job, runs: range, halt: Halt, tally: Tally) -> None:
 def run_held(
     job: Job, holds: Array, values: Array, halt: Halt, spared: int = 0
 ) -> tuple[Array, Array]:
+    """The status and the probes of each run of `finished_held`."""
+    batch = finished_held(job, holds, values, halt, spared)
+    return batch.walks["status"].copy(), _ends_of(job, batch)
+
+
+def finished_held(job: Job, holds: Array, values: Array, halt: Halt, spared: int = 0) -> Batch:
     """A run for each row of ``holds``, whose components start at their ``values`` and stay there.
 
-    Both are packed as a batch's states are. Returns each run's status, and its probes.
-    Up to ``spared`` of the last runs to end are left unfinished, since those cost most.
+    Both are packed as a batch's states are. Up to ``spared`` of the last runs to end are left
+    unfinished, since those cost most. The batch lasts until this thread begins another.
     """
     runs = range(len(holds))
     batch = _begun(job, runs, halt)
@@ -87,7 +93,7 @@ def run_held(
         _finish(job, batch, halt)
     else:
         _finish_in_time(job, job.timing, batch, halt)
-    return batch.walks["status"].copy(), _ends_of(job, batch)
+    return batch
 
 
 def _only_end(job: Job, runs: int, halt: Halt) -> Array | None:
