@@ -82,14 +82,28 @@ def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
             index[bit]: _CONSTANTS.get(formula) or compile_rule(formula)
             for bit, formula in formulas.items()
         }
+    return network.with_rules(rules, _clamps(network, changes, clamp))
+
+
+def _clamps(network: Network, changes: list[Change], clamp: bool) -> dict[str, int]:
+    """Only a forced level is clamped. A new rule is as if the file were edited, constant or not."""
     clamps = dict(network.clamps)
     for change in changes:
-        if not isinstance(change, Block):
-            for bit in formulas.keys() & network.components.bits(change.target):
+        bits = network.components.bits(change.target)
+        if isinstance(change, Rewrite):
+            clamps.pop(bits[0], None)
+        elif isinstance(change, Force):
+            forced = dict.fromkeys(bits[: change.low], 1) | dict.fromkeys(bits[change.high :], 0)
+            for bit in forced:
                 clamps.pop(bit, None)
-                if clamp and (level := rules[index[bit]].constant) is not None:
-                    clamps[bit] = level
-    return network.with_rules(rules, clamps)
+            if clamp:
+                clamps |= forced
+    return clamps
+
+
+def is_constant_rule(change: Change) -> bool:
+    """Whether this is a new rule that is always true, or always false."""
+    return isinstance(change, Rewrite) and compile_rule(change.formula).constant is not None
 
 
 def describe(mutation: Any) -> str:

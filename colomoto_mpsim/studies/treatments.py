@@ -8,7 +8,14 @@ from typing import Any, NamedTuple
 from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.errors import MPSimError, excerpt, warn
 from colomoto_mpsim.model.formula import Formula
-from colomoto_mpsim.model.mutations import Change, Force, describe, mutate, read_changes
+from colomoto_mpsim.model.mutations import (
+    Change,
+    Force,
+    describe,
+    is_constant_rule,
+    mutate,
+    read_changes,
+)
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import compile_rule
 from colomoto_mpsim.results.data.grid import WILD_TYPE, Influences
@@ -76,6 +83,10 @@ class Treatment(NamedTuple):
         return [
             (how, each) for how, mutations in timed for each in read_changes(network, mutations)
         ]
+
+    def has_constant_rule(self, network: Network) -> bool:
+        """Whether it gives a new rule that is constant, which earlier releases clamped."""
+        return any(is_constant_rule(change) for _, change in self.changes(network))
 
 
 class Makeup:

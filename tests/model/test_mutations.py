@@ -152,3 +152,20 @@ def test_clamped_levels_keep_the_constant_rules_that_saved_results_were_made_wit
     mutant = mpsim.load(LADDER).mutate("X%2")
     assert (mutant.rules["X_b1"], mutant.rules["X_b2"]) == ("1", "1")
     assert mutant._network.rules[1] is mpsim.load(TOY_A).mutate("b%1")._network.rules[1]
+
+
+@pytest.mark.parametrize("rule", ["s | !s", "!(s & !s)"])
+def test_a_new_rule_that_is_constant_is_not_clamped(rule):
+    """K and M race from zeros, so M is on in half of the runs, unless K starts on."""
+    rules = {"s": "s", "K": "s", "M": "M | !K"}
+    model, edited = mpsim.load(rules), mpsim.load(rules | {"K": rule})
+
+    def mean(mutant):
+        result = mpsim.solve(mutant, [], dynamics="fully-asynchronous")
+        return result.activity("M")["mean"].item()
+
+    for mutant in (model.mutate(f"K={rule}"), model.mutate("K%0").mutate({"K": rule})):
+        assert mutant.fingerprint == edited.fingerprint
+        assert mean(mutant) == pytest.approx(0.5)
+    assert mean(model.mutate("K=1")) == mean(model.mutate({"K": "ON"})) == 0
+    assert start(model.mutate("K=s & !s"), ["K"]) == [0, 1, 0]

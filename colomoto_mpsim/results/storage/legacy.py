@@ -29,6 +29,9 @@ WITHOUT_SEQUENCES = ("1.0.0", "1.1.0")
 BEFORE_CORRECTIONS = (*WITHOUT_SEQUENCES, "1.2.0")
 """Those that multiplied speeds at every depth, and read a level by its leading ones."""
 
+CLAMPED_RULES = (*BEFORE_CORRECTIONS, "1.3.0")
+"""Those that clamped a mutant's new rule if it was constant, as if it were a forced level."""
+
 
 def has_former_speeds(setting: Setting) -> bool:
     """Whether this was computed by a law of speeds that has been corrected since."""
@@ -148,6 +151,11 @@ def advice(theirs: Document, changed: Collection[str], version: str) -> str:
         return (
             ". It drew the bits of levels one by one, as 'random' did in release 1.0.0: to go on "
             "with that start, pass init=dict.fromkeys(model.components, '*')"
+        )
+    if version in CLAMPED_RULES and list(changed) in (["model_hash"], ["model_hash", "init"]):
+        return (
+            f". If the model is a mutant with a new rule that is constant, release {version} "
+            "clamped it: to go on with that, force the level in place of the rule"
         )
     if version not in BEFORE_CORRECTIONS:
         return ""
