@@ -1,6 +1,7 @@
 """Checks of the plain arguments that users give: counts, fractions, names and defaults."""
 
 import numbers
+import secrets
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,6 +18,11 @@ def whole_number(value: Any, what: str, least: int = 1, most: int | None = 10**1
     if most is not None and value > most:
         raise MPSimError(f"{what} must be at most {most:,}, not {excerpt(value)}")
     return int(value)
+
+
+def seed_or_fresh(seed: Any) -> int:
+    """The user's seed, or a fresh one that JSON readers and spreadsheets hold exactly."""
+    return secrets.randbits(48) if seed is None else whole_number(seed, "seed", 0, None)
 
 
 def fraction(value: Any, what: str) -> float:

@@ -1,5 +1,7 @@
 """`Ensemble`: models that share their read-outs."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
@@ -11,6 +13,7 @@ import pandas as pd
 from colomoto_mpsim.adapters.loader import Config
 from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
 from colomoto_mpsim.common import limits
+from colomoto_mpsim.common.checks import seed_or_fresh, whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.facade.model import Model, SeveralModels, network_of
@@ -22,6 +25,7 @@ from colomoto_mpsim.model.tables.sheet import Sheet
 from colomoto_mpsim.studies import member_files
 from colomoto_mpsim.studies.cohort import FACTOR, Cohort
 from colomoto_mpsim.studies.member_files import MEMBERS, Entry
+from colomoto_mpsim.studies.random_speeds import SIZE, SPREAD, at_random_speeds, checked_spread
 
 
 class Ensemble(SeveralModels):
@@ -80,7 +84,7 @@ class Ensemble(SeveralModels):
         genes: pd.DataFrame | files.PathLike | Mapping[str, Any] | None = None,
         init: Init | None = None,
         factor: float = FACTOR,
-    ) -> "Ensemble":
+    ) -> Ensemble:
         """A cohort: one model, personalised for each patient or cell line of some tables.
 
         Each table is a DataFrame, a file or a `Sheet`, with a cell for each member and component.
@@ -129,10 +133,77 @@ class Ensemble(SeveralModels):
         tables = {"mutations": mutations, "expression": expression, "states": states}
         network = network_of(model)
         cohort = Cohort(network, tables, genes, init, factor)
+        entries: dict[str, Entry] = {name: partial(cohort.member, name) for name in cohort.names}
+        return cls._of_one_model(network.provenance, entries, cohort.inputs, cohort.notes)
+
+    @classmethod
+    def from_speeds(
+        cls, model: Source, spread: float = SPREAD, size: int = SIZE, seed: int | None = None
+    ) -> Ensemble:
+        """One model at many sets of random speeds, to see what holds whatever the time scales.
+
+        In each member, each component's speeds up and down are multiplied by one factor:
+        ``spread`` to a uniform power from -1/2 to 1/2.
+
+        Parameters
+        ----------
+        model
+            A `Model`, or anything that `load` reads.
+        spread
+            The greatest ratio of two factors. 1 leaves the speeds alone.
+        size
+            The number of members. A larger ensemble begins with those of a smaller one.
+        seed
+            Fixes the speeds. By default one is drawn. Results have it in
+            ``metadata["random_speeds"]``.
+
+        Returns
+        -------
+        Ensemble
+            The members, called ``"speeds 1"``, ``"speeds 2"`` and so on.
+
+        See Also
+        --------
+        Model.with_speeds : One set of speeds, of your choice.
+        Screen.by_member : Each member's response to each mutant.
+
+        Examples
+        --------
+        >>> drawn = Ensemble.from_speeds({"a": "!b", "b": "!a"}, spread=100, size=3, seed=1)
+        >>> drawn.names
+        ['speeds 1', 'speeds 2', 'speeds 3']
+        >>> all(0.1 <= up == down <= 10 for each in drawn for up, down in each.speeds.values())
+        True
+        """
+        spread = checked_spread(spread)
+        size = whole_number(size, "size", most=MEMBERS)
+        seed = seed_or_fresh(seed)
+        if is_ensemble(model):
+            raise MPSimError("random speeds are drawn for one model, not for an ensemble")
+        network = network_of(model)
+        entries: dict[str, Entry] = {
+            f"speeds {number}": partial(at_random_speeds, network, spread, seed, number)
+            for number in range(1, size + 1)
+        }
+        inputs = {
+            "speeds_model": network.fingerprint,
+            "random_speeds": {"spread": spread, "size": size, "seed": seed},
+        }
+        return cls._of_one_model(network.provenance, entries, inputs, {})
+
+    @classmethod
+    def _of_one_model(
+        cls,
+        provenance: Provenance,
+        entries: dict[str, Entry],
+        inputs: dict[str, Any],
+        notes: dict[str, Any],
+    ) -> Ensemble:
         ensemble = cls.__new__(cls)
-        ensemble._entries = {name: partial(cohort.member, name) for name in cohort.names}
-        ensemble._inputs, ensemble._provenance = cohort.inputs, network.provenance
-        ensemble._notes = cohort.notes
+        ensemble._provenance = provenance
+        ensemble._entries = entries
+        ensemble._inputs = inputs
+        ensemble._notes = notes
         return ensemble
 
     @property
@@ -187,7 +258,7 @@ class Ensemble(SeveralModels):
         return (model for _, model in self.items())
 
     @explained
-    def mutate(self, mutation: Mutation, clamp: bool = True) -> "Ensemble":
+    def mutate(self, mutation: Mutation, clamp: bool = True) -> Ensemble:
         """Make the same mutation in every member.
 
         Returns
@@ -211,7 +282,7 @@ class Ensemble(SeveralModels):
         return mutants
 
     @explained
-    def with_speeds(self, speeds: Speeds | None) -> "Ensemble":
+    def with_speeds(self, speeds: Speeds | None) -> Ensemble:
         """Give every member the same speeds.
 
         Returns
@@ -246,7 +317,7 @@ def member_network(ensemble: Ensemble, name: str) -> Network:
 
 
 def recorded_inputs(ensemble: Ensemble) -> dict[str, Any]:
-    """What a result and a checkpoint record of a cohort's tables. Other ensembles have nothing."""
+    """What a result and a checkpoint record of members that are made from one model."""
     return ensemble._inputs
 
 
@@ -340,7 +411,7 @@ def _networks(ensemble: Ensemble) -> Iterator[Network]:
 
 
 def other_components(source: Ensemble | Network) -> Iterator[Components]:
-    """Those of the members after the first, as they are asked for. A cohort's are all alike."""
+    """Those of the members after the first, as they are asked for, unless all are alike."""
     if isinstance(source, Ensemble) and not recorded_inputs(source):
         yield from (network.components for network in islice(_networks(source), 1, None))
 
