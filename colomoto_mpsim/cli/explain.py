@@ -1,4 +1,4 @@
-"""Tell why an outcome comes: its routes, their races, and the loops that lock it."""
+"""Tell by experiments how a mutation acts on an outcome, and whose timing decides it."""
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
@@ -8,33 +8,54 @@ from colomoto_mpsim.analyses.explain.call import RUNS, explain
 from colomoto_mpsim.cli import options, output, sampling
 from colomoto_mpsim.errors import warn
 
+_TABLES = {
+    "chains": "the links by which the mutation acts",
+    "timing": "the events whose delay matters",
+    "experiments": "the experiments behind those",
+    "events": "how often each event is on a route",
+}
+"""What each table has, by the name of both its flag and its method."""
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser)
     add = parser.add_argument
     add("--outcome", required=True, metavar="RULE", help="a component, or a rule such as 'A & !B'")
     options.add_start(parser, "the initial state")
-    options.add_mutations(parser, "a mutation of the model")
+    options.add_mutations(parser, "the mutation to explain")
     options.add_dynamics(parser)
-    runs = f"the number of runs under each dynamics (default: {RUNS})"
+    budget = "the budget of the experiments; 0 for routes alone (default: by the cost of a run)"
+    add("--max-runs", help=budget, **sampling.COUNT)
+    runs = f"the runs that are cut into routes, under each dynamics (default: {RUNS})"
     sampling.add_arguments(parser, without=("time",), runs=runs)
     output.add_arguments(parser)
+    add("--plot-mechanism", metavar="FILE", help="draw the chain and the deciding events")
     add("--route", default=1, help="the one that --plot draws (default: 1)", **sampling.COUNT)
-    add("--events", metavar="FILE", help="write how often each event is on the way as CSV")
+    for name, what in _TABLES.items():
+        add(f"--{name}", metavar="FILE", help=f"write {what} as CSV")
     add("--save", metavar="FILE", help="write the whole result as .json too")
 
 
 def execute(args: Namespace) -> None:
-    output.check(args, ("events", "save"))
-    model = options.mutant(args)
+    output.check(args, (*_TABLES, "save"), ("plot_mechanism",))
+    model = options.model(args)
     with sampling.arguments(args) as runs:
-        asked = options.start(args, model) | runs
-        result = explain(model, outcome=args.outcome, dynamics=options.dynamics(args), **asked)
+        result = explain(
+            model,
+            outcome=args.outcome,
+            mutation=args.mutate,
+            clamp=not args.no_clamp,
+            dynamics=options.dynamics(args),
+            max_runs=args.max_runs,
+            **options.start(args, model) | runs,
+        )
     if args.save:
         result.save(args.save)
-    output.write_table(args.events, result.events)
     view = views.whole(result)._replace(plot=partial(result.plot, args.route))
     if args.plot and result.shares == result.unexplained:
         warn("there is no route to draw, so --plot writes nothing")
         view = view._replace(plot=None)
     output.emit_result(args, result, view)
+    for name in _TABLES:
+        output.write_table(getattr(args, name), getattr(result, name))
+    output.draw(args.plot_mechanism, result.plot_mechanism)

@@ -1,34 +1,34 @@
-"""Why an outcome comes: the routes that runs take to it."""
+"""`explain`: it reads the arguments, cuts the routes, and leads the experiments."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from contextlib import closing
+from dataclasses import replace
 
-from colomoto_mpsim.aliases import DynamicsList, Init, Source
+from colomoto_mpsim.aliases import DynamicsList, Init, Mutation, Source
+from colomoto_mpsim.analyses.explain.experiments.inquiry import (
+    LEAST_BUDGET,
+    default_budget,
+    inquire,
+)
+from colomoto_mpsim.analyses.explain.experiments.subject import Subject, as_outcome
 from colomoto_mpsim.analyses.explain.result import Explanation
-from colomoto_mpsim.analyses.explain.routes.table import RouteCounts
-from colomoto_mpsim.analyses.explain.routes.tracing import Findings, RunsToTrace, trace
-from colomoto_mpsim.common.checks import DefaultNumber
+from colomoto_mpsim.analyses.explain.routes.sampling import count_routes
+from colomoto_mpsim.common.checks import DefaultNumber, whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics_list
-from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
-from colomoto_mpsim.engine.running.batch import compile_kernels
-from colomoto_mpsim.engine.workers import in_order
-from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
+from colomoto_mpsim.errors import MPSimError, excerpt, located
 from colomoto_mpsim.facade.model import network_of
+from colomoto_mpsim.model import mutations
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
-from colomoto_mpsim.model.readouts import Readout, ReadoutSet, title_of
+from colomoto_mpsim.model.readouts import ReadoutSet, title_of
 from colomoto_mpsim.model.rule import compile_rule
 from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.model.states import read_start
-from colomoto_mpsim.results.data.outcome import unresolved_warning
-from colomoto_mpsim.studies.sampling import Sampling, derived_seed
+from colomoto_mpsim.studies.sampling import Sampling
 
 RUNS: int = DefaultNumber(1000)
-_RUNS_A_TASK = 500
 
 
 @explained
@@ -37,9 +37,12 @@ def explain(
     init: Init,
     outcome: str,
     *,
+    mutation: Mutation | None = None,
+    clamp: bool = True,
     dynamics: DynamicsList | None = None,
     runs: int | None = RUNS,
     precision: float | None = None,
+    max_runs: int | None = None,
     seed: int | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
@@ -49,35 +52,50 @@ def explain(
     default: int | str = 0,
     progress: bool | None = None,
 ) -> Explanation:
-    """Cut each run down to the events that an outcome rests on, and count those routes.
+    """Tell by experiments how a mutation acts on an outcome, and whose timing decides it.
+
+    With a ``mutation``, it finds the chain of interactions that carries the effect. With or
+    without, it slows each event in turn, and names those whose delay matters. It also cuts runs
+    down to routes, which are ways to the outcome and not its causes.
 
     Parameters
     ----------
     outcome
         A component, or a rule such as ``"Proliferation & !Apoptosis"``. A run has the outcome if
         that always holds in its attractor.
+    mutation
+        The mutation to explain, as `Model.mutate` takes it. The timing and the routes are then the
+        mutant's.
     dynamics/several
     runs
-        The number of runs under each dynamics.
+        The number of runs that are cut into routes, under each dynamics.
+    precision
+        In place of ``runs``: cut enough runs that no 95 % interval of a route's share is wider
+        than this, such as 0.05.
+    max_runs
+        The budget of the experiments, in runs. The page says what it left open. By default, it is
+        lower the more a run costs. With 0, or under 1,000, there are only routes.
 
     Returns
     -------
     Explanation
-        Print it for the commonest routes in words, or take ``routes()`` and ``plot()``.
+        Print it for the findings, or take ``chains()``, ``timing()`` and ``plot_mechanism()``.
 
     See Also
     --------
-    screen : Whether an event is needed, which a route's share does not prove.
+    screen : Find the mutants that have an effect.
 
     Examples
     --------
+    A drug lets a guard rise in time to stop some harm.
+
     >>> import colomoto_mpsim as mpsim
-    >>> why = mpsim.explain({"a": 1, "b": "a", "c": "(!a & b) | c"}, [], "c", seed=1)
-    >>> why.route(1).events
-      component  value             reads late
-    0         a      1                {}   []
-    1         b      1          {'a': 1}   []
-    2         c      1  {'a': 0, 'b': 1}  [a]
+    >>> rules = {"drug": "drug", "guard": "drug", "s": 1, "harm": "s & !guard | harm"}
+    >>> why = mpsim.explain(rules, [], "harm", mutation="drug%1", dynamics="asynchronous", seed=1)
+    >>> why.chains()[["source", "target", "complete"]]
+      source target  complete
+    0   drug  guard      True
+    1  guard   harm      True
     """
     if runs is None or runs is RUNS:
         runs = RUNS if precision is None else None
@@ -93,11 +111,34 @@ def explain(
         progress=progress,
         init=init,
     )
+    if max_runs is not None:
+        max_runs = whole_number(max_runs, "max_runs", least=0)
     network = network_of(model)
-    start = read_start(network, init, default)
+    mutant = network if mutation is None else mutations.mutate(network, mutation, clamp)
+    changes = () if mutation is None else tuple(mutations.read_changes(network, mutation))
+    title = mutations.title_of(mutation) if changes else ""
+    mutant = replace(mutant, provenance=mutant.provenance.mutated(title))
     if not (laws := read_dynamics_list(dynamics)):
         raise MPSimError("dynamics is empty")
-    return explain_routes(network, start, outcome, laws, sampling)
+    subject = Subject(
+        network=network,
+        start=read_start(network, init, default, clamp=False),
+        outcome=_read_outcome(network.components, outcome),
+        laws=laws,
+        mutation=changes,
+        clamp=clamp,
+    )
+
+    mechanism = None
+    with progress_bar(progress, None, "run") as bar, sampling.scheduler() as scheduler:
+        start = subject.start.clamped(mutant)
+        routes = count_routes(mutant, start, subject.outcome, laws, sampling, scheduler, bar)
+        if max_runs is None:
+            max_runs = default_budget(subject)
+        if max_runs >= LEAST_BUDGET:
+            mechanism = inquire(subject, title, max_runs, sampling, scheduler, bar)
+    asked = {"mutation": subject.mutation_of(changes), "clamp": bool(clamp)} if changes else {}
+    return Explanation(routes, mechanism, asked | {"max_runs": max_runs})
 
 
 def explain_routes(
@@ -105,37 +146,8 @@ def explain_routes(
 ) -> Explanation:
     """The routes alone, with no experiment. Other analyses build on it."""
     kept = _read_outcome(network.components, outcome)
-    sampling.check_laws(network, laws.values())
-    warn_if_depth_erases_speeds(network, laws.values())
-    count = sampling.runs or math.ceil(sampling.runs_for_even_odds)
-    sizes = [min(_RUNS_A_TASK, count - first) for first in range(0, count, _RUNS_A_TASK)]
-
-    def tasks() -> Iterator[RunsToTrace]:
-        for name, law in laws.items():
-            job, whole = (sampling.job(network, start, law, 0, each) for each in (kept, None))
-            if sampling.executor is None:
-                compile_kernels(job)
-            for k, size in enumerate(sizes):
-                own = derived_seed(sampling.seed, name, k)
-                yield RunsToTrace(
-                    network, kept.probes[0], job._replace(seed=own), whole._replace(seed=own), size
-                )
-
-    found = {name: Findings() for name in laws}
-    names = [name for name in laws for _ in sizes]
-    with (
-        progress_bar(sampling.progress, count * len(laws), "run") as bar,
-        closing(in_order(trace, tasks(), sampling.jobs, sampling.executor, len(names))) as parts,
-    ):
-        for name, part in zip(names, parts, strict=True):
-            found[name].add(part)
-            bar(part.runs)
-    _warn_of_unresolved(found)
-    settings = {
-        name: sampling.setting(network, start, law, sampling.seed, kept)
-        for name, law in laws.items()
-    }
-    return Explanation(RouteCounts.of(settings, found))
+    with progress_bar(sampling.progress, None, "run") as bar, sampling.scheduler() as scheduler:
+        return Explanation(count_routes(network, start, kept, laws, sampling, scheduler, bar))
 
 
 def _read_outcome(components: Components, outcome: object) -> ReadoutSet:
@@ -145,9 +157,4 @@ def _read_outcome(components: Components, outcome: object) -> ReadoutSet:
         rule = compile_rule(components.parse(outcome))
     if rule.constant is not None:
         raise MPSimError(f"the outcome {excerpt(outcome)} is {rule.constant} in every state")
-    return ReadoutSet({title_of(components, outcome): Readout("rule", ((rule, 1.0),))})
-
-
-def _warn_of_unresolved(found: Mapping[str, Findings]) -> None:
-    for reason in {reason: None for each in found.values() for reason in each.unresolved}:
-        warn(*unresolved_warning("some runs are unresolved", reason))
+    return as_outcome(title_of(components, outcome), rule)

@@ -27,9 +27,13 @@ Method
    the events behind the lock, and drops them, the costliest first, while the rest still reach it.
 4. `ordering` puts what is left in an order with few late reads.
 5. Step 3 may drop an event at the price of a late read, which only a deep step can make. So if a
-   run at depth 1 is left with a late read, it is cut again: its own flips are traced back from the
-   lock, and only those are dropped whose loss adds no late read.
+   run that took none is left with a late read, it is cut again: its own flips are traced back from
+   the lock, and only those are dropped whose loss adds no late read.
+
+Wherever two choices are as good, the run's *ties* decide: a random number for each component, drawn
+anew for each run. So the order of a model's components favours no route.
 
 `literals` has the notation for values and sets of them, and `logic` what the rules give on those.
-`records` has what a cut gives. `table` counts the routes, and `page` and `plot` show them.
+`records` has what a cut gives. `sampling` shares the runs out, `table` counts their routes,
+`saving` spells those, and `page` and `plot` show them.
 """

@@ -10,19 +10,20 @@ from colomoto_mpsim.analyses.explain.routes.logic import Logic
 class Ancestry:
     """A run does not record what its events read. So each is given the cheapest reads it had."""
 
-    def __init__(self, logic: Logic, path: Sequence[int], is_deep: bool) -> None:
+    def __init__(self, logic: Logic, path: Sequence[int], ties: Sequence[float]) -> None:
         self._logic = logic
         self._start = path[0]
         self._known = 0  # the events that have taken place
         self._behind: dict[int, int] = {}  # by event, the events behind it, with itself
+        self._ties = ties
         self._costs = [0] * logic.outcome  # by literal
         for before, after in pairwise(path):
             if after & ~before & ~self._known:
-                self._add_step(before, after, is_deep)
+                self._add_step(before, after)
 
-    def cost(self, literal: int) -> int:
-        """It grows with the events behind the literal. A start value that was never left has 0."""
-        return self._costs[literal]
+    def cost(self, literal: int) -> float:
+        """It grows with the events behind the literal. A tie adds less than 1 to it."""
+        return self._costs[literal] + self._ties[literal >> 1]
 
     def behind(self, lock: int) -> int:
         """The events that a lock rests on, with the ways back to those of its values that move."""
@@ -34,11 +35,11 @@ class Ancestry:
             wanted = self._logic.opposites(events) & lock & ~events
         return events
 
-    def _add_step(self, before: int, after: int, is_deep: bool) -> None:
+    def _add_step(self, before: int, after: int) -> None:
         logic = self._logic
         flips = after & ~before
         values = self._add_in_waves(before, flips)
-        if not (is_deep and flips & ~values):
+        if not flips & ~values:
             return
         # Some flips need a component that moved and came back within the step, unseen.
         moved = logic.spread_and_back(before, logic.opposites(before), kept=before & after)

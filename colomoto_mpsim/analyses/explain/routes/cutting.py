@@ -11,30 +11,30 @@ from colomoto_mpsim.analyses.explain.routes.logic import Logic
 from colomoto_mpsim.analyses.explain.routes.ordering import WaysToLock
 from colomoto_mpsim.analyses.explain.routes.records import CutRoute, Event, Events, Rival
 
-# A run at depth 1 that rests on more flips gets no route, since pruning is quadratic in them.
+# A run with no deep step that rests on more flips gets no route: pruning is quadratic in them.
 _MOST_FLIPS = 1000
 
 
 class Cutter:
     """It keeps what it has worked out, since the runs from one start have much in common."""
 
-    def __init__(self, logic: Logic, is_deep: bool) -> None:
+    def __init__(self, logic: Logic) -> None:
         self._logic = logic
-        self._is_deep = is_deep
         self._least_locks: set[int] = set()
+        self._spare_events: dict[tuple[int, int, int], list[int]] = {}
         self._least_events: dict[tuple[int, ...], Events] = {}
         self._routes: dict[tuple[int, int, Events], CutRoute] = {}
 
-    def route(self, path: Sequence[int]) -> CutRoute | None:
+    def route(self, path: Sequence[int], ties: Sequence[float]) -> CutRoute | None:
         """The route of a path whose last state is locked, or None if it is too long to cut."""
         logic = self._logic
         first_locked = bisect_left(path, True, key=logic.is_locked)  # a lock is for ever
         path = path[: first_locked + 1]
-        ancestry = Ancestry(logic, path, self._is_deep)
+        ancestry = Ancestry(logic, path, ties)
         lock = self._least_lock(self._cheap_lock(path[-1], ancestry), ancestry)
         ways = WaysToLock(logic, path[0], lock)
         route = self._route_of(ways, self._fewest_events(ways, ancestry))
-        if self._is_deep or not route.late_reads:
+        if not route.late_reads or logic.has_deep_step(path):
             return route
         # The run had no deep step to make that late read with, so keep closer to what it did.
         flips = self._flips_behind(lock, path, ancestry)
@@ -56,7 +56,7 @@ class Cutter:
         while waiting:
             new = logic.reads(waiting.pop(), lasting, cost) & ~lock
             lock |= new
-            waiting += members(new)
+            waiting += sorted(members(new), key=ancestry.cost)
         return lock
 
     def _least_lock(self, lock: int, ancestry: Ancestry) -> int:
@@ -80,8 +80,13 @@ class Cutter:
         """Those that the lock rests on, less all that can go, whatever late reads that adds."""
         logic, start, lock = ways
         moved = ancestry.behind(lock) & ~start
-        costliest_first = sorted(members(moved & ~lock), key=ancestry.cost, reverse=True)
-        key = (self._start_read_by(moved | lock, start), lock, *costliest_first)
+        # Ties give the events an order of their own in each run. But most events cannot go in any
+        # order, so only the order of the others is a part of the key.
+        situation = self._start_read_by(moved | lock, start), lock, moved
+        if situation not in self._spare_events:
+            self._spare_events[situation] = ways.spare_events(moved)
+        costliest_first = sorted(self._spare_events[situation], key=ancestry.cost, reverse=True)
+        key = (*situation, *costliest_first)
         if key not in self._least_events:
             for event in costliest_first:
                 fewer = moved & ~(1 << event)
@@ -106,7 +111,7 @@ class Cutter:
         # Going to the first state that has all the wanted values skips the run's detours.
         while end := next(step for step in range(end) if not wanted & ~path[step]):
             before = path[end - 1]
-            made = list(members(wanted & ~before))
+            made = sorted(members(wanted & ~before), key=ancestry.cost, reverse=True)
             wanted &= before
             for event in made:
                 wanted |= self._logic.reads(event, before, ancestry.cost)

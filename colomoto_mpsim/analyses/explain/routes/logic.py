@@ -4,7 +4,8 @@ A set may hold one value of a regulator, both, or neither. Both means that eithe
 in a deep step. Neither means that nothing is known of it.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 from colomoto_mpsim.analyses.explain.routes.literals import (
     both_values,
@@ -194,19 +195,26 @@ class Logic:
                 waiting |= self._targets[literal >> 1] & literals
         return literals
 
+    def has_deep_step(self, path: Sequence[int]) -> bool:
+        """Whether some step has a flip that the state before it did not call for."""
+        return any(
+            not self.can(event, before)
+            for before, after in pairwise(path)
+            for event in members(after & ~before)
+        )
+
     def is_locked(self, state: int) -> bool:
         return self.can(self.outcome, state) and self.forces(self.outcome, self.sustained(state))
 
-    def forced_moves(self, state: int) -> Iterator[int]:
-        """The states on the way, as what the state's trap space forces comes about in turn."""
+    def forced_moves(self, state: int, ties: Sequence[float]) -> Iterator[int]:
+        """The states on the way, as what the state's trap space forces comes about, in waves."""
         fixed = self.sustained(state)
         waiting = self.upstream
         while waiting := waiting & ~(fixed | self.opposites(fixed)):
-            lowest = waiting & -waiting
-            waiting ^= lowest
-            event = lowest.bit_length() - 1
-            if self.forces(event, fixed):
-                fixed |= lowest
+            wave = [event for event in members(waiting) if self.forces(event, fixed)]
+            waiting = 0
+            for event in sorted(wave, key=lambda event: ties[event >> 1]):
+                fixed |= 1 << event
                 waiting |= self._targets[event >> 1] & self.upstream
                 state = state_after(state, event)
                 yield state

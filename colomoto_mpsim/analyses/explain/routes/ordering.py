@@ -4,7 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from colomoto_mpsim.analyses.explain.routes.literals import both_values, set_of, state_after
+from colomoto_mpsim.analyses.explain.routes.literals import (
+    both_values,
+    members,
+    set_of,
+    state_after,
+)
 from colomoto_mpsim.analyses.explain.routes.logic import Logic
 from colomoto_mpsim.analyses.explain.routes.records import Event, Events
 
@@ -37,6 +42,10 @@ class WaysToLock(NamedTuple):
         """Whether some of those departures from the start lead to the lock, with any late reads."""
         moved = self.logic.spread_and_back(self.start, events, self.lock & self.start)
         return not self.lock & ~self.start & ~moved
+
+    def spare_events(self, events: int) -> list[int]:
+        """Those of the departures without any one of which the others still lead to the lock."""
+        return [each for each in members(events & ~self.lock) if self.can_lock(events ^ 1 << each)]
 
     def replay(self, events: Sequence[int], most_late: Sequence[int] = ()) -> Iterator[Event]:
         """Those of the events that can take place in that order, with what they read.

@@ -1,4 +1,4 @@
-"""The page of an explanation: the commonest routes, in sentences."""
+"""The page of the routes: their shares, and the commonest in sentences."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.analyses.explain.routes.literals import members
-from colomoto_mpsim.analyses.explain.routes.records import CutRoute, Event, Rival
+from colomoto_mpsim.analyses.explain.routes.records import CutRoute, Event
 from colomoto_mpsim.analyses.explain.routes.table import UNEXPLAINED, RouteCounts
 from colomoto_mpsim.common.wording import counted, first_few, joined, percent
 from colomoto_mpsim.errors import Advice
@@ -16,8 +16,12 @@ from colomoto_mpsim.results.data.outcome import explanation
 from colomoto_mpsim.results.pages import about
 from colomoto_mpsim.results.pages.page import Hint, Page, number
 
-_ROWS, _TOLD, _LISTED, _RIVALS = 8, 2, 24, 5
-_FIRST, _SCATTERED = 5, 0.5  # routes are scattered if so many cover less than this share
+_ROWS = 8  # of the table of shares
+_TOLD = 2  # routes in sentences, beside the commonest under each dynamics
+_LISTED = 24  # values in a list
+# Routes are scattered if the first so many have less than this part of the runs that have one.
+_FIRST = 5
+_SCATTERED = 0.5
 
 
 class Words:
@@ -38,12 +42,12 @@ class Words:
         every = [self.value(literal, verb) for literal in members(literals)]
         return joined(every) if len(every) <= _LISTED else first_few(every, _LISTED)
 
-    def event(self, literal: int, can: bool = False) -> str:
+    def event(self, literal: int) -> str:
         name, level = self._names[literal >> 1]
-        verb = (("falls", "rises"), ("can fall", "can rise"))[can][literal & 1]
+        verb = "rises" if literal & 1 else "falls"
         return f"{name} {verb}" + (f" to {'<≥'[literal & 1]} {level}" if level else "")
 
-    def race(self, event: Event, late: int) -> str:
+    def late_read(self, event: Event, late: int) -> str:
         name, _ = self._names[late >> 1]
         return (
             f"{self.event(event.literal)} on reading {self.value(late, 'as still')}, though "
@@ -62,7 +66,8 @@ def loops(route: CutRoute) -> list[int]:
 
 
 def lock_in_words(route: CutRoute, words: Words) -> Iterator[str]:
-    rest, alone = route.lock, 0
+    rest = route.lock
+    alone = 0
     for loop in loops(route):
         rest &= ~loop
         if loop.bit_count() > 1:
@@ -79,14 +84,6 @@ def lock_in_words(route: CutRoute, words: Words) -> Iterator[str]:
             yield f"{words.values(own)} {one if own.bit_count() == 1 else several}."
 
 
-def _rival(route: CutRoute, rival: Rival, words: Words) -> str:
-    when = (
-        f"once {words.event(route.events[rival.after - 1].literal)}" if rival.after else "at once"
-    )
-    reasons = words.values(rival.reads, "is") or "its rule is constant"
-    return f"{words.event(rival.literal, can=True)} {when}, as {reasons}"
-
-
 def _told(route: CutRoute, words: Words) -> Iterator[str]:
     def step(event: Event) -> str:
         reasons = [words.value(each, "is") for each in members(event.reads & ~event.late)]
@@ -95,11 +92,9 @@ def _told(route: CutRoute, words: Words) -> Iterator[str]:
 
     start = f"It starts with {words.values(route.start)}." if route.start else ""
     yield " ".join([start, *map(step, route.events)]).strip()
-    races = [words.race(event, late) for event in route.events for late in members(event.late)]
-    if races:
-        yield f"{'Races' if len(races) > 1 else 'Race'}: {'; '.join(races)}."
-    if rivals := [_rival(route, each, words) for each in route.rivals]:
-        yield f"It must win a race against rivals: {first_few(rivals, _RIVALS, separator='; ')}."
+    late = [words.late_read(event, each) for event in route.events for each in members(event.late)]
+    if late:
+        yield f"{'Late reads' if len(late) > 1 else 'Late read'}: {'; '.join(late)}."
     yield " ".join(["Lock:", *lock_in_words(route, words)])
 
 
@@ -147,12 +142,14 @@ def told_routes(found: RouteCounts) -> list[int]:
 
 
 def page_of(found: RouteCounts) -> Page:
-    setting, outcome = found.setting, found.outcome
-    heading = f"{counted(len(found.routes), 'route')} to {outcome}"
+    setting = found.setting
+    heading = f"{counted(len(found.routes), 'route')} to {found.outcome}"
     page = Page(
         f"{heading} ({found.runs:,} runs each, seed {setting.seed})", about.of_setting(setting)
     )
-    groups, counts, is_deep = found.groups, found.group_counts, found.deep_groups
+    groups = found.groups
+    counts = found.group_counts
+    is_deep = found.deep_groups
     shown = sorted({*range(min(_ROWS, len(groups))), *_leading(found)})
     _add_shares(page, found, shown)
     page.add(*_what_is_left(found))
@@ -160,11 +157,13 @@ def page_of(found: RouteCounts) -> Page:
     if _coverage(found) < _SCATTERED:
         _add_what_they_share(page, found, words)
     for k in _told_groups(found):
-        route, best = found.routes[groups[k][0]], int(counts[k].argmax())
+        route = found.routes[groups[k][0]]
+        best = int(counts[k].argmax())
+        dynamics = list(found.settings)[best]
         share = percent(round(counts[k][best] / found.runs, 3) or counts[k][best] / found.runs)
         page.add_heading(
-            f"Route {groups[k][0] + 1}, in {share} of the {list(found.settings)[best]} runs"
-            + (", and in none at depth 1" if is_deep[k] else "")
+            f"Route {groups[k][0] + 1}, a way there for {share} of the {dynamics} runs"
+            + (", and for none at depth 1" if is_deep[k] else "")
             + ("" if route.events else ", is locked from the start")
         )
         page.add(*filter(None, _told(route, words)))
@@ -180,7 +179,8 @@ def _add_shares(page: Page, found: RouteCounts, shown: list[int]) -> None:
     rows = [(f"{found.outcome}, in all", found.reached, "", "", "")]
     is_deep = found.deep_groups
     for k, counts in zip(shown, found.group_counts[shown], strict=True):
-        route, note = found.routes[found.groups[k][0]], "only with depth" * bool(is_deep[k])
+        route = found.routes[found.groups[k][0]]
+        note = "only with depth" if is_deep[k] else ""
         rows.append(
             (_title(found.groups[k]), counts, str(len(route.events)), str(route.late_reads), note)
         )
@@ -193,7 +193,7 @@ def _add_shares(page: Page, found: RouteCounts, shown: list[int]) -> None:
     rows += [(title, counts, "", "", "") for title, counts in others.items() if counts.any()]
     table = pd.DataFrame(
         [(title, *map(number, counts / found.runs), *rest) for title, counts, *rest in rows],
-        columns=["route", *found.settings, "events", "races", "note"],
+        columns=["route", *found.settings, "events", "late reads", "note"],
     )
     page.add_table(table.loc[:, table.ne("").any()], "Shares of all the runs:")
 
@@ -219,8 +219,11 @@ def _cautions(found: RouteCounts, deep: list[str]) -> Iterator[str]:
         if not all(
             found.routes[found.groups[k][0]].late_reads for k in np.flatnonzero(found.deep_groups)
         ):
-            yield "One with no race is possible at depth 1 too, but too rare there to be seen."
-    notes = ["A run counts for one of its routes, so only a screen proves that an event is needed."]
+            yield "One with no late read is possible at depth 1 too, but too rare there to be seen."
+    notes = [
+        "A route is a way there, and not a cause: a run counts for one route that its events "
+        "allow, though they may have come in another order."
+    ]
     if len(found.groups) < len(found.routes):
         notes.append("Routes that differ in their locks alone share a row, and the first is told.")
     if found.setting.parameters["init"]["random"]:

@@ -14,8 +14,14 @@ from colomoto_mpsim.analyses.explain.routes.page import Words, lock_in_words
 from colomoto_mpsim.analyses.explain.routes.records import CutRoute
 from colomoto_mpsim.results.plots import style
 
-_READ, _RACE, _LOCKED, _FAINT = "#555555", "#D55E00", "#0072B2", "#AAAAAA"
-_LANE_INCHES, _LINE_INCHES, _TEXT_INCHES, _LETTERS = 0.22, 0.17, 5.6, 78
+_READ = "#555555"
+_LATE = "#D55E00"
+_LOCKED = "#0072B2"
+_FAINT = "#AAAAAA"
+_LANE_INCHES = 0.22
+_LINE_INCHES = 0.17
+_TEXT_INCHES = 5.6
+_LETTERS = 78  # of small print, in that width
 
 
 class _Edge(NamedTuple):
@@ -27,14 +33,14 @@ class _Edge(NamedTuple):
 
 
 def _edges(route: CutRoute) -> list[_Edge]:
-    """A race comes from the event that it gets ahead of."""
+    """A late read comes from the event that it gets ahead of."""
     rows, edges = dict[int, int](), list[_Edge]()
     for row, event in enumerate(route.events, 1):
         own = [_Edge(rows[each], row, _READ) for each in members(event.reads) if each in rows]
         own = own or [_Edge(0, row, _FAINT)]
-        edges += own + [_Edge(rows[each ^ 1], row, _RACE) for each in members(event.late)]
+        edges += own + [_Edge(rows[each ^ 1], row, _LATE) for each in members(event.late)]
         rows[event.literal] = row
-    last, read = len(route.events) + 1, {edge.source for edge in edges if edge.colour != _RACE}
+    last, read = len(route.events) + 1, {edge.source for edge in edges if edge.colour != _LATE}
     return edges + [_Edge(row, last, _LOCKED) for row in range(last) if row not in read]
 
 
@@ -57,12 +63,10 @@ def _texts(route: CutRoute, words: Words) -> list[tuple[str, list[tuple[str, str
     def lines(text: str, colour: str = _READ) -> list[tuple[str, str]]:
         return [(line, colour) for line in textwrap.wrap(text, _LETTERS)]
 
-    rivals = ", ".join(words.event(rival.literal, can=True) for rival in route.rivals)
-    opening = lines(words.values(route.start)) + lines(rivals and f"rivals: {rivals}", _RACE)
-    rows = [("Start", opening)]
+    rows = [("Start", lines(words.values(route.start)))]
     for event in route.events:
         timely, late = words.values(event.reads & ~event.late), words.values(event.late, "as still")
-        own = lines(timely and f"reads {timely}") + lines(late and f"race: reads {late}", _RACE)
+        own = lines(timely and f"reads {timely}") + lines(late and f"late read: {late}", _LATE)
         rows.append((words.event(event.literal), own))
     return [*rows, ("Lock", lines(" ".join(lock_in_words(route, words)), _LOCKED))]
 
@@ -95,7 +99,7 @@ def graph(route: CutRoute, words: Words, title: str, ax: Axes | None) -> Axes:
             )
     key = {
         "is read by": Line2D([], [], color=_READ),
-        "is read late by: a race": Line2D([], [], color=_RACE, linestyle="--"),
+        "is read late by": Line2D([], [], color=_LATE, linestyle="--"),
         "stays in the lock": Line2D([], [], marker="o", linestyle="", mfc=_LOCKED, mec="#222222"),
     }
     style.key_above(ax, key)
@@ -106,14 +110,14 @@ def graph(route: CutRoute, words: Words, title: str, ax: Axes | None) -> Axes:
 def _draw_edge(
     ax: Axes, top: tuple[float, float], foot: tuple[float, float], *, colour: str
 ) -> None:
-    """Down the lane, then round to the event. A race runs beside any read of the same event."""
-    is_race, bend = colour == _RACE, (top[0], max(top[1], foot[1] - 1.6))
+    """Down the lane, then round to the event. A late read runs beside any other."""
+    is_late, bend = colour == _LATE, (top[0], max(top[1], foot[1] - 1.6))
     path = Path(
         [top, bend, (top[0], foot[1]), foot], [Path.MOVETO, Path.LINETO, *[Path.CURVE3] * 2]
     )
     figure = ax.get_figure(root=True)
-    beside = offset_copy(ax.transData, figure, 2.5 * is_race, 2.5 * is_race, "points")
-    looks = {"linestyle": "--", "linewidth": 1.8, "zorder": 3} if is_race else {"linewidth": 1.2}
+    beside = offset_copy(ax.transData, figure, 2.5 * is_late, 2.5 * is_late, "points")
+    looks = {"linestyle": "--", "linewidth": 1.8, "zorder": 3} if is_late else {"linewidth": 1.2}
     ax.add_patch(
         FancyArrowPatch(path=path, arrowstyle="-", color=colour, transform=beside, **looks)
     )

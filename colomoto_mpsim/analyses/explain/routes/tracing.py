@@ -27,8 +27,8 @@ from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import FREE, Rule
 
-# The steps that a run is followed for. A deep step is slow on the plain path and goes far, so a
-# run that is open after a few dozen is on a plateau, where more of them would tell nothing new.
+# The steps that a run is followed for, of each kind. A deep step is slow on the plain path and goes
+# far, so a run that is open after a few dozen is on a plateau, where more would tell nothing new.
 _DEEP_STEPS = 64
 _SHALLOW_STEPS = 2048
 _FLIPS_A_COMPONENT = 16  # more, where a step is a single flip
@@ -85,8 +85,11 @@ class _Tracer:
         self._halt = halt
         self._seeds_taken = 0
         self._logic = Logic(wanted.network, wanted.outcome)
-        self._is_deep = wanted.job.law.step["deepest"] > 1
-        self._cutter = Cutter(self._logic, self._is_deep)
+        self._cutter = Cutter(self._logic)
+        self._random = np.random.default_rng(wanted.job.seed)
+        # Whether deep steps are so common that a run is followed until it has drawn enough of them.
+        self._deep_chance = 1 - wanted.job.law.depth_chances[0]
+        self._is_deep = self._deep_chance * _SHALLOW_STEPS >= _DEEP_STEPS
         self._found = Findings(runs=wanted.runs)
         self._states, self._walks = starts_of(wanted.job, wanted.runs, halt)
         # By run, its states so far, packed: an array for the start, and one for each round.
@@ -111,9 +114,12 @@ class _Tracer:
 
     def _most_steps(self) -> int:
         job = self._job
-        most = _DEEP_STEPS if self._is_deep else _SHALLOW_STEPS
-        if not self._is_deep and job.law.step["weighing"] == SINGLE:
-            most += _FLIPS_A_COMPONENT * job.components
+        if self._is_deep:
+            most = round(_DEEP_STEPS / self._deep_chance)
+        elif job.law.step["weighing"] == SINGLE:
+            most = _SHALLOW_STEPS + _FLIPS_A_COMPONENT * job.components
+        else:
+            most = _SHALLOW_STEPS
         return min(most, job.max_steps)
 
     def _reseeded(self, job: Job) -> Job:
@@ -157,7 +163,7 @@ class _Tracer:
         lingering = []
         for k in np.flatnonzero(self._note_ends(walks, ends)).tolist():
             path = self._path(self._traces[rows[k]])
-            path += self._logic.forced_moves(path[-1])
+            path += self._logic.forced_moves(path[-1], self._ties())
             if self._logic.is_locked(path[-1]):
                 self._cut(path)
             else:
@@ -197,9 +203,12 @@ class _Tracer:
         states = (int.from_bytes(bytes(row), "little") & self._logic.upstream for row in packed)
         return [state for state, _ in groupby(states)]
 
+    def _ties(self) -> list[float]:
+        return self._random.random(self._job.components).tolist()
+
     def _cut(self, path: list[int]) -> None:
         self._halt.check()
-        if route := self._cutter.route(path):
+        if route := self._cutter.route(path, self._ties()):
             self._found.note(route)
         else:
             self._found.unexplained += 1

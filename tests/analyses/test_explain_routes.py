@@ -17,6 +17,11 @@ SHALLOW = ["fully-asynchronous", "asynchronous"]
 WAYS_BACK = {"a": 0, "c": "(c | a) & !k", "w": "w | c", "k": "w & !z", "z": "z | k"}
 
 
+def routes_to(*arguments, **options):
+    """With no experiment, an explanation prints its routes."""
+    return mpsim.explain(*arguments, max_runs=0, **options)
+
+
 def text(result):
     return " ".join(repr(result).split())
 
@@ -116,7 +121,7 @@ def situations(count):
 def test_a_replay_confirms_every_route():
     with_races = with_ways_back = 0
     for seed, (model, start, outcome, replay) in enumerate(situations(120)):
-        why = mpsim.explain(model, start, outcome, runs=400, seed=seed, jobs=1)
+        why = routes_to(model, start, outcome, runs=400, seed=seed, jobs=1)
         assert not any(why.unexplained.values())
         table = why.routes()
         for dynamics, share in why.shares.items():
@@ -135,7 +140,8 @@ def test_a_replay_confirms_every_route():
             events, races = events_of(route), route.events["late"].map(len).sum()
             assert (len(events), races) == (rows["events"].iloc[0], rows["races"].iloc[0])
             assert races == 0 or "fully-asynchronous" not in set(rows["dynamics"])
-            allowed = races if set(rows["dynamics"]) <= set(SHALLOW) else 1000
+            # A run with a deep step loses any event that it can, whatever late reads that adds.
+            allowed = 1000 if rows["permissive_only"].all() else races
             for k in range(len(events)):
                 assert (
                     replay.fewest_races(start, events[:k] + events[k + 1 :], route.lock) > allowed
@@ -148,7 +154,7 @@ def test_a_replay_confirms_every_route():
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 def test_from_random_starts_each_route_holds_by_its_own_start():
     for seed, (model, _, outcome, replay) in enumerate(situations(12)):
-        why = mpsim.explain(model, "random", outcome, runs=200, seed=seed)
+        why = routes_to(model, "random", outcome, runs=200, seed=seed)
         routes = [why.route(number) for number in why.routes()["route"].unique()]
         for route in routes:
             replay.check(route)
@@ -157,7 +163,7 @@ def test_from_random_starts_each_route_holds_by_its_own_start():
 
 @pytest.mark.parametrize("idle", [0, 70])
 def test_the_papers_toy_has_one_route_and_one_race(idle):
-    why = mpsim.explain(padded(TOY_A, idle), [], "c", seed=1, runs=4000)
+    why = routes_to(padded(TOY_A, idle), [], "c", seed=1, runs=4000)
     route, table = why.route(1), why.routes().set_index("dynamics")
     assert route.events.to_numpy().tolist() == [
         ["a", 1, {}, []],
@@ -178,48 +184,62 @@ def test_the_papers_toy_has_one_route_and_one_race(idle):
 
 
 def test_a_way_back_keeps_what_it_needs():
-    shallow = mpsim.explain(WAYS_BACK, ["a"], "w & !c", dynamics="fully-asynchronous", seed=1)
+    shallow = routes_to(WAYS_BACK, ["a"], "w & !c", dynamics="fully-asynchronous", seed=1)
     assert set(events_of(shallow.route(1))) == {("c", 1), ("w", 1), ("a", 0), ("k", 1), ("c", 0)}
     assert shallow.routes()["races"].tolist() == [0]
-    deep = mpsim.explain(WAYS_BACK, ["a"], "w & !c", dynamics="most-permissive", seed=1)
+    deep = routes_to(WAYS_BACK, ["a"], "w & !c", dynamics="most-permissive", seed=1)
     assert set(events_of(deep.route(1))) == {("c", 1), ("w", 1), ("a", 0), ("c", 0)}
     assert deep.route(1).events["late"].tolist()[-1] == ["c"]
 
 
 def test_flips_at_one_instant_are_a_race():
-    why = mpsim.explain({"x": "x | !y", "y": "y | !x"}, [], "x & y", dynamics=SHALLOW, seed=1)
+    why = routes_to({"x": "x | !y", "y": "y | !x"}, [], "x & y", dynamics=SHALLOW, seed=1)
     assert why.routes()["share"].tolist() == pytest.approx([0, 1 / 3], abs=0.05)
     assert why.routes()["races"].tolist() == [1, 1]
 
 
-def test_a_rival_is_named_with_its_reasons():
-    why = mpsim.explain(RACE, [], "y", seed=1)
+def test_a_route_keeps_its_rivals_but_no_page_calls_them_so():
+    why = routes_to(RACE, [], "y", seed=1)
     assert why.route(1).rivals == ["x"]
-    assert "race against rivals: x can rise at once, as y is off" in text(why)
+    assert not re.search("race|rival", text(why))
+
+
+@pytest.mark.parametrize("rules", ["a, 1\nb, 1\nout, a | b", "out, b | a\nb, 1\na, 1"])
+def test_routes_that_tie_share_their_runs(rules):
+    shares = routes_to(rules, [], "out", runs=4000, seed=1).routes()["share"]
+    assert shares.tolist() == pytest.approx([0.5] * 8, abs=0.03)
+
+
+def test_a_run_is_cut_by_the_depth_of_its_own_steps():
+    dynamics = {"shallow": (1, "uniform"), "hardly deep": ([1, 1e-12], "uniform")}
+    table = routes_to(WAYS_BACK, ["a"], "w & !c", dynamics=dynamics, runs=2000, seed=1).routes()
+    assert not table["permissive_only"].any()
+    shares = table.pivot(index="route", columns="dynamics", values="share")
+    assert shares["hardly deep"].tolist() == pytest.approx(shares["shallow"].tolist(), abs=0.05)
 
 
 def test_levels_are_told_as_levels():
-    why = mpsim.explain("s <- s\nX:2 <- s\ny <- X:2", ["s"], "X >= 2", seed=1)
+    why = routes_to("s <- s\nX:2 <- s\ny <- X:2", ["s"], "X >= 2", seed=1)
     assert events_of(why.route(1)) == [("X_b1", 1), ("X_b2", 1)]
     assert "X rises to ≥ 2, as s is on and X is ≥ 1" in text(why)
 
 
 def test_an_outcome_with_no_route_is_said_to_be_so():
-    why = mpsim.explain(RACE, [], "z", seed=1)
+    why = routes_to(RACE, [], "z", seed=1)
     assert "z only oscillates" in text(why)
     assert why.oscillating["fully-asynchronous"] == pytest.approx(0.5, abs=0.06)
-    never = mpsim.explain(TOY_A, [], "!a", seed=1)
+    never = routes_to(TOY_A, [], "!a", seed=1)
     assert "No run reaches !a" in text(never)
     assert never.routes().empty
     assert never.events().empty
     with pytest.raises(mpsim.MPSimError, match="no run has a route"):
         never.plot()
-    assert "is locked from the start" in text(mpsim.explain(RACE, ["y"], "y"))
+    assert "is locked from the start" in text(routes_to(RACE, ["y"], "y"))
 
 
 def test_unresolved_runs_widen_the_bounds():
     with pytest.warns(mpsim.UnresolvedWarning):
-        why = mpsim.explain(TRAP, [], "c", runs=50, seed=1, max_steps=200)
+        why = routes_to(TRAP, [], "c", runs=50, seed=1, max_steps=200)
     row = why.routes().set_index("dynamics").loc["fully-asynchronous"]
     assert (why.unresolved["fully-asynchronous"], row["share"], row["ci_high"]) == (1, 0, 1)
     assert why.shares["most-permissive"] == 1
@@ -230,7 +250,7 @@ def test_runs_that_are_not_followed_to_their_locks_keep_their_share(monkeypatch)
     for name in ("_DEEP_STEPS", "_SHALLOW_STEPS"):
         monkeypatch.setattr(tracing, name, 1)
     options = {"dynamics": ["asynchronous", "most-permissive"], "seed": 1, "runs": 4000}
-    why = mpsim.explain(CELL_DEATH, CELL_INIT, "NonACD", **options)
+    why = routes_to(CELL_DEATH, CELL_INIT, "NonACD", **options)
     sums = why.routes().groupby("dynamics")["share"].sum()
     assert sums.tolist() == pytest.approx([0.15, 0.62], abs=0.03)
     assert why.unexplained["most-permissive"] == 0
@@ -240,15 +260,15 @@ def test_runs_that_are_not_followed_to_their_locks_keep_their_share(monkeypatch)
 
 def test_scattered_routes_are_summed_up():
     chain = {f"x{k}": f"x{k - 1}" for k in range(1, 10)} | {"x0": 1}
-    page = text(mpsim.explain(chain, "random", "x9", seed=1))
+    page = text(routes_to(chain, "random", "x9", seed=1))
     assert "The routes are scattered" in page
     assert re.search(r"x9 on 1\.0000 0\.\d+", page)
 
 
 def test_a_seed_fixes_the_result_and_it_saves_whole(tmp_path):
     study = CELL_DEATH, "random", "Survival"
-    why = mpsim.explain(*study, seed=3, jobs=1, runs=600)
-    assert mpsim.explain(*study, seed=3, jobs=3, runs=600).to_json() == why.to_json()
+    why = routes_to(*study, seed=3, jobs=1, runs=600)
+    assert routes_to(*study, seed=3, jobs=3, runs=600).to_json() == why.to_json()
     why.save(tmp_path / "why.json")
     again = mpsim.load_result(tmp_path / "why.json")
     assert (again.to_json(), repr(again)) == (why.to_json(), repr(why))
@@ -258,12 +278,12 @@ def test_a_seed_fixes_the_result_and_it_saves_whole(tmp_path):
 @pytest.mark.slow
 def test_on_other_processes():
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
-        there = mpsim.explain(TOY_A, [], "c", seed=1, executor=executor)
-    assert there.to_json() == mpsim.explain(TOY_A, [], "c", seed=1).to_json()
+        there = routes_to(TOY_A, [], "c", seed=1, executor=executor)
+    assert there.to_json() == routes_to(TOY_A, [], "c", seed=1).to_json()
 
 
 def test_names_stay_text_in_the_report_and_the_plot(tmp_path):
-    why = mpsim.explain({"<b>$a$": 1, "c": "'<b>$a$'"}, [], "c")
+    why = routes_to({"<b>$a$": 1, "c": "'<b>$a$'"}, [], "c")
     why.save(tmp_path / "why.html")
     report = (tmp_path / "why.html").read_text()
     assert "<b>$a$" not in report + why._repr_html_()
@@ -284,11 +304,12 @@ def test_a_bad_outcome(outcome, message):
 def test_the_command(mpsim_command, tmp_path):
     mpsim.save(TOY_A, model := tmp_path / "toy.bnet")
     files = "--plot", tmp_path / "route.png", "--events", tmp_path / "events.csv"
-    status, out, _ = mpsim_command("explain", model, "--outcome", "c", "--precision", 0.2, *files)
+    command = "explain", model, "--outcome", "c", "--max-runs", 0, *files
+    status, out, _ = mpsim_command(*command, "--precision", 0.2)
     assert (status, out.startswith("1 route to c (110 runs each")) == (0, True)
     assert (tmp_path / "route.png").exists()
     assert (tmp_path / "events.csv").read_text().startswith("component,value,dynamics,share")
-    status, out, err = mpsim_command("explain", model, "--outcome", "c", "--mutate", "b%0", *files)
+    status, out, err = mpsim_command(*command, "--mutate", "b%0")
     assert (status, "No run reaches c" in out, "no route to draw" in err) == (0, True, True)
 
 
@@ -316,7 +337,7 @@ def test_the_first_routes_cover_most_runs_of_published_models():
         ),
         (bladder.mutate("GRB2%0"), stimuli, "Proliferation", 0.75),
     ]:
-        why = mpsim.explain(*study, dynamics="most-permissive", seed=1)
+        why = routes_to(*study, dynamics="most-permissive", seed=1)
         shares = why.routes()["share"]
         assert shares[:5].sum() >= least * shares.sum() > 0
-    assert "RBL2 can rise at once, as CyclinD1 is off and CyclinE1 is off" in text(why)
+    assert "RBL2" in why.route(1).rivals

@@ -1,0 +1,261 @@
+"""Fresh runs for all that is to be told, and the account of what they show.
+
+Every experiment gets an interval, and all those hold together with 95 % confidence. A claim is an
+inequality among shares, and is shown if it holds anywhere within their intervals. So all the claims
+hold together too, and a reader can check each from the table of experiments. An interval allows
+for the unresolved runs in full, so those count against a claim.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from colomoto_mpsim.analyses.explain.experiments.chains import LinkPath
+from colomoto_mpsim.analyses.explain.experiments.lab import FIRST_RUNS, Contrast, Lab, estimate_of
+from colomoto_mpsim.analyses.explain.experiments.links import GIVE, LEAST_PART, TAKE, Link
+from colomoto_mpsim.analyses.explain.experiments.subject import Delay, Variation
+from colomoto_mpsim.analyses.explain.experiments.timing import Lever, Levers
+from colomoto_mpsim.analyses.explain.mechanism import (
+    Account,
+    ExperimentRow,
+    Figure,
+    ToldChain,
+    ToldDelay,
+    ToldLevel,
+)
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
+
+# An experiment has so many runs at its first look. While a claim on it is in doubt, each further
+# look has four times as many. The risk is shared among all the looks that there may be.
+_FIRST_LOOK_RUNS = 8 * FIRST_RUNS
+_LOOK_GROWTH = 4
+_LOOKS = 5
+
+Inequality = dict[Variation, float]
+"""It claims that the shares of these variations, with these weights, sum to more than 0."""
+
+
+class Draft(NamedTuple):
+    """What the search proposes under one dynamics. With no mutation, the two sides are one.
+
+    ``losses`` has, for each path, the experiment that may show its first link to be spare.
+    """
+
+    effect: Contrast
+    sign: int  # of the effect
+    paths: Sequence[LinkPath]
+    losses: Sequence[Contrast | None]
+    levers: Levers
+    left_open: Sequence[str]
+    is_too_unresolved: bool
+
+    def claims(self) -> Iterator[Inequality]:
+        for path, loss in zip(self.paths, self.losses, strict=True):
+            yield self.effect_claim()
+            for link in path.links:
+                yield from self.link_claims(link)
+            if loss is not None:
+                yield self.spare_claim(loss)
+        delays, rivals, starts, holds, _ = self.levers
+        yield from map(_lever_claim, [*delays, *rivals, *starts, *holds])
+
+    def effect_claim(self) -> Inequality:
+        return _weighed((self.sign, self.effect))
+
+    def link_claims(self, link: Link) -> Iterator[Inequality]:
+        """Each test moves the share by more than its part of the effect."""
+        for side, test in ((GIVE, link.give), (TAKE, link.take)):
+            yield _weighed(
+                (side * self.sign, test.contrast), (-LEAST_PART * self.sign, self.effect)
+            )
+
+    def spare_claim(self, loss: Contrast) -> Inequality:
+        """To leave the link out loses less than that part."""
+        return _weighed((self.sign, loss), (LEAST_PART * self.sign, self.effect))
+
+
+def _lever_claim(lever: Lever) -> Inequality:
+    return _weighed((1 if lever.change > 0 else -1, lever.contrast))
+
+
+def _weighed(*terms: tuple[float, Contrast]) -> Inequality:
+    weights: Inequality = {}
+    for weight, (base, tried) in terms:
+        weights[tried] = weights.get(tried, 0) + weight
+        weights[base] = weights.get(base, 0) - weight
+    return weights
+
+
+def confirm(lab: Lab, drafts: Sequence[Draft]) -> tuple[list[Account], list[ExperimentRow]]:
+    """``lab`` must be a fresh one. Returns the accounts, and the experiments behind them."""
+    claims = [claim for draft in drafts for claim in draft.claims()]
+    headline = [variation for draft in drafts for variation in draft.effect]
+    fresh = _FreshRuns(lab, headline, claims)
+    writer = _AccountWriter(lab, fresh)
+    return [writer.account(draft) for draft in drafts], list(writer.rows.values())
+
+
+class _FreshRuns:
+    def __init__(self, lab: Lab, headline: list[Variation], claims: list[Inequality]) -> None:
+        self._lab = lab
+        self._variations = list(dict.fromkeys([*headline, *(v for each in claims for v in each)]))
+        self._places = {variation: k for k, variation in enumerate(self._variations)}
+        self._level = corrected(CONFIDENCE, len(self._variations) * _LOOKS)
+        self.is_out_of_runs = False
+
+        first_runs = max(min(_FIRST_LOOK_RUNS, lab.allowance // len(self._variations)), 1)
+        self._most_runs = first_runs * _LOOK_GROWTH ** (_LOOKS - 1)
+        self._take(dict.fromkeys(self._variations, first_runs))
+        self._look_again([dict.fromkeys(headline, 1.0)])  # they are printed first, so to 2 digits
+        while self._look_again(filter(self._is_in_doubt, claims)):
+            pass
+
+    def _take(self, wanted: dict[Variation, int]) -> None:
+        self._lab.take(wanted)
+        self._shares = estimate_of(map(self._lab.counts, self._variations), self._level)
+
+    def _look_again(self, claims: Iterable[Inequality]) -> bool:
+        """Add runs to the experiments of each claim that have the fewest. Returns whether any."""
+        wanted: dict[Variation, int] = {}
+        for claim in claims:
+            runs = _LOOK_GROWTH * min(self._lab.counts(variation).runs for variation in claim)
+            own = {variation: max(runs, wanted.get(variation, 0)) for variation in claim}
+            if runs > self._most_runs:
+                continue
+            if self._lab.lacking(wanted | own) <= self._lab.allowance:
+                wanted |= own
+            else:
+                self.is_out_of_runs = True
+        if wanted:
+            self._take(wanted)
+        return bool(wanted)
+
+    def _least_sum(self, claim: Inequality, lows: np.ndarray, highs: np.ndarray) -> float:
+        return sum(
+            weight * (lows if weight > 0 else highs)[self._places[variation]]
+            for variation, weight in claim.items()
+        )
+
+    def shows(self, claim: Inequality) -> bool:
+        return bool(self._least_sum(claim, self._shares.low, self._shares.high) > 0)
+
+    def _is_in_doubt(self, claim: Inequality) -> bool:
+        """Whether it is not shown, but may yet be if its shares are a little off."""
+        shares = self._shares
+        worst = self._least_sum(claim, shares.low, shares.high)
+        as_found = self._least_sum(claim, shares.least, shares.most)
+        return worst <= 0 < as_found + (as_found - worst) / 4
+
+    def figure(self, variation: Variation) -> Figure:
+        counts = self._lab.counts(variation)
+        place = self._places[variation]
+        return Figure(
+            mean=counts.share,
+            low=float(self._shares.low[place]),
+            high=float(self._shares.high[place]),
+            runs=counts.runs,
+            oscillating=counts.oscillating / counts.runs,
+            unresolved=counts.lost / counts.runs,
+        )
+
+
+class _AccountWriter:
+    """It keeps what is shown, and notes each experiment that it rests on as one of the ``rows``."""
+
+    def __init__(self, lab: Lab, fresh: _FreshRuns) -> None:
+        self._subject = lab.subject
+        self._shown = lab.subject.network.components.shown
+        self._fresh = fresh
+        self.rows: dict[Variation, ExperimentRow] = {}
+
+    def account(self, draft: Draft) -> Account:
+        wild_type, mutant = draft.effect
+        wild_figure = self._figure(wild_type, "wild type")
+        share = self._figure(mutant, "mutant")
+        chains = self._chains(draft)
+        delays, rivals, starts, holds, _ = draft.levers
+        together = list(takewhile(self._is_shown, rivals))
+
+        proposed = [*delays, *rivals[1:], *starts, *holds]
+        links = {link for path in draft.paths for link in path.links}
+        unconfirmed = sum(not self._is_shown(lever) for lever in proposed)
+        unconfirmed += sum(not self._is_link(draft, link) for link in links)
+        left_open = list(draft.left_open)
+        if unconfirmed and self._fresh.is_out_of_runs:
+            left_open.append(f"the fresh runs of {unconfirmed:,} findings")
+        return Account(
+            dynamics=mutant.dynamics,
+            share=share,
+            wild_type=wild_figure if self._subject.mutation else None,
+            chains=chains,
+            delays=[self._delay(lever) for lever in delays if self._is_shown(lever)],
+            rivals=[self._delay(lever) for lever in together] if len(together) > 1 else [],
+            starts=[self._level(lever, "start") for lever in starts if self._is_shown(lever)],
+            holds=[self._level(lever, "hold") for lever in holds if self._is_shown(lever)],
+            left_open=left_open,
+            unconfirmed=unconfirmed,
+            is_too_unresolved=draft.is_too_unresolved,
+        )
+
+    def _figure(self, variation: Variation, purpose: str) -> Figure:
+        figure = self._fresh.figure(variation)
+        if variation.start is None:  # a start value is no mutation, so no row could repeat it
+            subject = self._subject
+            mutation = subject.mutation_of(variation.changes)
+            speeds = subject.speeds_of(variation)
+            row = ExperimentRow(variation.dynamics, mutation, speeds, figure, purpose)
+            self.rows.setdefault(variation, row)
+        return figure
+
+    def _is_shown(self, lever: Lever) -> bool:
+        return self._fresh.shows(_lever_claim(lever))
+
+    def _is_link(self, draft: Draft, link: Link) -> bool:
+        return all(map(self._fresh.shows, draft.link_claims(link)))
+
+    def _chains(self, draft: Draft) -> list[ToldChain]:
+        """A path is told as far as its links are shown. One that stops short is told only alone."""
+        if not draft.paths or not self._fresh.shows(draft.effect_claim()):
+            return []
+        shown = []
+        for path, loss in zip(draft.paths, draft.losses, strict=True):
+            links = list(takewhile(lambda link: self._is_link(draft, link), path.links))
+            is_complete = path.is_complete and len(links) == len(path.links)
+            shown.append((LinkPath(path.source, links, is_complete), loss))
+        told = [each for each in shown if each[0].is_complete]
+        told = told or [each for each in shown if each[0].links][:1]
+        return [self._chain(draft, path, loss) for path, loss in told]
+
+    def _chain(self, draft: Draft, path: LinkPath, loss: Contrast | None) -> ToldChain:
+        for link in path.links:
+            for name, test in (("give", link.give), ("take", link.take)):
+                self._figure(test.contrast.base, f"context: {name} {self._arrow(link)}")
+                self._figure(test.contrast.tried, f"{name} {self._arrow(link)}")
+        is_spare = loss is not None and self._fresh.shows(draft.spare_claim(loss))
+        if loss is not None and is_spare:
+            self._figure(loss.base, f"give all from {self._shown(path.source.component)}")
+            self._figure(loss.tried, f"give all but {self._arrow(path.links[0])}")
+        shifts = [path.source, *(link.target for link in path.links)]
+        return ToldChain(
+            components=[shift.component for shift in shifts],
+            signs=[shift.sign for shift in shifts],
+            is_complete=path.is_complete,
+            is_first_link_spare=is_spare,
+        )
+
+    def _arrow(self, link: Link) -> str:
+        return f"{self._shown(link.source.component)} → {self._shown(link.target.component)}"
+
+    def _delay(self, lever: Lever) -> ToldDelay:
+        assert isinstance(lever.what, Delay)
+        tried = lever.contrast.tried
+        events = [f"the {way} of {self._shown(name)}" for name, way in sorted(tried.delays)]
+        figure = self._figure(tried, f"slow {' and '.join(events)}")
+        return ToldDelay(*lever.what, self._subject.slowed_speed(lever.what), figure)
+
+    def _level(self, lever: Lever, verb: str) -> ToldLevel:
+        component, level = lever.what
+        purpose = f"{verb} {self._shown(component)} at {level}"
+        return ToldLevel(component, int(level), self._figure(lever.contrast.tried, purpose))

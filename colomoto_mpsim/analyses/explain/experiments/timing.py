@@ -1,0 +1,173 @@
+"""What an outcome hangs on: events that must come in time, rivals, start values and holds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from colomoto_mpsim.analyses.explain.experiments.lab import Contrast, Lab, Thresholds
+from colomoto_mpsim.analyses.explain.experiments.subject import Delay, Subject, Value, Variation
+from colomoto_mpsim.analyses.explain.mechanism import FALL, RISE
+from colomoto_mpsim.model.mutations import Block, Force
+from colomoto_mpsim.model.rule import FREE
+
+_LEAST_CHANGE = 0.05  # of the share, unless the successes or the failures are halved
+_LEAST_TO_HALVE = 0.005  # to see a rarer share halved would take too many runs
+_MOST_RIVALS = 3
+_ENOUGH_SHARE = 0.75  # once slowing some rivals gives this, the others are not looked for
+_MOST_HOLDS = 3
+
+Tried = TypeVar("Tried")
+
+
+class Lever(NamedTuple):
+    """Something that changes the share: a delay, or a component at a level."""
+
+    what: Delay | Value
+    contrast: Contrast
+    change: float
+
+
+class Levers(NamedTuple):
+    """Each list has the strongest first, but ``rivals`` has each on top of those before it."""
+
+    delays: list[Lever]
+    rivals: list[Lever]
+    starts: list[Lever]
+    holds: list[Lever]
+    undecided: dict[str, int]  # by the kind of test, those that the budget left open
+
+
+def find_levers(lab: Lab, base: Variation) -> Levers:
+    return _LeverSearch(lab, base).levers()
+
+
+class _LeverSearch:
+    def __init__(self, lab: Lab, base: Variation) -> None:
+        self._lab = lab
+        self._subject = lab.subject
+        self._base = base
+        self._undecided: dict[str, int] = {}
+
+    def levers(self) -> Levers:
+        base = self._base
+        never_comes = self._lab.counts(base).hits == 0
+        thresholds = self._thresholds()
+        starts = self._strong("start value", base, dict(self._fixed_starts()), thresholds)
+        possible = _possible_delays(self._subject)
+        delayed = {delay: base.delayed(delay) for delay in possible}
+        delays = self._strong("delay", base, delayed, thresholds)
+        holds = self._holds() if never_comes and not delays and not starts else []
+        return Levers(delays, self._rivals(delays, possible), starts, holds, self._undecided)
+
+    def _thresholds(self) -> Thresholds:
+        counts = self._lab.counts(self._base)
+        failures = (counts.runs - counts.hits - counts.lost) / counts.runs
+
+        def least_loss(share: float) -> float:
+            return min(_LEAST_CHANGE, share / 2) if share >= _LEAST_TO_HALVE else math.inf
+
+        return Thresholds(fall=least_loss(counts.share), rise=least_loss(failures))
+
+    def _strong(
+        self, kind: str, base: Variation, tried: dict[Tried, Variation], thresholds: Thresholds
+    ) -> list[Lever]:
+        """Those of the variations that pass a threshold, strongest first."""
+        contrasts = [Contrast(base, variation) for variation in tried.values()]
+        changes, undecided = self._lab.compare(contrasts, thresholds)
+        if undecided:
+            self._undecided[kind] = self._undecided.get(kind, 0) + undecided
+        levers = map(Lever._make, zip(tried, contrasts, changes, strict=True))
+        strong = [lever for lever in levers if thresholds.are_passed_by(lever.change)]
+        return sorted(strong, key=lambda lever: -abs(lever.change))
+
+    def _rivals(self, delays: Sequence[Lever], possible: Sequence[Delay]) -> list[Lever]:
+        """Keep the top rival slowed and look again, since one rival may hide the next."""
+        rivals = [lever for lever in delays if lever.change > 0][:1]
+        while 0 < len(rivals) < _MOST_RIVALS:
+            base = rivals[-1].contrast.tried
+            if self._lab.counts(base).share >= _ENOUGH_SHARE:
+                break
+            delayed = {delay: base.delayed(delay) for delay in possible if delay not in base.delays}
+            more = self._strong("further rival", base, delayed, Thresholds(rise=_LEAST_CHANGE))
+            if not more:
+                break
+            rivals.append(more[0])
+        return rivals
+
+    def _fixed_starts(self) -> Iterator[tuple[Value, Variation]]:
+        """Each level that a component upstream may start at, if it has several."""
+        subject = self._subject
+        cube = subject.start.clamped(subject.mutant_network).cube()
+        index = subject.network.components.index
+        inputs = _free_inputs(subject)
+        for component in subject.distances:
+            values = [cube[index[bit]] for bit in subject.bits[component]]
+            if FREE not in values:
+                continue
+            for level in range(values.count(1), len(values) - values.count(0) + 1):
+                # For an input, a hold is the same experiment, and a user can spell it as one.
+                if subject.clamp and component in inputs:
+                    yield (component, level), self._base.changed(Force(component, level, level))
+                else:
+                    yield (component, level), self._base._replace(start=(component, level))
+
+    def _holds(self) -> list[Lever]:
+        """Those that bring the outcome: of inputs if there are any, else the furthest upstream."""
+        subject = self._subject
+        distances = subject.distances
+        inputs = [name for name in distances if name in _free_inputs(subject)]
+        # To hold the one component that the outcome is of would explain nothing.
+        left_out = {*inputs, *_held(subject)}
+        if len(subject.outcome_signs) == 1:
+            left_out |= subject.outcome_signs.keys()
+        by_distance = [
+            [name for name in distances if distances[name] == distance and name not in left_out]
+            for distance in range(max(distances.values()), -1, -1)
+        ]
+        for components in (inputs, *by_distance):
+            held = {
+                (name, level): self._base.changed(Force(name, level, level))
+                for name in components
+                for level in range(len(subject.bits[name]) + 1)
+            }
+            if found := self._strong("hold", self._base, held, Thresholds(rise=_LEAST_CHANGE)):
+                return found[:_MOST_HOLDS]
+        return []
+
+
+def _held(subject: Subject) -> set[str]:
+    """The components whose rules the mutation replaces, and which no experiment may hold again."""
+    return {subject.component(c.target) for c in subject.mutation if not isinstance(c, Block)}
+
+
+def _free_inputs(subject: Subject) -> set[str]:
+    return set(subject.mutant_network.inputs) - _held(subject)
+
+
+def _possible_delays(subject: Subject) -> list[Delay]:
+    """The events upstream of the outcome, nearest first, less those that can never take place."""
+    network = subject.mutant_network
+    index = network.components.index
+    rules = {bit: network.by_name[bit] for name in subject.distances for bit in subject.bits[name]}
+
+    # Widen the start to a sub-hypercube that no run leaves.
+    cube = subject.start.clamped(network).cube()
+    while moving := [
+        index[bit]
+        for bit, rule in rules.items()
+        if cube[index[bit]] != FREE and rule.can_give(1 - cube[index[bit]], cube, index)
+    ]:
+        cube[moving] = FREE
+
+    def can_become(bit: str, value: int) -> bool:
+        before = np.where(np.arange(len(cube)) == index[bit], 1 - value, cube)
+        return cube[index[bit]] == FREE and rules[bit].can_give(value, before, index)
+
+    return [
+        Delay(component, direction)
+        for component in subject.distances
+        for direction, value in ((RISE, 1), (FALL, 0))
+        if any(can_become(bit, value) for bit in subject.bits[component])
+    ]
