@@ -1,27 +1,18 @@
-"""Running the notebooks. ``python -m tests.notebooks`` stores their outputs anew."""
+"""Running the notebooks. ``python -m tests.notebooks [NOTEBOOK ...]`` stores their outputs anew."""
 
 import re
-import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
-from tests.shared_data import SHARED
-
 NOTEBOOKS = sorted(Path(__file__).parents[1].glob("examples/*.ipynb"))
-CELL_LINES = SHARED / "models" / "ensembles" / "prostate-cell-lines"
-
-
-def needs_cell_lines(notebook):
-    return any(CELL_LINES.name in cell.source for cell in notebook.cells)
 
 
 def executed(notebook, folder):
     """Run it in place, and return all its outputs."""
-    if needs_cell_lines(notebook):
-        shutil.copytree(CELL_LINES, Path(folder, CELL_LINES.name))
     resources = {"metadata": {"path": folder}}
     NotebookClient(notebook, timeout=600, resources=resources, record_timing=False).execute()
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
@@ -59,5 +50,5 @@ def store(path):
 
 
 if __name__ == "__main__":
-    for each in NOTEBOOKS:
+    for each in sys.argv[1:] or NOTEBOOKS:
         store(each)

@@ -15,7 +15,7 @@ import pytest
 from rattler_build import PlatformConfig, RenderConfig, Stage0Recipe, VariantConfig
 
 import colomoto_mpsim as mpsim
-from tests.notebooks import CELL_LINES, NOTEBOOKS, executed, figures, needs_cell_lines
+from tests.notebooks import NOTEBOOKS, executed, figures
 
 ROOT = Path(__file__).parents[1]
 NOT_IN_A_PLAIN_INSTALL = ["algorecell_types", "bonesis", "cmaboss", "distributed", "ginsim"]
@@ -32,8 +32,6 @@ def _this_environment_first(monkeypatch):
 def test_notebook(path, tmp_path):
     notebook = nbformat.read(path, 4)
     stored = figures(notebook)
-    if needs_cell_lines(notebook) and not CELL_LINES.is_dir():
-        pytest.skip("the published cell lines (../shared) are absent")
     if "extras" not in notebook.cells[0].source:
         hiding = f"import sys; sys.modules.update(dict.fromkeys({NOT_IN_A_PLAIN_INSTALL}))"
         notebook.cells.insert(0, nbformat.v4.new_code_cell(hiding))
