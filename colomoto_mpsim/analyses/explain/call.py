@@ -123,7 +123,7 @@ def explain(
     subject = Subject(
         network=network,
         start=read_start(network, init, default, clamp=False),
-        outcome=_read_outcome(network.components, outcome),
+        outcome=read_outcome(network.components, outcome),
         laws=laws,
         mutation=changes,
         clamp=clamp,
@@ -145,12 +145,12 @@ def explain_routes(
     network: Network, start: Start, outcome: str, laws: Mapping[str, Dynamics], sampling: Sampling
 ) -> Explanation:
     """The routes alone, with no experiment. Other analyses build on it."""
-    kept = _read_outcome(network.components, outcome)
+    kept = read_outcome(network.components, outcome)
     with progress_bar(sampling.progress, None, "run") as bar, sampling.scheduler() as scheduler:
         return Explanation(count_routes(network, start, kept, laws, sampling, scheduler, bar))
 
 
-def _read_outcome(components: Components, outcome: object) -> ReadoutSet:
+def read_outcome(components: Components, outcome: object) -> ReadoutSet:
     if not isinstance(outcome, str):
         raise MPSimError(f"outcome must be a component or a rule, not {excerpt(outcome)}")
     with located("outcome"):
