@@ -53,6 +53,8 @@ def _source(args: Namespace) -> Model | Ensemble:
         return cohort.source(args)
     if args.cohort:
         raise MPSimError("--cohort personalises one model, not several versions")
+    if args.random_speeds:
+        raise MPSimError("--random-speeds varies one model, not several versions")
     paths = [args.model, *args.versions]
     models = [options.model(Namespace(**vars(args) | {"model": path})) for path in paths]
     return Ensemble(options.distinct(list(zip(stems(paths), models, strict=True)), "MODEL"))

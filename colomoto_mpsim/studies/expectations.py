@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from colomoto_mpsim.engine.law.clock import Window, check_clock, window_of
@@ -66,16 +67,27 @@ class Expectation:
     def is_change(self) -> bool:
         return self.claim.quantity is Quantity.CHANGE
 
+    @cached_property
+    def mutant(self) -> str:
+        """The name of the mutant in a study."""
+        return self.mutation.description or WILD_TYPE
+
+    @cached_property
+    def versus_mutant(self) -> str:
+        return self.versus.description or WILD_TYPE
+
+    @property
+    def mutants(self) -> dict[str, Treatment]:
+        """By name, its own and that of ``versus``, as far as they are not the wild type."""
+        both = {self.mutant: self.mutation, self.versus_mutant: self.versus}
+        return {name: treatment for name, treatment in both.items() if name != WILD_TYPE}
+
     @property
     def condition(self) -> Name:
         """Rows that have the same one share their start."""
         if self.start is None or isinstance(self.start, str):
             return self.start
         return repr(self.start) if isinstance(self.start, dict | list) else f"row {self.number}"
-
-
-def mutant_name(treatment: Treatment) -> str:
-    return treatment.description or WILD_TYPE
 
 
 class Question(NamedTuple):
@@ -88,7 +100,7 @@ class Question(NamedTuple):
 
 
 class Fitting:
-    """Fits rows to one network. It tries each distinct start and mutation once."""
+    """Fits rows to one network. It tries each distinct start, mutation and read-out once."""
 
     def __init__(self, network: Network, init: Any, default: Any, clamp: bool = True) -> None:
         self._network = network
@@ -96,7 +108,8 @@ class Fitting:
         self._default = default
         self._clamp = clamp
         self._conditions: set[Name] = {None}
-        self._mutants = {WILD_TYPE}
+        self._mutants: set[str] = set()
+        self._readouts: dict[str | Score, tuple[str | Score, Readout]] = {}
 
     def question(self, row: Expectation, laws: Iterable[Dynamics]) -> Question:
         network = self._network
@@ -106,14 +119,18 @@ class Fitting:
                 options = {"over": self._init, "checks_constants": False}
                 read_start(network, row.start, self._default, "start", **options)
             self._conditions.add(row.condition)
-        for meaning, treatment in (("mutation", row.mutation), ("versus", row.versus)):
-            if mutant_name(treatment) not in self._mutants:
-                with row.in_column(meaning):
+        for name, treatment in row.mutants.items():
+            if name not in self._mutants:
+                with row.in_column("mutation" if name == row.mutant else "versus"):
                     treatment.applied(network, self._clamp)
-                self._mutants.add(mutant_name(treatment))
-        with row.in_column("readout"):
-            given = isinstance(row.readout, str) and score_in(row.readout, known)
-            [readout] = read_readouts(known, given or row.readout).named.values()
+                self._mutants.add(name)
+        if row.readout not in self._readouts:
+            with row.in_column("readout"):
+                score = score_in(row.readout, known) if isinstance(row.readout, str) else None
+                given = score or row.readout
+                [readout] = read_readouts(known, given).named.values()
+            self._readouts[row.readout] = given, readout
+        given, readout = self._readouts[row.readout]
         with row.in_column("expected"):
             expected = row.claim.of(readout)
         with row.in_column("time"):
@@ -121,4 +138,4 @@ class Fitting:
             for dynamics in laws if window else ():
                 check_clock(dynamics, law_of(dynamics, known))
         terms = tuple(weight for _, weight in readout.terms)
-        return Question(given or row.readout, window, expected, terms)
+        return Question(given, window, expected, terms)

@@ -21,6 +21,10 @@ def row(readout, expected, **others):
     return {"readout": readout, "expected": expected, **others}
 
 
+def remarks_of(ax):
+    return [label.get_text() for label in ax.child_axes[0].get_yticklabels()]
+
+
 def verdicts(rows, model=CHAIN, init=("EGF",), **options):
     table = mpsim.validate(model, init, rows, **ASYNCHRONOUS | options).to_dataframe()
     return table["verdict"].tolist()
@@ -48,21 +52,6 @@ def test_what_may_be_expected_of_a_mean(expected, passing):
     chances = [0.1, 0.3, 0.7, 0.9]
     rows = [row("growth", expected, start={"EGF": chance}) for chance in chances]
     assert verdicts(rows) == ["pass" if chance in passing else "fail" for chance in chances]
-
-
-def test_a_mean_on_a_bound_meets_only_the_bounds_that_include_it():
-    rows = [row("growth", each) for each in (">= 0.5", "<= 0.5", "> 0.5", "< 0.5", "on", "some")]
-    found = verdicts(rows, init="inputs", cutoff=0.5)
-    assert found == ["pass", "pass", "fail", "fail", "pass", "pass"]
-
-
-@pytest.mark.parametrize("gap", [0.01, 0.002])
-def test_a_mean_at_an_end_of_its_range_is_not_on_a_bound_beside_it(gap):
-    none = [row("growth", f"{sign} {gap}", start="EGF=0") for sign in ("<", "<=", ">", ">=")]
-    every = [row("growth", f"{sign} {1 - gap}") for sign in (">", ">=", "<", "<=")]
-    assert verdicts(none + every) == ["pass", "pass", "fail", "fail"] * 2
-    at_the_ends = [row("growth", "> 0", start="EGF=0"), row("growth", ">= 1")]
-    assert verdicts(at_the_ends) == ["fail", "pass"]
 
 
 def test_a_change_is_from_versus_under_the_same_start():
@@ -173,6 +162,77 @@ def test_versions_side_by_side():
     assert "unknown component 'd'" in three.failures["2 in small"]
     assert three.summary().query("member == 'small'")["passed"].tolist() == [2, 2, 2, 1]
     assert three.summary()[:8].equals(two.summary())
+
+
+def test_a_pass_that_the_wild_type_shares_is_marked_and_counted():
+    """Only deep runs reach c, so at depth 1 any mutant "loses" it."""
+    rows = [row("c", "< 0.05", mutation="b%0", name="loses c"), row("a", "on", name="control")]
+    rows.append(row("b", "off", mutation="a%0", name="loses b"))
+    checked = mpsim.validate(TOY_A, [], rows, dynamics=["asynchronous", "most-permissive"], seed=1)
+    table = checked.to_dataframe()
+    assert set(table["verdict"]) == {"pass"}
+    assert table["wild_type_passes"].tolist() == [True] + [False] * 5
+    assert checked.summary()["wild_type_passes"].tolist() == [1, 0]
+    page = " ".join(repr(checked).split())
+    assert "does not show that the mutation acts (1 row): loses c in asynchronous." in page
+    assert "wild type passes too" in remarks_of(checked.plot())[0]
+
+
+@quietly
+def test_wild_type_passes_is_the_verdict_with_the_mutations_erased():
+    versions = {"old": mpsim.load(CELL_DEATH), "new": mpsim.load(CELL_DEATH).mutate("ROS%0")}
+    rows = [
+        row(readout, expected, mutation=mutation, start=start)
+        for readout in ("NonACD", "Apoptosis")
+        for expected in ("off", "some", "down", "same")
+        for mutation, start in (("C8%0", None), ("RIP1%0", "TNF=0"))
+    ]
+    erased = [each | {"mutation": None} for each in rows]
+    ours, theirs = (
+        mpsim.validate(versions, CELL_INIT, each, seed=1).to_dataframe() for each in (rows, erased)
+    )
+    assert ours["wild_type_passes"].equals(theirs["verdict"] == "pass")
+    assert set(ours.loc[ours["verdict"] == "fail", "wild_type_passes"]) == {True, False}
+
+
+def test_a_change_shows_its_baseline():
+    rows = [row("growth", "up", mutation="RAS KO"), row("growth", "on")]
+    rows.append(row("growth", "up", mutation="RAS CA", versus="EGF KO"))
+    checked = mpsim.validate(CHAIN, ["EGF"], rows, **ASYNCHRONOUS)
+    assert checked.to_dataframe()["baseline"].fillna(-1).tolist() == [1, -1, 0]
+    assert "-1.000 from 1.000" in repr(checked)
+    assert remarks_of(checked.plot())[0] == "up (baseline 1.00)"
+
+
+def test_a_further_column_keeps_a_title_that_a_later_release_took():
+    rows = [row("growth", "down", mutation="RAS KO", baseline="Li 2006")]
+    table = mpsim.validate(CHAIN, ["EGF"], rows, **ASYNCHRONOUS).to_dataframe()
+    assert table.loc[0, ["baseline", "baseline (model)"]].tolist() == ["Li 2006", 1]
+
+
+def test_no_path_and_a_forced_read_out_are_marked_in_each_member():
+    versions = {"wired": CHAIN, "cut": CHAIN | {"growth": "EGF"}}
+    rows = [row("growth", "some", mutation="RAS KO"), row("growth", "on", mutation="growth KO")]
+    checked = mpsim.validate(mpsim.Ensemble(versions), ["EGF"], rows, **ASYNCHRONOUS)
+    assert set(remarks_of(checked.plot())) == {
+        *("some, wired", "some, cut, no path"),
+        *("on, wired, forces the read-out", "on, cut, forces the read-out"),
+    }
+    page = " ".join(repr(checked).split())
+    assert "cut RAS KO growth some 1.000 no path" in page
+    assert "no path from the mutation to the read-out: 1." in page
+
+
+def test_a_plot_keeps_long_labels_whole():
+    long = "Microtubule_Depolymerization"
+    rules = CHAIN | {long: "EGF", "phospholipase_D_alpha": "EGF"}
+    mutation = f"{long} KO, phospholipase_D_alpha KO, RAS KO"
+    rows = [row("growth", "on", mutation=mutation, name="Zhang 2009"), row("growth", "off")]
+    ax = mpsim.validate(rules, ["EGF"], rows, **ASYNCHRONOUS).plot()
+    ax.figure.draw_without_rendering()
+    first, second = ax.get_yticklabels()
+    assert " ".join(first.get_text().split()) == f"Zhang 2009: growth in {mutation}"
+    assert not first.get_window_extent().overlaps(second.get_window_extent())
 
 
 def test_each_member_of_a_cohort_starts_from_its_own_state():
@@ -295,7 +355,9 @@ def test_the_published_experiments_on_stomata():
     models = {name: folder / f"aba-{name}.bnet" for name in ("baseline", "refined")}
     checked = mpsim.validate(models, "random", folder / "aba-experiments.tsv", seed=1)
     summary = checked.summary()
-    assert summary["passed"].tolist() == pytest.approx([358, 356, 359, 358, *[418] * 4], abs=4)
+    # Under asynchronous dynamics, a dozen means of the baseline lie within 0.005 of a bound.
+    assert summary["failed"].tolist() == pytest.approx([146] * 4 + [87] * 4, abs=3)
+    assert (summary["undecided"] <= [4, 16, 4, 4, 4, 4, 4, 4]).all()
     assert summary["assumes_half"].tolist() == pytest.approx([29] * 4 + [56] * 4, abs=5)
     counts = checked.differences()["difference"].value_counts()
     assert counts["mended"] - counts["broken"] == pytest.approx(60, abs=5)

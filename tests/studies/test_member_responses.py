@@ -71,3 +71,17 @@ def test_a_ratio_of_noise_is_not_coloured():
     for image in ax.images:
         idle, real = image.get_array().T
         assert (idle == 1).all() and (real > 100).all()
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_the_names_of_mutants_and_of_dynamics_do_not_collide(count):
+    dynamics = ["fully-asynchronous", "most-permissive", "asynchronous"][:count]
+    lines = mpsim.Ensemble({"x": {"a": 1, "out": "a"}, "y": {"a": 1, "out": 1}})
+    ax = mpsim.screen(lines, [], ["a%0"], dynamics=dynamics, runs=50).plot_members("out")
+    ax.figure.draw_without_rendering()
+    mutants, strips = (
+        [label.get_window_extent() for label in ax.get_yticklabels(minor=minor)]
+        for minor in (False, True)
+    )
+    assert len(strips) == 2 * count
+    assert max(box.x1 for box in mutants) < min(box.x0 for box in strips)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import colomoto_mpsim as mpsim
-from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A, TRAP
+from tests.networks import CELL_DEATH, RACE, TOY_A, TRAP
 from tests.samples import LEVELS_GINML
 from tests.shared_data import SHARED, needs_shared
 from tests.studies.models import BOTH, DEPTH_1, FULL, gate, inputs, verdicts
@@ -165,18 +165,6 @@ def test_the_first_look_fits_on_a_page():
     assert "C3%0" in text
     assert "Next: " in text
     assert study._repr_html_().count("<tr>") < 60
-
-
-def test_the_first_look_names_the_small_effects_that_depend_on_the_depth():
-    model = mpsim.load(CELL_DEATH)
-    study = mpsim.screen(model, CELL_INIT, mpsim.single_mutants(model), runs=20_000, seed=1)
-    sensitive = study.robustness(readouts=model.outputs).query("verdict == 'depth-sensitive'")
-    lines = [line for line in repr(study).splitlines() if " -> " in line]
-    assert len(lines) == 30
-    named = " ".join(repr(study).split()).partition("Depth-sensitive among those: ")[2]
-    assert len(sensitive)
-    for mutant, readout in zip(sensitive["mutant"], sensitive["readout"], strict=True):
-        assert f"{mutant} on {readout}" in named
 
 
 @needs_shared

@@ -22,11 +22,12 @@ Method
 
 | Question | Table | Page | Plot |
 |---|---|---|---|
-| What does each mutant change? | `effects` | `page`, `changes` | `effects_plot` |
+| What does each mutant change? | `effects` | `page`, `largest`, `changes` | `effects_plot` |
 | Which mutant is best, at its worst? | `ranking` | `ranking_page` | `ranking_plot` |
 | What does a pair do beyond its parts? | `splits`, `synergy` | `ranking_page` | `ranking_plot` |
 | Which member responds? | `members` | `cohort_table` | `members_plot` |
 
 `result` is the public `Screen`. It inherits its tables from `tables` and `members`, and adds its
-plots, its `report` and its files. `mutants` makes the usual lists of mutants.
+plots, its `report` and its files. The page ends with the `next_call`, which explains the largest
+depth-sensitive effect. `mutants` makes the usual lists of mutants.
 """

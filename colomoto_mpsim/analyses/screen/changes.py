@@ -1,25 +1,25 @@
-"""The parts of a page that show what mutants change: from what to what, with the verdicts."""
+"""How a page words what mutants change: from what to what, and the verdicts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import pandas as pd
 
-from colomoto_mpsim.analyses.screen.effects import MEAN_HOLDS, Effects, has_responders, under
-from colomoto_mpsim.common.wording import counted, percent, shortened
+from colomoto_mpsim.analyses.screen.effects import MEAN_HOLDS, has_responders, under
+from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
-from colomoto_mpsim.results.pages.outcomes import HALF_MARK
+from colomoto_mpsim.results.pages import marks
 from colomoto_mpsim.results.pages.page import Page
-from colomoto_mpsim.results.pages.shortening import as_many_as_fit, with_short_names
+from colomoto_mpsim.results.pages.shortening import as_many_as_fit
 from colomoto_mpsim.results.stats.verdicts import (
-    ASSUMES_HALF,
+    DEEP_ONLY,
     DEPTH_SENSITIVE,
     NO_EFFECT,
     SAME_DIRECTION,
     UNDECIDED,
 )
 from colomoto_mpsim.results.tables.page_columns import (
-    HAS_NO_PATH,
     IS_BORDERLINE,
     IS_OWN,
     IS_REVERSED,
@@ -29,10 +29,10 @@ from colomoto_mpsim.results.tables.page_columns import (
 )
 
 NAME_WIDTH = 36
-_EFFECT_WIDTH = 64
-_RESPONSE_WIDTH, _RESPONSES_ROOM = 160, 280
-_TIE_BREAK = 1e-3  # what an effect's mean size counts for, beside its greatest
-_BORDERLINE_MARK, _NO_PATH_MARK = "borderline", "no path"
+DEEP_ONLY_MARK = "deep only"
+_BORDERLINE_MARK = "borderline"
+_RESPONSE_WIDTH = 160
+_RESPONSES_ROOM = 280
 
 
 def from_to(before: pd.Series, after: pd.Series) -> list[str]:
@@ -63,37 +63,40 @@ def verdict_words(table: pd.DataFrame) -> list[str]:
     """Each row's verdict, with whatever a reader must know to trust it."""
     words = []
     for row in table.to_dict("records"):
-        verdict = row["verdict"]
-        could_flip = verdict in (SAME_DIRECTION, DEPTH_SENSITIVE) and not row[IS_REVERSED]
         remarks = {
             "reversed": row[IS_REVERSED],
-            _BORDERLINE_MARK: could_flip and row[IS_BORDERLINE],
-            _NO_PATH_MARK: verdict == DEPTH_SENSITIVE and row.get(HAS_NO_PATH),
-            HALF_MARK: row[ASSUMES_HALF],
-            f"{percent(row.get(UNRESOLVED, 0))} {UNRESOLVED}": row.get(UNRESOLVED),
+            _BORDERLINE_MARK: _could_flip(row),
+            DEEP_ONLY_MARK: row.get(DEEP_ONLY),
         }
-        words.append(", ".join([verdict, *(text for text, holds in remarks.items() if holds)]))
-    return words
+        words.append(", ".join([row["verdict"], *compress(remarks, remarks.values())]))
+    # A page sets apart the rows that force their read-out, under a title that says so.
+    return marks.after(words, table.drop(columns=IS_OWN))
 
 
-def borderline_note(verdicts: Sequence[str], tolerance: float) -> Iterator[str]:
-    if any(_BORDERLINE_MARK in each for each in verdicts):
+def _could_flip(row: Mapping[Hashable, Any]) -> bool:
+    is_either = row["verdict"] in (SAME_DIRECTION, DEPTH_SENSITIVE)
+    return bool(is_either and row[IS_BORDERLINE] and not row[IS_REVERSED])
+
+
+def verdict_notes(shown: pd.DataFrame, tolerance: float) -> Iterator[str]:
+    """What the words mean that only a screen adds to the verdicts of those rows."""
+    if any(map(_could_flip, shown.to_dict("records"))):
         yield (
             f"Borderline: under some dynamics the change is within the tolerance of {tolerance:g}. "
             f"Both '{SAME_DIRECTION}' and '{DEPTH_SENSITIVE}' may then be true, and another seed "
             "may give the other."
         )
-
-
-def no_path_note(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
-    """The depth-sensitive effects that no regulation explains. Those columns name an effect."""
-    found = table[(table["verdict"] == DEPTH_SENSITIVE) & table[HAS_NO_PATH]]
-    if names := list(dict.fromkeys(map(" on ".join, found[list(keys)].to_numpy()))):
+    if shown.filter([DEEP_ONLY]).any(axis=None):
         yield (
-            f"Depth-sensitive with {_NO_PATH_MARK} from the mutant to the read-out: "
-            f"{as_many_as_fit(names, _EFFECT_WIDTH)}. That comes from the law, which gives a "
-            "component with more dependents more transitions, and from no regulation."
+            f"{DEEP_ONLY_MARK.capitalize()}: at depth 1 the change is small. Unequal thresholds "
+            "make such an effect possible, but need not make it likely."
         )
+
+
+def explain_marks(page: Page, table: pd.DataFrame, keys: Sequence[str]) -> None:
+    """Those columns name a row. The rows that force their read-out are told of elsewhere."""
+    names = [" on ".join(row) for row in table[list(keys)].to_numpy()]
+    marks.explain(page, table.drop(columns=IS_OWN), names, cause="mutant")
 
 
 def members_note(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[str]:
@@ -114,47 +117,3 @@ def _place(row: Mapping[str, Any], keys: Sequence[str]) -> Iterator[str]:
     yield " on ".join(shortened(row[key], NAME_WIDTH) for key in keys)
     if "condition" in row:
         yield f"under {shortened(row['condition'], NAME_WIDTH)}"
-
-
-def add_largest(
-    page: Page, effects: Effects, dynamics: Sequence[str], room: int, tolerance: float
-) -> None:
-    """The effects with the greatest change under any dynamics, and a count of the rest."""
-    kind, table = effects.kind, judged(effects.table, dynamics)
-    sizes = pd.concat([effects.under(title).sizes for title in dynamics], axis=1)
-    size = sizes.max(axis=1) + _TIE_BREAK * sizes.mean(axis=1)
-    found = table.loc[size[size > 0].sort_values(ascending=False, kind="stable").index]
-    own, found = found[found[IS_OWN]], found[~found[IS_OWN]]
-    shown, rest = found[:room], found[room:]
-
-    def named(rows: pd.DataFrame) -> str:
-        pairs = dict.fromkeys(zip(rows["mutant"], rows[kind.column], strict=True))
-        return as_many_as_fit([f"{mutant} on {name}" for mutant, name in pairs], _EFFECT_WIDTH)
-
-    def add_table(rows: pd.DataFrame, title: str) -> None:
-        names = rows.loc[:, : kind.column]
-        names = with_short_names(names, names.shape[1], NAME_WIDTH)
-        cells = with_dynamics(names, effects.table, dynamics, "wild_type", kind.value)
-        cells.insert(cells.shape[1], "verdict", verdict_words(rows), allow_duplicates=True)
-        page.add_table(cells, f"{title} (wild type to mutant):")
-
-    if len(shown):
-        which = f"The {len(shown)} largest of {len(found):,} effects" if len(rest) else "Effects"
-        add_table(shown, f"{which}, by the greatest change under any dynamics")
-        page.add(*borderline_note(verdict_words(shown), tolerance))
-    elif len(table) and not len(own):
-        page.add("No effect was found" + (" in the mean." if has_responders(table).any() else "."))
-    if len(rest):
-        most = sizes.loc[rest.index].max(axis=None)
-        page.add(f"Not shown: {counted(len(rest), 'effect')} of up to {most:.2f}.")
-        if unseen := list(dict.fromkeys(rest.loc[~rest["mutant"].isin(shown["mutant"]), "mutant"])):
-            page.add(f"Mutants that have only those: {as_many_as_fit(unseen, NAME_WIDTH)}.")
-        if len(sensitive := rest[rest["verdict"] == DEPTH_SENSITIVE]):
-            page.add(f"Depth-sensitive among those: {named(sensitive)}.")
-    page.add(*no_path_note(table, ["mutant", kind.column]))
-    page.add(*members_note(table, ["mutant", kind.column]))
-    apart = f"Set apart, as the mutant forces the {kind.noun} itself"
-    if len(own) > room - len(shown):
-        page.add(f"{apart}: {named(own)}.")
-    elif len(own):
-        add_table(own, apart)

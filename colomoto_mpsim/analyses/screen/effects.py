@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
-from colomoto_mpsim.results.data.grid import tidy
+from colomoto_mpsim.results.data.grid import Grid, tidy
 from colomoto_mpsim.results.stats.axes import Array, Axis, mutants
 from colomoto_mpsim.results.stats.estimates import (
     Averages,
@@ -22,8 +22,11 @@ from colomoto_mpsim.results.stats.estimates import (
 )
 from colomoto_mpsim.results.stats.verdicts import (
     ASSUMES_HALF,
+    DEEP_ONLY,
     NO_EFFECT,
+    UNDECIDED,
     Effect,
+    Flags,
     assumes_half,
     effects_by_averages,
     only_deep,
@@ -93,17 +96,19 @@ def _table(
     effects = effects_by_averages(sample, level)
     mutant = sample.mutants().pooled()
     effect = effects[Averages.HALF]
+    judged = effect.verdicts(tolerance)
     columns = {
         "wild_type": effect.baseline.mean,
         rows.kind.value: mutant.mean,
         **effect.change.columns("change"),
-        **effect.verdicts(tolerance),
+        **judged,
         "permissive_only": only_deep(mutant, grid.is_deep, level),
         **rows.effect_columns(),
         ASSUMES_HALF: assumes_half(lambda each: effects[each].verdicts(tolerance)["verdict"]),
         **depth_columns(effect, tolerance),
         IS_OWN: mutants(measure.is_own),
-        HAS_NO_PATH: mutants(measure.has_no_path),
+        HAS_NO_PATH: acts_with_no_path(measure, judged["verdict"]),
+        **deep_only_column(effect, grid, tolerance, (Axis.VARIANT,)),
         CERTAIN: effect.change.certain,
     }
     if grid.is_ensemble:
@@ -152,6 +157,19 @@ def responders(
         MEMBERS_DOWN: count(changes < -tolerance),
         MEMBER_CHANGE: sizes.mean(Axis.MEMBER, keepdims=True).max(tuple(over), keepdims=True),
     }
+
+
+def acts_with_no_path(measure: Measure, verdicts: Array) -> Flags:
+    return mutants(measure.has_no_path) & ~np.isin(verdicts, [NO_EFFECT, UNDECIDED])
+
+
+def deep_only_column(
+    effect: Effect, grid: Grid, tolerance: float, over: tuple[Axis, ...]
+) -> Columns:
+    """A screen has it only if it has dynamics of depth 1 and deeper ones too."""
+    if grid.is_deep.all() or not grid.is_deep.any():
+        return {}
+    return {DEEP_ONLY: effect.is_deep_only(tolerance, grid.is_deep, over)}
 
 
 def depth_columns(effect: Effect, tolerance: float) -> Columns:

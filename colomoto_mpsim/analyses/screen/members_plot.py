@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.textpath import TextPath
 
 from colomoto_mpsim.analyses.screen.effects_plot import in_rows, most_shown
 from colomoto_mpsim.common.wording import shortened
@@ -30,7 +31,8 @@ _SCALE_INCHES = 2.5
 _PANEL_INCHES = 1.6  # at least, for the name of a dynamics
 _GAP = 0.4  # between panels, in columns
 _HOLE = 0.4  # of a hollow dot's area
-_POINTS_A_LETTER = 4
+_STRIP_FONT_POINTS = 7
+_LABEL_GAP_POINTS = 14  # between a mutant's name and the names of its strips
 
 
 def _label(values: MemberValues) -> str:
@@ -163,7 +165,9 @@ def dots(values: MemberValues, mutants: Sequence[str], note: str, ax: Axes | Non
     are_named = len(members) <= len(spread.SHAPES)
     pitch = 0.3 + (0.35 if are_named else 0.14) * len(dynamics)
     ax = spread.frame(ax, names, pitch, len(members) if are_named else 0)
-    colours, height, strips = style.colours(dynamics), 0.8 / len(dynamics), {}
+    colours = style.colours(dynamics)
+    height = 0.8 / len(dynamics)
+    strips = {}
     for (mutant, title), own in table.groupby(["mutant", "dynamics"], sort=False):
         row = names.index(mutant) - 0.4 + height * (dynamics.index(title) + 0.5)
         strip = own.set_index("member")["value"]
@@ -191,7 +195,8 @@ def dots(values: MemberValues, mutants: Sequence[str], note: str, ax: Axes | Non
 def _hollow(ax: Axes, dots: PathCollection, chosen: np.ndarray) -> None:
     """Take the colour from the middle of some of the dots."""
     if chosen.any():
-        places, sizes = np.asarray(dots.get_offsets())[chosen], _HOLE * dots.get_sizes()
+        places = np.asarray(dots.get_offsets())[chosen]
+        sizes = _HOLE * dots.get_sizes()
         ax.scatter(
             places[:, 0],
             places[:, 1],
@@ -204,11 +209,14 @@ def _hollow(ax: Axes, dots: PathCollection, chosen: np.ndarray) -> None:
 
 def _name_strips(ax: Axes, strips: Mapping[float, str], rows: int) -> None:
     """Where colours are the members', each strip has its dynamics written beside it."""
-    ax.set_yticks(list(strips), map(style.plain, strips.values()), minor=True, size="x-small")
+    # The middle strip of an odd number lies at its mutant's own tick, and must not give way to it.
     ax.yaxis.remove_overlapping_locs = False
-    ax.tick_params(axis="y", which="both", length=0)
-    ax.tick_params(
-        axis="y", which="major", pad=_POINTS_A_LETTER * max(map(len, strips.values())) + 12
+    ax.set_yticks(list(strips), map(style.plain, strips.values()), minor=True)
+    ax.tick_params(axis="y", which="minor", length=0, labelsize=_STRIP_FONT_POINTS)
+    widest = max(
+        TextPath((0, 0), style.plain(title), _STRIP_FONT_POINTS).get_extents().width
+        for title in set(strips.values())
     )
+    ax.tick_params(axis="y", which="major", length=0, pad=widest + _LABEL_GAP_POINTS)
     for row in range(1, rows):
         ax.axhline(row - 0.5, color="#DDDDDD", linewidth=0.8, zorder=0)

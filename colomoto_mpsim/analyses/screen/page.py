@@ -1,12 +1,14 @@
 """The first look at a screen: a page, whatever its size."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from colomoto_mpsim.analyses.screen import changes
+from colomoto_mpsim.analyses.screen import changes, next_call
 from colomoto_mpsim.analyses.screen.effects import Effects, effects_of, has_responders
+from colomoto_mpsim.analyses.screen.largest import Largest
 from colomoto_mpsim.common.wording import counted, shortened
 from colomoto_mpsim.errors import Advice
 from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
@@ -29,7 +31,9 @@ from colomoto_mpsim.results.tables.activity import ReadoutRows
 from colomoto_mpsim.results.tables.attractors import AttractorRows, count_reached
 from colomoto_mpsim.results.tables.rows import Rows
 
-_PAGE_LINES, _FEWEST_CHANGES, _MOST_CHANGES = 56, 6, 30
+_PAGE_LINES = 56  # a terminal's screen
+_FEWEST_LINES_OF_EFFECTS = 6  # even if the page then gets longer
+_MOST_LINES_OF_EFFECTS = 30
 _STOPPED_SHOWN = 2  # read-outs that get a sentence on the mutants that stop them oscillating
 _LISTED_ATTRACTORS = 64  # in a cell, for the page to speak of attractors that need depth
 _LONG_NAME_WIDTH = 60
@@ -47,10 +51,15 @@ def blank(grid: Grid, seed: int) -> Page:
 
 
 def page_of(
-    grid: Grid, phenotypes: PhenotypeSet | None, seed: int, confidence: float, tolerance: float
+    grid: Grid,
+    phenotypes: PhenotypeSet | None,
+    metadata: Mapping[str, Any],
+    parts: Mapping[str, Sequence[Any]],
+    confidence: float,
+    tolerance: float,
 ) -> Page:
     """Effects are on the phenotypes, or else on the default read-outs."""
-    opening = blank(grid, seed)
+    opening = blank(grid, metadata["seed"])
     rows = choice.rows_of(grid, phenotypes, or_outputs=True)
     stopped = _stopped_oscillations(rows, confidence) if isinstance(rows, ReadoutRows) else ()
     if grid.is_ensemble or grid.uses(Axis.CONDITION) or grid.first.readouts:
@@ -58,21 +67,23 @@ def page_of(
     else:
         _add_wild_type(opening, choice.rows_of(grid.part({Axis.MUTANT: [0]}), phenotypes))
     effects = effects_of(rows, confidence, tolerance)
+    largest = Largest(effects, grid.dynamics, _MOST_LINES_OF_EFFECTS)
     judged = effects.under(grid.dynamics[0])  # verdicts are the same under each
     ending = [*_verdicts(judged), *stopped, *_only_deep(grid, judged, confidence)]
     ending += study.caveats(grid)
     opening.hints += _hints(rows, effects)
+    opening.calls += next_call.proposed(grid, largest.depth_sensitive, phenotypes, metadata, parts)
 
-    def with_room_for(room: int) -> Page:
+    def with_room_for(lines: int) -> Page:
         page = copy.deepcopy(opening)
-        changes.add_largest(page, effects, grid.dynamics, room, tolerance)
-        outcomes.add_assumed_verdicts(page, judged.table[ASSUMES_HALF])
+        largest.add_to(page, lines, tolerance)
+        changes.explain_marks(page, judged.table, ["mutant", rows.kind.column])
         page.add(*ending)
         outcomes.add_unused_time(page, grid.first)
         return page
 
-    spare = _PAGE_LINES - len(with_room_for(_FEWEST_CHANGES).text().splitlines())
-    return with_room_for(min(_FEWEST_CHANGES + max(spare, 0), _MOST_CHANGES))
+    spare = _PAGE_LINES - len(with_room_for(_FEWEST_LINES_OF_EFFECTS).text().splitlines())
+    return with_room_for(min(_FEWEST_LINES_OF_EFFECTS + max(spare, 0), _MOST_LINES_OF_EFFECTS))
 
 
 def _add_wild_type(page: Page, rows: Rows) -> None:
@@ -85,14 +96,16 @@ def _add_wild_type(page: Page, rows: Rows) -> None:
 
 
 def _add_pooled_wild_type(page: Page, rows: Rows) -> None:
-    grid, kind = rows.grid, rows.kind
+    grid = rows.grid
+    kind = rows.kind
     table = rows.figures(CONFIDENCE, pooled=True)
     table = table[table["mutant"] == WILD_TYPE]
     if kind.is_class and not grid.lost.any():
         table = table[table[kind.column] != UNRESOLVED]
     keys = ["condition", kind.column] if grid.uses(Axis.CONDITION) else [kind.column]
     if kind.is_class:
-        cells, oscillates = list(map(number, table[kind.value])), False
+        cells = list(map(number, table[kind.value]))
+        oscillates = False
     else:
         cells = list(map(outcomes.mean_cell, table[kind.value], table["oscillating"]))
         oscillates = table["oscillating"].any()
@@ -111,7 +124,8 @@ def _add_pooled_wild_type(page: Page, rows: Rows) -> None:
 
 def _verdicts(judged: Effects) -> Iterator[str]:
     verdicts = judged.table["verdict"]
-    counts, order = verdicts.value_counts(), (SAME_DIRECTION, DEPTH_SENSITIVE, NO_EFFECT, UNDECIDED)
+    counts = verdicts.value_counts()
+    order = (SAME_DIRECTION, DEPTH_SENSITIVE, NO_EFFECT, UNDECIDED)
     if listed := ", ".join(f"{counts[each]:,} {each}" for each in order if each in counts):
         yield f"Verdicts: {listed}{' (take more runs)' if UNDECIDED in counts else ''}."
     mutants = judged.table["mutant"]
@@ -135,18 +149,12 @@ def _hints(rows: Rows, effects: Effects) -> Iterator[Hint]:
     else:
         yield Hint(Advice.EFFECTS, "robustness()", "has every effect")
     yield Hint(Advice.PLOT_EFFECTS, "plot_effects()", "draws them")
-    sensitive = effects.table[effects.table["verdict"] == DEPTH_SENSITIVE]
-    if len(sensitive) and not rows.grid.first.is_timed:
-        mutant = sensitive["mutant"].iloc[0]
-        purpose = (
-            f"tells why an effect depends on depth, as that of {shortened(mutant, NAME_WIDTH)}"
-        )
-        yield Hint(Advice.EXPLAIN, "mpsim.explain(mutant, init, outcome)", purpose)
 
 
 def _stopped_oscillations(rows: ReadoutRows, confidence: float) -> Iterator[str]:
     """The mutants in which a read-out no longer oscillates. Its mean may not show that."""
-    grid, moving = rows.grid, rows.endings.oscillating()
+    grid = rows.grid
+    moving = rows.endings.oscillating()
     if not wild_type(moving.total).any():
         return
     level = corrected(confidence, rows.measure.comparisons(grid.pooled_axes))

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.analyses.screen.effects import (
+    acts_with_no_path,
     agreement,
+    deep_only_column,
     depth_columns,
     responders,
     unresolved_in_effect,
 )
-from colomoto_mpsim.analyses.screen.splits import REFERENCES, pairs_among  # noqa: F401
 from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import tidy
@@ -59,13 +60,14 @@ def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) ->
         return reduce(values, SETTINGS, keepdims=True)
 
     change = effect.change
+    judged = _overall_verdicts(effect, tolerance)
     columns = {
         "worst_change": overall(worst, least_helpful(change, goal)),
         "ci_low": overall(worst, change.low),
         "ci_high": overall(worst, change.high),
         "mean_change": overall(np.mean, change.certain),
         "best_change": overall(best, change.certain),
-        **_overall_verdicts(effect, tolerance),
+        **judged,
         ASSUMES_HALF: assumes_half(
             lambda each: _overall_verdicts(effects[each], tolerance)["verdict"]
         ),
@@ -73,7 +75,8 @@ def ranking(measure: Measure, goal: str, confidence: float, tolerance: float) ->
         WIDE_HIGH: overall(worst, wide.high),
         **{title: overall(np.any, own) for title, own in depth_columns(effect, tolerance).items()},
         IS_OWN: mutants(measure.is_own),
-        HAS_NO_PATH: mutants(measure.has_no_path),
+        HAS_NO_PATH: acts_with_no_path(measure, judged["verdict"]),
+        **deep_only_column(effect, grid, tolerance, SETTINGS),
     }
     if grid.is_ensemble:
         members = sample.mutants().is_present.sum(Axis.MEMBER, keepdims=True)

@@ -15,10 +15,11 @@ from colomoto_mpsim.results.pages.page import Hint, Page
 from colomoto_mpsim.results.pages.shortening import as_many_as_fit, with_short_names
 from colomoto_mpsim.results.pages.study import caveats
 from colomoto_mpsim.results.stats.axes import Axis
-from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, UNDECIDED
+from colomoto_mpsim.results.stats.verdicts import UNDECIDED
 from colomoto_mpsim.results.tables.page_columns import IS_OWN, WIDE_HIGH, WIDE_LOW
 
-_ROWS, _NAME_WIDTH = 30, 40
+_ROWS = 30  # so that the page fits on a screen
+_NAME_WIDTH = 40
 
 
 def _signed(values: pd.Series) -> list[str]:
@@ -38,7 +39,7 @@ def _add_ending(page: Page, grid: Grid, table: pd.DataFrame, shown: int, noun: s
     whole = counted(len(others), f"other {noun}" if len(own) else noun)
     advice = " To decide the undecided, take more runs." if UNDECIDED in counts else ""
     page.add(f"Of {whole}: {listed or 'none'}.{advice}", *caveats(grid))
-    outcomes.add_assumed_verdicts(page, others[ASSUMES_HALF])
+    changes.explain_marks(page, others, ["mutant"])
     outcomes.add_unused_time(page, grid.first)
     if shown < len(table):
         page.hints.append(Hint(Advice.TABLE, "to_csv()", "has them all"))
@@ -58,7 +59,8 @@ def _telling_rows(ranking: Ranking, mutants: pd.Series, dynamics: str) -> pd.Dat
 
 
 def of_ranking(grid: Grid, seed: int, ranking: Ranking, tolerance: float) -> Page:
-    page, has_conditions = blank(grid, seed), grid.uses(Axis.CONDITION)
+    page = blank(grid, seed)
+    has_conditions = grid.uses(Axis.CONDITION)
     best = ranking.table[is_candidate(ranking.table)][: _ROWS // 2 if has_conditions else _ROWS]
     if len(best):
         bounds = zip(_signed(best[WIDE_LOW]), _signed(best[WIDE_HIGH]), strict=True)
@@ -80,8 +82,7 @@ def of_ranking(grid: Grid, seed: int, ranking: Ranking, tolerance: float) -> Pag
         )
         where = ", under the least and the most helpful condition" if has_conditions else ""
         page.add_table(cells, f"{title}{where}:")
-        page.add(*changes.borderline_note(summary["verdict"], tolerance))
-    page.add(*changes.no_path_note(ranking.table, ["mutant"]))
+        page.add(*changes.verdict_notes(best, tolerance))
     page.add(*changes.members_note(ranking.table, ["mutant"]))
     _add_ending(page, grid, ranking.table, len(best), "mutant")
     return page
@@ -96,7 +97,8 @@ def of_synergy(
     reference: str,
     tolerance: float,
 ) -> Page:
-    page, judged = blank(grid, seed), changes.judged(table, grid.dynamics)
+    page = blank(grid, seed)
+    judged = changes.judged(table, grid.dynamics)
     best = judged[is_candidate(judged)][:_ROWS]
     if len(best):
         names = best.filter(["condition", "mutant"])
@@ -114,6 +116,6 @@ def of_synergy(
             f"the excess. An excess {side} 0 is {SYNERGY}:"
         )
         page.add_table(cells, title)
-        page.add(*changes.borderline_note(changes.verdict_words(best), tolerance))
+        page.add(*changes.verdict_notes(best, tolerance))
     _add_ending(page, grid, judged, len(best), "pair")
     return page

@@ -1,12 +1,12 @@
 """The best mutants and the best pairs, with their intervals."""
 
 from collections.abc import Iterable
-from itertools import compress
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 
+from colomoto_mpsim.analyses.screen.changes import DEEP_ONLY_MARK
 from colomoto_mpsim.analyses.screen.effects import MEAN_HOLDS, has_responders, is_candidate
 from colomoto_mpsim.analyses.screen.effects_plot import (
     FRAMES,
@@ -19,12 +19,12 @@ from colomoto_mpsim.analyses.screen.ranking import CONDITION_SENSITIVE, Ranking
 from colomoto_mpsim.analyses.screen.synergy import reference_words
 from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.errors import MPSimError
-from colomoto_mpsim.model.phenotypes import UNRESOLVED
-from colomoto_mpsim.results.pages.outcomes import HALF_MARK
+from colomoto_mpsim.results.pages import marks
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.plots.effects import left_out
 from colomoto_mpsim.results.stats.verdicts import (
     ASSUMES_HALF,
+    DEEP_ONLY,
     DEPTH_SENSITIVE,
     NO_EFFECT,
     SAME_DIRECTION,
@@ -60,7 +60,8 @@ def _leading(table: pd.DataFrame, top: int | None, noun: str) -> tuple[list[str]
     active = table.loc[is_candidate(table), "mutant"].unique().tolist()
     if top is None or not active:
         active = every
-    shown, idle = active[: most_shown(top)], table[~table["mutant"].isin(active)]
+    shown = active[: most_shown(top)]
+    idle = table[~table["mutant"].isin(active)]
     counts = {
         "ranked lower": len(active) - len(shown),
         f"where {MEAN_HOLDS}": idle.loc[has_responders(idle), "mutant"].nunique(),
@@ -80,29 +81,27 @@ def _from_to(before: float, after: float) -> str:
 
 def _remarks(table: pd.DataFrame, texts: Iterable[str]) -> list[str]:
     """Each row's text, with the marks that it has."""
-    flags = {
-        HALF_MARK: table[ASSUMES_HALF],
-        "forces the read-out": table[IS_OWN],
-        f"some runs {UNRESOLVED}": table.filter([UNRESOLVED]).any(axis=1),
-    }
-    rows = zip(texts, *flags.values(), strict=True)
-    return [", ".join([text, *compress(flags, own)]) for text, *own in rows]
+    is_deep_only = table.filter([DEEP_ONLY]).any(axis=1)
+    rows = zip(texts, is_deep_only, strict=True)
+    return marks.after([f"{text}, {DEEP_ONLY_MARK}" if own else text for text, own in rows], table)
 
 
-def _half_note(table: pd.DataFrame) -> str:
-    note = f"{HALF_MARK}: an oscillation counts as on half of the time;\nintervals allow any share"
-    return note if table[ASSUMES_HALF].any() else ""
+def _marks_key(table: pd.DataFrame) -> str:
+    wide = "intervals allow any share of the time" if table[ASSUMES_HALF].any() else ""
+    return "\n".join(filter(None, [marks.plot_key(table), wide]))
 
 
 def ranked(ranking: Ranking, when: str, top: int | None, ax: Axes | None) -> Axes:
     shown, note = _leading(ranking.table, top, "mutants")
     table = in_rows(ranking.table, shown).reset_index(drop=True)
-    gains, ends = ranking.changes.groupby("mutant")["gain"], []
+    gains = ranking.changes.groupby("mutant")["gain"]
+    ends = []
     for places in (gains.idxmin(), gains.idxmax()):
         rows = ranking.changes.loc[places[shown]]
         ends.append(map(_from_to, rows["wild_type"], rows["mean"]))
     texts = [f"worst {worst}, best {best}" for worst, best in zip(*ends, strict=True)]
-    ax, handles = style.named_rows(ax, shown, _remarks(table, texts), 0.25), {}
+    ax = style.named_rows(ax, shown, _remarks(table, texts), pitch=0.25)
+    handles = {}
     for mark, (colour, marker) in _LOOKS.items():
         if len(own := table[verdict_keys(table) == mark]):
             ax.hlines(own.index, own["worst_change"], own["best_change"], colour, lw=6, alpha=0.3)
@@ -113,7 +112,7 @@ def ranked(ranking: Ranking, when: str, top: int | None, ax: Axes | None) -> Axe
     name = shortened(ranking.readout, _READOUT_WIDTH)
     ax.set_xlabel(style.plain(f"worst change in {name}{when}; band: up to the best"))
     key = f"goal: {ranking.goal}. On the right: wild type \N{RIGHTWARDS ARROW} mutant"
-    style.add_notes(ax, key, _half_note(table), note)
+    style.add_notes(ax, key, _marks_key(table), note)
     return ax
 
 
@@ -127,7 +126,8 @@ def excesses(
     figures = map(_from_to, least["expected"], least["mean"])
     texts = [f"{each}, {mark}" for each, mark in zip(figures, verdict_keys(least), strict=True)]
     ax = style.named_rows(ax, names.tolist(), _remarks(least, texts), 0.2 + 0.06 * len(dynamics))
-    colours, handles = style.colours(dynamics), {}
+    colours = style.colours(dynamics)
+    handles = {}
     for k, title in enumerate(dynamics):
         own = table[table["dynamics"] == title]
         rows = names.get_indexer(own["mutant"]) + 0.7 * ((k + 0.5) / len(dynamics) - 0.5)
@@ -137,5 +137,5 @@ def excesses(
     name = shortened(readout, _READOUT_WIDTH)
     ax.set_xlabel(style.plain(f"excess of {name}{when} over {reference_words(reference)}"))
     key = "on the right: expected \N{RIGHTWARDS ARROW} found, where they differ least"
-    style.add_notes(ax, key, _half_note(table), note)
+    style.add_notes(ax, key, _marks_key(table), note)
     return ax

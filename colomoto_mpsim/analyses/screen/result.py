@@ -308,7 +308,9 @@ class Screen(ScreenTables):
         return ranking_plot.excesses(table, name, self._setting.when, reference, top, ax)
 
     def _page(self, confidence: float = CONFIDENCE, tolerance: float = TOLERANCE) -> Page:
-        return screen_page.page_of(self._grid, self._phenotypes, self.seed, confidence, tolerance)
+        return screen_page.page_of(
+            self._grid, self._phenotypes, self._metadata, self._parts, confidence, tolerance
+        )
 
     def _effects(self, confidence: float, tolerance: float) -> pd.DataFrame:
         """`robustness`, of the rows that the page is about."""

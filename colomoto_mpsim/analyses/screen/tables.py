@@ -190,7 +190,9 @@ class ScreenTables(ScreenOfMembers):
               of an oscillation could change;
             - for an ensemble, ``agreement``, the share of members whose change has the pooled
               sign, and the number of ``members``. ``members_up`` and ``members_down`` count those
-              whose own change is significant and over the tolerance, under some dynamics.
+              whose own change is significant and over the tolerance, under some dynamics;
+            - ``deep_only``, for a change that is past the tolerance beyond depth 1 and shown to be
+              small at depth 1. A screen that lacks either kind of dynamics has no such column.
 
         See Also
         --------
@@ -266,7 +268,8 @@ class ScreenTables(ScreenOfMembers):
             - ``mean_change`` and ``best_change``, less what unresolved runs could explain;
             - ``verdict``, ``direction`` and ``assumes_half``, as in `robustness`. The verdict is
               ``"condition-sensitive"`` where only the conditions disagree;
-            - for an ensemble, ``agreement``, ``members``, ``members_up`` and ``members_down``.
+            - for an ensemble, ``agreement``, ``members``, ``members_up`` and ``members_down``;
+            - ``deep_only``, as in `robustness`. At depth 1, the change is small in every condition.
 
         See Also
         --------

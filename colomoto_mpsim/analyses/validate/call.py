@@ -12,17 +12,19 @@ from typing import Any
 import pandas as pd
 
 from colomoto_mpsim.aliases import DynamicsList, Expectations, Init, Source, Time
-from colomoto_mpsim.analyses.validate import fitting, looks
+from colomoto_mpsim.analyses.validate import fitting, looks, next_calls
 from colomoto_mpsim.analyses.validate.result import Validation, warn_of_open_rows
+from colomoto_mpsim.analyses.validate.table import CheckTable
 from colomoto_mpsim.common.checks import DefaultNumber, fraction
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.model.tables.record import records_of
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
 from colomoto_mpsim.studies.design import Design
-from colomoto_mpsim.studies.ensemble import Ensemble, source_of
+from colomoto_mpsim.studies.ensemble import Ensemble, first_network, source_of
 from colomoto_mpsim.studies.experiment_tables import CUTOFF, read_expectations
 from colomoto_mpsim.studies.sampling import Sampling
 
@@ -126,12 +128,20 @@ def validate(
         init=init,
     )
     limits: dict[str, Any] = {"tolerance": fraction(tolerance, "tolerance"), "cutoff": cutoff}
-    rows = read_expectations(expectations, columns, time=sampling.time, **limits)
+    source = source_of(model)
+    rows = read_expectations(
+        expectations, columns, network=first_network(source), time=sampling.time, **limits
+    )
     if not (laws := read_dynamics_list(dynamics)):
         raise MPSimError("dynamics is empty")
-    source = source_of(model)
     base = Design(
-        source=source, init=init, default=default, dynamics=laws, sampling=sampling, clamp=clamp
+        source=source,
+        init=init,
+        default=default,
+        dynamics=laws,
+        sampling=sampling,
+        clamp=bool(clamp),
+        tables=records_of(rows),
     )
     setting = base.first_setting
     fitting.refuse_unanswerable(base, rows)
@@ -146,7 +156,8 @@ def validate(
     table = pd.DataFrame([{**row.texts, "weight": row.weight} for row in rows])
     metadata = base.metadata | limits | {"confidence": confidence, "precision": precision}
     del metadata["mutations"]  # each row has its own
-    result = Validation(table, figures, setting, metadata)
+    checks = CheckTable.of(table, base.members, list(laws), figures)
+    result = Validation(checks, setting, metadata, next_calls.proposed(base, rows, checks))
     warn_of_open_rows(result)
     return result
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from colomoto_mpsim.analyses.validate.table import BASELINE
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
@@ -18,11 +19,11 @@ from colomoto_mpsim.results.stats.verdicts import (
     Expected,
     Flags,
     assumes_half,
+    is_unanimous,
 )
 from colomoto_mpsim.studies.design import Design
-from colomoto_mpsim.studies.expectations import Expectation, Quantity, Question, mutant_name
+from colomoto_mpsim.studies.expectations import Expectation, Quantity, Question
 from colomoto_mpsim.studies.runner import Study
-from colomoto_mpsim.studies.treatments import Treatment
 
 Asked = Sequence[tuple[Expectation, Question]]
 """Some rows, each with what it asks of the members."""
@@ -46,28 +47,33 @@ class Checks(NamedTuple):
         def for_each_check(by_row: Sequence[object]) -> Array:
             return np.tile(np.repeat(np.array(by_row), len(design.dynamics)), len(design.members))
 
-        baselines = [row.versus if row.is_change else row.mutation for row in rows]
+        baselines = [row.versus_mutant if row.is_change else row.mutant for row in rows]
         fields = zip(*(question.expected for question in questions), strict=True)
         return cls(
-            own=_places(design, rows, [row.mutation for row in rows]),
+            own=_places(design, rows, [row.mutant for row in rows]),
             baseline=_places(design, rows, baselines),
             readout=for_each_check([readouts[question.readout] for question in questions]),
             quantity=for_each_check([row.claim.quantity for row in rows]),
             expected=Expected(*map(for_each_check, fields)),
         )
 
+    def only(self, kept: Flags) -> "Checks":
+        *arrays, expected = self
+        fields = (np.asarray(each)[kept] for each in expected)
+        return Checks._make([*(each[kept] for each in arrays), Expected._make(fields)])
+
 
 def _positions(names: Sequence[object]) -> dict[object, int]:
     return {name: position for position, name in enumerate(names)}
 
 
-def _places(design: Design, rows: Sequence[Expectation], mutants: Sequence[Treatment]) -> Array:
+def _places(design: Design, rows: Sequence[Expectation], mutants: Sequence[str]) -> Array:
     """For each check, the place of the cell that has its row's start and its row's mutant."""
     condition_at = _positions(list(design.conditions))
     mutant_at = _positions(list(design.treatments))
     member, row, dynamics = np.indices([len(design.members), len(rows), len(design.dynamics)])
     condition = np.array([condition_at[each.condition] for each in rows])[row]
-    mutant = np.array([mutant_at[mutant_name(each)] for each in mutants])[row]
+    mutant = np.array([mutant_at[each] for each in mutants])[row]
     return np.ravel_multi_index((member, condition, mutant, dynamics), design.shape).ravel()
 
 
@@ -76,7 +82,7 @@ def judge(study: Study, checks: Checks, level: float) -> tuple[pd.DataFrame, Fla
     errors = _errors(study, checks)
     has_answer = errors == ""
     if (cells := study.cells) is None:
-        return pd.DataFrame({"error": errors}), has_answer
+        return pd.DataFrame({"verdict": UNDECIDED, "error": errors}), has_answer
 
     def read(sample: Sample, places: Array) -> Sample:
         # A cell that failed is missing. It reads a neighbour's figures, which are dropped below.
@@ -87,13 +93,24 @@ def judge(study: Study, checks: Checks, level: float) -> tuple[pd.DataFrame, Fla
     means = endings.means()
     own = read(means, checks.own)
     baseline = read(means, checks.baseline)
+    most_runs = study.design.sampling.runs
+
+    def is_final(sample: Sample) -> Flags:
+        return np.asarray(is_unanimous(sample) & (sample.runs == most_runs))
+
     estimates = {each: _mean_or_change(own, baseline, checks, level, each) for each in Averages}
+    stands_for_value = is_final(own) & is_final(baseline)
     if (is_share := checks.quantity == Quantity.OSCILLATING).any():
-        shares = read(endings.oscillating(), checks.own).estimate(level)
+        moving = read(endings.oscillating(), checks.own)
+        shares = moving.estimate(level)
         estimates = {each: _where(is_share, shares, estimates[each]) for each in Averages}
+        stands_for_value = np.where(is_share, is_final(moving), stands_for_value)
 
     def verdicts(averages: Averages) -> Array:
-        return checks.expected.verdicts(estimates[averages].low, estimates[averages].high)
+        estimate = estimates[averages]
+        low = np.where(stands_for_value, estimate.least, estimate.low)
+        high = np.where(stands_for_value, estimate.most, estimate.high)
+        return checks.expected.verdicts(low, high)
 
     found = estimates[Averages.HALF]
     table = pd.DataFrame(
@@ -103,6 +120,7 @@ def judge(study: Study, checks: Checks, level: float) -> tuple[pd.DataFrame, Fla
             ASSUMES_HALF: assumes_half(verdicts),
             "runs": np.minimum(own.runs, baseline.runs),
             UNRESOLVED: np.maximum(own.unresolved, baseline.unresolved),
+            BASELINE: np.where(checks.quantity == Quantity.CHANGE, baseline.mean, np.nan),
         }
     )
     is_open = has_answer & (table["verdict"] == UNDECIDED).to_numpy()

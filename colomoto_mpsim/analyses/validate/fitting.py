@@ -3,20 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from functools import cache
+from itertools import compress, islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from colomoto_mpsim.analyses.validate.checks import Asked
 from colomoto_mpsim.analyses.validate.looks import check_rows
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.readouts import Score, read_readouts
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data.grid import Name
+from colomoto_mpsim.results.tables.page_columns import HAS_NO_PATH, IS_OWN
 from colomoto_mpsim.studies.design import Design, init_of_member
 from colomoto_mpsim.studies.ensemble import Ensemble, each_member
 from colomoto_mpsim.studies.expectations import Expectation, Fitting, Question
+from colomoto_mpsim.studies.treatments import Makeup
 
 # Members are read in lots and then let go, so that memory does not grow with their number.
 _MEMBERS_AT_ONCE = 256
@@ -96,4 +102,33 @@ def _check_lot(
     for key, networks in groups.items():
         source = networks[None] if None in networks else Ensemble(networks)
         asked = [(rows[position], question) for position, question in key]
-        yield check_rows(replace(base, source=source), asked, level, bar)
+        table = check_rows(replace(base, source=source), asked, level, bar)
+        influences = pd.concat([_influences(network, asked) for network in networks.values()])
+        for title, flags in influences.items():
+            table[title] = np.repeat(flags.to_numpy(), len(base.dynamics))
+        yield table
+
+
+def _influences(network: Network, asked: Asked) -> pd.DataFrame:
+    """For each row: whether its mutations have no path to its read-out, or force that itself."""
+    mutants = {name: each for row, _ in asked for name, each in row.mutants.items()}
+    makeup = Makeup()
+    makeup.learn(network, mutants)
+    influences = makeup.influences
+
+    @cache
+    def read_by(given: str | Score) -> set[str]:
+        [readout] = read_readouts(network.components, given).named.values()
+        return {bit for rule, _ in readout.terms for bit in rule.regulators}
+
+    @cache
+    def without_path_to(given: str | Score) -> set[str]:
+        return set(compress(mutants, influences.without_path(mutants, read_by(given))))
+
+    flags = []
+    for row, question in asked:
+        own = set(row.mutants)
+        forced = {bit for name in own for bit in influences.forced.get(name, ())}
+        has_no_path = bool(own) and own <= without_path_to(question.readout)
+        flags.append((has_no_path, not forced.isdisjoint(read_by(question.readout))))
+    return pd.DataFrame(flags, columns=[HAS_NO_PATH, IS_OWN])

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim.analyses.validate.checks import Asked, Checks, judge
+from colomoto_mpsim.analyses.validate.table import WILD_TYPE_PASSES
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.kernels.vectors import LANES
 from colomoto_mpsim.results.stats.axes import Array
-from colomoto_mpsim.results.stats.verdicts import Flags
+from colomoto_mpsim.results.stats.verdicts import PASS, Flags
 from colomoto_mpsim.studies.design import Design
-from colomoto_mpsim.studies.expectations import Expectation, mutant_name
+from colomoto_mpsim.studies.expectations import Expectation, Question
 from colomoto_mpsim.studies.runner import Study
+from colomoto_mpsim.studies.treatments import Treatment
 
 _LEAST_GROWTH = 1.5  # a look that added fewer runs would cost every interval more than it gained
 
@@ -40,15 +42,47 @@ def possible_intervals(rows: Sequence[Expectation], most_runs: int) -> int:
 
 def check_rows(base: Design, asked: Asked, level: float, bar: Progress) -> pd.DataFrame:
     """The figures and verdicts of rows that ask the same of all the members, at one time."""
+    controls, control_of = _controls(asked)
+    table = _look_until_decided(base, [*asked, *controls], level, bar)
+    shape = len(base.members), len(asked) + len(controls), len(base.dynamics)
+    positions = np.arange(len(table)).reshape(shape)
+    own = positions[:, : len(asked)].ravel()
+    of_controls = positions[:, len(asked) :][:, control_of].ravel()
+    passes = (table["verdict"] == PASS).to_numpy()
+    mutated = [row.number for row, _ in asked if row.mutants]
+    table = table.iloc[own]
+    return table.assign(**{WILD_TYPE_PASSES: passes[of_controls] & table["row"].isin(mutated)})
+
+
+def _controls(asked: Asked) -> tuple[Asked, list[int]]:
+    """The distinct rows that are left once all mutations are erased; and which is each row's."""
+    positions: dict[object, int] = {}
+    controls: list[tuple[Expectation, Question]] = []
+    control_of = []
+    for row, question in asked:
+        key = row.condition, row.claim.quantity, question
+        if key not in positions:
+            positions[key] = len(controls)
+            controls.append((replace(row, mutation=Treatment(), versus=Treatment()), question))
+        control_of.append(positions[key])
+    return controls, control_of
+
+
+def _look_until_decided(base: Design, asked: Asked, level: float, bar: Progress) -> pd.DataFrame:
+    """A table of the checks: by member, row and dynamics."""
     design = _design_for(base, asked)
     checks = Checks.of(design, asked)
-    study = Study(design)
-    looks = _Looks(study, checks)
-    wanted = looks.every_cell()
-    while len(wanted):
-        looks.take(wanted, bar)
-        table, is_open = judge(study, checks, level)
-        wanted = looks.cells_for(is_open)
+    with design.sampling.scheduler() as scheduler:
+        study = Study(design, scheduler=scheduler)
+        looks = _Looks(study, checks)
+        wanted = looks.every_cell()
+        is_open = np.ones(len(checks.own), bool)
+        while len(wanted):
+            looks.take(wanted, bar)
+            have_news = looks.checks_of(wanted)
+            _, is_open[have_news] = judge(study, checks.only(have_news), level)
+            wanted = looks.cells_for(is_open)
+    table, _ = judge(study, checks, level)
     keys = pd.MultiIndex.from_product(
         [design.members, [row.number for row, _ in asked], list(design.dynamics)],
         names=["member", "row", "dynamics"],
@@ -59,14 +93,14 @@ def check_rows(base: Design, asked: Asked, level: float, bar: Progress) -> pd.Da
 
 def _design_for(base: Design, asked: Asked) -> Design:
     """Every start with every mutant, and every read-out. Only the cells of checks get runs."""
-    mutants = [each for row, _ in asked for each in (row.mutation, row.versus)]
+    mutants = {name: each for row, _ in asked for name, each in row.mutants.items()}
     readouts = dict.fromkeys(question.readout for _, question in asked)
     _, first_question = asked[0]
     return replace(
         base,
         sampling=replace(base.sampling, time=first_question.window),
         conditions={row.condition: row.start for row, _ in asked},
-        treatments={**base.treatments, **{mutant_name(each): each for each in mutants}},
+        treatments={**base.treatments, **mutants},
         readouts={str(position): readout for position, readout in enumerate(readouts)},
     )
 
@@ -92,6 +126,10 @@ class _Looks:
             new_runs = range(self._runs_after[taken], self._runs_after[taken + 1])
             self._study.run(self._places[alike], bar, new_runs)
         self._taken[cells] += 1
+
+    def checks_of(self, cells: Array) -> Flags:
+        """The checks that read any of those cells."""
+        return np.asarray(np.isin(self._cells_of_checks, cells).any(axis=0))
 
     def cells_for(self, is_open: Flags) -> Array:
         """The cells that need another look, for the sake of those checks.

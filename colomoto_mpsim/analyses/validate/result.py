@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,7 @@ from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.stats.verdicts import FAIL, UNDECIDED
 from colomoto_mpsim.results.storage import documents
+from colomoto_mpsim.studies.explain_call import ExplainCall
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,14 +52,13 @@ class Validation(PagedResult, TextResult):
 
     def __init__(
         self,
-        rows: pd.DataFrame,
-        figures: pd.DataFrame,
+        checks: CheckTable,
         setting: Setting,
         metadata: Mapping[str, Any],
+        calls: Mapping[int, ExplainCall],
     ) -> None:
-        members = metadata.get("members", [None])
-        dynamics = [name for name, _ in metadata["dynamics"]]
-        self._checks = CheckTable.of(rows, members, dynamics, figures)
+        self._checks = checks
+        self._calls = calls  # by the position of a row that fails
         self._first = setting
         self._metadata = metadata
 
@@ -109,7 +110,9 @@ class Validation(PagedResult, TextResult):
               They are those of the change, or of the share that oscillates, if that is expected;
             - the ``verdict``, and ``assumes_half`` if that counts an oscillation as on half of the
               time;
-            - the ``runs`` that it took, any ``unresolved`` share, and any ``error``.
+            - the ``runs`` that it took, any ``unresolved`` share, and any ``error``;
+            - ``wild_type_passes``, if the row has a mutation and would pass without it too;
+            - if any row expects a change, the ``baseline``: the mean that it is measured from.
 
         See Also
         --------
@@ -131,8 +134,9 @@ class Validation(PagedResult, TextResult):
         -------
         pandas.DataFrame
             The rows that ``passed``, ``failed`` and are ``undecided``, among which are those in
-            `failures`; the ``score``, which is the weighted share that passed; and
-            ``assumes_half``, the passes that count an oscillation as on half of the time.
+            `failures`; the ``score``, which is the weighted share that passed;
+            ``assumes_half``, the passes that count an oscillation as on half of the time; and
+            ``wild_type_passes``, those that would come without their mutations too.
 
         See Also
         --------
@@ -142,9 +146,10 @@ class Validation(PagedResult, TextResult):
         --------
         >>> import colomoto_mpsim as mpsim
         >>> table = [{"readout": "a", "expected": word} for word in ("on", "off")]
-        >>> mpsim.validate({"a": 1}, [], table, dynamics="asynchronous").summary()
-               dynamics  passed  failed  undecided  score  assumes_half
-        0  asynchronous       1       1          0    0.5             0
+        >>> checked = mpsim.validate({"a": 1}, [], table, dynamics="asynchronous")
+        >>> checked.summary().loc[:, :"score"]
+               dynamics  passed  failed  undecided  score
+        0  asynchronous       1       1          0    0.5
         """
         return self._checks.summary()
 
@@ -194,10 +199,14 @@ class Validation(PagedResult, TextResult):
         >>> ax = mpsim.validate({"a": 1}, [], [{"readout": "a", "expected": "off"}]).plot()
         """
         from colomoto_mpsim.analyses.validate import plot
+        from colomoto_mpsim.results.plots import style
 
         if len(self.members) > _FEW_MEMBERS:
-            return plot.scores(self._checks, ax)
-        return plot.rows(self._checks, None if top is None else whole_number(top, "top"), ax)
+            ax = plot.scores(self._checks, ax)
+        else:
+            ax = plot.rows(self._checks, None if top is None else whole_number(top, "top"), ax)
+        style.add_notes(ax, *map(textwrap.fill, validation_page.outdated(self._checks)))
+        return ax
 
     def _about(self) -> str:
         rows = self._checks.rows
@@ -210,6 +219,7 @@ class Validation(PagedResult, TextResult):
         page = validation_page.page_of(self._checks, self._about(), self.seed, failures)
         if self._checks.rows["time"].eq("").any():
             outcomes.add_unused_time(page, self._first)
+        page.calls += validation_page.next_calls(self._checks, self._calls)
         return page
 
     def _contents(self) -> Contents:
@@ -220,7 +230,8 @@ class Validation(PagedResult, TextResult):
 
         note = (
             "Failures first. mean is the change for up, down and same. The intervals hold all "
-            "together, and assumes_half marks a verdict that counts an oscillation as half on."
+            "together, and assumes_half marks a verdict that counts an oscillation as half on. "
+            "wild_type_passes marks a row that would pass without its mutation."
         )
         tables = [
             Part("Verdicts", failures_first, note),
@@ -240,17 +251,22 @@ class Validation(PagedResult, TextResult):
             **documents.encode_setting(self._first),
             "rows": documents.encode_table(self._checks.rows),
             "figures": documents.encode_table(self._checks.figures),
+            "explain": [[row, call.encoded()] for row, call in self._calls.items()],
         }
 
     @classmethod
     def _from_content(cls, document: documents.Document) -> Validation:
         metadata = document["metadata"]
         rows = documents.decode_table(document["rows"])
-        axes = range(len(rows)), metadata.get("members", [None]), dict(metadata["dynamics"])
-        keys = pd.MultiIndex.from_product(axes, names=["row", "member", "dynamics"])
+        members = metadata.get("members", [None])
+        dynamics = [name for name, _ in metadata["dynamics"]]
+        keys = pd.MultiIndex.from_product(
+            [range(len(rows)), members, dynamics], names=["row", "member", "dynamics"]
+        )
         figures = documents.decode_table(document["figures"]).set_index(keys).reset_index()
         setting = documents.decode_setting(document, documents.decode_shared(document))
-        return cls(rows, figures, setting, metadata)
+        calls = {row: ExplainCall.decoded(call) for row, call in document.get("explain", ())}
+        return cls(CheckTable.of(rows, members, dynamics, figures), setting, metadata, calls)
 
 
 def warn_of_open_rows(result: Validation) -> None:
@@ -264,7 +280,9 @@ def warn_of_open_rows(result: Validation) -> None:
     if len(rows := np.flatnonzero(is_open.any((MEMBER, DYNAMICS)))):
         names = first_few(np.array(checks.titles, object)[rows].tolist(), _ROWS_IN_A_WARNING)
         is_lost = checks.of_each(UNRESOLVED)[is_open].all()
-        remedy = f"They have {UNRESOLVED} runs" if is_lost else "More runs may decide them"
+        remedy = "More runs may decide them, unless a mean lies exactly on its bound"
+        if is_lost:
+            remedy = f"They have {UNRESOLVED} runs"
         warn(
             f"undecided under some dynamics: {counted(len(rows), 'row')} ({names}). {remedy}",
             advice=[] if is_lost else [Advice.RUNS],

@@ -11,6 +11,7 @@ from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.results.data.grid import Name
 from colomoto_mpsim.results.stats.axes import Array
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, FAIL, PASS, UNDECIDED, Flags
+from colomoto_mpsim.results.tables.page_columns import HAS_NO_PATH, IS_OWN
 
 # How a row's verdicts may differ. Of two members, the first is the old version.
 BROKEN = "broken"
@@ -20,6 +21,8 @@ BY_DYNAMICS = "by dynamics"
 _DIFFERENCES = (BROKEN, MENDED, BY_MEMBER, BY_DYNAMICS)
 
 BOUNDS = ["expected_low", "expected_high"]
+WILD_TYPE_PASSES = "wild_type_passes"
+BASELINE = "baseline"
 _FIGURES = {
     **dict.fromkeys(["mean", "ci_low", "ci_high"], np.nan),
     "verdict": UNDECIDED,
@@ -30,6 +33,9 @@ _FIGURES = {
     **dict.fromkeys(BOUNDS, np.nan),
 }
 """The columns of a check, each with what it holds if the member could not answer."""
+
+_LATER_FIGURES = {WILD_TYPE_PASSES: False, BASELINE: np.nan, HAS_NO_PATH: False, IS_OWN: False}
+"""Likewise, those that a file of release 1.3.0 lacks."""
 
 _EXPERIMENT = ["start", "mutation", "versus", "time", "readout", "expected"]
 _MEMBERS_LISTED = 8  # in one cell of the table of differences
@@ -59,8 +65,9 @@ class CheckTable(NamedTuple):
         by_member = [member_at[None if pd.isna(name) else name] for name in found["member"]]
         by_dynamics = pd.Index(dynamics).get_indexer(found["dynamics"])
         found = found.iloc[np.lexsort([by_dynamics, by_member, found["row"]])]
-        found = found.reindex(columns=list(_FIGURES))
-        figures = {title: _filled(found[title], _FIGURES[title]) for title in found}
+        empty = (_FIGURES | _LATER_FIGURES) if WILD_TYPE_PASSES in found else _FIGURES
+        found = found.reindex(columns=list(empty))
+        figures = {title: _filled(found[title], empty[title]) for title in empty}
         return cls(rows, members, dynamics, pd.DataFrame(figures))
 
     @property
@@ -89,6 +96,34 @@ class CheckTable(NamedTuple):
         return np.asarray((self.of_each("verdict") == UNDECIDED) & (self.of_each("error") == ""))
 
     @property
+    def has_controls(self) -> bool:
+        """Whether the rows were checked in the wild type too. Release 1.3.0 did not do that."""
+        return WILD_TYPE_PASSES in self.figures
+
+    @property
+    def wild_type_passes_too(self) -> Flags:
+        """The passes that would come without their mutations."""
+        if not self.has_controls:
+            return np.zeros(self.shape, bool)
+        return np.asarray(self.passes & self.of_each(WILD_TYPE_PASSES))
+
+    @property
+    def outruns_interval(self) -> Flags:
+        """The verdicts that their intervals alone do not bear out, as those span a bound."""
+        low, high, least, most = map(self.of_each, ["ci_low", "ci_high", *BOUNDS])
+        is_inside = (low >= least) & (high <= most)
+        is_outside = (high <= least) | (low >= most)
+        is_exact = low == high
+        return np.asarray(((self.passes & ~is_inside) | (self.fails & ~is_outside)) & ~is_exact)
+
+    def marks(self, rows: Array, members: Array) -> pd.DataFrame:
+        """For those rows and members, the columns that give marks, under any dynamics."""
+        titles = self.figures.filter([ASSUMES_HALF, HAS_NO_PATH, IS_OWN, UNRESOLVED]).columns
+        return pd.DataFrame(
+            {title: self.of_each(title)[rows, members].max(axis=1) for title in titles}
+        )
+
+    @property
     def experiments(self) -> pd.DataFrame:
         """The rows' names, and the cells that say what each is of. Empty columns are left out."""
         used = [title for title in _EXPERIMENT if self.rows[title].ne("").any()]
@@ -114,11 +149,14 @@ class CheckTable(NamedTuple):
         unused = [title for title in (UNRESOLVED, "error") if not self.figures[title].any()]
         further = self.rows.drop(columns=["name", *_EXPERIMENT])
         clashes = {title: f"{title} (table)" for title in ("member", "dynamics", *_FIGURES)}
+        # These came later. So they stand last, and give way to a further column of the same title.
+        later = self.figures.filter([WILD_TYPE_PASSES, BASELINE]).dropna(axis=1, how="all")
         parts = [
             self.experiments.iloc[rows],
             pd.DataFrame(self._key_columns(members, dynamics)),
-            self.figures.drop(columns=[*unused, *BOUNDS]),
+            self.figures[list(_FIGURES)].drop(columns=[*unused, *BOUNDS]),
             further.rename(columns=clashes).iloc[rows],
+            later.rename(columns={title: f"{title} (model)" for title in further}),
         ]
         return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
 
@@ -132,6 +170,8 @@ class CheckTable(NamedTuple):
             "score": np.tensordot(weights, passes, 1) / (weights.sum() or np.nan),
             ASSUMES_HALF: (passes & self.of_each(ASSUMES_HALF)).sum(ROW),
         }
+        if self.has_controls:
+            columns[WILD_TYPE_PASSES] = self.wild_type_passes_too.sum(ROW)
         members, dynamics = np.indices(self.shape[MEMBER:]).reshape(2, -1)
         keys = self._key_columns(members, dynamics)
         return pd.DataFrame(keys | {title: each.ravel() for title, each in columns.items()})
@@ -157,11 +197,11 @@ class CheckTable(NamedTuple):
         table = self.experiments.iloc[rows].reset_index(drop=True)
         return table.assign(
             difference=kinds[rows].astype(object),
-            passes=[self._where(flags) for flags in self.passes[rows]],
-            fails=[self._where(flags) for flags in self.fails[rows]],
+            passes=[self.where(flags) for flags in self.passes[rows]],
+            fails=[self.where(flags) for flags in self.fails[rows]],
         )
 
-    def _where(self, flags: Flags) -> str:
+    def where(self, flags: Flags) -> str:
         """The members and dynamics for which one row's flags hold, in words."""
         places = []
         for member, own in zip(self.members, flags, strict=True):

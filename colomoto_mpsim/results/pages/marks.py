@@ -33,12 +33,12 @@ _NAME_WIDTH = 64  # enough for a mutant and its read-out
 
 def words(table: pd.DataFrame) -> list[str]:
     """Each row's marks, as in ``"no path, 3 % unresolved"``. A row with none has ``""``."""
+    flags = table.reindex(columns=list(_WORDS), fill_value=False).to_numpy(bool)
+    shares = table.get(UNRESOLVED, [0] * len(table))
     texts = []
-    for _, row in table.filter([*_WORDS, UNRESOLVED]).iterrows():
-        own = [word for column, word in _WORDS.items() if row.get(column)]
-        if share := row.get(UNRESOLVED):
-            own.append(f"{percent(share)} {UNRESOLVED}")
-        texts.append(", ".join(own))
+    for own, share in zip(flags, shares, strict=True):
+        lost = [f"{percent(share)} {UNRESOLVED}"] if share else []
+        texts.append(", ".join([*compress(_WORDS.values(), own), *lost]))
     return texts
 
 

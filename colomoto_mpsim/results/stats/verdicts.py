@@ -23,13 +23,13 @@ UNDECIDED = "undecided"
 TOLERANCE = 0.05
 GOALS = ("down", "up")
 ASSUMES_HALF = "assumes_half"
+DEEP_ONLY = "deep_only"
 PASS = "pass"
 FAIL = "fail"
-SLACK = 0.01
-"""Many true means lie exactly on a bound. So within this much of one, either verdict is right."""
+UNANIMOUS_RUNS = 10_000
+"""So many runs that all gave one value may stand for it. A fate of 1 in 1,000 would have shown."""
 
 Flags = NDArray[np.bool_]
-_NARROW = 3 * SLACK
 _NOISE = 1e-12  # of floats, in a sum of weights
 
 
@@ -101,6 +101,18 @@ class Effect(NamedTuple):
         judged = self.verdicts(tolerance)
         return np.asarray((judged["verdict"] == DEPTH_SENSITIVE) & (judged["direction"] == "mixed"))
 
+    def is_deep_only(
+        self, tolerance: float, is_deep: Flags, over: tuple[Axis, ...] = (Axis.VARIANT,)
+    ) -> Flags:
+        """Where a deeper dynamics has a change past the tolerance, and depth 1 only small ones.
+
+        ``is_deep`` tells the two kinds of dynamics apart.
+        """
+        is_deep = is_deep[:, np.newaxis]  # along `Axis.VARIANT`
+        is_large = (self.change.low > tolerance) | (self.change.high < -tolerance)
+        is_small_at_depth_1 = _everywhere(is_deep | self.is_small(tolerance), over)
+        return _somewhere(is_deep & is_large, over) & is_small_at_depth_1
+
     def is_borderline(self, tolerance: float) -> Flags:
         """Where one dynamics shows an effect, and another a slight change though it has room.
 
@@ -127,32 +139,51 @@ def _everywhere(flags: Flags, over: tuple[Axis, ...] = (Axis.VARIANT,)) -> Flags
 
 
 class Expected(NamedTuple):
-    """The means that meet some expectations. One ``is_strict`` if its bounds themselves do not."""
+    """The means that meet some expectations. One ``is_strict`` if its bounds themselves do not.
+
+    An interval passes if all of it is expected, and fails if none of it is. There is no margin
+    about a bound, since with any margin a looser expectation could do worse than a stricter one.
+    """
 
     low: Floats | float
     high: Floats | float
     is_strict: Flags | bool
-    slack: Floats | float
 
     @classmethod
     def within(cls, span: tuple[float, float], low: float, high: float, strict: bool) -> "Expected":
-        """Means often lie at an end of their span. No slack reaches it, or 1 would fail > 0.99."""
-        gaps = [abs(bound - end) for bound in (low, high) for end in span]
-        return cls(low, high, strict, min([SLACK, *(gap / 2 for gap in gaps if gap > _NOISE)]))
+        """A bound that only rounding sets apart from an end of the ``span`` is put at that end."""
+
+        def snapped(bound: float) -> float:
+            return next((end for end in span if abs(bound - end) <= _NOISE), bound)
+
+        return cls(snapped(low), snapped(high), strict)
 
     def judged(self, low: Floats, high: Floats) -> tuple[Flags, Flags]:
-        """Where intervals pass, and where they fail. Only a narrow one may use the slack."""
-        slack = np.where(self.is_strict, -1, 1) * self.slack * (high - low <= _NARROW)
-        least, most = self.low - slack, self.high + slack
-        nearly_in, nearly_out = (low >= least) & (high <= most), (high <= least) | (low >= most)
-        is_in, is_out = (low > self.low) & (high < self.high), (high < self.low) | (low > self.high)
-        return (
-            np.where(self.is_strict, is_in & ~nearly_out, nearly_in),
-            np.where(self.is_strict, nearly_out, is_out & ~nearly_in),
+        """Where intervals pass, and where they fail."""
+        # A value that is known exactly is on a bound if only rounding sets the two apart.
+        rounding = np.where(abs(high - low) <= _NOISE, _NOISE, 0)
+        least = self.low + np.where(self.is_strict, rounding, -rounding)
+        most = self.high - np.where(self.is_strict, rounding, -rounding)
+        passes = np.where(
+            self.is_strict, (low > least) & (high < most), (low >= least) & (high <= most)
         )
+        fails = np.where(
+            self.is_strict, (high <= least) | (low >= most), (high < least) | (low > most)
+        )
+        return passes, fails
 
     def verdicts(self, low: Floats, high: Floats) -> Array:
         return np.select(self.judged(low, high), [PASS, FAIL], UNDECIDED).astype(object)
+
+
+def is_unanimous(sample: Sample) -> Flags:
+    """Where at least `UNANIMOUS_RUNS` runs, with none unresolved, all gave the same value.
+
+    No interval can show that a fate never comes, or always does. So where no more runs are to be
+    taken, that value is judged in place of the interval.
+    """
+    is_one_value = sample.highest - sample.mean <= _NOISE
+    return np.asarray(is_one_value & (sample.lost == 0) & (sample.runs >= UNANIMOUS_RUNS))
 
 
 def assumes_half(verdicts: Callable[[Averages], Array]) -> Flags:

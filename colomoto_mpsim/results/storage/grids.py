@@ -13,6 +13,7 @@ from colomoto_mpsim.engine.kernels.batch import RESOLVED, TOTALS
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.running.counts import REASONS, Counts, as_keys, pack, unpack
 from colomoto_mpsim.model.network import Provenance
+from colomoto_mpsim.model.tables.record import as_metadata
 from colomoto_mpsim.results.data.cells import CELL, Cells, Note
 from colomoto_mpsim.results.data.grid import Axes, Failure, Grid, Influences, Name
 from colomoto_mpsim.results.data.outcome import PackedParameters, Setting
@@ -128,6 +129,7 @@ def first_places(axes: Axes, member: int) -> Callable[[Name, str], int]:
 def _encode_frame(settings: Sequence[Setting]) -> Document:
     """What a member's cells share, from its wild type's setting under each condition."""
     shared = documents.encode_shared(replace(settings[0], roles=None))
+    shared.pop("tables", None)  # the same for every member, so the grid has them once
     return shared | {"parameters": [dict(setting.parameters) for setting in settings]}
 
 
@@ -158,6 +160,7 @@ def encode_grid(grid: Grid) -> Document:
         "failures": [failure._asdict() for failure in grid.failures],
         "frames": list(map(json.loads, frames)),
         "members": members,
+        **as_metadata(grid.first.provenance.tables),
     }
 
 
@@ -171,7 +174,7 @@ def decode_grid(document: Document) -> Grid:
         frame = dict(document["frames"][member["frame"]])
         parameters = map(PackedParameters, frame.pop("parameters"))
         if (kind := json.dumps(frame)) not in kinds:
-            kinds[kind] = documents.decode_shared(frame)
+            kinds[kind] = documents.decode_shared(frame | {"tables": document.get("tables", ())})
         shared = {**kinds[kind], "roles": documents.decode_roles(member), "fingerprint": ""}
         settings += [Setting(dynamics=d, parameters=p, **shared) for p in parameters for d in laws]
         parts.append(decode_cases(member, first_places(axes, k), len(laws), settings[-1].width))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from colomoto_mpsim.errors import Advice, warn
 from colomoto_mpsim.results.stats.estimates import Columns, Estimate
-from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, DEEP_ONLY
 
 WIDE_LOW, WIDE_HIGH = "wide_low", "wide_high"
 """Bounds that hold whatever the time averages of oscillations are. Pages and plots show these."""
@@ -16,7 +16,10 @@ IS_BORDERLINE, IS_REVERSED = "is_borderline", "is_reversed"
 """As the methods of `Effect` that have those names say."""
 
 HAS_NO_PATH = "has_no_path"
-"""No path of regulations leads from what the mutant changes to the read-out."""
+"""No path of regulations leads from what the mutant changes to the read-out.
+
+A screen marks only the rows in which it finds an effect all the same.
+"""
 
 CERTAIN = "certain"
 """The part of a change that unresolved runs cannot explain. Plots show this."""
@@ -29,7 +32,8 @@ _FOR_PAGES = [
     *(WIDE_LOW, WIDE_HIGH, IS_OWN, IS_BORDERLINE, IS_REVERSED),
     *(HAS_NO_PATH, CERTAIN, MEMBER_CHANGE),
 ]
-_LAST = [ASSUMES_HALF, MEMBERS_UP, MEMBERS_DOWN]  # so that released columns keep their places
+# In the order of their release, so that older columns keep their places.
+_LAST = [ASSUMES_HALF, MEMBERS_UP, MEMBERS_DOWN, DEEP_ONLY]
 
 
 def wide_columns(found: Estimate) -> Columns:
