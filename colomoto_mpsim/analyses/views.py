@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from colomoto_mpsim._version import __version__
 from colomoto_mpsim.analyses.screen.result import Screen
 from colomoto_mpsim.analyses.screen.splits import REFERENCES, pairs_among
+from colomoto_mpsim.facade.model import Model
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import Roles
 from colomoto_mpsim.model.rule import FREE
@@ -20,11 +22,12 @@ from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.outcome import explanation
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.pages import contents, outcomes, report
-from colomoto_mpsim.results.pages.contents import Contents, Part, View
+from colomoto_mpsim.results.pages.contents import Contents, Part, TableRequest, View
 from colomoto_mpsim.results.pages.page import Page, number, ranges
 from colomoto_mpsim.results.pages.report import picture
 from colomoto_mpsim.results.pages.shortening import as_many_as_fit
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.repeat.calls import method_step
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
 from colomoto_mpsim.results.stats.verdicts import GOALS, TOLERANCE
 from colomoto_mpsim.results.study import PLOT_KINDS, RELATIVES
@@ -52,8 +55,12 @@ _ATTRACTORS_SHOWN = 40
 
 def whole(result: PagedResult, **limits: float) -> View:
     """``limits`` are a screen's confidence and tolerance."""
-    page, reported = partial(result._page, **limits), partial(result._contents, **limits)
-    return View(page, result._flat_table, reported)
+
+    def reported() -> Contents:
+        question = TableRequest("robustness", limits) if limits else None
+        return result._contents(**limits)._replace(question=question)
+
+    return View(partial(result._page, **limits), result._flat_table, reported)
 
 
 def answer(result: Screen, readout: Any, goal: str, reference: str | None, **options: Any) -> View:
@@ -77,15 +84,17 @@ def of_runs(result: Found, readouts: Any, by: list[str], phenotypes: Any, levels
         title = "Activity" if by else "Phenotypes"
     if phenotypes is not None:
         page, part = _phenotypes(result, phenotypes)
+        question = TableRequest("phenotype_table", {"labels": phenotypes})
     elif by:
         page, part = _split(result, readouts, by)
+        question = TableRequest("activity", {"readouts": readouts, "by": by})
     else:
         return view
     assert view.plot is not None
     drawn = Part(title, view.plot)
 
     def reported() -> Contents:
-        return view.contents().answering(page, drawn, part)
+        return view.contents().answering(page, drawn, part, question)
 
     return View(lambda: page, part.make, reported, view.plot)
 
@@ -133,8 +142,15 @@ def of_attractors(found: list[Any], network: Network, heading: str, levels: bool
     return View(lambda: page, table, lambda: Contents(page, [], [listed]))
 
 
-def as_html(view: View, metadata: Mapping[str, Any]) -> str:
-    return report.html_of(view.contents(), metadata)
+def as_html(result: Result, view: View) -> str:
+    return result._html(view.contents())
+
+
+def attractors_as_html(view: View, model: Model, asked: Mapping[str, Any], **arguments: Any) -> str:
+    """The report on what `Model.attractors` gave for those arguments."""
+    record = {"model_hash": model.fingerprint, "version": __version__}
+    call = method_step("attractors", model, "attractors", **arguments)
+    return report.html_of(view.contents(), {**asked, **record}, call)
 
 
 def as_json(result: Result, **extra: Any) -> str:

@@ -2,8 +2,8 @@
 
 import json
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
-from colomoto_mpsim._version import __version__
 from colomoto_mpsim.analyses import views
 from colomoto_mpsim.cli import options, output, sampling
 from colomoto_mpsim.common.wording import counted
@@ -30,12 +30,18 @@ def execute(args: Namespace) -> None:
     output.check(args)
     model = options.mutant(args)
     start = options.start(args, model) if args.init else {}
-    found = model.attractors(start.pop("init", None), args.limit, where=args.where, **start)
+    arguments = {
+        "reachable_from": start.pop("init", None),
+        "limit": args.limit,
+        "where": args.where,
+        **start,
+    }
+    found = model.attractors(**arguments)
     heading = counted(len(found), "attractor")
     heading += f" where {args.where}" if args.where else ""
     heading += " within reach" if args.init else ""
     heading += ", which is the limit" if 0 < args.limit <= len(found) else ""
     asked = {"model": files.last_name(args.model), "mutations": args.mutate, "start": args.init}
-    record = {"model_hash": model.fingerprint, "version": __version__}
     view = views.of_attractors(found, network_of(model), heading, args.levels)
-    output.emit(args, view, asked | record, lambda: json.dumps(found, indent=1))
+    html = partial(views.attractors_as_html, view, model, asked, **arguments)
+    output.emit(args, view, html, lambda: json.dumps(found, indent=1))

@@ -3,7 +3,8 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from colomoto_mpsim.analyses import views
@@ -60,12 +61,12 @@ def check(args: Namespace, tables: tuple[str, ...] = (), pictures: tuple[str, ..
         used.add(place)
 
 
-def emit(args: Namespace, view: View, metadata: Mapping[str, Any], json: Callable[[], str]) -> None:
+def emit(args: Namespace, view: View, html: Callable[[], str], json: Callable[[], str]) -> None:
     """Write a view in the format asked for. If the file fails, it goes to standard output."""
 
     def report() -> str:
         _use_no_screen()
-        return views.as_html(view, metadata)
+        return html()
 
     formats: dict[str, Callable[[], str]] = {
         "table": lambda: text_of(view.page()),
@@ -93,7 +94,7 @@ def emit(args: Namespace, view: View, metadata: Mapping[str, Any], json: Callabl
 def emit_result(args: Namespace, result: Any, view: View | None = None, **extra: Any) -> None:
     """`emit`, by default of the whole result. Its document gets the ``extra`` keys."""
     view = view or views.whole(result)._replace(plot=result.plot)
-    emit(args, view, result.metadata, lambda: views.as_json(result, **extra))
+    emit(args, view, partial(views.as_html, result, view), partial(views.as_json, result, **extra))
     if view.plot:
         draw(args.plot, view.plot)
 

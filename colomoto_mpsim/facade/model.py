@@ -1,5 +1,7 @@
 """`Model`, the public face of a network, and the functions that take one."""
 
+from __future__ import annotations
+
 import copy
 import re
 from collections.abc import Iterable, Mapping
@@ -19,6 +21,7 @@ from colomoto_mpsim.common.wording import shortened
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.engine.trapspaces.listing import list_attractors
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
+from colomoto_mpsim.facade import history
 from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.model import mutations
 from colomoto_mpsim.model.formula import to_text
@@ -28,6 +31,7 @@ from colomoto_mpsim.model.speeds import with_speeds
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data.cubes import hypercubes
 from colomoto_mpsim.results.pages.page import MAX_ROWS, Page
+from colomoto_mpsim.results.repeat.calls import Call, Repeatable
 
 if TYPE_CHECKING:
     import networkx
@@ -39,12 +43,17 @@ T = TypeVar("T")
 RANDOM: str = DefaultName("random")
 
 
-class SeveralModels:
+class SeveralModels(Repeatable):
     """The base of `Ensemble`, by which a function for one model knows to refuse it."""
+
+    _call = history.UNKNOWN_ENSEMBLE
+
+    def _made_by(self) -> Call:
+        return self._call
 
 
 @explained
-class Model:
+class Model(Repeatable):
     """A Boolean network, which cannot be changed and can be pickled.
 
     `load` makes one. Two models are equal when they have the same components in the same order,
@@ -84,7 +93,13 @@ class Model:
         raise AttributeError("a Model is immutable; mutate() gives a new one")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self._network,)
+        return Model, (self._network,), history.history_of(self._network)
+
+    def __setstate__(self, past: history.History) -> None:
+        history.with_history(self._network, past)
+
+    def _made_by(self) -> Call:
+        return history.call_of(self._network)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self.fingerprint == other.fingerprint
@@ -203,7 +218,7 @@ class Model:
         values = dict(zip(self.components, configuration(self._network, x), strict=True))
         return {name: rule(values) for name, rule in self._network.by_name.items()}
 
-    def influence_graph(self) -> "networkx.MultiDiGraph":
+    def influence_graph(self) -> networkx.MultiDiGraph:
         """Give the graph of which component regulates which.
 
         Returns
@@ -238,8 +253,8 @@ class Model:
         around: str | Iterable[str] | None = None,
         state: Init | None = None,
         default: int | str = 0,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
+        ax: Axes | None = None,
+    ) -> Axes:
         """Draw the network: which component activates or inhibits which.
 
         A multivalued component is one node. A GINsim file's own layout is kept.
@@ -327,7 +342,7 @@ class Model:
         return hypercubes(found, network.components)
 
     @explained
-    def mutate(self, mutation: Mutation, clamp: bool = True) -> "Model":
+    def mutate(self, mutation: Mutation, clamp: bool = True) -> Model:
         """Make a mutant of this model.
 
         Returns
@@ -350,10 +365,12 @@ class Model:
         """
         mutant = mutations.mutate(self._network, mutation, clamp)
         provenance = mutant.provenance.mutated(mutations.title_of(mutation))
-        return Model(replace(mutant, provenance=provenance))
+        past = history.history_of(self._network)
+        past = past._replace(call=history.mutating(past.call, mutation, clamp))
+        return Model(history.with_history(replace(mutant, provenance=provenance), past))
 
     @explained
-    def with_speeds(self, speeds: Speeds | None) -> "Model":
+    def with_speeds(self, speeds: Speeds | None) -> Model:
         """Make a model whose components rise and fall at other speeds.
 
         A transition's weight is multiplied by the speed of each component that it flips. The
@@ -375,7 +392,8 @@ class Model:
         >>> model.with_speeds({"x": (2, 1), "y": 1}).speeds
         {'x': (2.0, 1.0)}
         """
-        return Model(with_speeds(self._network, speeds))
+        past = history.history_of(self._network)
+        return Model(history.with_history(with_speeds(self._network, speeds), past))
 
     def to_minibn(self) -> Any:
         """Export the model to CoLoMoTo's minibn.
@@ -580,7 +598,9 @@ def network_of(
         raise MPSimError(
             "this takes one model, and no Ensemble: give one member, as in ensemble[name]"
         )
-    return load_network(source, format, config, parameters)
+    network = load_network(source, format, config, parameters)
+    call = history.loading(network, source, format, config, parameters)
+    return history.with_history(network, history.History(call, network.speeds))
 
 
 def configuration(network: Network, x: Any) -> list[int]:

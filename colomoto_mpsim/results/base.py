@@ -8,14 +8,20 @@ from typing import Any, ClassVar, TypeVar, cast
 
 import pandas as pd
 
+from colomoto_mpsim._version import __version__
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files, spreadsheet
+from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.tables.record import as_metadata
+from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import about, report
 from colomoto_mpsim.results.pages.cautions import outdated
 from colomoto_mpsim.results.pages.contents import Contents
 from colomoto_mpsim.results.pages.page import Page
+from colomoto_mpsim.results.repeat import saved
+from colomoto_mpsim.results.repeat.calls import Call, Repeatable, as_file, method_step, step
+from colomoto_mpsim.results.repeat.resolved import ResultFacts, are_members_alike
 from colomoto_mpsim.results.storage import documents
 
 # Extensions that promise a format which we do not write. Any other is the user's own business.
@@ -68,8 +74,13 @@ def captioned(plot: _Plot) -> _Plot:
     return cast(_Plot, with_caption)
 
 
-class Result(ABC):
+class Result(Repeatable, ABC):
     _kind: ClassVar[str]
+    _phenotypes: PhenotypeSet | None = None
+    # For the script that repeats it: see `results.repeat`.
+    _given: Call | None = None  # a result of release 1.3 or before has none
+    _known_call: Call | None = None  # once worked out. A part of a result has it from the start
+    _read_from: Call | None = None  # the call of `load_result`, if that made it
 
     @property
     @abstractmethod
@@ -106,11 +117,57 @@ class Result(ABC):
     def _contents(self) -> Contents:
         """What its report holds."""
 
+    def _keep_given(self, call: Call) -> None:
+        self._given = call
+
+    def _restore_given(self, document: documents.Document, path: files.PathLike) -> None:
+        """For a result that was just read from a file."""
+        self._read_from = step("result", "mpsim.load_result", as_file(path))
+        if "given" in document:
+            self._keep_given(saved.decode_steps(document["given"]))
+        if "part_of" in document:
+            self._known_call = saved.decode_steps(document["part_of"])
+
+    def _saved_call(self) -> documents.Document:
+        """What its file needs to repeat it, beyond what it has anyway."""
+        is_a_part = self._known_call is not None and self._known_call.owner is not None
+        # One simulation has a seed of its own, and so the same file whatever it was a part of.
+        if is_a_part and self._kind != "propensities":
+            return {"part_of": saved.encode_steps(self._whole_call())}
+        if self._given is None:
+            return {}
+        return {"given": saved.encode_steps(self._facts().unresolved(self._given))}
+
+    def _facts(self) -> ResultFacts:
+        members = getattr(self, "members", [])
+        settings = [*self._settings()] or [self._setting]
+        grid = getattr(self, "_grid", None)
+        are_alike = not members or (isinstance(grid, Grid) and are_members_alike(grid))
+        return ResultFacts(
+            self._kind, self.metadata, settings, self._phenotypes, members, are_alike
+        )
+
+    def _whole_call(self) -> Call:
+        """The call that computes it again."""
+        if self._known_call is None:
+            self._known_call = self._facts().whole_call(self._given)
+        return self._known_call
+
+    def _made_by(self) -> Call:
+        """What gives these very figures, to go on from. Another release may draw other runs."""
+        is_ours = self._given is not None and self._setting.version == __version__
+        return self._whole_call() if is_ours or self._read_from is None else self._read_from
+
     def _html(self, contents: Contents | None = None) -> str:
-        return report.html_of(contents or self._contents(), self.metadata)
+        contents = contents or self._contents()
+        call = self._whole_call()
+        if question := contents.question:
+            call = method_step("table", call, question.method, **question.keywords)
+        asked = self.metadata | about.in_full(self._setting, self.metadata)
+        return report.html_of(contents, asked, call)
 
     def _json(self, extra: Mapping[str, Any] | None = None) -> str:
-        content = {**self._content(), **(extra or {})}
+        content = {**self._content(), **self._saved_call(), **(extra or {})}
         return documents.dumps(self._kind, content, is_timed=self._setting.is_timed)
 
     def _csv(self) -> str:
@@ -129,8 +186,8 @@ class Result(ABC):
             - ``.json``: the whole result, which `load_result` reads back;
             - ``.csv`` or ``.tsv``: its table, for a spreadsheet;
             - ``.html``: one page that opens in any browser, with no network. It has what was asked,
-              the first look, the plots, tables to sort and filter, and the seed, the version and
-              the model's hash. A table is cut at 5,000 rows, or fewer if it is wide.
+              the first look, the plots, tables to sort and filter, and a Python script that
+              repeats it. A table is cut at 5,000 rows, or fewer if it is wide.
 
             The extension of another format, such as ``.xlsx``, is refused. Any other gets JSON.
 

@@ -19,6 +19,7 @@ from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.repeat.calls import gives_a_part
 from colomoto_mpsim.results.stats.axes import side_by_side
 from colomoto_mpsim.results.stats.estimates import (
     CONFIDENCE,
@@ -115,6 +116,7 @@ class DepthProfile(PagedResult, TextResult):
         """The greatest difference from full depth that sampling error may hide at those depths."""
         return self._margin
 
+    @gives_a_part
     def __getitem__(self, depth: int | str) -> Propensities:
         if depth not in self.depths:
             raise MPSimError(f"the profile has the depths {self.depths}, not {excerpt(depth)}")

@@ -32,6 +32,7 @@ from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Hint, Page, number
 from colomoto_mpsim.results.pages.selection import READOUTS_IN_A_FATE, briefly_named, part_of
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, with_short_names
+from colomoto_mpsim.results.repeat.calls import gives_a_part
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.activity import ReadoutRows
@@ -124,6 +125,7 @@ class Timecourse(PagedResult, TextResult):
         """The names of an ensemble's members; none for one model."""
         return list(self._members)
 
+    @gives_a_part
     def member(self, name: str) -> "Timecourse":
         """Take one member's own time course.
 

@@ -21,6 +21,7 @@ from colomoto_mpsim.results.pages.page import Page, number, ranges
 from colomoto_mpsim.results.pages.selection import part_of
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, distinct
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.repeat.calls import gives_a_part
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, ROUNDING, Averages, corrected
 from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF, assumes_half
 from colomoto_mpsim.results.storage import documents
@@ -80,11 +81,13 @@ class Timescales(PagedResult, TextResult):
         return list(self._alone)
 
     @property
+    @gives_a_part
     def depth_one(self) -> Propensities:
         """The result at depth 1, from which changes are measured."""
         return Propensities(self._shallow)
 
     @property
+    @gives_a_part
     def full_depth(self) -> Propensities:
         """The result when every component has depth."""
         return Propensities(self._full)
@@ -103,6 +106,7 @@ class Timescales(PagedResult, TextResult):
             setting, components=self.components, rates=rates, runs=runs, seed=self._seed
         )
 
+    @gives_a_part
     def __getitem__(self, component: str) -> Propensities:
         bits = self._shallow.setting.components.bits
         wanted = bits(component)

@@ -4,7 +4,7 @@ As in Markdown, an empty line parts the paragraphs of such a text. Its first lin
 plot's caption takes. Its second has the key to the notation, and each table gets a paragraph.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from colomoto_mpsim.common.wording import counted, shortened
@@ -13,6 +13,7 @@ from colomoto_mpsim.model.start import randomness
 from colomoto_mpsim.results.data.grid import Grid, Name
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages.shortening import NAME_WIDTH, as_many_as_fit, distinct
+from colomoto_mpsim.results.repeat.literals import readouts_of
 from colomoto_mpsim.results.stats.axes import Axis
 
 _FILE_WIDTH, _ENTRY_WIDTH = 80, 60
@@ -36,6 +37,22 @@ def of_grid(grid: Grid) -> str:
     start = f"Start: {_shared_start(grid)}."
     units = _units(grid.member_settings)
     return _text([model, start, _time(setting), *units], _keys(setting, grid.mutants), setting)
+
+
+def in_full(setting: Setting, metadata: Mapping[str, Any]) -> dict[str, Any]:
+    """For a report: the start, the conditions and the read-outs, with nothing cut."""
+    components = setting.components
+    entries: dict[str, Any] = {}
+    if "init" in metadata:
+        title = "start of the first member" if "members" in metadata else "start"
+        entries[title] = _start(metadata["init"], components, ", ".join)
+    if "conditions" in metadata:
+        starts = metadata["conditions"]
+        entries["conditions"] = {name: _start(own, components, ", ".join) for name, own in starts}
+    if setting.readouts:
+        given = readouts_of(setting.readouts, components)
+        entries["readouts"] = [[name, getattr(own, "name", own)] for name, own in given.items()]
+    return entries
 
 
 def _text(subject: Iterable[str], keys: Iterable[str], setting: Setting) -> str:
@@ -121,13 +138,15 @@ def _listed(names: list[str]) -> str:
     return as_many_as_fit(names, room=_LIST_WIDTH)
 
 
-def _start(start: Description, components: Components) -> str:
+def _start(
+    start: Description, components: Components, listed: Callable[[list[str]], str] = _listed
+) -> str:
     active, drawn = _active(start, components), _drawn(start, components)
     others = len(components.grouped(True)) - len(active) - len(drawn)
-    parts = [_listed(active)] if active else []
+    parts = [listed(active)] if active else []
     if drawn:
         how = randomness(start, components) or "random"
-        parts.append(f"{how} ({_listed(drawn)})" if active or others else how)
+        parts.append(f"{how} ({listed(drawn)})" if active or others else how)
     if others > 0:
         parts.append("the rest at 0" if parts else "all at 0")
     return "; ".join(parts)

@@ -1,6 +1,6 @@
 """What a report holds, and the words that tell its reader how to read a table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -39,6 +39,13 @@ class Appendix(NamedTuple):
     tables: Sequence[Part]
 
 
+class TableRequest(NamedTuple):
+    """The public method of a result, with its arguments, that gives a report's leading table."""
+
+    method: str
+    keywords: Mapping[str, Any]
+
+
 class Contents(NamedTuple):
     """``settings`` are what the report was asked for, beyond the result's metadata."""
 
@@ -48,12 +55,15 @@ class Contents(NamedTuple):
     settings: Sequence[tuple[str, Any]] = ()
     opening: Opening | None = None
     appendix: Appendix | None = None
+    question: TableRequest | None = None
 
-    def answering(self, page: Page, plot: Part, table: Part) -> "Contents":
+    def answering(
+        self, page: Page, plot: Part, table: Part, question: TableRequest | None = None
+    ) -> "Contents":
         """With the answer to a question in front, in place of any part of the same title."""
         plots = [plot, *(each for each in self.plots if each.title != plot.title)]
         tables = [table, *(each for each in self.tables if each.title != table.title)]
-        return self._replace(page=page, plots=plots, tables=tables)
+        return self._replace(page=page, plots=plots, tables=tables, question=question)
 
 
 class View(NamedTuple):

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import html
 import io
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -12,24 +13,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.common.wording import counted, first_few, shortened
+from colomoto_mpsim.common.wording import counted, joined, shortened
 from colomoto_mpsim.errors import MPSimError, MPSimWarning
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import escaped, html_rows
+from colomoto_mpsim.results.repeat.calls import Call
+from colomoto_mpsim.results.repeat.script import script_of
 
 EXTENSIONS = (".html", ".htm")
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 5000, 200, 75_000
 _WHOLE_ROWS, _WHOLE_CELLS = 100_000, 1_000_000
-_CELL_WIDTH, _ENTRIES_LISTED = 1000, 30
+_CELL_WIDTH = 1000
 _DOTS_AN_INCH = 150
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _RECORD = {"seed": "seed", "version": "version of colomoto_mpsim", "model_hash": "model's hash"}
 _TOLD = ("init", "cohort", "tables")  # in words, elsewhere
-_NAMED_ENTRIES = ("mutations", "conditions", "dynamics", "readouts", "phenotypes")
+_NAMED_ENTRIES = ("mutations", "among", "dynamics", "readouts", "phenotypes")
 
 
-def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
-    """The whole document."""
+def html_of(contents: Contents, metadata: Mapping[str, Any], call: Call | None = None) -> str:
+    """The whole document. ``call`` is the one that repeats it."""
     page, script = contents.page, _asset("report.js")
     asked = {key: value for key, value in metadata.items() if key not in {*_RECORD, *_TOLD}}
     record = {title: metadata.get(key) for key, title in _RECORD.items()}
@@ -47,7 +50,7 @@ def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
         sections[appendix.title] = findings + _plots(appendix.plots) + _tables(appendix.tables)
     sections |= {
         "What was asked": _entries(asked | dict(contents.settings)),
-        "How to repeat it": _entries(record),
+        "How to repeat it": _how_to_repeat(call, metadata) + _entries(record),
     }
     doubts = [text for table in metadata.get("tables", ()) for text in table["warnings"]]
     preamble = "".join(_tag("p", paragraph) for paragraph in page.preamble)
@@ -65,6 +68,25 @@ def html_of(contents: Contents, metadata: Mapping[str, Any]) -> str:
         f"{_tag('h1', page.heading)}\n{preamble}\n<nav>{links}</nav>\n{parts}\n"
         f"<script>{script}</script>\n</body>\n</html>\n"
     )
+
+
+def _how_to_repeat(call: Call | None, metadata: Mapping[str, Any]) -> str:
+    if call is None:
+        return ""
+    script = script_of(call)
+    advice = f"Run this script with colomoto_mpsim {metadata['version']}"
+    advice += f", in a folder that has {joined(script.files)}." if script.files else "."
+    if any(name.lower().endswith(".bnd") for name in script.files):
+        advice += " Keep any .cfg file beside its .bnd."
+    if metadata.get("seed") is not None:
+        advice += " Another release may draw other runs from the same seed."
+    gaps = ""
+    if script.missing:
+        items = "".join(_tag("li", each) for each in script.missing)
+        gaps = _tag("p", "The result does not record these, so fill them in first:", "cut")
+        gaps += f"<ul>{items}</ul>"
+    code = f'<pre><code class="language-python">{html.escape(script.text)}</code></pre>'
+    return _tag("p", advice) + gaps + code
 
 
 def _asset(name: str) -> str:
@@ -98,11 +120,10 @@ def _named(entry: Any) -> Any:
 
 def _in_words(value: Any) -> str:
     if isinstance(value, Mapping):
-        value = [f"{key}: {_in_words(each)}" for key, each in value.items()]
-        return first_few(value, _ENTRIES_LISTED)
+        return "; ".join(f"{key}: {_in_words(each)}" for key, each in value.items())
     if isinstance(value, list | tuple):
-        return first_few(list(map(_in_words, value)), _ENTRIES_LISTED, separator="; ")
-    return shortened(str(value), _CELL_WIDTH)
+        return "; ".join(map(_in_words, value))
+    return str(value)
 
 
 def _plots(parts: Iterable[Part]) -> str:

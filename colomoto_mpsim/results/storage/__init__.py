@@ -14,9 +14,21 @@ Every result
     :unordered, unit_rate: If any: components whose bits are not kept in order; a unit other than 1.
     :model_file, model_mutations: If any: the file's name, and the mutations made to its model.
     :inputs, outputs: The model's, if attractors were kept.
+    :tables: How each table behind the result was read: its ``kind``, ``file`` and ``layout``, and
+        entries for its ``rows`` and ``columns``, each with a ``role``, ``is_used``, a ``size`` and
+        the first ``places``.
+    :given: From release 1.4: the model, and any argument that the other keys do not tell, as steps.
+    :part_of: In its place, for several simulations out of a larger result: all the steps to them.
     :unused_time: The model's stored time, if the runs were not timed.
     :readouts: If only those were kept: each a ``name``, a ``kind`` (rule, level or score) and
         ``terms``, which are rules with a ``weight``.
+
+A step
+    A ``variable``, and the ``function`` that gives it, with any ``owner``, ``arguments`` and
+    ``keywords``; or else words for what is ``missing``. It may have a ``model_hash`` to check, or a
+    table's ``attrs``. The last step is the analysis. A value that JSON has no form for is an object
+    whose key ``$`` says what it is: an earlier ``step``, a ``call``, a ``file``, a ``tuple``, or a
+    ``dict`` whose keys are not all text.
 
 A rule
     A decision diagram: ``regulators``, ``root`` and ``nodes``. A node is (regulator's index, low,

@@ -1,0 +1,98 @@
+"""Starts and read-outs as results keep them, turned back into what a user could give."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    conjunction,
+    disjunction,
+    literal,
+    to_text,
+)
+from colomoto_mpsim.model.readouts import Readout, ReadoutSet, Score
+from colomoto_mpsim.model.rule import Rule, written_out
+from colomoto_mpsim.model.spelling import KEYWORDS, is_name
+
+
+def init_of(description: Mapping[str, Any], components: Components) -> Any:
+    """The ``init`` of what `Start.describe` gave; or None, if that has only a long law's hash."""
+    if description.get("unresolved") or any("law" not in each for each in description["random"]):
+        return None
+    groups = components.grouped(True)
+    owners = {bits: name for name, bits in groups.items()}
+    init: dict[Any, Any] = _levels(description["active"], groups)
+    for choice in description["random"]:
+        bits = tuple(choice["components"])
+        law = choice["law"]
+        if bits in owners and law == _uniform_law(len(bits)):
+            init[owners[bits]] = "*"
+        elif len(bits) == 1 and law == {"0": 1 - law.get("1", 0), "1": law.get("1")}:
+            init[bits[0]] = law["1"]
+        else:
+            init[bits] = {_pattern(text): chance for text, chance in law.items()}
+    if all(value == 1 for value in init.values()):
+        return list(init)
+    if init == dict.fromkeys(groups, "*") and "random" not in components:
+        return "random"
+    return init
+
+
+def _levels(active: list[str], groups: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
+    """The active bits. Those of a multivalued component go by its name, if they make a level."""
+    is_active = set(active)
+    levels = {}
+    for name, bits in groups.items():
+        own = tuple(bit for bit in bits if bit in is_active)
+        if own == bits:
+            levels[name] = len(own)
+        else:
+            levels |= dict.fromkeys(own, 1)
+    return levels
+
+
+def _uniform_law(top: int) -> dict[str, float]:
+    return {"1" * level + "0" * (top - level): 1 / (top + 1) for level in range(top + 1)}
+
+
+def _pattern(text: str) -> tuple[int | str, ...]:
+    return tuple(value if value == "*" else int(value) for value in text)
+
+
+def formula_text(formula: Formula) -> str:
+    def spelt(name: str) -> str:
+        return name if is_name(name) and name.lower() not in KEYWORDS else repr(name)
+
+    return to_text(formula, spelt)
+
+
+def rule_text(rule: Rule) -> str:
+    """A rule as a saved result has it, which is by its diagram and not as it was spelt."""
+    formulas = [FALSE, TRUE]
+    for position, low, high in rule.nodes:
+        name = rule.regulators[position]
+        sign = rule.signs[position]
+        # What holds without an activator holds with it too, so "and not" need not be said.
+        without = formulas[low] if sign == 1 else conjunction([literal(name, 0), formulas[low]])
+        with_it = formulas[high] if sign == -1 else conjunction([literal(name, 1), formulas[high]])
+        formulas.append(disjunction([with_it, without]))
+    return formula_text(written_out(replace(rule, formula=formulas[rule.root])))
+
+
+def readouts_of(readouts: ReadoutSet, components: Components) -> dict[str, str | Score]:
+    """Each read-out by its name: as a component, a rule or a `Score`."""
+    owners = {bits: name for name, bits in components.levels.items()}
+
+    def given(readout: Readout) -> str | Score:
+        if readout.kind == "rule":
+            return rule_text(readout.terms[0][0])
+        weights = {rule.regulators[0]: weight for rule, weight in readout.terms}
+        if readout.kind == "level" and tuple(weights) in owners:
+            return owners[tuple(weights)]
+        return Score(weights)
+
+    return {name: given(readout) for name, readout in readouts.named.items()}
