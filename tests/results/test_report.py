@@ -95,7 +95,9 @@ def test_results_of_earlier_releases_have_reports(name, tmp_path):
 
 def test_what_was_asked_is_in_the_users_words(tmp_path):
     study = mpsim.screen(RULES, ["a"], {"drug": "a%0", "b%0": "b%0"}, **ASKED)
-    assert {"wild type; drug (a%0); b%0", f"{MARKUP} (growth)"} <= set(saved(study, tmp_path).texts["dd"])
+    assert {"wild type; drug (a%0); b%0", f"{MARKUP} (growth)"} <= set(
+        saved(study, tmp_path).texts["dd"]
+    )
 
 
 def test_a_long_table_is_cut_with_a_count():
