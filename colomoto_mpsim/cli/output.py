@@ -9,6 +9,7 @@ from typing import Any
 
 from colomoto_mpsim.analyses import views
 from colomoto_mpsim.analyses.views import View, check_extension, is_report
+from colomoto_mpsim.cli.explain_command import in_flags
 from colomoto_mpsim.cli.flags import text_of
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.io import files, spreadsheet
@@ -69,7 +70,7 @@ def emit(args: Namespace, view: View, html: Callable[[], str], json: Callable[[]
         return html()
 
     formats: dict[str, Callable[[], str]] = {
-        "table": lambda: text_of(view.page()),
+        "table": lambda: text_of(in_flags(view.page(), args)),
         "csv": lambda: spreadsheet.to_csv(view.table()),
         "tsv": lambda: spreadsheet.tabbed(spreadsheet.to_csv(view.table())),
         "json": json,

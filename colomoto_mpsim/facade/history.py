@@ -6,7 +6,7 @@ spelt, and in whatever order, it gives one call: load, mutate, and set the speed
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from colomoto_mpsim.io.files import last_name
 from colomoto_mpsim.model.formula import fold
 from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.tables.sheet import Sheet, sheet_of
 from colomoto_mpsim.results.repeat.calls import (
     ITEM,
     Call,
@@ -114,6 +115,21 @@ def _rules_alone(network: Network) -> dict[str, str] | None:
 def personalising(function: str, network: Network, **arguments: Any) -> Call:
     """The call of a class method of `Ensemble` that makes members of one model."""
     return step("ensemble", f"mpsim.Ensemble.{function}", call_of(network), **arguments)
+
+
+def cohort_tables(
+    given: Mapping[str, Any], genes: Any, read: Callable[[], Mapping[str, pd.DataFrame]]
+) -> dict[str, Any]:
+    """A cohort's tables for `personalising`: files by name, and else as they were ``read``.
+
+    A table in memory may be a whole genome, with notes on patients. What was read of it is not.
+    """
+    sources = [sheet_of(each).source for each in given.values() if each is not None]
+    if any(isinstance(each, pd.DataFrame) for each in sources):
+        frames = read()
+        if not any(frame.empty for frame in frames.values()):
+            return {kind: Sheet(frame, layout="wide") for kind, frame in frames.items()}
+    return {**given, "genes": genes}
 
 
 def as_member(member: Network, ensemble: Call, name: str) -> Network:
