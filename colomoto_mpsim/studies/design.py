@@ -231,4 +231,6 @@ class Design:
     def metadata(self) -> dict[str, Any]:
         """What a result records: the `inputs`, and notes that no checkpoint depends on."""
         tables = as_metadata(self.first_setting.provenance.tables)
-        return self.inputs | recorded_notes(self.source) | tables | {"version": __version__}
+        default = self.default if isinstance(self.default, str) else int(self.default)
+        notes = {"default": default} | recorded_notes(self.source) | tables
+        return self.inputs | notes | {"version": __version__}
