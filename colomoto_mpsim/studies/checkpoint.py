@@ -201,6 +201,8 @@ class Checkpoint:
             holds &= (
                 note.version not in legacy.WITHOUT_SEQUENCES or key.mutant not in self._superseded
             )
+            if holds and note.version in legacy.CLAMPED_RULES:
+                holds = not design.treatments[key.mutant].has_constant_rule(member.network)
             if holds and case not in models:
                 mutant, _, _ = design.treatments[key.mutant].applied(member.network, design.clamp)
                 models[case] = mutant.fingerprint
