@@ -4,6 +4,7 @@ It uses the public names of release 1.0.0, and read-outs where the release has t
 times need release 1.2.0.
 """
 
+import inspect
 import json
 import random
 import sys
@@ -18,6 +19,7 @@ import colomoto_mpsim as mpsim
 Work = Callable[[], object]
 _ONE_CORE: dict[str, Any] = {"seed": 1, "jobs": 1, "progress": False}
 _HAS_READOUTS = hasattr(mpsim, "Score")
+_HAS_PACKING = "packed" in inspect.signature(mpsim.screen).parameters
 
 
 def warm_kernels() -> None:
@@ -27,6 +29,11 @@ def warm_kernels() -> None:
     plateau = {name: f"{on} | !{name} & !({off})" for name in names}
     mpsim.simulate(plateau, ["v0"], depth="max", runs=2)
     mpsim.screen({"a": "!b", "b": "!a"}, [], ["a%0"], dynamics=[(2, "reciprocal")], runs=2)
+
+
+def _packing(packed: bool) -> dict[str, Any]:
+    """A release that cannot pack does the same screen in its own way."""
+    return {"packed": True} if packed and _HAS_PACKING else {}
 
 
 def _outputs(names: list[str]) -> dict[str, Any]:
@@ -45,8 +52,9 @@ def screen(path: str, outputs: list[str], stride: int, count: int, dynamics: Any
     return lambda: mpsim.screen(model, init, mpsim.single_mutants(model)[::stride], **options)
 
 
-def doubles(path: str, outputs: list[str], count: int) -> Work:
-    model, options = mpsim.load(path), {"runs": count, **_outputs(outputs), **_ONE_CORE}
+def doubles(path: str, outputs: list[str], count: int, packed: bool = False) -> Work:
+    model = mpsim.load(path)
+    options = {"runs": count, **_outputs(outputs), **_packing(packed), **_ONE_CORE}
     return lambda: mpsim.screen(model, "random", mpsim.double_mutants(model), **options)
 
 
@@ -72,12 +80,13 @@ def members(path: str, stride: int) -> dict[str, str]:
         return {name: archive.read(name).decode() for name in names}
 
 
-def ensemble(path: str, outputs: list[str], stride: int) -> Work:
+def ensemble(path: str, outputs: list[str], stride: int, packed: bool = False) -> Work:
     """All the single mutants of every ``stride``-th member. Without `Ensemble`, in a loop."""
     texts = members(path, stride)
     first = mpsim.load(next(iter(texts.values())))
     mutants = mpsim.single_mutants(first)
     options = {"runs": 1000, "dynamics": ["variable-depth"], **_outputs(outputs), **_ONE_CORE}
+    options |= _packing(packed)
     if _HAS_READOUTS:
         return lambda: mpsim.screen(mpsim.Ensemble(texts), "random", mutants, **options)
     return lambda: [mpsim.screen(text, "random", mutants, **options) for text in texts.values()]

@@ -45,6 +45,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_conditions(parser)
     options.add_dynamics(parser)
     sampling.add_arguments(parser)
+    add(
+        "--packed",
+        action="store_true",
+        help="sample small cells together: faster, but a mutant's digits depend on the others",
+    )
     add("--checkpoint", metavar="DIR", help="keep finished work there, and resume from it")
     question = parser.add_mutually_exclusive_group().add_argument
     question("--rank", metavar="READOUT", help="print and plot the mutants, ranked on it")
@@ -152,6 +157,7 @@ def execute(args: Namespace) -> None:
             dynamics=options.dynamics(args),
             conditions=options.conditions(args),
             checkpoint=args.checkpoint,
+            packed=args.packed,
             clamp=not args.no_clamp,
             max_mutants=args.max_mutants + 1,  # with the wild type
             **rows,

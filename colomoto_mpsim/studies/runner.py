@@ -7,11 +7,13 @@ One call of `Study.run` is a round of the `Scheduler`:
 
 1. Each member is read as its turn comes, so that an ensemble need not fit in memory.
 2. The cells that a checkpoint already has of it are taken from there.
-3. Its other cells are cut into tasks of a few cases, which `tasks.perform` samples.
+3. Its other cells are cut into tasks of a few cases, which `tasks.perform` samples. In a packed
+   study, `packing` first takes those that can share the lanes.
 4. Each task's cells are kept, and written to the checkpoint. Its failures are logged.
 
 A cell's names and a run's number fix that run's random stream. So the cut into tasks may follow the
 clock without changing any result, and runs that are added later are independent of the earlier.
+Packs alone must be cut in the same way each time.
 """
 
 import math
@@ -37,13 +39,13 @@ from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.studies.checkpoint import Checkpoint, Folder
 from colomoto_mpsim.studies.design import Design, Settings
 from colomoto_mpsim.studies.failures import FailureLog
+from colomoto_mpsim.studies.packing import is_worth_packing, packed_tasks, perform_any
 from colomoto_mpsim.studies.sampling import Sampling
-from colomoto_mpsim.studies.tasks import Case, Member, Task, TaskResult, perform
+from colomoto_mpsim.studies.tasks import MOST_TASK_CASES, Case, Member, Task, TaskResult
 from colomoto_mpsim.studies.treatments import Makeup
 
 _TASK_SECONDS = 0.25  # long beside the cost of sending it, and short enough for a lively bar
 _TASK_WORK = 4_000_000  # runs x components: about as long on most models, or shorter
-_MOST_TASK_CASES = 512  # bounds the size of a message, and of a checkpoint's file
 _NAMED = 5  # the mutants or members that a warning names
 _MUCH_MEMORY = 2 * 10**9  # bytes of counts that get a warning: more than many laptops can spare
 
@@ -91,6 +93,11 @@ class Study:
         law = next(iter(self.design.dynamics.values()))
         start = next(iter(member.starts.values()))
         sampling.compile_kernels(sampling.job(member.network, start, law, 0, member.readouts))
+
+    def would_gain_by_packing(self) -> bool:
+        """Whether the whole design is long, and would be much faster if it were packed."""
+        self._makeup.learn(self.design.first.network, self.design.treatments)
+        return is_worth_packing(self.design, self._makeup)
 
     def run_all(self) -> Grid:
         """Every cell, with the design's runs."""
@@ -163,9 +170,17 @@ class Study:
             round_.bar(len(wanted) - len(left))
             if member is None:
                 continue
-            cases = self._cases(left, are_too_few=fair_share == 0)
+            blank = Task(member, (), laws, round_.sampling, design.clamp, round_.first_run)
+            if round_.sampling.packed and len(left):
+                packed = packed_tasks(blank, self._cases(wanted), self._cases(left), self._makeup)
+                yield from packed
+                taken = [place for task in packed for case in task.cases for place in case.places]
+                left = np.setdiff1d(left, taken, assume_unique=True)
+            cases = self._cases(left)
+            if fair_share == 0:
+                cases = self._split_by_dynamics(cases)
             while chosen := list(islice(cases, self._cases_a_task(member, fair_share, round_))):
-                yield Task(member, chosen, laws, round_.sampling, design.clamp, round_.first_run)
+                yield blank._replace(cases=chosen)
 
     def _by_member(self, places: Array) -> Iterator[tuple[int, Array]]:
         """The position of each member that has any of those places, with its own."""
@@ -203,17 +218,19 @@ class Study:
         self._checkpoint.warn_of_outdated(places)
         return places
 
-    def _cases(self, places: Array, are_too_few: bool) -> Iterator[Case]:
-        """Cases that are too few to keep all the cores busy are split by their dynamics."""
+    def _cases(self, places: Array) -> Iterator[Case]:
         design = self.design
         laws = len(design.dynamics)
-        for number, group in groupby(places.tolist(), lambda place: place // laws):
+        for number, own in groupby(places.tolist(), lambda place: place // laws):
             key = design.key_of(number)
-            own = list(group)
-            if are_too_few and self._checkpoint:
-                self._split_cases[key] = len(own), []
-            for part in ([place] for place in own) if are_too_few else [own]:
-                yield Case(key, design.treatments[key.mutant], part)
+            yield Case(key, design.treatments[key.mutant], list(own))
+
+    def _split_by_dynamics(self, cases: Iterator[Case]) -> Iterator[Case]:
+        """For cases that are too few to keep all the cores busy."""
+        for case in cases:
+            if self._checkpoint:
+                self._split_cases[case.key] = len(case.places), []
+            yield from (case._replace(places=[place]) for place in case.places)
 
     def _cases_a_task(self, member: Member, fair_share: int, round_: _Round) -> int:
         """By the speed so far, or else by a guess.
@@ -228,32 +245,40 @@ class Study:
             count = int(_TASK_SECONDS * round_.cells_done / (laws * core_seconds))
         else:
             count = _TASK_WORK // (sampling.expected_runs * len(member.network) * laws)
-        return max(1, min(count, fair_share, _MOST_TASK_CASES))
+        return max(1, min(count, fair_share, MOST_TASK_CASES))
 
     # Taking the tasks' results
 
     def _results(self, tasks: Iterator[Task], round_: _Round) -> Generator[tuple[Task, TaskResult]]:
         suspects: list[Task] = []
         yield from self._scheduler.as_finished(
-            perform,
+            perform_any,
             tasks,
             share_done=round_.share_done,
-            size_of=lambda task: task.size,
+            size_of=lambda task: len(task.dynamics) if task.pack else task.size,  # batches, about
             on_fatal=suspects.append,
         )
-        # A worker's death counts against every task that it held, so each case is tried alone.
         for task in suspects:
-            for case in task.cases:
-                if not self._failures.reason_for(case.key):
-                    yield from self._tried_alone(task._replace(cases=[case]))
+            yield from self._tried_again(task)
 
-    def _tried_alone(self, task: Task) -> Generator[tuple[Task, TaskResult]]:
-        """The result of a task of one case. If it still kills its workers, the case has failed."""
-        fatal: list[Task] = []
-        yield from self._scheduler.as_finished(perform, [task], on_fatal=fatal.append)
-        if fatal:
-            why = "it kills each worker that runs it, perhaps for want of memory"
-            yield task, TaskResult(None, {task.cases[0].key: why})
+    def _tried_again(self, task: Task) -> Generator[tuple[Task, TaskResult]]:
+        """A worker's death counts against every task that it held, so this finds what is to blame.
+
+        A pack is first tried whole, since that alone gives its digits. Then each case is tried.
+        """
+        if task.pack and (result := self._tried_alone(task)):
+            yield task, result
+            return
+        for case in task.cases:
+            if not self._failures.reason_for(case.key):
+                alone = task._replace(cases=[case], pack=())
+                why = "it kills each worker that runs it, perhaps for want of memory"
+                yield alone, self._tried_alone(alone) or TaskResult(None, {case.key: why})
+
+    def _tried_alone(self, task: Task) -> TaskResult | None:
+        """None if it still kills its workers."""
+        results = list(self._scheduler.as_finished(perform_any, [task], on_fatal=lambda _: None))
+        return results[0][1] if results else None
 
     def _keep(self, cells: Cells, round_: _Round) -> None:
         self._done.append(cells)

@@ -11,14 +11,19 @@ root of the runs. That depends on the counts alone, so a seed fixes the number o
 import hashlib
 import json
 import math
-import secrets
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from colomoto_mpsim.common.checks import DefaultName, DefaultNumber, fraction, whole_number
-from colomoto_mpsim.engine.law.clock import Window, read_time, window_of
+from colomoto_mpsim.common.checks import (
+    DefaultName,
+    DefaultNumber,
+    fraction,
+    seed_or_fresh,
+    whole_number,
+)
+from colomoto_mpsim.engine.law.clock import Window, most_ticks, read_time, window_of
 from colomoto_mpsim.engine.law.dynamics import Dynamics, read_dynamics
 from colomoto_mpsim.engine.machine import usable_cores
 from colomoto_mpsim.engine.running.batch import compile_kernels, ticks_needed
@@ -45,6 +50,7 @@ _MOST_JOBS = 4096  # more is a typing error, which would exhaust the threads
 _SEED_BYTES = 6  # JSON readers and spreadsheets hold so many exactly
 _Z = 2  # a 95% interval reaches about so many standard errors each way
 _WIDTH_OF_NO_COUNT = 4  # over the runs, it is about the interval of an outcome that none had
+_MOST_EXPECTED_TICKS = MOST_TIMED_STEPS / 2  # the default budget leaves room for twice as many
 _ROUND_GROWTH = 8  # rounds grow at most so fast, since early shares are rough
 _SPARE_RUNS = 1.02  # a round aims a little past the precision, so that it is the last
 
@@ -68,6 +74,7 @@ class Sampling:
     time: Window | str | None  # as `read_time` gives it
     exact: bool  # solve, and take no run
     init_runs: int | None = None  # of the sampled result that walks start from
+    packed: bool = False  # a study's small cells share the lanes: see `packing`
     pooled: int = 1  # so many samples share an interval, each weighed as the smallest is
 
     @classmethod
@@ -86,6 +93,7 @@ class Sampling:
         time: Any = None,
         exact: Any = False,
         init: Any = None,
+        packed: Any = False,
     ) -> "Sampling":
         runs, precision = (RUNS, None) if exact else _runs_or_precision(runs, precision)
         if max_steps is not None:
@@ -95,7 +103,7 @@ class Sampling:
         return cls(
             runs=runs,
             precision=precision,
-            seed=_seed(seed),
+            seed=seed_or_fresh(seed),
             max_steps=max_steps,
             max_trials=max_trials,
             approximate=bool(approximate),
@@ -105,6 +113,7 @@ class Sampling:
             time=read_time(time),
             exact=bool(exact),
             init_runs=runs_behind(init),
+            packed=bool(packed),
         )
 
     @property
@@ -141,7 +150,11 @@ class Sampling:
         if window := self.window(network):
             time = window.end if window.begin == window.end else list(window)
             parameters |= {"time": time, "unit_rate": network.unit_rate}
-        return parameters | ({"init_runs": self.init_runs} if self.init_runs else {})
+        if self.init_runs:
+            parameters["init_runs"] = self.init_runs
+        if self.packed:  # only then, since checkpoints compare these with those of any release
+            parameters["packed"] = True
+        return parameters
 
     def job(
         self,
@@ -160,12 +173,17 @@ class Sampling:
         for dynamics in laws:
             law_and_timing(network, dynamics, self.budget(network), self.window(network))
 
+    def may_refuse_time(self, job: Job) -> bool:
+        """Whether `check_time` could refuse this job, or that of any mutant with its law."""
+        if job.timing is None or self.max_steps is not None:
+            return False
+        return most_ticks(job.law, job.timing.window.end) > _MOST_EXPECTED_TICKS
+
     def check_time(self, job: Job, halt: Halt) -> float:
         """Refuse a time that runs cannot hope to reach. Returns about how many ticks each takes."""
         if job.timing is None or self.max_steps is not None:
             return 0
-        # The default budget leaves room for twice the ticks that are expected.
-        if (ticks := ticks_needed(job, halt)) > MOST_TIMED_STEPS / 2:
+        if (ticks := ticks_needed(job, halt)) > _MOST_EXPECTED_TICKS:
             raise LimitError(
                 f"runs are still moving long before that time, and would take about {ticks:.0e} "
                 "steps each. Ask for an earlier time, or for none to see where they end; or set "
@@ -211,20 +229,26 @@ class Sampling:
 
         With each round comes about how many runs it will need in all.
         """
-        if self.precision is None:
-            yield range(first_run, first_run + (self.runs or 0)), self.runs or 0
-            return
-        needed = self.expected_runs
-        end = math.ceil(_WIDTH_OF_NO_COUNT / self.precision)  # no cell can do with fewer
-        while tally.runs < end:
-            yield range(first_run + tally.runs, first_run + end), needed
-            needed = self._runs_needed(tally.open_counts())
-            end = min(needed, _ROUND_GROWTH * tally.runs)
+        yield range(first_run, first_run + self.first_runs), self.expected_runs
+        while self.precision is not None:
+            more, needed = self.more_runs(tally.open_counts())
+            if more == 0:
+                return
+            yield range(first_run + tally.runs, first_run + tally.runs + more), needed
 
-    def _runs_needed(self, counts: Counts) -> int:
-        """In all, for the precision, judging by the counts of one cell so far."""
-        assert self.precision is not None
+    @property
+    def first_runs(self) -> int:
+        """Of a cell's first round. For a precision, no cell can do with fewer."""
+        return self.runs or math.ceil(_WIDTH_OF_NO_COUNT / (self.precision or 1))
+
+    def more_runs(self, counts: Counts) -> tuple[int, int]:
+        """For the precision of one cell: the runs of its next round, and about all it needs."""
         runs = int(counts.totals["runs"][0])
+        needed = self._runs_needed(counts, runs)
+        return min(needed, _ROUND_GROWTH * runs) - runs, needed
+
+    def _runs_needed(self, counts: Counts, runs: int) -> int:
+        assert self.precision is not None
         # The widest interval, for any phenotype, is that of the count nearest to half the runs.
         unresolved = sum(counts.unresolved().values())
         largest = max(unresolved, runs // 2, counts.resolved.weights.max(initial=0))
@@ -284,13 +308,6 @@ def runs_behind(init: Any) -> int | None:
     if not isinstance(init, Propensities):
         return None
     return init.runs or init.metadata.get("init_runs")
-
-
-def _seed(seed: Any) -> int:
-    """The user's seed, or a fresh one."""
-    if seed is None:
-        return secrets.randbits(8 * _SEED_BYTES)
-    return whole_number(seed, "seed", least=0, most=None)
 
 
 def derived_seed(seed: int, *names: object) -> int:

@@ -29,6 +29,8 @@ from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 from colomoto_mpsim.studies.sequences import Stage
 from colomoto_mpsim.studies.treatments import Treatment
 
+MOST_TASK_CASES = 512  # bounds the size of a message, and of a checkpoint's file
+
 LISTING_RUNS = 100
 """The attractors that a mutant did not reach are listed from so many runs on, and not in an
 ensemble: that solver call would cost more than the runs."""
@@ -60,7 +62,10 @@ class Case(NamedTuple):
 
 
 class Task(NamedTuple):
-    """``dynamics`` are all the study's, since a cell's place tells which is its own."""
+    """``dynamics`` are all the study's, since a cell's place tells which is its own.
+
+    If its cases share the lanes, ``pack`` has all that do: also any that a checkpoint holds.
+    """
 
     member: Member
     cases: Sequence[Case]
@@ -68,6 +73,7 @@ class Task(NamedTuple):
     sampling: Sampling
     clamp: bool
     first_run: int
+    pack: Sequence[Case] = ()
 
     @property
     def size(self) -> int:
@@ -92,12 +98,17 @@ def seed_of(seed: int, key: Key, dynamics: str) -> int:
     return derived_seed(seed, key.mutant, dynamics, key.member, key.condition)
 
 
+def is_worth_listing(key: Key, runs: int) -> bool:
+    """Whether a cell with so many runs is to list the attractors that none of them reached."""
+    return key.mutant == WILD_TYPE or (key.member is None and runs >= LISTING_RUNS)
+
+
 def reason(error: Exception) -> str:
     return str(error) if isinstance(error, MPSimError) else f"{type(error).__name__}: {error}"
 
 
 def perform(task: Task, halt: Halt) -> TaskResult:
-    """Sample a task's cells. A case that fails does not stop the others."""
+    """Sample a task's cells, each by itself. A case that fails does not stop the others."""
     sampler = _CaseSampler(task, halt)
     records = np.zeros(task.size, CELL)
     is_done = np.zeros(task.size, bool)
@@ -108,7 +119,7 @@ def perform(task: Task, halt: Halt) -> TaskResult:
         cells = range(cells.stop, cells.stop + len(case.places))
         try:
             halt.check()
-            mutant = _prepared(task, case)
+            mutant = prepared(task, case)
             seeds = sampler.sample(case, mutant, cells)
         except HaltedError:
             raise
@@ -124,20 +135,22 @@ def perform(task: Task, halt: Halt) -> TaskResult:
     return TaskResult(found.only(np.flatnonzero(is_done)) if errors else found, errors)
 
 
-class _PreparedMutant(NamedTuple):
+class PreparedMutant(NamedTuple):
+    """A case's mutant, as its member reads it."""
+
     network: Network  # on which runs end
     earlier: Sequence[Stage]  # of a temporary treatment or a sequence: each until an attractor
     start: Start
     note: Note
 
 
-def _prepared(task: Task, case: Case) -> _PreparedMutant:
+def prepared(task: Task, case: Case) -> PreparedMutant:
     network, earlier, starting = case.treatment.applied(task.member.network, task.clamp)
     wild_start = task.member.starts[case.key.condition]
     start = wild_start.clamped(starting)
     forced, redrawn = _differences(wild_start, start, starting)
     note = Note(tuple(forced.items()), redrawn, case.treatment.held)
-    return _PreparedMutant(network, earlier, start, note)
+    return PreparedMutant(network, earlier, start, note)
 
 
 def _differences(wild: Start, own: Start, mutant: Network) -> tuple[dict[str, int], dict[str, Any]]:
@@ -168,7 +181,7 @@ class _CaseSampler:
         self._wild_jobs: dict[int, Job] = {}  # by the number of their dynamics
         self.tally = Tally(len(task.member.probes or task.member.network), task.size)
 
-    def sample(self, case: Case, mutant: _PreparedMutant, cells: range) -> list[int]:
+    def sample(self, case: Case, mutant: PreparedMutant, cells: range) -> list[int]:
         """Count a case's runs in those cells of the tally. Returns their seeds."""
         task = self._task
         mutated = parts_of_mutant(mutant.network, mutant.start, task.member.probes)
@@ -193,7 +206,7 @@ class _CaseSampler:
             )
         return self._wild_jobs[law]
 
-    def _earlier_jobs(self, mutant: _PreparedMutant, dynamics: Dynamics, seed: int) -> Job | None:
+    def _earlier_jobs(self, mutant: PreparedMutant, dynamics: Dynamics, seed: int) -> Job | None:
         """The job of the last of the earlier stages, which leads back to those before it."""
         before = None
         for number, (network, own_dynamics) in enumerate(mutant.earlier):
@@ -209,6 +222,5 @@ class _CaseSampler:
         tally.open_cell(cell)
         for runs, _ in sampling.rounds(tally, self._task.first_run):
             dispatch.run_here(job, runs, self._halt, tally)
-        is_worth_listing = key.member is None and tally.runs >= LISTING_RUNS
-        if is_worth_listing or key.mutant == WILD_TYPE:
+        if is_worth_listing(key, tally.runs):
             add_unseen(job, tally, self._halt)

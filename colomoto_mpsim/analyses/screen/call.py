@@ -56,6 +56,7 @@ def screen(
     default: int | str = 0,
     progress: bool | None = None,
     max_mutants: int = MAX_MUTANTS,
+    packed: bool = False,
 ) -> Screen:
     """Simulate the wild type and each mutant, under each dynamics.
 
@@ -81,6 +82,10 @@ def screen(
         ``"instantaneous"``, only at the start. A perturbation keeps its own kind.
     max_mutants
         A screen of more mutants is refused at once. `search` takes millions.
+    packed
+        Whether cells of few runs are sampled together, which is several times as fast. The
+        probabilities are the same, and a seed still fixes the screen. But adding or removing a
+        mutant then changes which runs the others draw, and so their digits.
 
     Returns
     -------
@@ -117,6 +122,7 @@ def screen(
         progress=progress,
         time=time,
         init=init,
+        packed=packed,
     )
     source = source_of(model)
     if not (laws := read_dynamics_list(dynamics)):
@@ -143,8 +149,16 @@ def screen(
             "time, and pass the result as init"
         )
     _warn_of_whole_states(design)
+    is_resumed = folder is not None and folder.seed is not None  # and so can no longer be packed
     study = Study(design, folder)
-    grid, classes = study.run_all(), design.phenotype_set
+    if not packed and not is_resumed and study.would_gain_by_packing():
+        warn(
+            "this is a long screen of small cells, which packed=True would sample two to ten "
+            "times as fast. A mutant's digits then depend on which others the screen has",
+            advice=[Advice.PACKED],
+        )
+    grid = study.run_all()
+    classes = design.phenotype_set
     warn_of_phenotypes(grid, classes)
     return Screen(grid, phenotypes=classes, metadata=design.metadata, parts=study.parts)
 

@@ -121,6 +121,10 @@ class Counts(NamedTuple):
         cells = np.repeat(np.arange(len(chosen), dtype=np.int32), sizes)
         return self.where(entries)._replace(totals=self.totals[chosen], cells=cells)
 
+    def plus(self, other: "Counts") -> "Counts":
+        """With more runs of the same cells."""
+        return Counts.joined([self, other]).added_up(np.tile(np.arange(len(self.totals)), 2))
+
     def added_up(self, into: Array) -> "Counts":
         """With the runs of cell k in cell ``into[k]``, and each end there once, heaviest first."""
         totals = np.zeros(into.max(initial=-1) + 1, TOTALS)

@@ -31,6 +31,11 @@ _MOST_PLAIN_RUNS = 4 * LANES  # keeps the progress bar moving
 _EXECUTOR_TASKS = 256  # at most, since each costs an executor some milliseconds
 
 
+def largest_batch(job: Job) -> int:
+    """In runs, for the lanes."""
+    return next(count for bound, count in _MOST_RUNS.items() if job.size < bound)
+
+
 def batch_size(job: Job, runs: range) -> int:
     """Large batches keep the lanes full, and small ones keep all the cores busy."""
     if len(runs) <= _LEAST_PLAIN_RUNS:  # one batch, whatever the job
@@ -38,11 +43,10 @@ def batch_size(job: Job, runs: range) -> int:
     schedule, stop_rule = job.plan()
     if schedule["path"] == PLAIN:
         return min(_MOST_PLAIN_RUNS, max(_LEAST_PLAIN_RUNS, len(runs) // _PLAIN_BATCHES))
-    most = next(count for bound, count in _MOST_RUNS.items() if job.size < bound)
     is_costly = len(runs) > LANES and len(runs) * job.size >= _WORTH_HALVING
     # Where runs may jump, each half would pay for most of the plateaus' exits.
     is_worth_halving = is_costly and not stop_rule["jumps"]
-    count = max(math.ceil(len(runs) / most), 2 if is_worth_halving else 1)
+    count = max(math.ceil(len(runs) / largest_batch(job)), 2 if is_worth_halving else 1)
     return math.ceil(len(runs) / count)
 
 
