@@ -165,17 +165,3 @@ def _end_with(pid: int) -> None:
         while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
             time.sleep(POLL_SECONDS)
     os._exit(1)
-
-
-def in_order(
-    function: Callable[[T, Halt], R],
-    tasks: Any,
-    jobs: int,
-    executor: Any,
-    total: int | None = None,
-) -> Any:
-    """The former name of `Scheduler.in_order`."""
-    from importlib import import_module
-
-    scheduler = import_module("colomoto_mpsim.engine.scheduler").Scheduler(jobs, executor)
-    return scheduler.in_order(function, tasks, total)

@@ -33,6 +33,7 @@ from colomoto_mpsim.engine.running.job import Job, parts_of_mutant
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.results.data.cells import CELL, Cells
+from colomoto_mpsim.results.data.grid import Key
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.sampling import Sampling, derived_seed
 from colomoto_mpsim.studies.tasks import (
@@ -143,7 +144,7 @@ def perform_pack(task: Task, halt: Halt) -> TaskResult:
         return perform(task, halt)
     laws = sorted({place % len(task.dynamics) for case, _ in held for place in case.places})
     parts = [_sample_law(task, held, law, halt) for law in laws]
-    errors = {}
+    errors: dict[Key, str] = {}
     if others:
         cells, errors = perform(task._replace(cases=others), halt)
         parts += [cells] if cells else []
@@ -172,7 +173,7 @@ def _sample_law(task: Task, held: Sequence[_HeldCase], law: int, halt: Halt) -> 
     """The cells that those cases have under one dynamics."""
     member, sampling = task.member, task.sampling
     title, dynamics = task.dynamics[law]
-    rows = []
+    rows: list[tuple[int, int, bytes, int]] = []
     mutants = []
     keys = []
     for case, mutant in held:

@@ -65,7 +65,7 @@ def test_a_plain_screen_keeps_the_keys_and_seeds_of_format_1():
     old = json.loads((FORMAT_1 / "screen.json").read_text())
     new = json.loads(mpsim.screen(TOY_A, [], ["b%0"], phenotypes=["c"], seed=1).to_json())
     assert old.keys() <= new.keys()
-    assert old["metadata"] | {"version": mpsim.__version__} == new["metadata"]
+    assert old["metadata"] | {"version": mpsim.__version__, "default": 0} == new["metadata"]
     for theirs, ours in zip(old["mutants"], new["mutants"], strict=True):
         for before, after in zip(theirs["results"], ours["results"], strict=True):
             assert before.keys() == after.keys()
