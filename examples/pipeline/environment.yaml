@@ -4,4 +4,4 @@ name: mpsim-pipeline
 channels:
   - conda-forge
 dependencies:
-  - colomoto-mpsim ==1.3.0
+  - colomoto-mpsim ==1.4.0
