@@ -39,7 +39,10 @@ from colomoto_mpsim.analyses.trajectories.call import successors, trajectories
 from colomoto_mpsim.analyses.trajectories.result import Trajectories
 from colomoto_mpsim.analyses.validate.call import validate
 from colomoto_mpsim.analyses.validate.result import Validation
+from colomoto_mpsim.analyses.witness.call import witness
+from colomoto_mpsim.analyses.witness.result import Witness
 from colomoto_mpsim.common.progress import in_notebook as _in_notebook
+from colomoto_mpsim.engine.kinetics.law import Kinetics
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import (
     LimitError,
@@ -76,6 +79,7 @@ __all__ = [
     "Expectations",
     "Explanation",
     "Init",
+    "Kinetics",
     "LimitError",
     "MPSimError",
     "MPSimWarning",
@@ -99,6 +103,7 @@ __all__ = [
     "Trajectories",
     "UnresolvedWarning",
     "Validation",
+    "Witness",
     "__version__",
     "compare",
     "depth_profile",
@@ -124,6 +129,7 @@ __all__ = [
     "to_subspace",
     "trajectories",
     "validate",
+    "witness",
 ]
 
 if _in_notebook():

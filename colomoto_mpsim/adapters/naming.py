@@ -26,7 +26,7 @@ def portable_names(
     names = {name: name for name in network.components.names}
     taken, changed = set(names), []
     for name in [name for name in names if not is_kept(name)]:
-        stem = candidate = _ascii(name)
+        stem = candidate = ascii_name(name)
         count = 1
         while candidate in taken or not is_kept(candidate):
             count += 1
@@ -39,7 +39,9 @@ def portable_names(
     return names
 
 
-def _ascii(name: str) -> str:
+def ascii_name(name: str) -> str:
+    """An identifier that resembles the name."""
+
     def spelt(char: str) -> str:
         title = unicodedata.name(char, "")
         if title.startswith("GREEK") and " LETTER " in title:

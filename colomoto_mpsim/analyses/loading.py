@@ -11,6 +11,7 @@ from colomoto_mpsim.analyses.timecourse.result import Timecourse
 from colomoto_mpsim.analyses.timescales.result import Timescales
 from colomoto_mpsim.analyses.trajectories.result import Trajectories
 from colomoto_mpsim.analyses.validate.result import Validation
+from colomoto_mpsim.analyses.witness.result import Witness
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.io.files import PathLike
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
@@ -29,6 +30,7 @@ Saved = (
     | Validation
     | Search
     | Explanation
+    | Witness
 )
 
 
@@ -60,5 +62,7 @@ def load_result(path: PathLike) -> Saved:
     with documents.opened(path) as document:
         for kind in get_args(Saved):
             if document["kind"] == kind._kind:
-                return kind._from_content(document)
+                result = kind._from_content(document)
+                result._restore_given(document, path)
+                return result
         raise MPSimError(f"holds a {excerpt(document['kind'])}, not a result")

@@ -28,6 +28,7 @@ from colomoto_mpsim.cli import (
     timecourse,
     timescales,
     validate,
+    witness,
 )
 from colomoto_mpsim.cli.flags import with_flags
 from colomoto_mpsim.errors import MPSimError, MPSimWarning
@@ -45,6 +46,7 @@ _COMMANDS = (
     profile,
     timescales,
     compare,
+    witness,
     experiment,
 )
 

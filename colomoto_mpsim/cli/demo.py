@@ -29,6 +29,12 @@ NonACD,    !ATP
 """
 INIT = ["TNF", "ATP", "cIAP"]
 FATES = ["Survival", "Apoptosis", "NonACD"]
+_CAUTION = """
+These are propensities of a random walk, not probabilities of the cell. Deep runs show what unequal
+thresholds make possible, and not how likely it is; depth is no spread of time scales. To see what
+differential equations with random parameters do:
+  mpsim demo --save cell-death.bnet
+  mpsim compare cell-death.bnet --init TNF,ATP,cIAP --simulator kinetics,biased-kinetics"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,4 +53,4 @@ def execute(args: Namespace) -> None:
     print("Cell fate after TNF (Calzone et al. 2010, doi:10.1371/journal.pcbi.1000702)")
     print(f"14 components, {int(args.runs):,} runs for each dynamics\n")
     print(shown.to_string(float_format="{:.3f}".format))
-    print("\nThese are propensities of a random walk, not probabilities of the cell.")
+    print(_CAUTION)

@@ -1,41 +1,34 @@
 """`Comparison`: our dynamics and other simulators, side by side."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 import pandas as pd
 from colomoto.types import Hypercube
 from pandas.plotting import PlotAccessor
 
 from colomoto_mpsim.aliases import Readouts
+from colomoto_mpsim.analyses.compare import page as comparison_page
+from colomoto_mpsim.analyses.compare.readings import INTERMEDIATE_MARK, KineticRuns
+from colomoto_mpsim.analyses.compare.table import ComparedRuns
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.io import spreadsheet
-from colomoto_mpsim.model.phenotypes import UNRESOLVED, PhenotypeSet
 from colomoto_mpsim.results.base import PagedResult, captioned, metadata_of
 from colomoto_mpsim.results.data import cubes
-from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
-from colomoto_mpsim.results.pages import contents, selection
-from colomoto_mpsim.results.pages import outcomes as page_parts
+from colomoto_mpsim.results.pages import contents
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
+from colomoto_mpsim.results.repeat.calls import Call, mark_parts
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.storage import documents
-from colomoto_mpsim.results.tables import choice
-from colomoto_mpsim.results.tables.activity import activity_side_by_side, activity_table
-from colomoto_mpsim.results.tables.attractors import AttractorRows, count_reached
-from colomoto_mpsim.results.tables.fates import FateRows
-from colomoto_mpsim.results.tables.rows import Rows
+from colomoto_mpsim.results.tables.attractors import AttractorRows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-MARK = "never reached asynchronously"
-_NONE_MISSED = "none is shown to be out of asynchronous reach"
-_READOUTS_PLOTTED = 8
 
 
 class _Plot(PlotAccessor):
@@ -56,10 +49,11 @@ class Comparison(PagedResult, pd.DataFrame):
     Attributes
     ----------
     missed
-        The rows that no simulator and no dynamics of depth 1 reached, and that a deeper one
-        reached too often for that to be chance. A read-out is reached where it is not off.
+        The rows that no dynamics of depth 1 reached, nor MaBoSS or PyBoolNet, and that a deeper
+        one reached too often for that to be chance. A read-out is reached where it is not off.
     results
-        The `Propensities` behind each column.
+        The `Propensities` behind each column. For kinetics it is only a Boolean view, in which a
+        run that stays between 0 and 1 is ``unsettled``: `activity` has their levels.
     seed
         The seed that was given or drawn.
 
@@ -77,12 +71,24 @@ class Comparison(PagedResult, pd.DataFrame):
     """
 
     _kind: ClassVar[str] = "comparison"
-    _metadata: ClassVar[list[str]] = ["missed", "results", "seed", "_grid", "_phenotypes"]
+    _metadata: ClassVar[list[str]] = [
+        "missed",
+        "results",
+        "seed",
+        "_compared",
+        "_phenotypes",
+        "_given",
+        "_known_call",
+        "_read_from",
+    ]
     missed: list[str]
     results: dict[str, Propensities]
     seed: int
-    _grid: Grid
-    _phenotypes: PhenotypeSet | None
+    _compared: ComparedRuns
+
+    @property
+    def _grid(self) -> Grid:
+        return self._compared.grid
 
     @property
     def _setting(self) -> Setting:
@@ -95,7 +101,10 @@ class Comparison(PagedResult, pd.DataFrame):
     def metadata(self) -> dict[str, Any]:
         """The parameters are those of the first column. Each of `results` has its own."""
         runs = next(self._grid.outcomes()).runs
-        return metadata_of(self._grid.first, columns=list(self.results), runs=runs, seed=self.seed)
+        own: dict[str, Any] = {"columns": list(self.results), "runs": runs, "seed": self.seed}
+        if kinetics := self._compared.kinetics:
+            own["kinetics"] = {title: asdict(each.law) for title, each in kinetics.items()}
+        return metadata_of(self._grid.first, **own)
 
     @property
     def attractors(self) -> dict[str, Hypercube]:
@@ -114,7 +123,9 @@ class Comparison(PagedResult, pd.DataFrame):
         -------
         pandas.DataFrame
             The index is ``dynamics`` and ``readout``. The columns are ``on``, ``oscillating``,
-            ``off``, ``mean``, ``ci_low`` and ``ci_high``.
+            ``off``, ``mean``, ``ci_low`` and ``ci_high``. With kinetics, ``intermediate`` is
+            the share of the runs in which it rests between 0 and 1. Their means count such a level
+            as it is, and an oscillation for its time average.
 
         See Also
         --------
@@ -128,7 +139,7 @@ class Comparison(PagedResult, pd.DataFrame):
         >>> table.activity("c").loc["asynchronous", "on"].to_dict()
         {'c': 0.0}
         """
-        return activity_side_by_side(self._grid, "dynamics", readouts, confidence)
+        return pd.concat(self._compared.activities(readouts, confidence), names=["dynamics"])
 
     @explained
     def fates(self, readouts: Readouts | None = None) -> pd.DataFrame:
@@ -138,6 +149,7 @@ class Comparison(PagedResult, pd.DataFrame):
         -------
         pandas.DataFrame
             A row for each ``fate``, and a column of probabilities for each dynamics and simulator.
+            A ``~`` marks a read-out that kinetics leave between 0 and 1.
 
         See Also
         --------
@@ -151,7 +163,53 @@ class Comparison(PagedResult, pd.DataFrame):
         >>> table.fates("c")["asynchronous"].to_dict()
         {'c': 0.0, 'none': 1.0, 'unresolved': 0.0}
         """
-        return _in_columns(FateRows(Endings.of(self._grid, readouts)))
+        return self._compared.fates(readouts)
+
+    def distances(self) -> pd.DataFrame:
+        """Tell how far each law of kinetics is from each dynamics.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``kinetics`` and ``dynamics``. Their ``distance`` is the greatest
+            difference in any row of the printed table, as a share of that row's range. ``ci_low``
+            is what sampling error, oscillations and unresolved runs cannot account for.
+
+        See Also
+        --------
+        Kinetics : A law.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> rules = {"a": 1, "b": "a", "c": "(!a & b) | c"}
+        >>> table = mpsim.compare(rules, [], simulators="biased-kinetics", seed=1)
+        >>> table.distances().nsmallest(1, "distance")["dynamics"].item()
+        'most-permissive'
+        """
+        return self._compared.distances()
+
+    def caught(self) -> pd.DataFrame:
+        """Tell which components the kinetics leave between 0 and 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``kinetics`` and such ``component``, the commonest first, with the shares
+            of the runs in which it is ``intermediate`` and ``oscillating``.
+
+        See Also
+        --------
+        Comparison.activity : The same shares for the read-outs.
+
+        Examples
+        --------
+        >>> import colomoto_mpsim as mpsim
+        >>> mpsim.compare({"a": 1, "x": "a & !x"}, [], simulators="kinetics").caught()
+           kinetics component  intermediate  oscillating
+        0  kinetics         x           1.0          0.0
+        """
+        return self._compared.caught()
 
     @property
     def plot(self) -> _Plot:
@@ -160,42 +218,17 @@ class Comparison(PagedResult, pd.DataFrame):
 
     @captioned
     def _draw(self, *, ax: "Axes | None") -> "Axes":
-        from colomoto_mpsim.results.plots import activity, bars, style
+        from colomoto_mpsim.analyses.compare import plot
 
-        grid, outcomes = self._grid, list(self._grid.outcomes())
-        rows = choice.for_a_plot(choice.rows_of(grid, self._phenotypes))
-        if rows.kind.is_class:
-            listed = selection.listed(rows)
-            shares = pd.DataFrame(listed.shares.mean, grid.dynamics, listed.short_names)
-            marked = shares.columns[np.isin(listed.names, self.missed)]
-            ax = bars.side_by_side(shares, marked.tolist(), grid.first.quantity, ax)
-            style.add_notes(ax, style.star_note(shares.columns) if rows.kind.is_spelt else "")
-            return ax
-        every = grid.first.chosen_readouts()
-        shown = grid.first.readouts or selection.foremost(outcomes, every, _READOUTS_PLOTTED)
-        groups = {
-            title: activity_table(each, shown, averages=Averages.EVERY)
-            for title, each in grid.by_dynamics().items()
-        }
-        ax = activity.bars(groups, shown, f"{outcomes[0].runs:,} runs each", grid.first, ax)
-        style.add_notes(ax, selection.part_of(shown, every, "differ"))
-        return ax
+        return plot.draw(self._compared, self.missed, ax)
 
     def _page(self) -> Page:
-        grid, runs = self._grid, next(self._grid.outcomes()).runs
+        runs = next(self._grid.outcomes()).runs
         page = Page(
-            f"By dynamics and simulator{grid.first.when} ({runs:,} runs each, seed {self.seed})",
+            f"By dynamics and simulator{self._setting.when} ({runs:,} runs each, seed {self.seed})",
             self._about(),
         )
-        shown = choice.first_look(rows := choice.rows_of(grid, self._phenotypes))
-        if shown is rows:
-            page_parts.add_side_by_side(page, shown, dict.fromkeys(self.missed, MARK))
-        else:
-            page_parts.add_side_by_side(page, shown, {})
-            marked = f"{len(self.missed):,} were {MARK}" if self.missed else _NONE_MISSED
-            page.add(f"The runs came to {count_reached(grid):,} {rows.kind.noun}s; {marked}.")
-            page_parts.add_hints(page, grid.first)
-        page_parts.add_caveats(page, grid.by_dynamics())
+        comparison_page.fill(page, self._compared, self.missed)
         return page
 
     def to_csv(self, *args: Any, **kwargs: Any) -> Any:
@@ -229,13 +262,27 @@ class Comparison(PagedResult, pd.DataFrame):
         return safe.to_csv(*args, **kwargs)
 
     def _contents(self) -> Contents:
-        note = f"missed marks what was {MARK}."
-        tables = [
-            Part("Side by side", self._flat_table, note),
-            contents.activity(self.activity),
-            contents.fates(self.fates),
-        ]
+        activity = contents.activity(self.activity)
+        fates = contents.fates(self.fates)
+        of_kinetics = []
+        if self._compared.kinetics:
+            own_means = "Under kinetics, a mean counts each level or time average as it is."
+            activity = activity._replace(note=f"{activity.note} {own_means}")
+            own_mark = f"A {INTERMEDIATE_MARK} marks one that kinetics leave between 0 and 1."
+            fates = fates._replace(note=f"{fates.note} {own_mark}")
+            of_kinetics = [
+                Part("Distances", self.distances, "The greatest difference in any row."),
+                Part("Caught between 0 and 1", self.caught, "Each component's share of the runs."),
+            ]
+        whole = Part(
+            "Side by side", self._flat_table, f"missed marks what was {comparison_page.MARK}."
+        )
+        tables = [whole, activity, fates, *of_kinetics]
         return Contents(self._page(), [Part("Side by side", self.plot)], tables)
+
+    def _keep_given(self, call: Call) -> None:
+        super()._keep_given(call)
+        mark_parts(self, "results")
 
     def _flat_table(self) -> pd.DataFrame:
         table = self.activity() if self._grid.first.readouts else self
@@ -243,34 +290,34 @@ class Comparison(PagedResult, pd.DataFrame):
         return table.reset_index().assign(missed=is_missed)
 
     def _content(self) -> documents.Document:
-        return documents.encode_shared(self._grid.first) | {
-            "phenotypes": documents.encode_phenotypes(self._phenotypes),
+        content = documents.encode_shared(self._grid.first) | {
+            "phenotypes": documents.encode_phenotypes(self._compared.phenotypes),
             "columns": list(self.results),
             "seed": self.seed,
             "results": list(map(documents.encode_outcome, self._grid.outcomes())),
         }
+        if kinetics := self._compared.kinetics:
+            content["kinetics"] = {title: own.encoded() for title, own in kinetics.items()}
+        return content
 
     @classmethod
     def _from_content(cls, document: documents.Document) -> "Comparison":
-        outcomes = documents.decode_outcomes(document, document["results"])
-        grid = Grid.side_by_side(dict(zip(document["columns"], outcomes, strict=True)))
+        listed = documents.decode_outcomes(document, document["results"])
+        outcomes = dict(zip(document["columns"], listed, strict=True))
+        grid = Grid.side_by_side(outcomes)
         phenotypes = documents.decode_phenotypes(document["phenotypes"], grid.first.components)
-        return comparison(grid, phenotypes, document["seed"])
+        kinetics = {
+            title: KineticRuns.decoded(own, outcomes[title].setting, phenotypes)
+            for title, own in document.get("kinetics", {}).items()
+        }
+        return comparison(ComparedRuns(grid, phenotypes, kinetics), document["seed"])
 
 
-def _in_columns(rows: Rows) -> pd.DataFrame:
-    """The rows' figures and the unresolved share, with a column for each outcome."""
-    measure = rows.measure
-    figures = np.vstack([measure.means.T, measure.sample.unresolved.ravel()])
-    index = pd.Index([*measure.names, UNRESOLVED], name=rows.kind.column)
-    return pd.DataFrame(figures, index, rows.grid.dynamics)
-
-
-def comparison(grid: Grid, phenotypes: PhenotypeSet | None, seed: int) -> Comparison:
-    """From outcomes side by side."""
-    rows = choice.rows_of(grid, phenotypes)
-    table = Comparison(_in_columns(rows))
-    table.missed = rows.measure.only_deep(CONFIDENCE)
-    table.results = {title: Propensities(each) for title, each in grid.by_dynamics().items()}
-    table.seed, table._grid, table._phenotypes = seed, grid, phenotypes
+def comparison(compared: ComparedRuns, seed: int) -> Comparison:
+    table = Comparison(compared.table(compared.rows))
+    table.missed = compared.missed()
+    table.results = {name: Propensities(own) for name, own in compared.grid.by_dynamics().items()}
+    table.seed = seed
+    table._compared = compared
+    table._phenotypes = compared.phenotypes
     return table

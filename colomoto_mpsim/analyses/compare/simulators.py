@@ -148,7 +148,7 @@ def _pyboolnet(network: Network, job: Job, runs: int, advance: Advance) -> Ends:
     advance(len(states))
 
 
-SIMULATORS: dict[str, Callable[[Network, Job, int, Advance], Ends]] = {
+TOOLS: dict[str, Callable[[Network, Job, int, Advance], Ends]] = {
     "maboss": _maboss,
     "pyboolnet": _pyboolnet,
 }
@@ -167,6 +167,11 @@ def check_simulator(name: str, walks: Walks) -> None:
         )
 
 
+def lost_before(start: Start, runs: int, seed: int) -> int:
+    """How many of the runs are unresolved in the result that they start from."""
+    return int(np.random.default_rng([seed, 1]).binomial(runs, min(start.lost, 1)))
+
+
 def run_simulator(name: str, walks: Walks, seed: int, advance: Advance) -> Outcome:
     """These simulators walk on in a cyclic attractor, so their default number of steps is lower.
 
@@ -179,14 +184,14 @@ def run_simulator(name: str, walks: Walks, seed: int, advance: Advance) -> Outco
     sampling = replace(walks.sampling, max_steps=steps, max_trials=None, approximate=False)
     runs, dynamics = sampling.runs or 0, NAMED["fully-asynchronous"]
     job, setting = sampling.prepare(network, start, dynamics, seed)
-    earlier = int(np.random.default_rng([seed, 1]).binomial(runs, min(start.lost, 1)))
+    earlier = lost_before(start, runs, seed)
     if start.lost:
         job = sampling.job(network, replace(start, lost=0.0), dynamics, seed)
     advance(earlier)
     compile_kernels(job)
     interruptibly(partial(walks.sampling.check_time, job))
     found: list[Any] = [(np.empty((0, len(network)), np.uint8), np.empty(0, np.int64))]
-    found += SIMULATORS[name](network, job, runs - earlier, advance) if earlier < runs else ()
+    found += TOOLS[name](network, job, runs - earlier, advance) if earlier < runs else ()
     cubes, counts = map(np.concatenate, zip(*found, strict=True))
     unresolved = +Counter(earlier=earlier, unsettled=runs - earlier - int(counts.sum()))
     for reason, count in unresolved.items():

@@ -29,7 +29,8 @@ EXPLANATIONS = {
     "max_trials": "used up max_trials trials in one step: raise max_trials, or pass "
     "approximate=True to finish such steps inexactly",
     "solver": "came to a trap space whose attractors the solver could not find within its limit",
-    "unsettled": "were in no attractor when the simulator stopped: raise max_steps",
+    "unsettled": "were in no attractor when the simulator stopped: raise max_steps, unless they "
+    "are runs of kinetics, which may stay between 0 and 1 for ever",
     "earlier": "were unresolved in the result that they start from",
     "trapped": "are trapped where these dynamics can reach no attractor",
 }

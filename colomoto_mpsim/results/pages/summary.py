@@ -15,7 +15,8 @@ _WIDEST_GRID = 60  # components that a notebook shows as a column each
 
 
 def title(outcome: Outcome) -> str:
-    parts = [outcome.setting.dynamics.name + outcome.setting.when]
+    setting = outcome.setting
+    parts = [setting.parameters.get("simulator", setting.dynamics.name) + setting.when]
     parts.append("exact" if outcome.runs is None else f"{outcome.runs:,} runs")
     if outcome.counters.approximated:
         parts.append("approximate")

@@ -16,7 +16,13 @@ from colomoto_mpsim.results.pages import shortening
 from colomoto_mpsim.results.plots import style
 from colomoto_mpsim.results.stats.axes import Array
 
-_COLOURS = {"on": "#56B4E9", "oscillating": "#E69F00", "off": style.FAINT, UNRESOLVED: "#777777"}
+_COLOURS = {
+    "on": "#56B4E9",
+    "intermediate": "#CC79A7",  # only kinetics have it
+    "oscillating": "#E69F00",
+    "off": style.FAINT,
+    UNRESOLVED: "#777777",
+}
 _MOST_GROUPS = 128
 _PANEL_WIDTHS = (2, 1)  # of the shares, and of the levels and scores beside them
 _OWN_AXIS_INCHES = 3
