@@ -1,7 +1,7 @@
 """Work that any release can do. ``python cases.py NAME ARGUMENTS`` prints its processor seconds.
 
 It uses the public names of release 1.0.0, and read-outs where the release has them. Speeds and
-times need release 1.2.0.
+times need release 1.2.0, and `cohort` and `validation` 1.3.0.
 """
 
 import inspect
@@ -92,13 +92,38 @@ def ensemble(path: str, outputs: list[str], stride: int, packed: bool = False) -
     return lambda: [mpsim.screen(text, "random", mutants, **options) for text in texts.values()]
 
 
+def cohort(models: str, dynamics: str, stride: int) -> Work:
+    """The published study of two drugs, on every ``stride``-th BRAF cell line."""
+    lines = mpsim.Ensemble.from_tables(
+        f"{models}/maboss/braf.bnd",
+        mutations=f"{models}/cohort/braf-mutations.csv",
+        expression=f"{models}/cohort/braf-expression.csv",
+    )
+    some = mpsim.Ensemble({name: lines[name] for name in lines.names[::stride]})
+    growth = {"growth": mpsim.Score({"Proliferation_b1": 0.5, "Proliferation_b2": 0.5})}
+    options = {"dynamics": dynamics, "readouts": growth, "time": "stored", **_ONE_CORE}
+    mpsim.simulate(lines[0], "initial", runs=100, **options)  # compiles the clock
+    return lambda: mpsim.screen(some, "initial", ["BRAF%0", "PI3K%0"], runs=5000, **options)
+
+
+def validation(folder: str) -> Work:
+    """Two models of stomata and their experiments, from the files."""
+    versions = {name: f"{folder}/aba-{name}.bnet" for name in ("baseline", "refined")}
+    return lambda: mpsim.validate(versions, "random", f"{folder}/aba-experiments.tsv", **_ONE_CORE)
+
+
+_MAKERS: dict[str, Callable[..., Work]] = {
+    maker.__name__: maker
+    for maker in (runs, screen, doubles, with_speeds, reading, ensemble, cohort, validation)
+}
+
+
 def main(name: str, calls: list[list[Any]]) -> None:
     warnings.simplefilter("ignore", mpsim.MPSimWarning)
     warm_kernels()
-    every: list[Callable[..., Work]] = [runs, screen, doubles, with_speeds, reading, ensemble]
-    makers = {maker.__name__: maker for maker in every}
     for arguments in calls:
-        work, began = makers[name](*arguments), time.process_time()
+        work = _MAKERS[name](*arguments)
+        began = time.process_time()
         work()
         print(time.process_time() - began)
 

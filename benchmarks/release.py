@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -21,13 +21,16 @@ from benchmarks import cases
 from benchmarks.measure import one_core, seconds, show
 from benchmarks.peers import DYNAMICS, setups
 
-RELEASE = "4421645"
+RELEASE = "4433eae"
 """The commit of the last release."""
 CHECKOUT = Path(__file__).resolve().parents[1]
 PROSTATE_OUTPUTS = ["v_Proliferation", "v_Apoptosis"]
 INVASION_OUTPUTS = ["Apoptosis", "CellCycleArrest", "Metastasis"]
 EPILEPSY_OUTPUTS = ["AGGF1", "CIT"]  # these move in every member, while constant rules decide many
 _REPEATS = 3  # taken by turns. The least time counts, since a shared machine only ever adds to it
+
+Group = tuple[str, dict[str, list[Any]]]
+"""The name of a function of `cases`, and the arguments of some calls to it, by their titles."""
 
 
 @contextmanager
@@ -60,8 +63,7 @@ def startup(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
     return table
 
 
-def _cases(models: Path | None) -> Iterator[tuple[str, dict[str, list[Any]]]]:
-    """Groups of calls to one function of `cases`, each by its title."""
+def _cases(models: Path | None) -> Iterator[Group]:
     for name, model, init in setups(models):
         calls = ([model.rules, init, *dynamics, 200_000] for dynamics in list(DYNAMICS)[:4])
         yield "runs", {f"{name}, 200,000 runs, {call[2]} {call[3]}": call for call in calls}
@@ -91,14 +93,54 @@ def _cases(models: Path | None) -> Iterator[tuple[str, dict[str, list[Any]]]]:
     yield "ensemble", {"epilepsy.zip, every 25th member": epilepsy}
 
 
-def side_by_side(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
+def _gains(models: Path) -> Iterator[Group]:
+    """The work that has become faster by design, and a validation, which packs its cells."""
+    invasion = str(models / "paper" / "models" / "Tumour_invasion.bnet")
+    yield "doubles", {"1,984 double mutants, packed": [invasion, INVASION_OUTPUTS, 32, True]}
+    for name, outputs, stride in (
+        ("invasion.zip", INVASION_OUTPUTS, 64),
+        ("epilepsy.zip", EPILEPSY_OUTPUTS, 25),
+    ):
+        call = [str(models / "ensembles" / name), outputs, stride, True]
+        yield "ensemble", {f"{name}, every {stride}th member, packed": call}
+    yield "validation", {"validating the stomata": [str(models / "validation")]}
+    for dynamics in ("variable-depth", "most-permissive"):
+        yield "cohort", {f"BRAF cohort, every 4th line, {dynamics}": [str(models), dynamics, 4]}
+
+
+def _timed(groups: Iterable[Group], roots: tuple[Path, Path], second: str) -> pd.DataFrame:
+    """The seconds of each call in the release and in a ``second`` folder, with their ratio."""
     rows = []
-    with _both(release) as roots, one_core():
-        for function, calls in _cases(models):
+    with one_core():
+        for function, calls in groups:
             arguments = cases.__file__, function, json.dumps(list(calls.values()))
             times = [[_python(root, *arguments).split() for root in roots] for _ in range(_REPEATS)]
             old, new = np.array(times, float).min(axis=0)
             rows += [(t, a, b, a / b) for t, a, b in zip(calls, old, new, strict=True)]
-    table = pd.DataFrame(rows, columns=["work", "release s", "now s", "ratio"])
+    return pd.DataFrame(rows, columns=["work", "release s", f"{second} s", "ratio"])
+
+
+def side_by_side(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
+    with _both(release) as roots:
+        table = _timed(_cases(models), roots, "now")
     show(f"Processor time on one core, beside the release {release}", table)
+    return table
+
+
+def noise(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
+    """The same work, with the release on both sides. Ratios as far from 1 as these mean nothing."""
+    with _both(release) as (root, _):
+        table = _timed(_cases(models), (root, root), "again")
+    low, high = table["ratio"].min(), table["ratio"].max()
+    show(f"The release {release} beside itself: ratios from {low:.2f} to {high:.2f}", table)
+    return table
+
+
+def gains(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
+    if models is None:
+        print("\nThe gains need --models.")
+        return pd.DataFrame()
+    with _both(release) as roots:
+        table = _timed(_gains(models), roots, "now")
+    show(f"Processor time on one core, beside the release {release}, which cannot pack", table)
     return table

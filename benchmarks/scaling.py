@@ -20,6 +20,7 @@ from colomoto_mpsim.engine.trapspaces import answers
 
 _SIMULATE_PAIRS = 15
 _DASK_TASKS = 1000
+_SMALL_REPEATS = 5  # taken by turns, and the least time counts
 
 
 class _TimingExecutor(Executor):
@@ -105,4 +106,45 @@ def scaling(models: Path | None) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, columns=titles)
     show(f"Two cores against one. A task on Dask costs {1000 * overhead:.1f} ms", table)
+    return table
+
+
+def _small_work(models: Path) -> dict[str, Callable[..., object]]:
+    """Calls too short for worker processes. Their cells range from tiny to worth a thread."""
+    model = mpsim.load(models / "paper" / "models" / "Tumour_invasion.bnet")
+    singles, doubles = mpsim.single_mutants(model), mpsim.double_mutants(model)
+    screen = partial(mpsim.screen, model, "random", readouts=INVASION_OUTPUTS)
+    members = mpsim.Ensemble(cases.members(str(models / "ensembles" / "invasion.zip"), 8))
+    ensemble = {"readouts": INVASION_OUTPUTS, "runs": 100}
+    return {
+        **{
+            f"500 doubles, {runs:,} runs a cell": partial(screen, doubles[:500], runs=runs)
+            for runs in (1, 32, 128)
+        },
+        **{
+            f"64 singles, {runs:,} runs a cell": partial(screen, singles, runs=runs)
+            for runs in (32, 300, 1000, 3000)
+        },
+        "1,984 doubles, 32 runs a cell, packed": partial(screen, doubles, runs=32, packed=True),
+        "128 members, 100 runs each": partial(mpsim.simulate, members, "random", **ensemble),
+        "their time course": partial(mpsim.timecourse, members, "random", 5, **ensemble),
+    }
+
+
+def two_cores(models: Path | None) -> pd.DataFrame:
+    """Where a second core can gain least, it should cost nothing."""
+    if models is None:
+        print("\nSmall work on two cores needs --models.")
+        return pd.DataFrame()
+    cohorts.compile_the_clock()
+    rows = []
+    for title, work in _small_work(models).items():
+        pairs = [
+            [seconds(partial(_from_scratch, work, jobs=jobs)) for jobs in (1, 2)]
+            for _ in range(_SMALL_REPEATS)
+        ]
+        one, two = map(min, zip(*pairs, strict=True))
+        rows.append((title, one, two, one / two))
+    table = pd.DataFrame(rows, columns=["work", "one core s", "two cores s", "ratio"])
+    show("Small work on the invasion model, on two cores against one", table)
     return table
