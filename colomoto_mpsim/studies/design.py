@@ -1,6 +1,6 @@
 """`Design`: what a study is to compute, and the reading of each member."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -9,8 +9,7 @@ from colomoto_mpsim._version import __version__
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
-from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.network import Network, Provenance
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.model.states import read_start
@@ -118,8 +117,13 @@ class Design:
         laws = list(self.dynamics.values())
         self.sampling.check_laws(network, laws[:1] if first else laws)  # tasks check the others
         member = Member(name=name, network=network, starts=starts, readouts=readouts)
-        settings = [self._setting(member, condition, components) for condition in starts]
-        return member, [replace(setting, dynamics=law) for setting in settings for law in laws]
+        provenance = self._provenance(starts.values())
+        settings = [
+            replace(setting, components=components, provenance=provenance, dynamics=law)
+            for setting in (self._setting(member, condition) for condition in starts)
+            for law in laws
+        ]
+        return member, settings
 
     def _read_starts(self, name: Name, network: Network) -> dict[Name, Start]:
         """A member's, by condition. Clamps are left to each mutant, the wild type included."""
@@ -133,7 +137,7 @@ class Design:
                 starts[condition] = read(own, place=place, over=init, checks_constants=False)
         return starts
 
-    def _setting(self, member: Member, condition: Name, components: Components) -> Setting:
+    def _setting(self, member: Member, condition: Name) -> Setting:
         """That of a member's wild type, under a condition and the first dynamics."""
         own = init_of_member(self.conditions[condition], member.name)
         init = init_of_member(self.init, member.name)
@@ -141,13 +145,13 @@ class Design:
         start = member.starts[condition]
         law = next(iter(self.dynamics.values()))
         setting = sampling.setting(member.network, start, law, 0, member.readouts)
-        tables = (*start.tables, *records_of(self.conditions), *self.tables)
-        return replace(
-            setting,
-            components=components,
-            parameters=PackedParameters(setting.parameters),
-            provenance=provenance_of(self.source).having_read(*tables),
-        )
+        return replace(setting, parameters=PackedParameters(setting.parameters))
+
+    def _provenance(self, starts: Iterable[Start]) -> Provenance:
+        """With every table that a member was given, since pages read only its first setting."""
+        of_starts = dict.fromkeys(table for start in starts for table in start.tables)
+        tables = (*of_starts, *records_of(self.conditions), *self.tables)
+        return provenance_of(self.source).having_read(*tables)
 
     @cached_property
     def _opening(self) -> tuple[list[Failure], tuple[Member, Settings]]:
