@@ -17,6 +17,7 @@ from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.studies.checkpoint import resumed
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, is_ensemble
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.runner import Study
 from colomoto_mpsim.studies.sampling import DEPTH, RATES, RUNS, Sampling, one_dynamics
 from colomoto_mpsim.studies.walks import Walks
@@ -51,6 +52,7 @@ def simulate(  # type: ignore[overload-overlap]
 ) -> EnsemblePropensities: ...
 @overload
 def simulate(model: Source, init: Init, **options: Unpack[_Options]) -> Propensities: ...
+@recorded
 @explained
 def simulate(
     model: Source | Ensemble,
@@ -141,6 +143,7 @@ def simulate(
         return Propensities(walks.outcome(law, bar))
 
 
+@recorded
 @explained
 def solve(
     model: Source,

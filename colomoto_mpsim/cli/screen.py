@@ -108,6 +108,13 @@ def _mutations(args: Namespace, source: Model | Ensemble, model: Model) -> dict[
     return RecordedDict(named, records)
 
 
+def _as_given(treatments: dict[str, Treatment], duration: str) -> dict[str, Any]:
+    """Each mutation as a user could give it to `screen`, so that a report can repeat the call."""
+    lasting = {name: getattr(each, duration) for name, each in treatments.items()}
+    mutations = {name: own[0] for name, own in lasting.items() if own}  # not the wild type
+    return RecordedDict(mutations, records_of(treatments))
+
+
 def _questions(args: Namespace, model: Model) -> tuple[dict[str, Any], Any]:
     """``readouts`` and ``phenotypes`` for the screen, and what --rank or --synergy asks about."""
     phenotypes, readouts = options.phenotypes(args, model), options.readouts(args, model)
@@ -153,7 +160,8 @@ def execute(args: Namespace) -> None:
     with sampling.arguments(args) as runs:
         result = screen(
             source,
-            mutations=mutations,
+            mutations=_as_given(mutations, args.treatment),
+            treatment=args.treatment,
             dynamics=options.dynamics(args),
             conditions=options.conditions(args),
             checkpoint=args.checkpoint,

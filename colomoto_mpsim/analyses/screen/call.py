@@ -22,6 +22,7 @@ from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
 from colomoto_mpsim.studies.checkpoint import resumed
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, source_of
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.runner import Study
 from colomoto_mpsim.studies.sampling import RUNS, Sampling
 from colomoto_mpsim.studies.tables import listed_mutants, read_conditions
@@ -31,6 +32,7 @@ MAX_MUTANTS = 200_000
 _MANY_VALUES = 2 * 10**8
 
 
+@recorded
 @explained
 def screen(
     model: Source | Ensemble,

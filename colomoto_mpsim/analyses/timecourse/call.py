@@ -21,6 +21,7 @@ from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import default_readouts
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network, provenance_of, source_of
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed
 from colomoto_mpsim.studies.tasks import Member
 from colomoto_mpsim.studies.walks import Walks
@@ -28,6 +29,7 @@ from colomoto_mpsim.studies.walks import Walks
 _MOST_POINTS = 10_001  # more than any plot can show
 
 
+@recorded
 @explained
 def timecourse(
     model: Source | Ensemble,
