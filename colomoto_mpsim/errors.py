@@ -63,7 +63,8 @@ class LimitError(MPSimError):
     Words and signs in those, or in other rules        5,000,000
     Terms of one MaBoSS expression                     1,000,000
     Cases in the arithmetic of a MaBoSS model's rates  500,000, past each node's first 200
-    Members, conditions or mutants                     100,000 in an ensemble or a table
+    Members, conditions, mutants or experiments        100,000 in an ensemble or a table
+    Cells kept of a table; cells of a workbook's sheet 50,000,000; 2,000,000
     Components; levels of one; regulators of one       100,000; 100; 10,000
     Nested brackets in a rule; in JSON                 200,000; 100
     Operands of ``maj`` or a sum, times its count      10,000
