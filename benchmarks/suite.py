@@ -29,7 +29,12 @@ from benchmarks import (
 )
 from benchmarks.measure import in_new_process, warm_up
 
-BESIDE_A_RELEASE = {"startup": release.startup, "release": release.side_by_side}
+BESIDE_A_RELEASE = {
+    "startup": release.startup,
+    "release": release.side_by_side,
+    "gains": release.gains,
+    "noise": release.noise,
+}
 SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     **BESIDE_A_RELEASE,
     "maboss": peers.maboss,
@@ -43,6 +48,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "cohorts": cohorts.cohort_sizes,
     "genome": cohorts.genome,
     "scaling": scaling.scaling,
+    "two-cores": scaling.two_cores,
     "cores": resources.cores,
     "cell-size": resources.cell_size,
     "published": published.published,
