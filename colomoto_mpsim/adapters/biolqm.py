@@ -95,7 +95,8 @@ def _read_model(model: Any) -> Network:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.bnet")
         _biolqm().save(model, str(path), "bnet")
-        rules = bnet.read(list(content_lines(files.decode(files.read_bytes(path))))).by_name
+        text = files.decode(files.read_bytes(path), "bioLQM's export")
+    rules = bnet.read(list(content_lines(text))).by_name
     if extra := [str(node.getNodeID()) for node in model.getExtraComponents()]:
         warn(f"bioLQM does not export the outputs of a reduced model: {', '.join(extra)}")
     nodes = {str(node.getNodeID()): int(node.getMax()) for node in model.getComponents()}

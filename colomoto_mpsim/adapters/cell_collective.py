@@ -51,4 +51,4 @@ def _read(contents: Mapping[str, bytes]) -> Network:
 
 
 def _lines(data: bytes) -> list[Line]:
-    return list(content_lines(files.decode(data)))
+    return list(content_lines(files.decode(data, "Cell Collective's export")))

@@ -53,7 +53,7 @@ class Hints(NamedTuple):
             raise MPSimError(PARAMETERS_MISPLACED.format(f"in the format {found}"))
 
 
-def from_bytes(data: bytes, hints: Hints) -> Network:
+def from_bytes(data: bytes, name: str, hints: Hints) -> Network:
     if data.startswith((b"PK\3\4", b"PK\5\6")):
         if cell_collective.is_export(archives.names(data)):
             hints.expect("expressions")
@@ -61,12 +61,9 @@ def from_bytes(data: bytes, hints: Hints) -> Network:
         hints.expect("ginsim")
         return ginsim.read_zginml(data)
     unread.refuse_binary(data)
-    text = xml_text.decode(data)
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        fault = "the zip archive is damaged" if hints.suffix == ".zginml" else "not a text file"
-        raise NotAModelError(f"{fault}: line {line} holds a NUL byte")
-    return from_text(text, hints)
+    if hints.suffix == ".zginml" and b"\0" in data:
+        raise NotAModelError("the zip archive is damaged")
+    return from_text(files.decode(data, name), hints)
 
 
 def from_text(text: str, hints: Hints) -> Network:
@@ -122,7 +119,7 @@ def _from_bnd(text: str, hints: Hints) -> Network:
     configs = []
     for name, data in found.configs:
         with located(name):
-            configs.append((name, files.decode(data)))
+            configs.append((name, files.decode(data, name)))
     network = maboss.read_bnd(text, configs, hints.parameters)
     if found.notice:
         warn(found.notice)

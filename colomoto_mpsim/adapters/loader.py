@@ -82,7 +82,9 @@ def network_from_bytes(
 def _from_file(data: bytes, name: str, hints: Hints) -> Network:
     with located(name):
         try:
-            network = content.from_bytes(data, hints._replace(suffix=PurePath(name).suffix.lower()))
+            network = content.from_bytes(
+                data, name, hints._replace(suffix=PurePath(name).suffix.lower())
+            )
         except NotAModelError as error:
             raise (MPSimError(error) if has_model_suffix(name) else error) from None
     return replace(network, provenance=Provenance(files.last_name(name)))

@@ -1,6 +1,5 @@
 """TabularQual's tables, which CaSQ writes too: one of transitions, and perhaps one of species."""
 
-import io
 import operator
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,7 +9,7 @@ from colomoto_mpsim.adapters.lines import Line
 from colomoto_mpsim.adapters.mnet import name_and_level
 from colomoto_mpsim.adapters.rules import checked_name, with_initial_levels
 from colomoto_mpsim.common import limits
-from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
 from colomoto_mpsim.io import files, tables
 from colomoto_mpsim.model import operators
 from colomoto_mpsim.model.booleanize import at_least, bit_names, first_match, level_among
@@ -20,9 +19,12 @@ from colomoto_mpsim.model.network import Network, multivalued_network
 from colomoto_mpsim.model.parser import Atom, Syntax, parse_rule
 from colomoto_mpsim.model.rule import compile_rule
 from colomoto_mpsim.model.spelling import odd_among, unquoted
+from colomoto_mpsim.model.tables.sheet import READ, Sheet
+from colomoto_mpsim.model.tables.stream import FileStream, opened_table
 
 _SYNTAX: Syntax = {"&": conjunction, "^": operators.exclusive, "|": disjunction}
 _HEADER_LINES = 20
+_TITLES = ("target", "level", "rule", "species_id", "name", "maxlevel", "initiallevel", "constant")
 
 Source = tuple[str, bytes]
 
@@ -69,12 +71,22 @@ def species_beside(source: files.PathLike) -> Source | None:
 
 
 def _rows(data: bytes, name: str) -> Iterator[tuple[str, dict[str, str]]]:
-    rows = tables.rows_of(io.BytesIO(data), name)
-    titles = [title.lower() for title in rows.cells[0]]
-    for line, cells in zip(rows.lines[1:], rows.cells[1:], strict=True):
-        if any(cells[len(titles) :]):
-            raise MPSimError(f"line {line} has more cells than there are titles")
-        yield f"line {line}", dict(zip(titles, cells, strict=False))
+    def knows(title: str) -> bool:
+        return title.lower() in _TITLES
+
+    with opened_table(Sheet(name, hashed=READ), knows, content=data) as stream:
+        assert isinstance(stream, FileStream)
+        stream.is_ragged = True
+        titles = [title.lower() for title in stream.ahead[stream.header_place].cells]
+        for line, raw in stream.rows():
+            cells = stream.cells_at(raw, range(len(raw)))
+            if cells[0].startswith("#"):  # no ID may begin so
+                warn(f"{name}: line {line} begins with #, so it is left out")
+            elif any(cells[len(titles) :]):
+                raise MPSimError(f"line {line} has more cells than there are titles")
+            else:
+                yield f"line {line}", dict(zip(titles, cells, strict=False))
+        stream.ledger.give_warnings(name)
 
 
 def _level(row: Mapping[str, str], title: str) -> int | None:
@@ -112,17 +124,35 @@ def _transitions(text: str) -> Iterator[_Transition]:
 def read(text: str, beside: Source | None) -> Network:
     """A species with no transition keeps its level. Where several rows apply, the highest wins."""
     species = _species(*beside) if beside else {}
-    ids = {each.label: key for key, each in species.items()} | {key: key for key in species}
-    rows = [row._replace(target=ids.get(row.target, row.target)) for row in _transitions(text)]
+    rows = list(_transitions(text))
     limits.enforce(len(rows), limits.LINES, "lines in a model")
+    ids = _ids_by_name(species)
+    _warn_of_unlisted_targets(rows, species, ids)
+    ids = {row.target: [row.target] for row in rows} | ids
+
+    def id_of(name: str) -> str:
+        """With a table of species, a name must be a target's, or that of just one species."""
+        if not species:
+            return name
+        if name not in ids:
+            hint = suggestion(name, ids)
+            raise MPSimError(f"{excerpt(name)} is not in the table of species{hint}")
+        if ids[name][1:]:
+            listed = ", ".join(ids[name])
+            raise MPSimError(f"several species are called {name}; use an ID: {listed}")
+        return ids[name][0]
+
+    for k, row in enumerate(rows):
+        with located(row.place):
+            rows[k] = row._replace(target=id_of(row.target))
     tops = dict.fromkeys([*species, *(row.target for row in rows)], 1)
-    declared = {*ids, *tops} - {""}
+    declared = {*ids, *tops}
     odd_names = odd_among(declared)
 
     def parsed(row: _Transition, atom: Atom) -> Formula:
         def of_species(name: str, comparison: str, level: int) -> Formula:
             name, level = (name, level) if name in declared else _with_level(name, level)
-            return atom(ids.get(name, name), comparison, level)
+            return atom(id_of(name), comparison, level)
 
         with located(row.place):
             return parse_rule(row.rule, declared, of_species, 1, odd_names, _SYNTAX)[0]
@@ -155,6 +185,28 @@ def read(text: str, beside: Source | None) -> Network:
     initial = {key: each.initial for key, each in species.items() if each.initial is not None}
     constants = [key for key, each in species.items() if each.is_constant]
     return with_initial_levels(multivalued_network(targets, labels=labels), initial, constants)
+
+
+def _ids_by_name(species: Mapping[str, _Species]) -> dict[str, list[str]]:
+    """The species that each name may mean. An ID means its own, whatever others are called."""
+    ids: dict[str, list[str]] = {}
+    for key, each in species.items():
+        if each.label:
+            ids.setdefault(each.label, []).append(key)
+    return ids | {key: [key] for key in species}
+
+
+def _warn_of_unlisted_targets(
+    rows: Sequence[_Transition], species: Mapping[str, _Species], ids: Mapping[str, list[str]]
+) -> None:
+    """A misspelt target leaves its species with no rule."""
+    ruled = {key for row in rows for key in ids.get(row.target, ())}
+    has_idle = any(key not in ruled and not each.is_constant for key, each in species.items())
+    if has_idle and (row := next((row for row in rows if row.target not in ids), None)):
+        warn(
+            f"{row.place}: the target {excerpt(row.target)} is not in the table of species, so "
+            f"it is added as a new one{suggestion(row.target, ids)}"
+        )
 
 
 def _with_level(text: str, level: int) -> tuple[str, int]:

@@ -83,7 +83,7 @@ def _exported(export: str, api: str) -> bytes:
 
 def _field(answer: bytes, *keys: str) -> Any:
     with suppress(MPSimError, LookupError, TypeError):
-        value = files.parse_json(files.decode(answer))
+        value = files.parse_json(files.decode(answer, "Cell Collective's answer"))
         for key in keys:
             value = value[key]
         return value

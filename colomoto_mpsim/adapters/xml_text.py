@@ -1,7 +1,6 @@
 """XML checked against the limits, before any parser that builds a tree or reads a DTD sees it."""
 
 import re
-from contextlib import suppress
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
@@ -9,7 +8,6 @@ from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import LimitError, MPSimError, NotAModelError
 from colomoto_mpsim.io import files
 
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w.-]+)""")
 _PROLOG = re.compile(r"\s*(<\?xml\s[^>]*>)?")
 _HTML = re.compile(
     r"(?is)(\s|<\?.*?\?>|<!--.*?-->)*+<(!doctype\s+html|(html|head|body|title|h1|div|p)[\s>])"
@@ -24,14 +22,7 @@ class Xml(NamedTuple):
 
 
 def decode(data: bytes) -> str:
-    """Like `files.decode`, but bytes that are not UTF-8 get the encoding that they declare."""
-    try:
-        return files.tidy(data.decode()) if b"\0" not in data[:200] else files.decode(data)
-    except UnicodeDecodeError:
-        if (declared := _DECLARED.match(data)) and b"utf" not in declared[1].lower():
-            with suppress(LookupError, ValueError):
-                return files.tidy(data.decode(declared[1].decode()))
-        return files.decode(data)
+    return files.decode(data, "the model")
 
 
 class _Scan:

@@ -52,9 +52,8 @@ def read_setup(path: str) -> Setup:
     data = files.read_bytes(path)
     with located(path):
         # Lines above the opening brace are a title. Their breaks stay, for the line numbers.
-        text = re.sub(
-            r"\A(?:[^{\[\n]*+\n)++(?=\s*\{)", lambda m: "\n" * m[0].count("\n"), files.decode(data)
-        )
+        title = r"\A(?:[^{\[\n]*+\n)++(?=\s*\{)"
+        text = re.sub(title, lambda m: "\n" * m[0].count("\n"), files.decode(data, path))
         written = files.parse_json(text)
         setup = _keyed(_expect(written, dict, "the set-up"), _KEYS)
         model = _model(setup, path)

@@ -6,7 +6,10 @@ from itertools import islice
 from colomoto_mpsim.errors import LimitError
 
 FILE_BYTES = 64 * 2**20
-GENOME_BYTES, GENOME_ROWS = 8 * 2**30, 2_000_000
+GENOME_BYTES = 8 * 2**30
+GENOME_ROWS = 2_000_000
+TABLE_CELLS = 50_000_000
+SHEET_CELLS = 2_000_000
 NESTING = 200_000
 COMPONENTS = 100_000
 LINES = 500_000

@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
-import codecs
 import io
 import json
 import math
@@ -20,20 +19,15 @@ from typing import Any, BinaryIO
 from urllib.parse import urlsplit
 
 from colomoto_mpsim.common import limits
-from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
+from colomoto_mpsim.errors import MPSimError, NotAModelError, excerpt, located, suggestion, warn
 
 PathLike = str | os.PathLike[str]
 
 _PIECE_BYTES = 2**18
-_DRAFT_SECONDS, _PAUSES = 600, (0.01, 0.03, 0.1, 0.3, 1)
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_DRAFT_SECONDS = 600  # a draft that has not grown for so long has lost its writer
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 1)  # seconds between attempts to replace a file that is in use
+# Latin-1 comes last: any bytes are valid in it, so the library never gets to its own guesses.
+_WESTERN = ("windows-1252", "latin-1")
 
 
 def last_name(path: PathLike) -> str:
@@ -96,24 +90,41 @@ def siblings(path: Path) -> list[str]:
         return []
 
 
-def decode(data: bytes) -> str:
-    """Text in UTF-8, UTF-16, UTF-32 or Latin-1, passed through `tidy`."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) // 8:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    with suppress(UnicodeDecodeError):
-        return tidy(data.decode(encoding or "utf-8"))
-    if encoding not in (None, "utf-8-sig"):
-        raise MPSimError(f"not text: it starts as {encoding} does, but cannot be decoded as that")
-    # By lines, so that a comment pasted from elsewhere does not garble the names around it.
-    return tidy("".join(map(_decoded_line, data.removeprefix(codecs.BOM_UTF8).splitlines(True))))
+def decode(data: bytes, name: str) -> str:
+    """The text of the file ``name``, with a warning if its encoding was guessed."""
+    text, doubt = text_and_doubt(data)
+    if doubt:
+        warn(f"{name}: {doubt}")
+    return text
 
 
-def _decoded_line(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        with suppress(UnicodeDecodeError):
-            return line.decode(encoding)
-    return line.decode("latin-1")
+def text_and_doubt(data: bytes) -> tuple[str, str]:
+    """Text, passed through `tidy`; and the words of a warning, if it was not Unicode.
+
+    The encodings are tried in order: that of a byte-order mark, UTF-8, any that XML declares,
+    and Western European.
+    """
+    from bs4.dammit import EncodingDetector, UnicodeDammit
+
+    if not data:  # the library would log a complaint
+        return "", ""
+    declared = EncodingDetector.find_declared_encoding(data) or "utf-8"
+    found = UnicodeDammit(data, user_encodings=["utf-8", declared, *_WESTERN])
+    text = tidy(found.unicode_markup or "")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise NotAModelError(
+            f"not a text file: line {line} holds a NUL byte. If this is UTF-16 that is damaged or "
+            "has no byte-order mark, save it as UTF-8"
+        )
+    if found.original_encoding == declared or found.original_encoding not in _WESTERN:
+        return text, ""
+    words = re.split(r"""[ \t\n,;"'<>]""", text)
+    example = next((word for word in words if not word.isascii()), "")
+    return text, (
+        "this is not UTF-8, so its encoding was guessed as Western European. "
+        f"If words such as {excerpt(example)} are garbled, save it as UTF-8"
+    )
 
 
 def tidy(text: str) -> str:

@@ -6,14 +6,14 @@ import re
 import sys
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
-from colomoto_mpsim.io import tables
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.io.files import last_name
 from colomoto_mpsim.model.booleanize import at_least, bit_formulas, level_bits
 from colomoto_mpsim.model.components import Components
@@ -27,21 +27,19 @@ from colomoto_mpsim.model.formula import (
     substitute,
 )
 from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.notation import (
+    ITEM_END,
+    MUTATION_WORDS,
+    WORDS_IN_TEXT,
+    with_plain_knock_outs,
+)
 from colomoto_mpsim.model.rule import compile_rule
-from colomoto_mpsim.model.tables.cells import MUTATION_WORDS, cell_value
-from colomoto_mpsim.model.tables.sheet import Sheet, file_of, is_table, sheet_of
-from colomoto_mpsim.model.tables.table import Table, read_table
+from colomoto_mpsim.model.tables.cells import cell_value
+from colomoto_mpsim.model.tables.mutants import read_mutant_table
+from colomoto_mpsim.model.tables.record import RecordedDict, RecordedList, records_of
+from colomoto_mpsim.model.tables.sheet import Sheet, file_of, is_table
 
-_WORDS = MUTATION_WORDS | {"ca": "ON"}  # in a table, CA is more often a name
-_ITEM_END = re.compile(
-    r"(?:[%=]\s*+([0-9]{1,9})(?:\s*+:\s*+([0-9]{1,9}))?"
-    rf"|(?:[%=]\s*+|(?<!\s)\s++)({'|'.join(_WORDS)}))(?:\s++\+\s++|[\s,;]++|\Z)",
-    re.IGNORECASE,
-)
-_ENDS_IN_A_NAME = 5
-EVERY_CELL_HOLDS = (
-    "the table of mutations has no empty or WT cell, so each holds its gene, and 0 is a knock-out"
-)
+_ENDS_IN_A_NAME = 5  # a name may itself look like a few mutations, as "X on" does
 _CONSTANTS = {formula: compile_rule(formula) for formula in (FALSE, TRUE)}
 
 
@@ -82,7 +80,10 @@ def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
             index[bit]: _CONSTANTS.get(formula) or compile_rule(formula)
             for bit, formula in formulas.items()
         }
-    return network.with_rules(rules, _clamps(network, changes, clamp))
+    mutant = network.with_rules(rules, _clamps(network, changes, clamp))
+    if records := records_of(changes):
+        return replace(mutant, provenance=mutant.provenance.having_read(*records))
+    return mutant
 
 
 def _clamps(network: Network, changes: list[Change], clamp: bool) -> dict[str, int]:
@@ -171,16 +172,17 @@ def read_changes(network: Network, mutation: Any) -> list[Change]:
         mutation = stored[mutation.strip()]
     if _is_pair(mutation) and mutation[1] not in stored:
         mutation = dict([mutation])
-    if isinstance(mutation, pd.Series):
-        mutation = mutation.to_frame().T.reset_index(drop=True)
+    if isinstance(mutation, pd.Series):  # the user gave no table, so there is no record of one
+        return list(_read_only_row(network, mutation.to_frame().T.reset_index(drop=True)))
     if is_mutation_table(mutation):
-        mutation = _only_row(network, mutation)
+        return _read_only_row(network, mutation)
     if isinstance(mutation, str):
         return _read_text(network, mutation)
     if isinstance(mutation, Mapping):
         return [c for entry in mutation.items() for c in _read_entry(network.components, *entry)]
     if isinstance(mutation, list | tuple | Set):
-        return [change for part in mutation for change in read_changes(network, part)]
+        parts = [read_changes(network, part) for part in mutation]
+        return RecordedList((change for part in parts for change in part), records_of(*parts))
     raise MPSimError("expected a dict such as {'p53': 0} or a string such as 'p53%0'")
 
 
@@ -194,76 +196,37 @@ def is_mutation_table(mutation: Any) -> bool:
     return is_table(mutation) and not is_rule
 
 
-def check_mutation_table(components: Components, table: Table) -> None:
-    """Refuse a cell that is no level and no word for one. Other text would pass for a rule."""
-
-    def check(title: str, cell: Any) -> None:
-        if isinstance(cell, str) and cell.lower() not in MUTATION_WORDS:
-            raise MPSimError(
-                f"expected a level, a word such as KO, ON or WT, or nothing, not {excerpt(cell)}"
-            )
-        if title in components and not isinstance(cell, str):
-            components.level(title, cell)
-
-    table.check_cells(check)
-
-
 def read_mutants(
-    network: Network, source: Any, others: Iterable[Components] = ()
-) -> dict[str, Any]:
-    """A table's mutants by name. One with no name is called by what it does."""
-    given, components = sheet_of(source).source, network.components
-    rows = None if isinstance(given, pd.DataFrame) else tables.read_rows(given)
-    if rows and (written := _written_mutants(network, rows)):
-        return written
-    table = read_table(source, components, rows=rows, others=others)
-    table.pass_over_strays(components, "mutations")
-    if not table.names or not table.columns:
-        raise MPSimError("the table has no mutant")
-    if table.has_calls:
-        raise MPSimError("this table names targets, but no levels: add a column of 0, 1, KO or ON")
-    check_mutation_table(components, table)
-    cells = [cell for column in table.columns.values() for cell in column]
-    if len(table.names) > 2 and set(cells) == {0, 1} and 2 * sum(cells) < len(cells):
-        warn(f"{EVERY_CELL_HOLDS}. If 0 means not mutated, leave those cells empty")
-    if not table.has_names:
-        return {describe(row) or "no mutation": row for _, row in table.rows()}
-    table.check_names("mutants")
-    return {name or describe(row) or "no mutation": row for name, row in table.rows()}
+    network: Network, source: Any, others: Iterable[Components] = (), *, is_one: bool = False
+) -> RecordedDict:
+    """A table's mutants by name. One with no name is called by what it does.
 
-
-def _written_mutants(network: Network, rows: tables.FileRows) -> dict[str, str]:
-    """Those of a file with a mutation's text on each line, after any name. Others have none."""
-
-    def is_written(cell: str) -> bool:
-        return cell in network.named_mutations or bool(
-            (end := _ITEM_END.search(cell)) and end.start()
-        )
-
-    records = [each for each in rows.above if is_written(each[1][0])]
-    records += zip(rows.lines, rows.cells, strict=True)
-    lines = [[cell for cell in row if cell] for _, row in records]
-    is_a_list = any(is_written(row[-1]) for row in lines[:2])
-    if not is_a_list or any(cell in network.components for row in lines[:2] for cell in row[1:]):
-        return {}
-    mutants: dict[str, str] = {}
-    for (line, _), row in list(zip(records, lines, strict=True))[not is_written(lines[0][-1]) :]:
-        is_named = len(row) > 1 and not is_written(row[0])
-        text = " ".join(row[is_named:])
-        with located(f"line {line}"):
-            read_changes(network, text)
-            if mutants.setdefault(row[0] if is_named else text, text) != text:
-                raise MPSimError(f"several mutants are called {excerpt(row[0])}")
+    With ``is_one``, the caller takes one mutant only, so rows of a gene and a level go together.
+    """
+    listed, record = read_mutant_table(
+        source,
+        network.components,
+        stored=network.named_mutations,
+        others=others,
+        is_one=is_one,
+        check=partial(read_changes, network),
+    )
+    mutants = RecordedDict(records=[record])
+    for name, mutation in listed:
+        name = name or describe(mutation) or "no mutation"
+        if mutants.setdefault(name, mutation) != mutation:
+            raise MPSimError(f"several mutants are called {excerpt(name)}")
     return mutants
 
 
-def _only_row(network: Network, source: Any) -> Any:
-    if len(mutants := read_mutants(network, source)) != 1:
+def _read_only_row(network: Network, source: Any) -> list[Change]:
+    if len(mutants := read_mutants(network, source, is_one=True)) != 1:
         raise MPSimError(
             f"this table has {len(mutants):,} mutants: give one row, or the whole table as "
             "the mutations of a screen or of a cohort"
         )
-    return mutants.popitem()[1]
+    [mutation] = mutants.values()
+    return RecordedList(read_changes(network, mutation), mutants.records)
 
 
 def _read_entry(components: Components, name: str, value: Any) -> list[Change]:
@@ -271,23 +234,26 @@ def _read_entry(components: Components, name: str, value: Any) -> list[Change]:
     if _is_empty(value):
         return []
     word = value.strip().lower() if isinstance(value, str) else None
-    if word is not None and (value in components or not (word in _WORDS or word.isdecimal())):
+    if word is not None and (
+        value in components or not (word in WORDS_IN_TEXT or word.isdecimal())
+    ):
         if len(bits) > 1:
             rules = ", ".join(bits)
             raise MPSimError(f"{name} is multivalued: give it a level, or rules to {rules}")
         with located(f"rule of {name}"):
             return [Rewrite(name, components.parse(value, at_least))]
-    if word in _WORDS and (value := _WORDS[str(word)]) is None:
+    if word in WORDS_IN_TEXT and (value := WORDS_IN_TEXT[str(word)]) is None:
         return []
     level = components.level(name, value)
     return [Force(name, level, level)]
 
 
 def _read_text(network: Network, text: str) -> list[Change]:
-    components, changes = network.components, list[Change]()
-    rest = text.lstrip(", \t\n")
+    components = network.components
+    changes: list[Change] = []
+    rest = with_plain_knock_outs(text, components).lstrip(", \t\n")
     while True:
-        ends = list(islice(_ITEM_END.finditer(rest), _ENDS_IN_A_NAME))
+        ends = list(islice(ITEM_END.finditer(rest), _ENDS_IN_A_NAME))
         heads = [(rest[: end.start()].strip(), end) for end in ends]
         known = [each for each in heads if each[0] in components or _edges(components, each[0])]
         name, sign, rule = map(str.strip, rest.partition("="))

@@ -16,6 +16,8 @@ from colomoto_mpsim.model.choices import FEW_PATTERNS, Column, Distribution, Mix
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.state_laws import ANY, ROUNDING, Distributions, level_law, probabilities
+from colomoto_mpsim.model.tables.cells import Vocabulary
+from colomoto_mpsim.model.tables.frame import Purpose
 from colomoto_mpsim.model.tables.sheet import sheet_of
 from colomoto_mpsim.model.tables.table import Table, read_table
 
@@ -54,10 +56,17 @@ def joint_laws(components: Components, names: tuple[Any, ...], law: Any) -> Dist
         return _laws(components, [_column(components, *each) for each in cells], chances)
 
 
-def table_laws(components: Components, source: Any) -> tuple[Distributions, float]:
-    """The laws of a state in each row, and the unresolved share if it is a result's table."""
-    table = read_table(source, components, extras=_OF_A_RESULT, most_rows=None)
+def read_starts(components: Components, source: Any) -> Table:
+    """A table with a state in each row."""
+    words = Vocabulary(components)
+    purpose = Purpose(kind="starts", words=words, extras=_OF_A_RESULT, has_named_rows=False)
+    table = read_table(source, purpose)
     _check_states(components, table)
+    return table
+
+
+def table_laws(components: Components, table: Table, source: Any) -> tuple[Distributions, float]:
+    """The laws of a table of starts, and the unresolved share if its source is a result's."""
     attrs = getattr(sheet_of(source).source, "attrs", {})
     try:
         columns = [_column(components, title, cells) for title, cells in table.columns.items()]

@@ -4,6 +4,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -19,8 +20,10 @@ from colomoto_mpsim.model.state_tables import (
     joint_laws,
     levels_drawn,
     population_laws,
+    read_starts,
     table_laws,
 )
+from colomoto_mpsim.model.tables.record import TableRecord
 from colomoto_mpsim.model.tables.sheet import is_table
 from colomoto_mpsim.model.tables.table import has_attractors
 
@@ -35,6 +38,7 @@ class _Reading(NamedTuple):
     laws: Distributions
     lost: float = 0.0
     unnamed: frozenset[str] = frozenset()
+    tables: tuple[TableRecord, ...] = ()
 
     @property
     def named(self) -> set[str]:
@@ -64,6 +68,8 @@ def read_start(
     laws = _overlaid(own.laws, below.laws)
     laws |= _default_laws(components, laws, default)
     start = start_of(components, laws, own.lost + below.lost * (1 - own.lost))
+    if tables := below.tables + own.tables:
+        start = replace(start, tables=tables)
     start = start.clamped(network) if clamp else start
     if components.constants and checks_constants:
         kept = {bit for name in network.inputs for bit in components.bits(name)}
@@ -72,10 +78,10 @@ def read_start(
     return start
 
 
-def read_laws(network: Network, init: Any) -> tuple[Distributions, float]:
-    """What ``init`` says of the components that it names, and its unresolved share."""
+def read_laws(network: Network, init: Any) -> tuple[Distributions, float, tuple[TableRecord, ...]]:
+    """What ``init`` says of the components that it names, its unresolved share, and any table."""
     reading = _read(network, init)
-    return reading.laws, reading.lost
+    return reading.laws, reading.lost, reading.tables
 
 
 def _bits(laws: Distributions) -> set[str]:
@@ -85,7 +91,8 @@ def _bits(laws: Distributions) -> set[str]:
 def _read(network: Network, init: Any) -> _Reading:
     components = network.components
     if is_table(init) and not (isinstance(init, str) and _is_known(network, init)):
-        return _Reading(*table_laws(components, init))
+        table = read_starts(components, init)
+        return _Reading(*table_laws(components, table, init), tables=(table.record,))
     if isinstance(init, SupportsPopulation):
         return _Reading(*population_laws(components, init.__mpsim_population__()))
     if isinstance(init, str):

@@ -20,7 +20,7 @@ class StoredState:
 
     def __init__(self, network: Network, init: Any) -> None:
         self._components = network.components
-        laws, lost = read_laws(network, init)
+        laws, lost, self.tables = read_laws(network, init)
         if lost:
             raise MPSimError("this result has unresolved runs, which a stored state cannot hold")
         self._entries = [

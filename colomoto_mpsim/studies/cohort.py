@@ -7,22 +7,21 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from colomoto_mpsim.common.wording import counted, first_few
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.mutations import (
-    EVERY_CELL_HOLDS,
-    Force,
-    check_mutation_table,
-    mutate,
-    read_changes,
-)
+from colomoto_mpsim.model.mutations import Force, mutate, read_changes
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.speeds import unequal_speeds
 from colomoto_mpsim.model.state_tables import check_partial_states
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.model.stored_states import StoredState
 from colomoto_mpsim.model.tables.cells import Vocabulary, near_component
+from colomoto_mpsim.model.tables.frame import Purpose
+from colomoto_mpsim.model.tables.mutants import EVERY_CELL_HOLDS, check_mutation_table
+from colomoto_mpsim.model.tables.record import records_of
 from colomoto_mpsim.model.tables.sheet import choosing
 from colomoto_mpsim.model.tables.table import Table, read_table
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
@@ -32,6 +31,7 @@ INITIAL = "initial"
 FACTOR = 100
 _MOST_FACTOR = 1e12
 _SHOWN_MEMBERS = 5
+_TCGA_ALIQUOT = re.compile(r"TCGA([-.]\w+){2}[-.]\d\d[A-Z].*")
 _HINTED_STRAYS = 100  # a table of all genes has too many to compare each with every component
 
 
@@ -41,7 +41,9 @@ class Cohort:
     def __init__(
         self, network: Network, sources: Mapping[str, Any], genes: Any, init: Any, factor: Any
     ) -> None:
-        self._network, self._factor, known = network, _checked_factor(factor), network.components
+        self._network = network
+        self._factor = _checked_factor(factor)
+        known = network.components
         with located("genes"):
             genes = {} if genes is None else read_genes(genes, known)
         self._tables: dict[str, Table] = {}
@@ -49,7 +51,7 @@ class Cohort:
         for kind, source in sources.items():
             if source is not None:
                 with located(kind):
-                    self._tables[kind], causes = _read(kind, source, known, genes)
+                    self._tables[kind], causes = read_kind(kind, source, known, genes)
                     self._causes |= causes
         if not self._tables:
             raise MPSimError(f"a cohort needs at least one table: {', '.join(_CHECKS)}")
@@ -65,9 +67,23 @@ class Cohort:
         _warn_of_strays(self._tables, known)
         if init is None and usual == INITIAL:
             _warn_of_idle_inputs(network, self._tables.values())
+        own = [table.record for table in self._tables.values()]
+        self.records = (*own, *records_of(genes), *self._start.tables)
 
     def _cells(self, kind: str, name: str) -> dict[str, Any]:
         return self._tables[kind].row(self._rows[kind][name]) if kind in self._tables else {}
+
+    def frames(self) -> dict[str, pd.DataFrame]:
+        """Each table as it was read, with a row for each member and a column for each component."""
+        frames = {}
+        for kind, table in self._tables.items():
+            rows = [self._rows[kind][name] for name in self.names]
+            columns = {
+                title: [table.columns[title][row] for row in rows]
+                for title in sorted(table.columns)
+            }
+            frames[kind] = pd.DataFrame(columns, self.names, dtype=object)
+        return frames
 
     def member(self, name: str) -> Network:
         """A member's network. It shares the model's components and compiled rules."""
@@ -179,11 +195,23 @@ def _check_expression(components: Components, table: Table) -> None:
         if not isinstance(cell, int | float):
             raise MPSimError(f"expected a number from 0 to 1, not {excerpt(cell)}")
         if not 0 <= cell <= 1:
-            raise MPSimError(
-                f"{excerpt(cell)} is not from 0 to 1: normalise each component's values first"
-            )
+            raise MPSimError(f"{excerpt(cell)} is not from 0 to 1. {_how_to_normalise(table)}")
 
     table.check_cells(check)
+
+
+def _how_to_normalise(table: Table) -> str:
+    """How depends on what the numbers are. Each way needs the user's judgement, so none is ours."""
+    cells = (cell for column in table.columns.values() for cell in column)
+    if any(isinstance(cell, int | float) and cell < 0 for cell in cells):
+        return (
+            "These look like z-scores or log ratios: normalise them first, as "
+            "1 / (1 + numpy.exp(-table)) does, which takes 0 to 0.5"
+        )
+    return (
+        "These look like counts, TPM or their logarithms: normalise each gene across the members "
+        "first, as table.rank(pct=True) does if there is a row for each member"
+    )
 
 
 _CHECKS: dict[str, Callable[[Components, Table], None]] = {
@@ -194,17 +222,19 @@ _CHECKS: dict[str, Callable[[Components, Table], None]] = {
 KINDS = tuple(_CHECKS)
 
 
-def _read(
+def read_kind(
     kind: str, source: Any, components: Components, genes: Genes
 ) -> tuple[Table, dict[tuple[str, int], list[str]]]:
     """A table by component, and the genes behind its mutations."""
-    table, causes = read_table(source, components, genes=genes), dict[tuple[str, int], list[str]]()
-    if table.has_calls and (kind != "mutations" or not has_effects(genes)):
-        raise MPSimError(
-            "this table lists mutated genes, as a MAF does, but not what they do. Give it as the "
-            "mutations, with genes: a table of the columns gene, component and effect"
-        )
-    if not table.names or not (table.columns or table.has_calls):
+    purpose = Purpose(
+        kind=kind,
+        words=Vocabulary(components, genes),
+        is_cohort=True,
+        reads_calls=kind == "mutations" and has_effects(genes),
+    )
+    table = read_table(source, purpose)
+    causes: dict[tuple[str, int], list[str]] = {}
+    if not table.names or not (table.columns or table.strays):
         raise MPSimError(f"the table has no {'component' if table.names else 'member'}")
     if "" in table.names:
         raise MPSimError(f"member number {table.names.index('') + 1:,} has no name")
@@ -217,11 +247,8 @@ def _read(
         components.check_distinct(list(columns))
     _CHECKS[kind](components, table)
     cells = (cell for column in table.columns.values() for cell in column)
-    if (
-        kind == "mutations"
-        and not has_effects(genes)
-        and {"none", "wt"}.isdisjoint(map(str.lower, map(str, cells)))
-    ):
+    holds_levels = kind == "mutations" and not purpose.reads_calls
+    if holds_levels and all(cell is not None and str(cell).lower() != "wt" for cell in cells):
         warn(
             f"{EVERY_CELL_HOLDS}. If 1 means mutated and 0 intact, give genes: a table with the "
             "effect of a mutation in each"
@@ -260,7 +287,9 @@ def _shared_names(rows: Mapping[str, Mapping[str, int]]) -> list[str]:
     shared = [name for name in everyone if all(name in names for names in rows.values())]
     if not shared:
         firsts = (f"{kind} starts with {excerpt(next(iter(own)))}" for kind, own in rows.items())
-        raise MPSimError(f"the tables have no member in common: {', '.join(firsts)}")
+        raise MPSimError(
+            f"the tables have no member in common: {', '.join(firsts)}{_of_barcodes(everyone)}"
+        )
     kept = set(shared)
     if others := [name for name in everyone if name not in kept]:
         warn(
@@ -268,6 +297,15 @@ def _shared_names(rows: Mapping[str, Mapping[str, int]]) -> list[str]:
             f"{first_few(others, _SHOWN_MEMBERS)}"
         )
     return shared
+
+
+def _of_barcodes(names: Iterable[str]) -> str:
+    if not any(map(_TCGA_ALIQUOT.fullmatch, names)):
+        return ""
+    return (
+        ". These are TCGA barcodes, which differ between the DNA and the RNA of one sample. Cut "
+        "each to its first 15 characters, which name the sample, and keep one aliquot of each"
+    )
 
 
 def _warn_of_strays(tables: Mapping[str, Table], components: Components) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -16,11 +17,13 @@ from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.checks import seed_or_fresh, whole_number
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion, warn
+from colomoto_mpsim.facade import history
 from colomoto_mpsim.facade.model import Model, SeveralModels, network_of
 from colomoto_mpsim.io import files
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.mutations import title_of
+from colomoto_mpsim.model.mutations import is_mutation_table, read_changes, title_of
 from colomoto_mpsim.model.network import Network, Provenance
+from colomoto_mpsim.model.tables.record import records_of
 from colomoto_mpsim.model.tables.sheet import Sheet
 from colomoto_mpsim.studies import member_files
 from colomoto_mpsim.studies.cohort import FACTOR, Cohort
@@ -62,16 +65,22 @@ class Ensemble(SeveralModels):
         config: Config = None,
     ) -> None:
         self._entries: dict[str, Entry] = _entries(source, config)
-        self._inputs: dict[str, Any] = source._inputs if isinstance(source, Ensemble) else {}
-        self._notes: dict[str, Any] = source._notes if isinstance(source, Ensemble) else {}
-        self._provenance = Provenance()
-        if isinstance(source, Ensemble):
-            self._provenance = source._provenance
-        elif isinstance(source, str | os.PathLike):
-            self._provenance = Provenance(files.last_name(source))
         if not self._entries:
             raise MPSimError("the ensemble has no member")
         limits.enforce(len(self._entries), MEMBERS, "members in an ensemble")
+        self._inputs: dict[str, Any] = {}
+        self._notes: dict[str, Any] = {}
+        self._provenance = Provenance()
+        self._call: Any
+        if isinstance(source, Ensemble):
+            self._inputs = source._inputs
+            self._notes = source._notes
+            self._provenance = source._provenance
+            self._call = source._call
+        else:
+            if isinstance(source, str | os.PathLike):
+                self._provenance = Provenance(files.last_name(source))
+            self._call = history.gathering(source, self._entries, config)
 
     @classmethod
     def from_tables(
@@ -81,7 +90,7 @@ class Ensemble(SeveralModels):
         mutations: pd.DataFrame | files.PathLike | Sheet | None = None,
         expression: pd.DataFrame | files.PathLike | Sheet | None = None,
         states: pd.DataFrame | files.PathLike | Sheet | None = None,
-        genes: pd.DataFrame | files.PathLike | Mapping[str, Any] | None = None,
+        genes: pd.DataFrame | files.PathLike | Sheet | Mapping[str, Any] | None = None,
         init: Init | None = None,
         factor: float = FACTOR,
     ) -> Ensemble:
@@ -97,6 +106,7 @@ class Ensemble(SeveralModels):
         mutations
             A cell is a level, or a word such as ``KO``. The component is held there. If ``genes``
             has effects, a cell says whether the gene is mutated, and the table may be a MAF.
+            ``Sheet(table, classes=...)`` changes which classes of calls count.
         expression
             A cell v is from 0 to 1. The component starts at 1 with the probability v. Its speed
             up is multiplied by ``factor ** (2 * v - 1)``, and its speed down is divided by that.
@@ -134,7 +144,13 @@ class Ensemble(SeveralModels):
         network = network_of(model)
         cohort = Cohort(network, tables, genes, init, factor)
         entries: dict[str, Entry] = {name: partial(cohort.member, name) for name in cohort.names}
-        return cls._of_one_model(network.provenance, entries, cohort.inputs, cohort.notes)
+        provenance = network.provenance.having_read(*cohort.records)
+        ensemble = cls._of_one_model(provenance, entries, cohort.inputs, cohort.notes)
+        recorded = history.cohort_tables(tables, genes, cohort.frames)
+        ensemble._call = history.personalising(
+            "from_tables", network, **recorded, init=init, factor=cohort.inputs.get("factor")
+        )
+        return ensemble
 
     @classmethod
     def from_speeds(
@@ -189,7 +205,11 @@ class Ensemble(SeveralModels):
             "speeds_model": network.fingerprint,
             "random_speeds": {"spread": spread, "size": size, "seed": seed},
         }
-        return cls._of_one_model(network.provenance, entries, inputs, {})
+        ensemble = cls._of_one_model(network.provenance, entries, inputs, {})
+        ensemble._call = history.personalising(
+            "from_speeds", network, spread=spread, size=size, seed=seed
+        )
+        return ensemble
 
     @classmethod
     def _of_one_model(
@@ -225,7 +245,7 @@ class Ensemble(SeveralModels):
             hint = suggestion(name, self._entries)
             raise MPSimError(f"the ensemble has no member {excerpt(name)}{hint}")
         with located(f"member {excerpt(name)}"):
-            return Model(member_network(self, name))
+            return Model(history.as_member(member_network(self, name), self._call, name))
 
     def items(self) -> Iterator[tuple[str, Model]]:
         """Go through the members with their names.
@@ -279,6 +299,11 @@ class Ensemble(SeveralModels):
         """
         mutants = changed(self, partial(Model.mutate, mutation=mutation, clamp=clamp))
         mutants._provenance = self._provenance.mutated(title_of(mutation))
+        if any(map(is_mutation_table, mutation if isinstance(mutation, list) else [mutation])):
+            with suppress(MPSimError):  # a member that the table does not fit fails in its turn
+                records = records_of(read_changes(first_network(self), mutation))
+                mutants._provenance = mutants._provenance.having_read(*records)
+        mutants._call = history.mutating(self._call, mutation, clamp)
         return mutants
 
     @explained
@@ -301,7 +326,9 @@ class Ensemble(SeveralModels):
         >>> lines.with_speeds({"a": 2})["y"].speeds
         {'a': (2.0, 2.0)}
         """
-        return changed(self, partial(Model.with_speeds, speeds=speeds))
+        ensemble = changed(self, partial(Model.with_speeds, speeds=speeds))
+        ensemble._call = history.at_speeds(self._call, speeds)
+        return ensemble
 
     def __repr__(self) -> str:
         names = ", ".join(islice(self._entries, 4)) + (", ..." if len(self) > 4 else "")
@@ -333,12 +360,21 @@ def provenance_of(source: Ensemble | Network) -> Provenance:
 def changed(ensemble: Ensemble, change: Callable[[Model], Model]) -> Ensemble:
     """The ensemble whose members are changed as they are read."""
     result = Ensemble(ensemble)
+    result._call = history.UNKNOWN_ENSEMBLE  # the caller knows which call makes that change
     result._entries = {name: partial(_after, change, ensemble, name) for name in ensemble.names}
     return result
 
 
+def recorded_by_member(ensemble: Ensemble) -> Ensemble:
+    """For a `changed` ensemble that no one call makes: its reports will make each member."""
+    members = {str(name): each for name, each in each_member(ensemble) if isinstance(each, Network)}
+    ensemble._call = history.gathering(members, members, None)
+    return ensemble
+
+
 def _after(change: Callable[[Model], Model], ensemble: Ensemble, name: str) -> Network:
-    return network_of(change(Model(member_network(ensemble, name))))
+    member = history.as_member(member_network(ensemble, name), ensemble._call, name)
+    return network_of(change(Model(member)))
 
 
 def _entries(source: Any, config: Config) -> dict[str, Entry]:

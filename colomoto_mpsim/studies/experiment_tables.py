@@ -4,41 +4,50 @@ import math
 import numbers
 import os
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.checks import fraction
 from colomoto_mpsim.engine.law.clock import STORED, Window, read_time
-from colomoto_mpsim.errors import Advice, MPSimError, advising, excerpt, located, suggestion
+from colomoto_mpsim.errors import MPSimError, excerpt, located, suggestion
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.io import tables
 from colomoto_mpsim.io.files import last_name
+from colomoto_mpsim.io.tables import FileRow
 from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.notation import NO_MUTATION
 from colomoto_mpsim.model.readouts import Score
+from colomoto_mpsim.model.tables.frame import NAMED_ROWS
+from colomoto_mpsim.model.tables.record import RecordedList
+from colomoto_mpsim.model.tables.sheet import Sheet, sheet_of
+from colomoto_mpsim.model.tables.stream import (
+    FileStream,
+    TableStream,
+    opened_table,
+    stream_of_dicts,
+)
 from colomoto_mpsim.studies.expectations import Claim, Expectation, Quantity
+from colomoto_mpsim.studies.experiment_columns import COLUMNS, ExperimentColumns, is_a_title
 from colomoto_mpsim.studies.treatments import Treatment, treatment_of
 
 CUTOFF = 0.8
-COLUMNS = {
-    "name": ("id",),
-    "start": ("condition", "source"),
-    "mutation": ("mutant", "perturbation"),
-    "readout": ("read-out", "observed", "observed node"),
-    "expected": ("categorization",),
-    "versus": (),
-    "time": (),
-    "weight": ("score",),
-}
-"""By what a column means, its other titles."""
 
-_NO_MUTATION = ("none", "wt", "wild type", "wild-type", "wildtype", "-")
-_NEAR = 0.85  # the likeness of a title that is surely meant for one of ours
+_SYNONYMS = {
+    **dict.fromkeys(["true", "yes", "active"], "on"),
+    **dict.fromkeys(["false", "no", "inactive"], "off"),
+    **dict.fromkeys(["increased", "increase", "increases", "higher"], "up"),
+    **dict.fromkeys(["decreased", "decrease", "decreases", "reduced", "lower"], "down"),
+    **dict.fromkeys(["unchanged", "nochange", "noeffect"], "same"),
+}
+"""Other words for what is expected, without their spaces."""
+
 _COMPARISON = re.compile(r"([<>])(=?)\s*(.+)")
 _BETWEEN = re.compile(r"(.+?)\s*(?:to|\.\.|:|\N{EN DASH}|(?<=[\d%\s])-)\s*(.+)")
 _SIGNS = str.maketrans({"≥": ">=", "≤": "<=", "\N{MINUS SIGN}": "-"})
@@ -54,109 +63,77 @@ def read_expectations(
     takes_models: bool = False,
     network: Network | None = None,
 ) -> list[Expectation]:
-    """The rows, checked as far as that needs no model. ``time`` is for those that give none."""
+    """The rows, with the record of their table. ``time`` is for those that give none.
+
+    ``network`` tells which cells are mutations or starts. The rows are not yet fitted to it.
+    """
     words = _words(tolerance, fraction(cutoff, "cutoff"))
     if cutoff < 0.5:
         raise MPSimError(f"cutoff must be at least 0.5, or on would overlap off; it is {cutoff}")
-    meanings = COLUMNS | ({"model": ()} if takes_models else {})
-    is_file = isinstance(source, str | os.PathLike)
-    table = tables.read_cells(source) if is_file else source
-    with located(place := str(source) if is_file else "expectations"):
-        if not (records := _records(table)):
+    read = partial(_expectation, time=time, tolerance=tolerance, words=words)
+    with _opened(source) as stream:
+        rows = []
+        for line, cells in stream.rows():
+            rows.append(FileRow(line, stream.cells_at(cells, range(len(stream.titles)))))
+            limits.enforce(len(rows), NAMED_ROWS, "experiments in a table")
+            stream.ledger.use_row(line, "experiments")
+        if not rows:
             raise MPSimError("the table has no row")
-        every = list(dict.fromkeys(title for cells in records for title in cells))
-        titles = _titles(every, columns, meanings)
-    read = partial(_expectation, titles=titles, time=time, tolerance=tolerance, words=words)
-    return [read(place, k, dict.fromkeys(every) | cells) for k, cells in enumerate(records, 1)]
+        found = ExperimentColumns(stream, rows, columns, network, takes_models)
+    expectations = []
+    for number, (line, cells) in enumerate(rows, 1):
+        is_file = isinstance(stream, FileStream)
+        place = f"{stream.sheet.source}: line {line}" if is_file else "expectations"
+        expectations.append(read(place, number, cells, found))
+    record = stream.record("requirements" if takes_models else "experiments", "a row for each")
+    # Dicts that are typed into a call need no account, unless some key of theirs went unused.
+    is_plain = not _is_a_table(source) and all(entry.is_used for entry in record.columns)
+    return RecordedList(expectations, [] if is_plain else [record])
 
 
-def _records(source: Any) -> list[dict[str, Any]]:
-    if isinstance(source, pd.DataFrame):
-        frame = source.reset_index() if any(source.index.names) else source
-        titles = list(map(str, frame.columns))
-        for title, count in Counter(titles).most_common(1):
-            if count > 1:
-                raise MPSimError(f"several columns are called {excerpt(title)}")
-        return [dict(zip(titles, row, strict=True)) for row in frame.to_numpy(object)]
+def _is_a_table(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike | pd.DataFrame | Sheet)
+
+
+@contextmanager
+def _opened(source: Any) -> Iterator[TableStream]:
+    """Any error names the file, or else the argument."""
+    if not _is_a_table(source):
+        with located("expectations"):
+            yield stream_of_dicts(_dicts(source))
+        return
+    sheet = sheet_of(source)
+    table = sheet.source
+    if isinstance(table, pd.DataFrame):  # an index is a column only if it has a title
+        flat = table.reset_index(drop=not any(table.index.names), allow_duplicates=True)
+        sheet = replace(sheet, source=flat)
+    place = located("expectations") if isinstance(table, pd.DataFrame) else nullcontext()
+    with place, opened_table(sheet, is_a_title) as stream:
+        yield stream
+
+
+def _dicts(source: Any) -> list[Mapping[Any, Any]]:
     rows = [source] if isinstance(source, Mapping) else source
     rows = list(rows) if isinstance(rows, Iterable) else [rows]
     if not all(isinstance(row, Mapping) for row in rows):
         raise MPSimError(f"expected a table, its file or a list of dicts, not {excerpt(source)}")
-    return [{str(title): cell for title, cell in row.items()} for row in rows]
-
-
-def _folded(title: Any) -> str:
-    return " ".join(str(title).replace("_", " ").casefold().split())
-
-
-def _titles(titles: list[str], columns: Any, meanings: Mapping[str, Any]) -> dict[str, str]:
-    """By meaning, the title of each column that has one. A meaning's own name wins over others."""
-    renamed = _renamed(titles, columns, meanings)
-    names = {title: _folded(renamed.get(title, title)) for title in titles}
-    found = {}
-    for meaning, others in meanings.items():
-        own = [t for t in renamed if names[t] in (meaning, *others)]
-        own = own or [t for t in titles if names[t] == meaning]
-        own = own or [t for t in titles if names[t] in others]
-        spare = {names[t]: t for t in titles if t not in renamed}
-        near = (t for name, t in spare.items() if suggestion(name, [meaning, *others], _NEAR))
-        if len(own) > 1:
-            problem = f"the columns {own[0]!r} and {own[1]!r} could both be the {meaning}"
-        elif own:
-            found[meaning] = own[0]
-            continue
-        elif title := next(near, None):
-            problem = f"the column {excerpt(title)} may be meant for {meaning!r}"
-        elif meaning in ("readout", "expected"):
-            problem = f"no column is called {meaning!r}, among {excerpt(titles, 200)}"
-        else:
-            continue
-        remedy = f"Say what a column is, as in columns={{TITLE: {meaning!r}}} or {{TITLE: 'note'}}"
-        raise advising(MPSimError, f"{problem}. {remedy}", Advice.COLUMNS)
-    return found
-
-
-def _renamed(titles: list[str], columns: Any, meanings: Mapping[str, Any]) -> dict[str, str]:
-    """``columns`` gives titles their meanings. The other way round is understood too."""
-    if columns is not None and not isinstance(columns, Mapping):
-        raise MPSimError(f"columns must be a dict from title to meaning, not {excerpt(columns)}")
-    known, renamed = {_folded(title): title for title in titles}, {}
-    for first, second in (columns or {}).items():
-        is_reversed = _folded(first) in meanings and _folded(second) in known.keys() - meanings
-        title, meaning = (second, first) if is_reversed else (first, second)
-        if _folded(title) not in known:
-            hint = suggestion(title, titles)
-            raise MPSimError(f"columns: the table has no column {excerpt(title)}{hint}")
-        if _folded(meaning) not in meanings and (hint := suggestion(meaning, meanings, _NEAR)):
-            raise MPSimError(f"columns: unknown meaning {excerpt(meaning)}{hint}")
-        renamed[known[_folded(title)]] = str(meaning)
-    return renamed
-
-
-def _is_empty(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return tables.value_of(cell.strip()) is None
-    return not len(cell) if isinstance(cell, dict | list) else pd.isna(cell) is True
+    return list(rows)
 
 
 def _expectation(
     place: str,
     number: int,
-    cells: Mapping[str, Any],
+    cells: list[Any],
+    columns: ExperimentColumns,
     *,
-    titles: Mapping[str, str],
     time: Window | str | None,
     tolerance: float,
     words: Mapping[str, Claim],
 ) -> Expectation:
-    given = {
-        meaning: cell.strip() if isinstance(cell, str) else cell
-        for meaning, title in titles.items()
-        if not _is_empty(cell := cells[title])
-    }
+    given = columns.by_meaning(cells)
     name = _text(given.get("name", number))
     row = f"{place}: row {number}" + ("" if name == str(number) else f" ({excerpt(name)})")
-    in_column = partial(_in_column, row, titles)
+    in_column = partial(columns.naming_the_cell, row)
 
     def read(meaning: str, reader: Callable[[Any], Any], default: Any = None) -> Any:
         with in_column(meaning):
@@ -190,7 +167,7 @@ def _expectation(
         time=time,
         weight=read("weight", _weight, 1.0),
         model=given.get("model"),
-        texts=texts | _further(cells, titles),
+        texts=texts | _notes(columns.notes(cells)),
         in_column=in_column,
     )
 
@@ -200,19 +177,18 @@ _NO_OSCILLATION = "nothing oscillates at a time, since a run is then in one stat
 _NO_RELEASE = "a treatment that lasts until an attractor takes no time"
 
 
-def _in_column(row: str, titles: Mapping[str, str], meaning: str) -> AbstractContextManager[None]:
-    return located(f"{row}, column {excerpt(titles[meaning])}" if meaning in titles else row)
-
-
-def _further(cells: Mapping[str, Any], titles: Mapping[str, str]) -> dict[str, Any]:
+def _notes(cells: Mapping[str, Any]) -> dict[str, Any]:
     """The cells of the columns that have no meaning here, as JSON holds them."""
-    plain = {t: c.item() if isinstance(c, np.generic) else c for t, c in cells.items()}
+
+    def plain(cell: Any) -> Any:
+        cell = cell.item() if isinstance(cell, np.generic) else cell
+        if pd.isna(cell) is True:
+            return ""
+        return cell if isinstance(cell, int | float) else str(cell)
+
     return {
-        f"{title} (table)" if title in COLUMNS else title: (
-            "" if pd.isna(cell) is True else cell if isinstance(cell, int | float) else str(cell)
-        )
-        for title, cell in plain.items()
-        if title and title not in titles.values()
+        f"{title} (table)" if title in COLUMNS else title: plain(cell)
+        for title, cell in cells.items()
     }
 
 
@@ -246,6 +222,8 @@ def _pair(cell: Any) -> tuple[float, float] | None:
     """The ends of a range, if the cell is one."""
     match = _BETWEEN.fullmatch(cell) if isinstance(cell, str) else None
     ends = match.groups() if match else cell if isinstance(cell, list | tuple) else ()
+    if match and match[2].endswith("%") and "%" not in match[1]:
+        ends = (f"{match[1]}%", match[2])  # as in 80-100%
     if len(ends := tuple(map(_number, ends))) != 2 or not all(map(_is_number, ends)):
         return None
     if ends[0] > ends[1]:
@@ -254,7 +232,7 @@ def _pair(cell: Any) -> tuple[float, float] | None:
 
 
 def _treatment(cell: Any) -> Treatment:
-    is_none = isinstance(cell, str) and cell.lower() in _NO_MUTATION
+    is_none = isinstance(cell, str) and cell.lower() in NO_MUTATION
     return Treatment() if is_none else treatment_of(cell)
 
 
@@ -296,7 +274,8 @@ def _claim(cell: Any, tolerance: float, words: Mapping[str, Claim]) -> Claim:
         return words["on" if cell else "off"]
     if isinstance(cell, str):
         cell = cell.translate(_SIGNS).lower()
-        if (word := "".join(cell.split())) in words:
+        word = "".join(cell.split())
+        if (word := _SYNONYMS.get(word, word)) in words:
             return words[word]
         if (match := _COMPARISON.fullmatch(cell)) and _is_number(bound := _number(match[3])):
             side = {"low" if match[1] == ">" else "high": bound}

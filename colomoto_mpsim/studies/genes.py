@@ -2,45 +2,73 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from colomoto_mpsim.errors import MPSimError, excerpt, located
-from colomoto_mpsim.io import tables
 from colomoto_mpsim.model.components import Components
-from colomoto_mpsim.model.tables.cells import MUTATION_WORDS, cell_value, text_of
+from colomoto_mpsim.model.notation import MUTATION_WORDS
+from colomoto_mpsim.model.tables import titles
+from colomoto_mpsim.model.tables.calls import INTACT, MUTATED
+from colomoto_mpsim.model.tables.cells import cell_value, text_of
+from colomoto_mpsim.model.tables.record import RecordedDict
+from colomoto_mpsim.model.tables.sheet import choosing, sheet_of
+from colomoto_mpsim.model.tables.stream import TableStream, opened_table
 from colomoto_mpsim.model.tables.table import Table
 
 _TITLES = {
-    "gene": r"(gene|hugo|hgnc)s?([ _.-]?(name|symbol)s?)?|symbols?",
-    "component": r"(model[ _.-]?)?(component|node|species|target)s?([ _.-]?name)?",
-    "effect": r"((mutation|mutant)[ _.-]?)?(effect|level|value)|mutation|role( in cancer)?",
+    "gene": titles.pattern("(gene|hugo|hgnc)s?( (name|symbol)s?)?|symbols?"),
+    "component": titles.pattern("(model )?(component|node|species|target)s?( name)?"),
+    "effect": titles.pattern(
+        "((mutation|mutant) )?(effect|level|value)|mutation|role( in cancer)?"
+    ),
 }
 _EFFECTS = {
     "ON": r"oncogene|og|gain([ _-]of[ _-]function)?|activat(ing|ion|es)",
     "OFF": r"tumou?r[ _-]suppressor|tsg|loss([ _-]of[ _-]function)?|in(activat|hibit)(ing|ion|e?s)",
 }
-_INTACT = re.compile(r"(?i)0|wt|wild[ _-]?type|no|none|false|-")
-_MUTATED = re.compile(
-    r"(?i)[1-9]\d*|true|yes|mut\w*|(p\.|c\.)\S+|[a-z]{1,3}\d+[a-z*_=]\S*"
-    r"|(missense|nonsense|nonstop|frame.?shift|in.?frame|splice|truncat|deletion|insertion).*"
-)
-_NO_EFFECT = -1
+_NO_EFFECT = -1  # in place of a level, for a gene whose mutations are passed over
 
 
 class Target(NamedTuple):
     component: str
     effect: int | None  # the level at which a mutation holds it
 
+    def __str__(self) -> str:
+        if self.effect is None:
+            return self.component
+        effect = "does nothing" if self.effect == _NO_EFFECT else f"holds it at {self.effect}"
+        return f"{self.component}, where a mutation {effect}"
+
+
+class _GeneRow(NamedTuple):
+    place: str
+    names: Any
+    component: Any
+    effect: Any
+
 
 Genes = Mapping[str, list[Target]]
 
 
-def read_genes(source: Any, components: Components) -> Genes:
+def read_genes(source: Any, components: Components) -> RecordedDict:
+    """The `Genes` of a table or of a dict."""
+    if isinstance(source, Mapping):
+        return RecordedDict(_genes(_dict_entries(source), components))
+    sheet = sheet_of(source)
+    if isinstance(table := sheet.source, pd.DataFrame) and table.index.names == [None]:
+        sheet = replace(sheet, source=table.rename_axis("gene"))
+    with opened_table(sheet, _is_a_title) as stream:
+        genes = _genes(_table_entries(stream, components), components)
+        return RecordedDict(genes, [stream.record("genes", "a row for each gene")])
+
+
+def _genes(entries: Iterator[_GeneRow], components: Components) -> Genes:
     genes: dict[str, list[Target]] = {}
-    for place, names, component, effect in _entries(source):
+    for place, names, component, effect in entries:
         with located(place):
             if not (own := re.findall(r"[^\s,;|]+", text_of(names))):
                 raise MPSimError("there is no gene")
@@ -50,34 +78,77 @@ def read_genes(source: Any, components: Components) -> Genes:
                 earlier = genes.setdefault(gene, [])
                 if any(each.component == name and each != target for each in earlier):
                     raise MPSimError(f"{gene} already has another effect on {name}")
-                earlier += [target] * (target not in earlier)
+                if target not in earlier:
+                    earlier.append(target)
     if not genes:
         raise MPSimError("the table has no gene")
     return genes
 
 
-def _entries(source: Any) -> Iterator[tuple[str, Any, Any, Any]]:
-    if isinstance(source, Mapping):
-        for gene, target in source.items():
-            is_pair = isinstance(target, tuple | list) and len(target) == 2
-            component, effect = target if is_pair else (target, None)
-            yield excerpt(gene), gene, component, effect
-        return
-    table = source if isinstance(source, pd.DataFrame) else tables.read_cells(source)
-    if not pd.api.types.is_integer_dtype(table.index):
-        table = table.rename_axis(table.index.name or "gene").reset_index(allow_duplicates=True)
-    columns = {
-        meaning: [k for k, t in enumerate(table.columns) if re.fullmatch(f"(?i)#?(?:{p})", str(t))]
-        for meaning, p in _TITLES.items()
-    }
-    if not columns["gene"] or not (columns["component"] or columns["effect"]):
+def _dict_entries(source: Mapping[Any, Any]) -> Iterator[_GeneRow]:
+    for gene, target in source.items():
+        is_pair = isinstance(target, tuple | list) and len(target) == 2
+        component, effect = target if is_pair else (target, None)
+        yield _GeneRow(excerpt(gene), gene, component, effect)
+
+
+def _is_a_title(title: str) -> bool:
+    return any(pattern.fullmatch(title) for pattern in _TITLES.values())
+
+
+def _table_entries(stream: TableStream, components: Components) -> Iterator[_GeneRow]:
+    chosen = stream.meanings(known=_TITLES)
+    columns = {}
+    for meaning, title in _TITLES.items():
+        found = [k for k, own in chosen.items() if own == meaning]
+        if found := found or [k for k in stream.find(title) if k not in chosen]:
+            columns[meaning] = found[0]
+            stream.ledger.use_columns(found[:1], meaning)
+    if "gene" not in columns or len(columns) < 2:
         raise MPSimError(
             "expected the columns gene, component and effect, of which one of the last two may be "
-            f"left out, not {excerpt(list(table.columns))}"
+            f"left out, not {excerpt(stream.titles)}. Say what a column is, as in "
+            f"{choosing('columns', {'TITLE': 'component'})}"
         )
-    for number, row in enumerate(table.to_numpy(object), 1):
-        gene, component, effect = (row[own[0]] if own else None for own in columns.values())
-        yield f"row {number}", gene, component, effect
+    spare = [k for k in stream.columns if k not in columns.values() and k not in chosen]
+    _check_spare_columns(stream, spare, columns, components)
+    stream.ledger.pass_over_columns(stream.columns, "a note")
+    for line, cells in stream.rows():
+        stream.ledger.use_row(line, "genes")
+        given = dict(zip(columns, stream.cells_at(cells, columns.values()), strict=True))
+        yield _GeneRow(
+            stream.place(line), given["gene"], given.get("component"), given.get("effect")
+        )
+
+
+def _check_spare_columns(
+    stream: TableStream, spare: list[int], columns: Mapping[str, int], components: Components
+) -> None:
+    """Without its effects, a cohort's 1 for "mutated" would be read as the level 1."""
+    for k in spare:
+        texts = [text_of(stream.cells_at(cells, [k])[0]).strip() for cells in stream.sample]
+        texts = list(filter(None, texts))
+        title = stream.titles[k]
+        holds = {
+            "effect": 2 * sum(_effect_word(text) is not None for text in texts) > len(texts),
+            "component": "component" not in columns
+            and 2 * sum(text in components for text in texts) > len(texts),
+        }
+        for meaning in _TITLES:
+            if holds.get(meaning) or _TITLES[meaning].fullmatch(title):
+                problem = (
+                    f"the column {excerpt(title)} may be the {meaning}, but is not read. Say what "
+                    f"it is, as in {choosing('columns', {title: meaning})}, or 'note'"
+                )
+                if meaning not in columns:
+                    raise MPSimError(problem)
+                stream.ledger.doubt(problem)
+
+
+def _effect_word(text: str) -> str | None:
+    """ON or OFF, for any of the ways to say so."""
+    words = (word for word, pattern in _EFFECTS.items() if re.fullmatch(f"(?i){pattern}", text))
+    return next(words, MUTATION_WORDS.get(text.lower()))
 
 
 def _level(components: Components, name: str, effect: Any) -> int | None:
@@ -85,8 +156,7 @@ def _level(components: Components, name: str, effect: Any) -> int | None:
     if str(effect).lower() == "wt":
         return _NO_EFFECT
     if isinstance(effect, str):
-        words = (word for word, p in _EFFECTS.items() if re.fullmatch(f"(?i){p}", effect))
-        if (word := next(words, MUTATION_WORDS.get(effect.lower()))) is None:
+        if (word := _effect_word(effect)) is None:
             raise MPSimError(
                 f"expected a level, KO, ON, oncogene or tumour suppressor, not {excerpt(effect)}"
             )
@@ -99,16 +169,9 @@ def has_effects(genes: Genes) -> bool:
 
 
 def _held(gene: str, target: Target, cell: Any) -> Any:
-    """What a cell that says whether a gene is mutated does to a component."""
-    if cell is None or _INTACT.fullmatch(str(cell)):
-        return None
-    if not _MUTATED.fullmatch(str(cell)):
-        if str(cell).lower() not in MUTATION_WORDS:
-            raise MPSimError(
-                f"expected 0 or WT for an intact gene, and 1 or a change such as V600E for a "
-                f"mutated one, not {excerpt(cell)}"
-            )
-        return cell
+    """What a call, as `Calls` has read it, does to a component."""
+    if cell != MUTATED:
+        return None if cell == INTACT else cell
     if target.effect is None:
         raise MPSimError(
             f"genes does not say what a mutation of {gene} does: give it an effect, or WT for none"

@@ -18,9 +18,11 @@ from colomoto_mpsim.adapters.maboss.beside import Configs
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import first_few
 from colomoto_mpsim.errors import MPSimError, NotAModelError, located, warn
-from colomoto_mpsim.io import files, tables
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.state_tables import check_partial_states
+from colomoto_mpsim.model.tables.cells import Vocabulary
+from colomoto_mpsim.model.tables.frame import Purpose
 from colomoto_mpsim.model.tables.table import read_table
 
 MEMBERS = 100_000
@@ -241,9 +243,7 @@ def _read(store: _Store, name: str, config: Configs | str | None, states: str | 
 
 def _with_states(network: Network, data: bytes, name: str) -> Network:
     with located(name):
-        rows = tables.rows_of(io.BytesIO(data), name)
-    table = read_table(name, network.components, rows=rows)
-    with located(name):
+        table = read_table(name, Purpose(kind="states", words=Vocabulary(network.components)), data)
         table.pass_over_strays(network.components, name)
         table.check_names("states")
         check_partial_states(network.components, table)

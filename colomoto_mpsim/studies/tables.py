@@ -14,6 +14,9 @@ from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
 from colomoto_mpsim.model.mutations import is_mutation_table, read_mutants
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.state_tables import refuse_a_dash
+from colomoto_mpsim.model.tables.cells import Vocabulary
+from colomoto_mpsim.model.tables.frame import Purpose
+from colomoto_mpsim.model.tables.record import RecordedDict, TableRecord, records_of
 from colomoto_mpsim.model.tables.sheet import Sheet
 from colomoto_mpsim.model.tables.table import Table, read_table
 from colomoto_mpsim.results.data.grid import Name
@@ -29,11 +32,15 @@ def read_conditions(conditions: Any, source: Ensemble | Network) -> dict[Name, A
     if isinstance(conditions, str | os.PathLike | pd.DataFrame | Sheet):
         with located("conditions"):
             network = first_network(source)
-            table = read_table(conditions, network.components, others=other_components(source))
+            words = Vocabulary(network.components)
+            purpose = Purpose(kind="conditions", words=words, others=other_components(source))
+            table = read_table(conditions, purpose)
             table.pass_over_strays(network.components, "conditions")
             pairs = _of_table(table, network)
+        records: tuple[TableRecord, ...] = (table.record,)
     elif isinstance(conditions, Mapping):
         pairs = [(str(name), init) for name, init in conditions.items()]
+        records = records_of(conditions)
     else:
         raise MPSimError(
             "conditions must be a dict of initial states by name, a table with one in each row, "
@@ -44,7 +51,7 @@ def read_conditions(conditions: Any, source: Ensemble | Network) -> dict[Name, A
     [(name, count)] = Counter(name for name, _ in pairs).most_common(1)
     if count > 1:
         raise MPSimError(f"several conditions are called {excerpt(name)}")
-    return dict(pairs)
+    return RecordedDict(pairs, records)
 
 
 def _of_table(table: Table, network: Network) -> list[tuple[str, Any]]:

@@ -36,9 +36,8 @@ def test_ways_to_type_a_bnet_file(text, tmp_path):
     assert mpsim.load(path) == mpsim.load(str(path)) == mpsim.load(text) == mpsim.load(TOY_A)
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1"]
-)
+@pytest.mark.filterwarnings("ignore:.*this is not UTF-8")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "latin-1"])
 @pytest.mark.parametrize(
     "text",
     [
@@ -56,6 +55,31 @@ def test_encodings_in_any_folder(text, encoding, tmp_path):
     path.write_bytes(text.encode(encoding))
     assert mpsim.load(str(path)) == mpsim.load(text)
     assert repr(mpsim.load(path)) == repr(mpsim.load(text))
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_a_wide_encoding_is_known_by_its_mark(encoding, tmp_path):
+    (path := tmp_path / "m.bnet").write_bytes("\ufeff ген, !ген\n".encode(encoding))
+    assert mpsim.load(path).components == mpsim.load("ген, !ген").components
+    path.write_bytes("a, !a\n".encode(encoding))
+    with pytest.raises(mpsim.MPSimError, match="no byte-order mark, save it as UTF-8"):
+        mpsim.load(path)
+
+
+def test_text_that_is_not_unicode_gets_a_warning(tmp_path):
+    (path := tmp_path / "m.bnet").write_bytes("ген, !ген\n".encode("cp1251"))
+    with pytest.warns(mpsim.MPSimWarning, match=r"m\.bnet: this is not UTF-8.*'ãåí' are garbled"):
+        mpsim.load(path)
+    path.write_bytes("cœur, 1\n".encode("cp1252"))
+    with pytest.warns(mpsim.MPSimWarning, match="Western European"):
+        assert list(mpsim.load(path).components) == ["cœur"]
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("ген", "windows-1251"), ("é", "windows-1252")])
+def test_xml_may_declare_its_encoding(name, encoding, tmp_path):
+    text = LEVELS_SBML.replace('qual:id="Y"', f'qual:id="Y" qual:name="{name}"')
+    (tmp_path / "m.xml").write_bytes(text.replace("UTF-8", encoding).encode(encoding))
+    assert mpsim.load(tmp_path / "m.xml").labels["Y"] == name
 
 
 def test_accents_match_however_they_are_composed():

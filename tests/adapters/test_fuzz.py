@@ -1,10 +1,13 @@
 """Damaged input may raise MPSimError and nothing else. FUZZ_EXAMPLES sets how much is tried."""
 
+import io
 import json
 import os
 import re
+import zipfile
 from contextlib import suppress
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -136,14 +139,23 @@ TABLES = {
     "pairs": "S,1\nX,0\nY,0\n",
     "panel": "#Name\tEffect\tTarget\na\tinhibits\tS\nb\tactivates\tX\tY\n",
     "list": "name,mutation\na,S%0\nb,X%1 Y%0\n",
-    "maf": "Hugo_Symbol\tVariant_Classification\tTumor_Sample_Barcode\nG1\tSilent\ta\nG2\tx\tb\n",
+    "bare list": "ΔS\nX-/-, Y KO\n# none\nWT\n",
+    "gene and level": "gene,mutation\nS,KO\nX,1\n",
+    "maf": "#sequenced_samples: a c\nHugo_Symbol\tVariant_Classification\tTumor_Sample_Barcode\t"
+    "Mutation_Status\nG1\tSilent\ta\tNone\nG2\tMissense\tb\tSomatic\n",
+    "gct": "#1.3\n2\t2\t1\t1\nid\tsymbol\ta\tb\ndose\t-666\t1\t2\n7\tS\t1\t0\n8\tX\t0\t1\n",
+    "depmap matrix": ",ModelID,IsDefaultEntryForModel,G1 (7),Y (8)\n0,a,Yes,1,0\n1,a,No,2,0\n",
+    "depmap calls": "ModelID,IsDefaultEntryForModel,HugoSymbol,VariantInfo\na,Yes,G1,stop_gained\n",
+    "changes": "#Sample\tG1\tG2\nSAMPLE_ID\tG1\tG2\na\tp.G12D, T5=\tWT\nb\tR2* c.5G>A\t2\n",
+    "statuses": "sample,gene,status,year\na,G1,WT,2019\na,G2,mutated,2020\n",
+    "spare columns": "Source,KO,Treatment,Y,Observed,Value\nS=1,X,S KO,0,Y,8-10%\n#S,,,,Y,no\n",
     "experiments": "name,mutation,readout,expected,time\na,S KO,X - 0.5 Y,> 0.3,1:2\nb,,Y,up,\n",
 }
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [*TABLES, "genes"])
-@fuzz
+@settings(fuzz, max_examples=fuzz.max_examples // 2)
 @given(data=st.data())
 def test_tables(kind, data, tmp_path):
     table, genes = tmp_path / "table.csv", tmp_path / "genes.csv"
@@ -151,16 +163,61 @@ def test_tables(kind, data, tmp_path):
         TABLES["maf"] if kind == "genes" else data.draw(damaged(TABLES[kind])), "utf-8"
     )
     genes.write_text(data.draw(damaged(GENES)) if kind == "genes" else GENES, "utf-8")
-    network, from_tables = MODEL._network, mpsim.Ensemble.from_tables
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tables, "_PIECE_BYTES", data.draw(st.sampled_from([30, 2**22])))
-        for read in (
-            lambda: from_tables(MODEL, mutations=table, genes=genes)[0],
-            lambda: from_tables(MODEL, expression=table)[0],
-            lambda: from_tables(MODEL, states=table, genes=genes)[0],
-            lambda: read_start(network, table).base,
-            lambda: read_mutants(network, table),
-            lambda: read_expectations(table, time=None, tolerance=0.05, cutoff=0.8),
-        ):
-            with suppress(mpsim.MPSimError):
-                assert len(read())
+        reads_or_refuses(table, genes)
+
+
+def reads_or_refuses(table, genes):
+    network, from_tables = MODEL._network, mpsim.Ensemble.from_tables
+    limits = {"time": None, "tolerance": 0.05, "cutoff": 0.8}
+    for read in (
+        lambda: from_tables(MODEL, mutations=table, genes=genes)[0],
+        lambda: from_tables(MODEL, expression=table)[0],
+        lambda: from_tables(MODEL, states=table, genes=genes)[0],
+        lambda: read_start(network, table).base,
+        lambda: read_mutants(network, table),
+        lambda: read_expectations(table, network=network, **limits),
+    ):
+        with suppress(mpsim.MPSimError):
+            assert len(read())
+
+
+CHOICES = [
+    *("layout=list", "layout=long#names=sample", "layout=turned#values=a", "layout=wide"),
+    *("columns=gene:note", "columns=S:note,X:start", "classes=Silent:yes,empty:no", "hashed=skip"),
+]
+
+
+@pytest.mark.slow
+@fuzz
+@given(data=st.data())
+def test_choices_in_a_path(data, tmp_path):
+    (tmp_path / "t.csv").write_text(data.draw(st.sampled_from(list(TABLES.values()))), "utf-8")
+    choice = data.draw(st.sampled_from(CHOICES))
+    choice = data.draw(st.just(choice) | damaged(choice))
+    reads_or_refuses(f"{tmp_path / 't.csv'}#{choice}", {"G1": ("S", 1), "G2": ("X", 0)})
+
+
+def parts_of_a_workbook():
+    book = openpyxl.Workbook()
+    for row in (["name", "S", "X"], ["a", True, 0.0], [None, 0, "KO"]):
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.save(content := io.BytesIO())
+    with zipfile.ZipFile(content) as archive:
+        return {name: archive.read(name).decode() for name in archive.namelist()}
+
+
+@pytest.mark.slow
+@settings(fuzz, max_examples=fuzz.max_examples // 3)
+@given(data=st.data())
+def test_workbooks(data, tmp_path):
+    parts = parts_of_a_workbook()
+    name = data.draw(st.sampled_from(["xl/worksheets/sheet1.xml", "xl/workbook.xml"]))
+    parts[name] = data.draw(damaged(parts[name]))
+    with zipfile.ZipFile(tmp_path / "t.xlsx", "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    with suppress(mpsim.MPSimError):
+        assert read_mutants(MODEL._network, tmp_path / "t.xlsx")

@@ -80,6 +80,7 @@ def test_components_may_be_named_like_the_header_of_an_edge_list():
     assert mpsim.load("source, target\ntarget, 1").rules == {"source": "target", "target": "1"}
 
 
+@pytest.mark.filterwarnings("ignore:.*this is not UTF-8")
 def test_a_maboss_model_and_its_configurations(tmp_path):
     bnd, cfg, slow = tmp_path / "m.txt", tmp_path / "m.cfg", tmp_path / "slow.cfg"
     bnd.write_bytes(b"// Caf\x8e, caf\xe9\n" + BND.encode())

@@ -147,6 +147,7 @@ def test_without_a_configuration_the_missing_parameters_are_named(tmp_path):
     ],
     ids=["windows", "utf-16", "legacy bytes", "dos"],
 )
+@pytest.mark.filterwarnings("ignore:.*this is not UTF-8")
 def test_files_as_people_save_them(saved, tmp_path):
     (tmp_path / "M.BND").write_bytes(saved(BND))
     (tmp_path / "M.CFG").write_bytes(saved(CFG))

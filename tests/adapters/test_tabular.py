@@ -40,6 +40,25 @@ def test_as_casq_writes_them(tmp_path):
     assert functions(mpsim.load(tmp_path / "Transitions.csv")) == functions(expected)
 
 
+def with_species(folder, rules, names=("Sig", "ERK", "Out")):
+    species = "Species_ID,Name,MaxLevel\n" + "".join(f"s{k},{n},1\n" for k, n in enumerate(names))
+    folder_of(folder, {"Species.csv": species, "Transitions.csv": f"ID,Target,Rule\n{rules}"})
+    return mpsim.load(folder / "Transitions.csv")
+
+
+def test_a_name_must_be_that_of_one_species(tmp_path):
+    assert with_species(tmp_path, "a,ERK,Sig\nb,Out,s1\n").rules["s2"] == "s1"
+    with pytest.raises(mpsim.MPSimError, match=r"line 3: 'EKR' is not in the table.*mean 'ERK'"):
+        with_species(tmp_path, "a,ERK,Sig\nb,Out,EKR\n")
+    with pytest.warns(mpsim.MPSimWarning, match="line 2: the target 'EKR' is not in the table"):
+        with_species(tmp_path, "a,EKR,Sig\nb,Out,ERK\n")
+    twins = ("Sig", "ERK", "ERK")
+    for rules in ("a,ERK,Sig\n", "a,s1,Sig\nb,s2,ERK\n"):
+        with pytest.raises(mpsim.MPSimError, match="several species are called ERK; use an ID: s1"):
+            with_species(tmp_path, rules, twins)
+    assert with_species(tmp_path, "a,s1,Sig\nb,s2,s1\n", twins).rules["s2"] == "s1"
+
+
 def test_of_rules_that_overlap_the_highest_wins():
     with pytest.warns(mpsim.MPSimWarning, match="the highest wins"):
         model = mpsim.load("Target,Level,Rule\nX,2,A & B\nX,1,A\nY,,2\n")

@@ -10,6 +10,7 @@ import pytest
 import colomoto_mpsim as mpsim
 from tests.model.test_joint_states import INPUTS, LEVELS, TIED, law_of
 from tests.studies.models import BOTH, DEPTH_1, bnet, folder_of
+from tests.table_files import without_records
 
 pytestmark = pytest.mark.filterwarnings("ignore:the table of mutations has no empty")
 from_tables = mpsim.Ensemble.from_tables
@@ -146,7 +147,7 @@ def test_a_checkpoint_notices_a_change_in_a_member_that_it_has_not_kept(tmp_path
         with pytest.raises(mpsim.MPSimError, match=rf"other inputs \({name}\)"):
             screened(checkpoint=tmp_path, **change)
     resumed = screened(checkpoint=tmp_path, expression=EXPRESSION.iloc[::-1, ::-1].T)
-    assert resumed.to_json() == whole.to_json()
+    assert without_records(resumed) == without_records(whole)
 
 
 def test_each_member_against_its_own_wild_type():

@@ -5,6 +5,7 @@ import pytest
 
 import colomoto_mpsim as mpsim
 from tests.studies.models import FULL, gate
+from tests.table_files import without_records
 
 MODEL = gate("u & v", w="w")
 CONDITIONS = {"low dose": {"u": 0.25, "v": 1}, "contrôle": {"u": 0}}
@@ -42,7 +43,8 @@ def test_a_cell_is_that_mutant_simulated_from_that_start(copies):
         for mutant in mutants:
             cell, model = result[name, mutant, FULL], mpsim.load(rules).mutate(mutant)
             alone = mpsim.simulate(model, init, depth="max", runs=100, seed=cell.seed)
-            assert (cell.metadata, list(cell.counts)) == (alone.metadata, list(alone.counts))
+            assert list(cell.counts) == list(alone.counts)
+            assert cell.metadata | {"tables": None} == alone.metadata | {"tables": None}
 
 
 def test_attractors_and_phenotypes_are_by_condition_too():
@@ -55,9 +57,9 @@ def test_attractors_and_phenotypes_are_by_condition_too():
 
 
 def test_a_table_has_a_condition_in_each_row():
-    expected, table = study(CONDITIONS).to_json(), pd.DataFrame(CONDITIONS).T
+    expected, table = without_records(study(CONDITIONS)), pd.DataFrame(CONDITIONS).T
     for same in (table, table.rename_axis("patient").reset_index(), table.convert_dtypes()):
-        assert study(same).to_json() == expected
+        assert without_records(study(same)) == expected
 
 
 @pytest.mark.parametrize(
@@ -72,12 +74,13 @@ def test_a_table_has_a_condition_in_each_row():
 )
 def test_csv_as_spreadsheets_save_it(text, encoding, tmp_path):
     (tmp_path / "c.csv").write_bytes(text.encode(encoding))
-    assert study(tmp_path / "c.csv").to_json() == study(CONDITIONS).to_json()
+    assert without_records(study(tmp_path / "c.csv")) == without_records(study(CONDITIONS))
 
 
 def test_a_comment_is_passed_over_and_a_name_may_look_like_one(tmp_path):
     (tmp_path / "c.csv").write_text("# doses\nname,u\n#1,1\n# none\n#2,0\n")
-    assert study(tmp_path / "c.csv").conditions == ["#1", "#2"]
+    with pytest.warns(mpsim.MPSimWarning, match="line 3, line 5: a row with #"):
+        assert study(tmp_path / "c.csv").conditions == ["#1", "#2"]
 
 
 def test_rows_with_no_name_are_called_by_their_levels(tmp_path):

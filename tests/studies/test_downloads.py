@@ -37,16 +37,6 @@ TTN\t7273\tMissense_Mutation\tD
 passing_over = pytest.mark.filterwarnings("ignore:the cohort passes over")
 
 
-@pytest.fixture
-def file(tmp_path):
-    def written(text, name="table.csv"):
-        data = text.encode()
-        (tmp_path / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
-        return str(tmp_path / name)
-
-    return written
-
-
 def cohort(**given):
     return mpsim.Ensemble.from_tables(GENES, init=["EGF"], **given)
 
@@ -156,7 +146,11 @@ def test_no_patient_is_invented(file):
 
 def test_no_patient_is_dropped(file):
     text = "# made by hand,,\nsample,RAS,RAF\n#1,1,\n#2,,\n# a remark\nP3,1,\n"
-    assert held(mutations=file(text)) == {"#1": {"RAS": 1}, "#2": {}, "P3": {"RAS": 1}}
+    assert held(mutations=file(text) + "#hashed=read") == {
+        "#1": {"RAS": 1},
+        "#2": {},
+        "P3": {"RAS": 1},
+    }
     assert held(mutations=file("sample,RAS,RAF\nA,1\nB,,0\nC\n"))["C"] == {}
     with pytest.warns(mpsim.MPSimWarning, match="'note'"):
         assert cohort(states=file('id,RAS,note\nA,1,"two\nlines"\nB,0\n')).names == ["A", "B"]
@@ -228,7 +222,6 @@ def spelt(table, rng):
 def test_one_cohort_in_every_layout_and_spelling(file, monkeypatch, is_a_genome):
     if is_a_genome:
         monkeypatch.setattr(tables, "_PIECE_BYTES", 600)
-        monkeypatch.setattr(tables, "_SAMPLED_ROWS", 4)
     rng = random.Random(30)
     for _ in range(250):
         names = rng.sample(
@@ -270,7 +263,7 @@ def test_genes_that_share_a_component(file):
     assert found == {"A": {"RAS": 0.5, "RAF": 0.75, "TP53": 0.1}, "B": {"RAS": 0.2}}
     with pytest.raises(mpsim.MPSimError, match="KRAS and NRAS disagree on RAS in 'B'"):
         cohort(mutations=file("id,KRAS,NRAS\nA,ON,1\nB,1,0\nC,,\n"), genes=genes)
-    with pytest.raises(mpsim.MPSimError, match="genes: row 1: unknown component 'RAZ'"):
+    with pytest.raises(mpsim.MPSimError, match=r"genes: .*g.csv: line 2: unknown component 'RAZ'"):
         cohort(states=file("id,KRAS\nA,1\n"), genes=file("gene,node\nKRAS,RAZ\n", "g.csv"))
 
 

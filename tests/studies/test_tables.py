@@ -6,6 +6,7 @@ import pytest
 
 import colomoto_mpsim as mpsim
 from tests.studies.models import FULL, bnet, folder_of, gate
+from tests.table_files import without_records
 
 pytestmark = pytest.mark.filterwarnings("ignore:the table of mutations has no empty")
 MODEL = mpsim.load(gate("u & v"))
@@ -13,7 +14,8 @@ TABLE = pd.DataFrame({"u": [1, 0], "v": [1, 1]}, ["007", "b 2"])
 
 
 def screened(mutations=(), init=(), **options):
-    return mpsim.screen(MODEL, init, mutations, dynamics=FULL, runs=40, seed=1, **options).to_json()
+    study = mpsim.screen(MODEL, init, mutations, dynamics=FULL, runs=40, seed=1, **options)
+    return without_records(study)
 
 
 def members(**tables):

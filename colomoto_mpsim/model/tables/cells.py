@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,10 @@ import pandas as pd
 from colomoto_mpsim.errors import suggestion
 from colomoto_mpsim.io import tables
 from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.notation import MUTATION_WORDS
 
-MUTATION_WORDS = {
-    **dict.fromkeys(["off", "false", "ko", "knockout", "knock-out", "lof"], "OFF"),
-    **dict.fromkeys(["on", "true", "ki", "knockin", "knock-in", "gof"], "ON"),
-    **dict.fromkeys(["oe", "overexpression", "ectopic"], "ON"),
-    "wt": None,
-}
-"""What may stand for a level in a mutation. Such a word names no row."""
+DRUG_EFFECTS = {"inhibits": "KO", "activates": "ON"}
+"""The words of a panel of drugs."""
 
 _LEVEL_WORD = re.compile(rf"(?i){'|'.join(MUTATION_WORDS)}|[*-]|\d+:\d+")
 _WITH_ID = re.compile(r"(.+?)\s*(?:\((?:\d+|ENS\w+(?:\.\d+)?)\)|\|\d+)|ENS\w+(?:\.\d+)?\|(.+)")
@@ -50,6 +46,11 @@ def is_word(cell: Any) -> bool:
     return isinstance(value, str) and not _LEVEL_WORD.fullmatch(value)
 
 
+def is_value(cell: Any) -> bool:
+    """Whether this is a number or a level's word."""
+    return cell_value(cell) is not None and not is_word(cell)
+
+
 def near_component(components: Components, title: str) -> str:
     """A `suggestion` of the component that a title may be meant for."""
     known = [*components.names, *components.levels, *components.labels.values()]
@@ -60,7 +61,10 @@ class Vocabulary:
     """The names that a table may use: those of the components, and of any genes."""
 
     def __init__(self, components: Components, genes: Collection[str] = ()) -> None:
-        self.components, self.genes = components, genes
+        self.components = components
+        self.genes = genes
+        # A long table names each gene again for each member. This holds a genome's worth.
+        self.in_any_case = lru_cache(maxsize=2**16)(self._in_any_case)
 
     def exact(self, text: str) -> str | None:
         """The name in a text such as ``KRAS`` or ``KRAS (3845)``."""
@@ -77,7 +81,7 @@ class Vocabulary:
         found |= {gene.casefold(): {gene} for gene in self.genes}
         return {folded: names.pop() for folded, names in found.items() if len(names) == 1}
 
-    def in_any_case(self, text: str) -> str | None:
+    def _in_any_case(self, text: str) -> str | None:
         return self.exact(text) or self._by_folded.get(_without_id(text).casefold())
 
     def names_in(self, texts: Sequence[str]) -> list[str | None]:
@@ -89,9 +93,17 @@ class Vocabulary:
         found = exact | more if len(more) >= len(taken) else exact
         return [found[text] for text in texts]
 
+    def targets_in(self, text: str) -> list[str]:
+        """The names in a cell such as ``MEK1, MEK2``. One that has no known part stays whole."""
+        if not text or self.in_any_case(text):
+            return [text] if text else []
+        parts = self.components.split(text, ",;+| ")
+        return parts if any(map(self.in_any_case, parts)) else [text]
+
     def count(self, cells: Iterable[Any]) -> int:
         """The distinct names among some cells."""
-        return len(set(self.names_in([each for each in cells if isinstance(each, str)])) - {None})
+        texts = {each for each in cells if isinstance(each, str)}
+        return len(set(self.names_in(list(texts))) - {None})
 
 
 def plainly(text: str) -> str:

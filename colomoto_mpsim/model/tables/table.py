@@ -2,28 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import counted, first_few
-from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
-from colomoto_mpsim.io import tables
-from colomoto_mpsim.model.components import TAKEN_MARK, Components
-from colomoto_mpsim.model.tables.cells import Vocabulary, cell_value, near_component
-from colomoto_mpsim.model.tables.layouts import LayoutFinder, Matrix
-from colomoto_mpsim.model.tables.sheet import TURNED, WIDE, Frame, choosing, sheet_of
-
-NAMED_ROWS = 100_000
-"""The most conditions, mutants or members that a table may hold."""
+from colomoto_mpsim.errors import MPSimError, excerpt, warn
+from colomoto_mpsim.model.components import Components
+from colomoto_mpsim.model.tables.cells import near_component
+from colomoto_mpsim.model.tables.downloads import read_download
+from colomoto_mpsim.model.tables.frame import Purpose
+from colomoto_mpsim.model.tables.layouts import read_any_layout
+from colomoto_mpsim.model.tables.matrix import read_calls
+from colomoto_mpsim.model.tables.mutant_lists import is_panel, read_panel
+from colomoto_mpsim.model.tables.record import TableRecord
+from colomoto_mpsim.model.tables.sheet import LONG, TURNED, WIDE, choosing, sheet_of
+from colomoto_mpsim.model.tables.stream import FileStream, TableStream, opened_table
 
 _ATTRACTOR_KINDS = {"fixed point", "cyclic"}
-_SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum|mean|average|median|std?\.? ?dev\.?|sd")
 _MONTH = "mar|sep|oct|dec|feb|apr|nov"
 _DATE = re.compile(
     rf"(?i)\d\d?[-. ]({_MONTH})t?(-\d+)?|({_MONTH})-\d\d?|\d{{4}}-\d\d-\d\d( .*)?|\d\d?/\d\d?/\d+"
@@ -46,9 +44,9 @@ class Table:
     strays: list[str]
     summaries: list[str]  # rows such as Total, which are left out
     layout: str
-    has_calls: bool  # its cells say only which genes are mutated
     is_file: bool
     has_attractors: bool  # its rows are those of a result
+    record: TableRecord
 
     @property
     def is_turned(self) -> bool:
@@ -114,103 +112,49 @@ def has_attractors(source: pd.DataFrame | pd.Series) -> bool:
     return "unresolved" in source.attrs
 
 
-def read_table(
-    source: Any,
-    components: Components,
-    *,
-    rows: tables.FileRows | None = None,
-    extras: Collection[str] = (),
-    others: Iterable[Components] = (),
-    genes: Collection[str] | None = None,
-    most_rows: int | None = NAMED_ROWS,
-) -> Table:
-    """Read a DataFrame, a file or a `Sheet`. ``rows`` are the file's, if it has been read.
+def read_table(source: Any, purpose: Purpose, content: bytes | None = None) -> Table:
+    """Read a DataFrame, a file or a `Sheet`. ``content`` is that of a file that is not on disk."""
+    with opened_table(
+        sheet_of(source), purpose.knows, content=content, may_be_a_genome=purpose.is_cohort
+    ) as stream:
+        return table_of(stream, purpose)
 
-    ``others`` are the components of further models. They are read only for titles that are left.
-    A cohort's table has ``genes``, however few, and may be a genome.
-    """
-    sheet, words = sheet_of(source), Vocabulary(components, genes or ())
-    reader, given = LayoutFinder(sheet, words, extras, is_cohort=genes is not None), sheet.source
-    if rows is None and not isinstance(given, pd.DataFrame):
-        rows = tables.read_rows(given, reader.thinned if reader.is_cohort else None)
-    with nullcontext() if isinstance(given, pd.DataFrame) else located(str(given)):
-        frame = Frame.of(given) if rows is None else reader.frame_of(rows)
-        matrix, summaries = _without_summaries(reader.matrix(frame), reader.is_cohort)
-    if most_rows is not None:
-        limits.enforce(len(matrix.cells), most_rows, "conditions, mutants or members in a table")
 
-    titles = [
-        name or t for name, t in zip(words.names_in(matrix.titles), matrix.titles, strict=True)
-    ]
-    kept, asked, strays = _sorted_titles(titles, words, extras)
-    for other in others if strays else ():
-        kept += [k for k in strays if titles[k] in other]
-        if not (strays := [k for k in strays if k not in kept]):
-            break
-    _check_titles([titles[k] for k in kept], words)
-    if strays and not kept and not matrix.has_calls:
-        if not len(frame.cells):
-            raise MPSimError("the table has a header, and no row")
-        first = titles[strays[0]]
-        raise MPSimError(
-            "no column and no row of the table names a component: "
-            f"unknown component {excerpt(first)}{near_component(components, first)}"
-            + ". If the model has other names for these genes, give a table of genes"
-            * reader.is_cohort
-        )
-
-    def values(column: int) -> list[Any]:
-        return list(map(cell_value, matrix.cells[:, column].tolist()))
-
-    is_a_result = "kind" in asked and set(values(asked["kind"])) <= _ATTRACTOR_KINDS
+def table_of(stream: TableStream, purpose: Purpose) -> Table:
+    if stream.sheet.classes and not purpose.reads_calls:
+        raise MPSimError("classes are for a cohort's mutations, with genes that have effects")
+    if is_panel(stream):
+        matrix = read_panel(stream, purpose)
+    else:
+        matrix = read_download(stream, purpose) or read_any_layout(stream, purpose)
+    if matrix.strays and not matrix.columns and not matrix.lists_calls:
+        _refuse_for_no_component(matrix.strays[0], purpose, has_rows=bool(stream.sample))
+    if purpose.reads_calls and matrix.layout != LONG:
+        read_calls(matrix, stream)
+    source, is_file = stream.sheet.source, isinstance(stream, FileStream)
+    kinds = matrix.extras.get("kind")
+    is_a_result = kinds is not None and set(map(str, kinds)) <= _ATTRACTOR_KINDS
     return Table(
-        names=matrix.names or list(map(str, range(len(matrix.cells)))),
+        names=matrix.names or list(map(str, range(matrix.size))),
         has_names=matrix.names is not None,
-        columns={titles[k]: values(k) for k in sorted(kept)},
-        extras={title: values(k) for title, k in asked.items()},
-        strays=[*(titles[k] for k in strays), *(rows.passed if rows else ())],
-        summaries=summaries,
+        columns=matrix.columns,
+        extras=matrix.extras,
+        strays=matrix.strays,
+        summaries=matrix.summaries,
         layout=matrix.layout,
-        has_calls=matrix.has_calls,
-        is_file=rows is not None,
-        has_attractors=has_attractors(given) if rows is None else is_a_result,
+        is_file=is_file,
+        has_attractors=has_attractors(source) if isinstance(source, pd.DataFrame) else is_a_result,
+        record=stream.record(purpose.kind, matrix.format or matrix.layout),
     )
 
 
-def _without_summaries(matrix: Matrix, is_cohort: bool) -> tuple[Matrix, list[str]]:
-    """No patient is called Total. Among other rows, one is a summary only if it comes last."""
-    names = matrix.names or []
-    found = [k for k, name in enumerate(names) if _SUMMARY.fullmatch(name.strip())]
-    are_last = len(names) > len(found) + 1 and found == list(
-        range(len(names) - len(found), len(names))
+def _refuse_for_no_component(first: str, purpose: Purpose, has_rows: bool) -> None:
+    if not has_rows:
+        raise MPSimError("the table has a header, and no row")
+    message = (
+        "no column and no row of the table names a component: unknown component "
+        f"{excerpt(first)}{near_component(purpose.words.components, first)}"
     )
-    if not found or len(found) == len(names) or not (is_cohort or are_last):
-        return matrix, []
-    summaries = [names[k] for k in found]
-    warn(f"left out, as a summary of the others: {', '.join(map(excerpt, summaries))}")
-    others = [name for k, name in enumerate(names) if k not in found]
-    return matrix._replace(names=others, cells=np.delete(matrix.cells, found, 0)), summaries
-
-
-def _check_titles(titles: list[str], words: Vocabulary) -> None:
-    for title, count in Counter(titles).most_common(1):
-        if count > 1:
-            raise MPSimError(f"{excerpt(title)} is there more than once: keep one, or their mean")
-    known = words.components
-    known.check_distinct([t for t in titles if t in known and t not in words.genes])
-
-
-def _sorted_titles(
-    titles: Sequence[str], words: Vocabulary, extras: Collection[str]
-) -> tuple[list[int], dict[str, int], list[int]]:
-    """The places of the components, of the extras by their titles, and of the others."""
-    kept, asked, strays = [], dict[str, int](), []
-    for k, title in enumerate(titles):
-        if title.lower() in extras and (not words.exact(title) or title + TAKEN_MARK in titles):
-            if asked.setdefault(title.lower(), k) != k:
-                raise MPSimError(f"the table has several columns named {title.lower()!r}")
-        elif words.exact(title):
-            kept.append(k)
-        else:
-            strays.append(k)
-    return kept, asked, strays
+    if purpose.is_cohort:
+        message += ". If the model has other names for these genes, give a table of genes"
+    raise MPSimError(message)

@@ -22,6 +22,7 @@ from colomoto_mpsim.model.network import Provenance
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.model.readouts import Readout, ReadoutSet, Roles
 from colomoto_mpsim.model.rule import Rule, rule_from_diagram
+from colomoto_mpsim.model.tables.record import TableRecord, as_metadata
 from colomoto_mpsim.results.data.outcome import Counters, Outcome, Setting
 
 FORMAT = "colomoto-mpsim"
@@ -55,7 +56,7 @@ def opened(path: files.PathLike) -> Iterator[Document]:
     data = files.read_bytes(path, _MAX_BYTES)
     with located(str(path)):
         try:
-            document = files.parse_json(files.decode(data))
+            document = files.parse_json(files.decode(data, str(path)))
         except MPSimError as error:
             raise DamagedError(f"damaged, or not a saved result: {error}") from None
         if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -103,7 +104,7 @@ def encode_shared(setting: Setting) -> Document:
     named: Document = {"model_file": file} if file else {}
     named |= {"model_mutations": list(mutations)} if mutations else {}
     model = encode_components(setting.components) | encode_roles(setting.roles)
-    return model | kept | clock | named
+    return model | kept | clock | named | as_metadata(setting.provenance.tables)
 
 
 def decode_shared(document: Document) -> dict[str, Any]:
@@ -122,7 +123,9 @@ def decode_shared(document: Document) -> dict[str, Any]:
         "unused_time": tuple(document.get("unused_time", ())) or None,
         "unit_rate": document.get("unit_rate", 1.0),
         "provenance": Provenance(
-            document.get("model_file", ""), tuple(document.get("model_mutations", ()))
+            document.get("model_file", ""),
+            tuple(document.get("model_mutations", ())),
+            tuple(map(TableRecord.from_json, document.get("tables", ()))),
         ),
     }
 
