@@ -22,7 +22,7 @@ from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.model.tables.sheet import is_table, sheet_of
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.propensities import Propensities
-from colomoto_mpsim.studies.ensemble import Ensemble, changed, is_ensemble
+from colomoto_mpsim.studies.ensemble import Ensemble, changed, is_ensemble, recorded_by_member
 
 _MAKE_MEMBERS = ("cohort", "random_speeds", "versions")  # the options that make an ensemble
 
@@ -218,7 +218,10 @@ def model_or_ensemble(args: Namespace) -> Model | Ensemble:
         return model(args)
     if args.parameter:
         raise MPSimError("--parameter is for one model, not for a folder or a zip of them")
-    return changed(Ensemble(args.model, config=args.config), partial(with_speeds, args))
+    ensemble = Ensemble(args.model, config=args.config)
+    if args.speed is None:
+        return ensemble
+    return recorded_by_member(changed(ensemble, partial(with_speeds, args)))
 
 
 def with_speeds(args: Namespace, source: Model) -> Model:
