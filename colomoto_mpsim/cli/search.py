@@ -13,6 +13,7 @@ from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.mutations import describe, is_mutation_table
 from colomoto_mpsim.model.readouts import read_readouts
+from colomoto_mpsim.model.tables.record import RecordedDict, records_of
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network, source_of
 from colomoto_mpsim.studies.experiment_tables import CUTOFF
 from colomoto_mpsim.studies.tables import listed_mutants
@@ -67,11 +68,12 @@ def _interventions(
         return {"exclude": excluded}
     if excluded and (args.among or args.components):
         raise MPSimError("--exclude is for the default interventions, not for those that you name")
-    named, singles = dict[str, Any](), list[dict[str, int]]()
-    for text in args.among or ():
-        named |= (
-            listed_mutants(text, source_of(source)) if is_mutation_table(text) else {text: text}
-        )
+    given = [
+        listed_mutants(text, source_of(source)) if is_mutation_table(text) else {text: text}
+        for text in args.among or ()
+    ]
+    named = {name: mutation for each in given for name, mutation in each.items()}
+    singles: list[dict[str, int]] = []
     if args.components:
         singles = single_mutants(model, options.components(args.components, model))
     elif not args.among:
@@ -80,13 +82,14 @@ def _interventions(
     named |= {
         describe(each): each for each in singles if not (args.knock_outs and any(each.values()))
     }
-    return {"among": named}
+    return {"among": RecordedDict(named, records_of(*given))}
 
 
 def execute(args: Namespace) -> None:
     output.check(args, ("save",))
     source = options.mutated(args, cohort.source(args))
-    model, text = Model(first_network(source)), args.higher if args.lower is None else args.lower
+    model = Model(first_network(source))
+    text = args.higher if args.lower is None else args.lower
     readout: Any = dict(readout_flags.readouts(text, network_of(model).components))
     if len(readout) != 1:
         raise MPSimError(f"--lower and --raise take one read-out, not {excerpt(text)}")

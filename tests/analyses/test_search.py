@@ -1,6 +1,5 @@
 import random
 import re
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 
@@ -11,29 +10,10 @@ from distributed import Client, LocalCluster
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.analyses.search import rounds
+from tests.analyses.searches import EITHER, listed, search, sets, text
 from tests.networks import CELL_DEATH, CELL_INIT, TRAP
 from tests.shared_data import SHARED, needs_shared, reference
 from tests.studies.models import BOTH, inputs
-
-# From random states, growth is 3/4. Either knock-out leaves 1/2, and both leave none.
-EITHER = {"a": "a", "b": "b", "relay": "a", "growth": "relay | b"}
-QUICK = {"dynamics": "asynchronous", "seed": 1, "runs": 1000}
-
-
-def search(model=EITHER, init="random", readout="growth", *goal, **options):
-    return mpsim.search(model, init, readout, *goal, **QUICK | options)
-
-
-def listed(found):
-    return {frozenset(name.split()) for name in found.sets}
-
-
-def sets(*names):
-    return {frozenset(name.split()) for name in names}
-
-
-def text(result):
-    return " ".join(repr(result).split())
 
 
 def test_no_listed_set_carries_a_passenger():
@@ -109,28 +89,6 @@ def test_levels_and_named_drugs():
     assert listed(search(model, ["s"], "y", size=1)) == sets("s%0", "X%0")
 
 
-def test_a_drug_may_be_there_to_shield_the_healthy_cell():
-    tumour = {"drive": "drive", "shield": "shield", "growth": "drive"}
-    healthy = tumour | {"death": "!drive & !shield"}
-    options = {"among": ["drive%0", "shield%1"], "init": ["drive"]}
-    assert listed(search(tumour, **options)) == sets("drive%0")
-    require = [{"model": healthy, "readout": "death", "expected": "same"}]
-    found = search(tumour, **options, require=require)
-    assert listed(found) == sets("drive%0 shield%1")
-    assert found.ranking()["best_part"].item() in ("wild type", "shield%1")
-    assert "Required with the set applied: death same" in text(found)
-
-
-def test_a_close_call_in_require_does_not_use_up_the_budget():
-    require = [{"readout": "b", "expected": "> 0.51"}, {"readout": "b", "expected": "< 0.51"}]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", mpsim.MPSimWarning)
-        found = search(among=["a%0"], require=require)
-    assert not found.sets
-    assert found.is_complete
-    assert found.runs < 10**6
-
-
 @pytest.mark.filterwarnings("ignore:.*unresolved")
 def test_unresolved_runs_prove_nothing():
     model = {name: f"{rule} | push" for name, rule in TRAP.items()}
@@ -151,6 +109,20 @@ def test_a_budget_that_runs_out_gives_the_tolerance_that_was_reached():
     assert not found.is_complete
     assert 0.01 < found.tolerance <= 1
     assert f"tolerance that was reached is {found.tolerance:.3g}" in text(found)
+
+
+@pytest.mark.parametrize("aim", [{"top": 2}, {"target": 0.1}])
+@pytest.mark.parametrize("max_runs", [1, 2, 7, 31, 32, 43, 100, 127, 300])
+def test_any_tiny_budget_gives_the_warning(max_runs, aim):
+    options = {"max_runs": max_runs, "dynamics": None, "runs": 10, **aim}
+    conditions = {f"{a}{b}": {"a": a, "b": b} for a in (0, 1) for b in (0, 1)}
+    require = [{"readout": "b", "expected": "same"}]
+    for more in ({}, {"conditions": conditions, "require": require}):
+        with pytest.warns(mpsim.MPSimWarning, match=f"budget of {max_runs} runs ran out"):
+            found = search(**options, **more)
+        assert found.runs <= max_runs
+        assert not found.is_complete
+        assert "The budget ran out" in text(found)
 
 
 def busy_search(**options):

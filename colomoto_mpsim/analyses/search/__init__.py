@@ -6,11 +6,11 @@ gives its runs to the sets whose bounds do not yet tell whether they belong in t
 Terms
 -----
 set, part
-    A set holds a few interventions. Its parts are its proper subsets. The empty set is the
+    A set has a few `interventions`. Its parts are its proper subsets. The empty set is the
     *untreated* model. Sets go by numbers (`candidates`).
 arm
     One mean that every set has: of one read-out, under one dynamics and one condition. The *goal
-    arms* are those of the read-out to move, and the others are those of requirements (`arms`).
+    arms* are those of the read-out to move, and the others are those of `requirements` (`arms`).
 value
     The greatest mean among a set's goal arms. These are scaled to go from 0 to 1, and turned so
     that lower is always better.
@@ -46,8 +46,10 @@ and every open set is exhausted. Those are reported as undecided. If it is not c
 tolerance is widened until the promise holds of the other open sets too (`conclusion`).
 
 The listed sets and their parts are then screened with fresh runs, so that the luck which got them
-listed is not in their figures (`call`, and `result` with its `table`, `page` and `plot`).
+listed is not in their figures (`call`, and `result` with its `table`, `page` and `plot`). Other
+fresh runs tell what the list owes to `oscillations`, to pooling and to ties (`rechecks`).
 
 No clock steers anything, and each round follows from the `state` alone. So a seed fixes the result
-on any number of cores, and a checkpoint has only that state to keep.
+on any number of cores, and a checkpoint has only that state to keep. One that rests on a fault of
+`earlier_releases` is computed again.
 """

@@ -1,22 +1,21 @@
 """Arms: the means that every set has, each with the jobs that sample it."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from colomoto_mpsim.analyses.search.interventions import Holds
-from colomoto_mpsim.engine.kernels.batch import to_words
+from colomoto_mpsim.analyses.search.candidates import UNTREATED
 from colomoto_mpsim.engine.kernels.law import SINGLE
 from colomoto_mpsim.engine.kernels.queues import DEEP, PLAIN, SHALLOW
 from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.law.weights import warn_if_depth_erases_speeds
+from colomoto_mpsim.engine.running.holds import Holds, masks_and_values
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.errors import MPSimError, excerpt
-from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.readouts import Readout
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.results.data.endings import oscillates
@@ -40,6 +39,7 @@ class MemberJob(NamedTuple):
     job: Job
     masks: Array
     values: Array
+    forces_readout: Array  # for each intervention: it holds a component of the read-out
 
 
 class Arm(NamedTuple):
@@ -76,6 +76,29 @@ class Arm(NamedTuple):
         found = self.readout.values(probed[:, self.columns].clip(max=FREE))
         return ((found - self.zero) / self.unit).round(12).clip(0, 1)
 
+    def swings(self, probed: Array) -> Array:
+        """For each run, how far its value is from an oscillation's peak, and from its trough."""
+        if self.counts_oscillations:
+            return np.zeros(len(probed))
+        amplitudes = [abs(weight / self.unit) / 2 for _, weight in self.readout.terms]
+        return np.asarray((probed[:, self.columns] == FREE) @ amplitudes)
+
+    def as_expected(self, lows: Array, highs: Array) -> tuple[Array, Array]:
+        """From bounds on some sets' means to bounds on what a requirement is about.
+
+        That is the mean in the read-out's unit, or its change. The first set is the untreated.
+        """
+        lows = self.zero + self.unit * lows
+        highs = self.zero + self.unit * highs
+        if self.is_change:
+            lows, highs = lows - highs[UNTREATED], highs - lows[UNTREATED]
+            lows[UNTREATED] = highs[UNTREATED] = 0  # it does not differ from itself
+        return lows, highs
+
+    def is_forced_by(self, interventions: Sequence[int]) -> bool:
+        """Whether one of them holds a component that the read-out is made of."""
+        return any(member.forces_readout[list(interventions)].any() for member in self.members)
+
     def reversed(self) -> "Arm":
         """The arm whose values fall as the read-out rises."""
         return self._replace(zero=self.zero + self.unit, unit=-self.unit)
@@ -88,7 +111,7 @@ def goal_arms(
     return [
         arm if goal == "down" else arm.reversed()
         for condition in design.conditions
-        for arm in arms_by_dynamics(design, members, condition, holds, Treatment())
+        for arm in arms_by_dynamics(design, members, condition, [holds] * len(members), Treatment())
     ]
 
 
@@ -96,10 +119,13 @@ def arms_by_dynamics(
     design: Design,
     members: Sequence[Member],
     condition: Name,
-    holds: Sequence[Holds],
+    holds: Sequence[Sequence[Holds]],
     background: Treatment,
 ) -> list[Arm]:
-    """Arms whose values rise with the read-out. Every set is applied on top of ``background``."""
+    """Arms whose values rise with the read-out.
+
+    ``holds`` are by member and by intervention. Every set is applied on top of ``background``.
+    """
     jobs = _jobs_by_dynamics(design, members, condition, holds, background)
     warn_if_depth_erases_speeds(members[0].network, design.dynamics.values())
     for first, *_ in jobs:
@@ -117,34 +143,32 @@ def _jobs_by_dynamics(
     design: Design,
     members: Sequence[Member],
     condition: Name,
-    holds: Sequence[Holds],
+    holds: Sequence[Sequence[Holds]],
     background: Treatment,
 ) -> list[list[MemberJob]]:
     jobs: list[list[MemberJob]] = [[] for _ in design.dynamics]
-    packed: dict[tuple[str, ...], tuple[Array, Array]] = {}  # for members with these components
-    for member in members:
+    packed: dict[Hashable, tuple[Array, Array, Array]] = {}  # members that are alike share these
+    for member, own_holds in zip(members, holds, strict=True):
         network, _, _ = background.applied(member.network, True)
-        components = network.components
-        if components.names not in packed:
-            for bit in {bit for each in holds for bit in each} - components.index.keys():
-                raise MPSimError(f"the member {excerpt(member.name)} has no {bit!r} to hold")
-            packed[components.names] = _packed(holds, components)
+        kind = network.components.names, id(own_holds)
+        if kind not in packed:
+            packed[kind] = _packed(own_holds, member)
         start = member.starts[condition].clamped(network)
         for own, dynamics in zip(jobs, design.dynamics.values(), strict=True):
             job = design.sampling.job(network, start, dynamics, 0, member.readouts)
-            own.append(MemberJob(job, *packed[components.names]))
+            own.append(MemberJob(job, *packed[kind]))
     return jobs
 
 
-def _packed(interventions: Sequence[Holds], components: Components) -> tuple[Array, Array]:
-    """The masks and values of a `MemberJob`, packed as the states of a batch are."""
-    masks = np.zeros((len(interventions) + 1, len(components)), np.uint8)
-    values = np.zeros_like(masks)
-    for position, holds in enumerate(interventions):
-        for bit, value in holds.items():
-            masks[position, components.index[bit]] = 1
-            values[position, components.index[bit]] = value
-    return to_words(masks), to_words(values)
+def _packed(interventions: Sequence[Holds], member: Member) -> tuple[Array, Array, Array]:
+    """The arrays of a `MemberJob`."""
+    components = member.network.components
+    for bit in sorted({bit for holds in interventions for bit in holds} - components.index.keys()):
+        raise MPSimError(f"the member {excerpt(member.name)} has no {bit!r} to hold")
+    masks, values = masks_and_values([*interventions, {}], components)
+    assert member.readouts is not None
+    in_readout = {bit for probe in member.readouts.probes for bit in probe.regulators}
+    return masks, values, np.array([not in_readout.isdisjoint(holds) for holds in interventions])
 
 
 def hash_of(members: Sequence[Member]) -> str:

@@ -11,16 +11,22 @@ import pandas as pd
 from colomoto_mpsim.aliases import DynamicsList, Expectations, Init, Mutation, Source, Time
 from colomoto_mpsim.analyses.screen.call import screen
 from colomoto_mpsim.analyses.screen.result import Screen
-from colomoto_mpsim.analyses.search.arms import Arm, goal_arms, hash_of
+from colomoto_mpsim.analyses.search.arms import goal_arms, hash_of
 from colomoto_mpsim.analyses.search.candidates import UNTREATED, Candidates
 from colomoto_mpsim.analyses.search.conclusion import Conclusion
-from colomoto_mpsim.analyses.search.interventions import read_holds, upstream_mutants
+from colomoto_mpsim.analyses.search.findings import findings_of
+from colomoto_mpsim.analyses.search.interventions import (
+    fits_by_member,
+    read_holds,
+    upstream_mutants,
+)
 from colomoto_mpsim.analyses.search.promise import Promise
-from colomoto_mpsim.analyses.search.requirements import required_arms
+from colomoto_mpsim.analyses.search.rechecks import Rechecks
+from colomoto_mpsim.analyses.search.requirements import Requirement, read_requirements
 from colomoto_mpsim.analyses.search.result import Search
 from colomoto_mpsim.analyses.search.rounds import Rounds
 from colomoto_mpsim.analyses.search.sampler import ArmSampler
-from colomoto_mpsim.analyses.search.state import STATE_FILE
+from colomoto_mpsim.analyses.search.state import STATE_FILE, SearchState, resumed_state
 from colomoto_mpsim.analyses.search.target import TargetPromise
 from colomoto_mpsim.analyses.search.top import TopPromise
 from colomoto_mpsim.common.checks import DefaultNumber, fraction, known_name, whole_number
@@ -28,15 +34,20 @@ from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.common.wording import counted, first_few
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
+from colomoto_mpsim.engine.running.holds import Holds
 from colomoto_mpsim.errors import Advice, MPSimError, excerpt, warn
 from colomoto_mpsim.io.files import PathLike
+from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.readouts import Score
+from colomoto_mpsim.model.tables.record import RecordedDict, records_of
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import GOALS, TOLERANCE
-from colomoto_mpsim.studies.checkpoint import resumed
+from colomoto_mpsim.studies.checkpoint import Folder, resumed
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, source_of
+from colomoto_mpsim.studies.expectations import Expectation
 from colomoto_mpsim.studies.experiment_tables import CUTOFF, read_expectations
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.sampling import RUNS, Sampling, derived_seed
 from colomoto_mpsim.studies.tables import listed_mutants, read_conditions
 from colomoto_mpsim.studies.tasks import Member
@@ -56,6 +67,7 @@ _BOUNDS_AN_ARM = 4
 _WARNED = 5  # the sets that a warning names
 
 
+@recorded
 @explained
 def search(
     model: Source | Ensemble,
@@ -113,8 +125,10 @@ def search(
     tolerance
         In the read-out's unit. It is that of ``require`` too.
     require
-        Expectations, as for `validate`, that must pass with the set applied. A row may name
-        another ``model``. A change is measured from the same row without the set.
+        Expectations, as for `validate`, that must pass with the set applied. Each must hold under
+        every condition, unless its row gives a ``start`` or another ``model``. In a model that
+        lacks some targets of an intervention, that holds the others. A change is measured from
+        the same row without the set, and an ensemble is pooled.
     confidence
         The chance that the promise holds for the whole result.
     max_runs
@@ -162,10 +176,14 @@ def search(
 
     design = _design(model, init, readout, default, conditions, dynamics, sampling)
     members = design.fit_members()
-    singles = _interventions(design, members, among, exclude)
+    listed = _listed_interventions(design, members, among, exclude)
+    singles = _read_interventions(listed)
     candidates = Candidates(read_holds(singles, design.first.network), whole_number(size, "size"))
     goals = goal_arms(design, members, candidates.holds, goal)
-    required, requirements = _requirements(design, require, singles, tolerance, cutoff)
+    _warn_of_unlike_members(singles, candidates, members)
+    rows = _read_require(design, require, tolerance, cutoff)
+    requirements = read_requirements(design, rows, singles)
+    required = [arm for requirement in requirements for arm in requirement.arms]
     sampler = ArmSampler(arms=goals + required, goals=len(goals))
     promise = _promise(sampler, candidates, aim, tolerance, confidence)
 
@@ -174,18 +192,26 @@ def search(
     asked |= {"goal": goal, "among": candidates.described(), "size": candidates.size, **aim}
     asked |= {"tolerance": tolerance, "confidence": confidence}
     if requirements:
-        asked |= {"require": requirements, "cutoff": cutoff}
+        asked |= {"require": [each.record for each in requirements], "cutoff": cutoff}
     if folder:
-        design.use_seed(folder.claim(asked | {"members_hash": hash_of(members)}))
-        asked["seed"] = design.sampling.seed
+        asked["seed"] = _claim(folder, asked, members, requirements)
+        design.use_seed(asked["seed"])
+    seed = design.sampling.seed
 
     path = folder.path / STATE_FILE if folder else None
-    with progress_bar(progress, len(candidates), "set") as bar:
-        conclusion = Rounds(promise, design.sampling, max_runs, path).run(bar)
+    state = resumed_state(path, sampler, requirements) if path else None
+    state = state or SearchState.at_the_start(sampler, candidates)
+    with design.sampling.scheduler() as scheduler:  # its worker processes serve all the rounds
+        rounds = Rounds(promise, state, scheduler, seed=seed, budget=max_runs, path=path)
+        with progress_bar(progress, len(candidates), "set") as bar:
+            conclusion = rounds.run(bar)
+        rechecks = Rechecks(promise, conclusion, scheduler, seed, confidence)
+        findings = findings_of(promise, conclusion, rechecks, requirements, tolerance)
 
-    fresh = _screen_afresh(design, len(members), candidates, conclusion, runs, run_options)
-    findings = _findings(conclusion, candidates, tolerance, unit=abs(goals[0].unit))
+    mutants = RecordedDict(_listed_and_parts(conclusion, candidates), records_of(listed, rows))
+    fresh = _screen_afresh(design, len(members), mutants, runs, run_options)
     metadata = _without_screen_keys(design.metadata) | asked | {"max_runs": max_runs}
+    metadata |= {key: value for key, value in fresh.metadata.items() if key == "tables"}
     result = Search(fresh, findings, metadata)
     _warn_of_what_is_left(result)
     return result
@@ -235,29 +261,47 @@ def _design(
     return design
 
 
-def _interventions(
+def _listed_interventions(
     design: Design, members: Sequence[Member], among: Any, exclude: str | Iterable[str]
-) -> dict[str, Treatment]:
+) -> Any:
+    """``among`` or its default, as the mutations of a screen."""
     excluded = [exclude] if isinstance(exclude, str) else list(exclude)
     if among is None:
         assert design.first.readouts is not None
         networks = [member.network for member in members]
-        among = upstream_mutants(networks, design.first.readouts, excluded)
-    elif excluded:
+        return upstream_mutants(networks, design.first.readouts, excluded)
+    if excluded:
         raise MPSimError("exclude is for the default interventions: leave those out of among")
-    _wild_type, *singles = read_treatments(listed_mutants(among, design.source)).items()
+    return listed_mutants(among, design.source)
+
+
+def _read_interventions(listed: Any) -> dict[str, Treatment]:
+    _wild_type, *singles = read_treatments(listed).items()
     if not singles:
         raise MPSimError("there is no intervention to try: name some in among")
     return dict(singles)
 
 
-def _requirements(
-    design: Design, require: Any, singles: Mapping[str, Treatment], tolerance: float, cutoff: float
-) -> tuple[list[Arm], list[dict[str, Any]]]:
-    """The arms of all the rows of ``require``, and a record of each row."""
+def _warn_of_unlike_members(
+    singles: Mapping[str, Treatment], candidates: Candidates, members: Sequence[Member]
+) -> None:
+    networks = [member.network for member in members]
+    for member, fit in zip(members, fits_by_member(singles, networks[0], networks), strict=True):
+        for name, own, first in zip(singles, fit.holds, candidates.holds, strict=True):
+            if own != first:
+                warn(
+                    f"{excerpt(name)} means something else in the member {excerpt(member.name)}, "
+                    f"and is applied as in the first member: {describe(first)}"
+                )
+                return
+
+
+def _read_require(
+    design: Design, require: Any, tolerance: float, cutoff: float
+) -> Sequence[Expectation]:
     if require is None or (isinstance(require, list | tuple) and not require):
-        return [], []
-    rows = read_expectations(
+        return []
+    return read_expectations(
         require,
         time=design.sampling.time,
         tolerance=tolerance,
@@ -265,8 +309,6 @@ def _requirements(
         takes_models=True,
         network=design.first.network,
     )
-    read = [required_arms(design, row, singles) for row in rows]
-    return [arm for arms, _ in read for arm in arms], [record for _, record in read]
 
 
 def _promise(
@@ -301,17 +343,37 @@ def _without_screen_keys(record: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in record.items() if key not in ("runs", "mutations")}
 
 
+def _claim(
+    folder: Folder,
+    asked: Mapping[str, Any],
+    members: Sequence[Member],
+    requirements: Sequence[Requirement],
+) -> int:
+    """Start the checkpoint, or check that it is of this search. Returns its seed."""
+    inputs = {**asked, "members_hash": hash_of(members)}
+    if requirements:
+        inputs["require_starts"] = [each.starts for each in requirements]
+
+    def allow_for_release_1_3(theirs: dict[str, Any], ours: dict[str, Any], _version: str) -> None:
+        if "require_starts" not in theirs:
+            ours.pop("require_starts", None)
+
+    return folder.claim(inputs, allow_for_release_1_3)
+
+
+def _listed_and_parts(conclusion: Conclusion, candidates: Candidates) -> dict[str, Holds]:
+    numbers = [number for listed, parts in conclusion.listed.items() for number in (listed, *parts)]
+    return {candidates.name(n): candidates.mutation(n) for n in numbers if n != UNTREATED}
+
+
 def _screen_afresh(
     design: Design,
     members: int,
-    candidates: Candidates,
-    conclusion: Conclusion,
+    mutants: Mapping[str, Holds],
     runs: int | None,
     run_options: Mapping[str, Any],
 ) -> Screen:
-    """The listed sets and their parts, from runs that had no say in which are listed."""
-    shown = [number for listed, parts in conclusion.listed.items() for number in (listed, *parts)]
-    mutants = {candidates.name(n): candidates.mutation(n) for n in shown if n != UNTREATED}
+    """Figures from runs that had no say in which sets are listed."""
     if runs is None or runs is RUNS:
         cells = members * len(design.conditions) * (len(mutants) + 1) * len(design.dynamics)
         fewest = math.ceil(_LEAST_FRESH_RUNS / members)
@@ -328,32 +390,6 @@ def _screen_afresh(
         default=design.default,
         **run_options,
     )
-
-
-def _findings(
-    conclusion: Conclusion, candidates: Candidates, tolerance: float, unit: float
-) -> dict[str, Any]:
-    """The conclusion as a result keeps it: with sets by name, and in the read-out's ``unit``."""
-    name = candidates.name
-    if not conclusion.is_complete:
-        tolerance = max(tolerance, conclusion.tolerance * unit)
-    return {
-        "sets": [
-            {
-                "name": name(number),
-                "size": len(candidates.positions(number)),
-                "mutation": candidates.mutation(number),
-                "parts": list(map(name, parts)),
-            }
-            for number, parts in conclusion.listed.items()
-        ],
-        "undecided": {name(number): reason for number, reason in conclusion.undecided.items()},
-        "candidates": len(candidates),
-        "unseen": conclusion.unseen,
-        "runs": conclusion.runs,
-        "tolerance": tolerance,
-        "is_complete": conclusion.is_complete,
-    }
 
 
 def _warn_of_what_is_left(result: Search) -> None:

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from colomoto_mpsim.analyses.search.interventions import Holds
 from colomoto_mpsim.engine.kernels.records import Array
+from colomoto_mpsim.engine.running.holds import Holds
 from colomoto_mpsim.errors import LimitError
 from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.results.data.grid import WILD_TYPE
@@ -66,9 +66,12 @@ class Candidates:
         """How many sets there are to try, without the empty one."""
         return sum(map(len, self.by_size[1:]))
 
+    def sizes(self, numbers: Array) -> Array:
+        return np.searchsorted(self._firsts, numbers, "right") - 1
+
     def sets(self, numbers: Array) -> Array:
         """Those sets, spelled out."""
-        sizes = np.searchsorted(self._firsts, numbers, "right") - 1
+        sizes = self.sizes(numbers)
         ranks = numbers - self._firsts[sizes]
         sets = np.empty((len(numbers), self.size), np.int32)
         for k in reversed(range(self.size)):

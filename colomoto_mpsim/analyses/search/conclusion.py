@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from colomoto_mpsim.analyses.search import oscillations
 from colomoto_mpsim.analyses.search.candidates import UNTREATED, Candidates
 from colomoto_mpsim.analyses.search.promise import Promise
 from colomoto_mpsim.analyses.search.sampler import UNRESOLVED
 from colomoto_mpsim.analyses.search.standings import PENDING, Standings
 from colomoto_mpsim.analyses.search.state import SearchState
 from colomoto_mpsim.analyses.search.target import TargetPromise
+from colomoto_mpsim.engine.kernels.records import Array
 
 
 class Conclusion(NamedTuple):
@@ -21,6 +23,9 @@ class Conclusion(NamedTuple):
     unseen: int
     is_complete: bool
     runs: int
+    table: Standings
+    oscillating: Array  # the sets that an oscillation may have kept out: small, hopeful ones first
+    has_all_swings: bool
 
 
 def conclude(promise: Promise, state: SearchState, unseen: int) -> Conclusion:
@@ -50,7 +55,24 @@ def conclude(promise: Promise, state: SearchState, unseen: int) -> Conclusion:
         unseen=unseen,
         is_complete=not unseen and bool(is_undecided.all()),
         runs=state.runs,
+        table=table,
+        oscillating=_oscillating(promise, state, shown=[*listed, *undecided]),
+        has_all_swings=state.has_all_swings,
     )
+
+
+def _oscillating(promise: Promise, state: SearchState, shown: list[int]) -> Array:
+    """Of the sets that are not ``shown``, those that would belong at their best case."""
+    table = state.table
+    numbers = np.concatenate([state.oscillating, table.numbers])
+    best_cases = np.concatenate([state.best_cases, oscillations.best_cases(table, promise.sampler)])
+    is_suspect = np.isfinite(best_cases) & ~np.isin(numbers, shown)
+    numbers = numbers[is_suspect]
+    best_cases = best_cases[is_suspect]
+    would_belong = promise.would_belong(table, numbers, best_cases)
+    order = np.lexsort([best_cases, promise.candidates.sizes(numbers)])
+    # A set that came back as a part of another is here twice.
+    return np.array(list(dict.fromkeys(numbers[order[would_belong[order]]].tolist())), int)
 
 
 def _parts_that_count(table: Standings, candidates: Candidates, number: int) -> list[int]:

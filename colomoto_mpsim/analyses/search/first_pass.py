@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from colomoto_mpsim.analyses.search import oscillations
 from colomoto_mpsim.analyses.search.sampler import ArmSampler, RunRequest
 from colomoto_mpsim.analyses.search.standings import FIRST_RUNS, Standings
 from colomoto_mpsim.engine.kernels.records import Array
@@ -24,13 +25,14 @@ class FirstPass(NamedTuple):
     seed: int
 
 
-class Survivors(NamedTuple):
-    standings: Standings
+class FirstPassResult(NamedTuple):
+    survivors: Standings
     guesses: Array  # of the value of every set of the task, whether it survived or not
+    best_cases: Array  # of every set that an oscillation may have ruled out; else infinite
     runs: int  # that the task took
 
 
-def first_pass(sampler: ArmSampler, task: FirstPass, halt: Halt) -> Survivors:
+def first_pass(sampler: ArmSampler, task: FirstPass, halt: Halt) -> FirstPassResult:
     """Double the runs of each set's weakest arm, until it is ruled out or has had its runs."""
     table = task.untreated.joined(Standings.blank(task.numbers, sampler))
     goals = slice(sampler.goals)
@@ -54,4 +56,6 @@ def first_pass(sampler: ArmSampler, task: FirstPass, halt: Halt) -> Survivors:
     # An arm that was not tried says nothing, and its guess would hide what the others say.
     was_tried = table.runs[all_rows, goals] > 0
     guesses = np.where(was_tried, table.guesses(all_rows, unresolved_as=1)[:, goals], 0)
-    return Survivors(table.only(all_rows[survives]), guesses.max(axis=1), spent)
+    best_cases = oscillations.best_cases(table, sampler)[all_rows]
+    best_cases[survives | (best_cases > task.thresholds)] = np.inf
+    return FirstPassResult(table.only(all_rows[survives]), guesses.max(axis=1), best_cases, spent)

@@ -1,44 +1,105 @@
 """The single interventions that a search combines: which they are, and what each one holds."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
+from colomoto_mpsim.engine.running.holds import Holds
 from colomoto_mpsim.errors import MPSimError, excerpt, located
+from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.mutations import Force
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import ReadoutSet
-from colomoto_mpsim.results.data.grid import WILD_TYPE
 from colomoto_mpsim.studies.treatments import Treatment
-
-Holds = dict[str, int]
-"""The Boolean components that an intervention holds, with their values."""
 
 
 def read_holds(treatments: Mapping[str, Treatment], network: Network) -> dict[str, Holds]:
     found = {}
     for name, treatment in treatments.items():
         with located(f"among: {excerpt(name)}"):
-            if name != WILD_TYPE:
-                found[name] = holds_of(treatment, network)
+            found[name] = _held(_forces_of(treatment, network), network.components)
     return found
 
 
-def holds_of(treatment: Treatment, network: Network) -> Holds:
+def _forces_of(treatment: Treatment, network: Network) -> list[Force]:
     if treatment.refusal:
         raise MPSimError(treatment.refusal)
-    holds: Holds = {}
-    changes = treatment.changes(network)
-    for duration, change in changes:
+    forces = []
+    for duration, change in treatment.changes(network):
         if duration != "permanent" or not isinstance(change, Force):
             raise MPSimError(
                 "a search takes only interventions that hold components at levels for good. "
                 "Use screen for new rules, blocked interactions and treatments that end"
             )
+        forces.append(change)
+    network.components.check_distinct([force.target for force in forces])
+    return forces
+
+
+def _held(forces: Iterable[Force], components: Components) -> Holds:
+    holds: dict[str, int] = {}
+    for force in forces:
         # A level of k has its first k bits on. The bits within a range of levels stay free.
-        bits = network.components.bits(change.target)
-        holds |= dict.fromkeys(bits[: change.low], 1)
-        holds |= dict.fromkeys(bits[change.high :], 0)
-    network.components.check_distinct([change.target for _, change in changes])
+        bits = components.bits(force.target)
+        holds |= dict.fromkeys(bits[: force.low], 1)
+        holds |= dict.fromkeys(bits[force.high :], 0)
     return holds
+
+
+@dataclass
+class Fit:
+    """What the interventions hold in some model, which need not be the one they were meant for."""
+
+    holds: list[Holds] = field(default_factory=list)
+    missing: set[str] = field(default_factory=set)  # the targets that this model lacks
+    other_levels: set[str] = field(default_factory=set)  # those that have more or fewer here
+    is_adapted: bool = False  # some intervention holds something, though it could not be read here
+
+
+def fits_by_member(
+    singles: Mapping[str, Treatment], home: Network, networks: Sequence[Network]
+) -> list[Fit]:
+    """``home`` is the model that the interventions were meant for."""
+    fits: list[Fit] = []
+    for k, network in enumerate(networks):
+        # Most ensembles differ in their rules alone, and reading is slow.
+        is_like_the_last = k > 0 and _names_of(network) == _names_of(networks[k - 1])
+        fits.append(fits[-1] if is_like_the_last else _fit(singles.values(), home, network))
+    return fits
+
+
+def _names_of(network: Network) -> tuple[Components, Mapping[str, Any]]:
+    return network.components, network.named_mutations
+
+
+def _fit(singles: Iterable[Treatment], home: Network, network: Network) -> Fit:
+    """An intervention that cannot be read in this network keeps those of its targets that exist."""
+    fit = Fit()
+    for treatment in singles:
+        try:
+            forces = _forces_of(treatment, network)
+        except MPSimError:
+            forces = list(_adapted(_forces_of(treatment, home), home, network, fit))
+            fit.is_adapted |= bool(forces)
+        fit.holds.append(_held(forces, network.components))
+    return fit
+
+
+def _adapted(forces: Iterable[Force], home: Network, network: Network, fit: Fit) -> Iterator[Force]:
+    """Those forces of ``home``, as far as ``network`` has their targets. ``fit`` notes the rest."""
+    for force in forces:
+        bits = home.components.bits(force.target)
+        # One model may know by its id what the other knows by its label.
+        ids = [name for name, own in home.components.grouped().items() if own == bits]
+        spellings = [force.target, *ids, *map(home.components.shown, ids)]
+        target = next((name for name in spellings if name in network.components), None)
+        if target is None:
+            fit.missing.add(force.target)
+            continue
+        highest = len(network.components.bits(target))
+        if highest != len(bits):
+            fit.other_levels.add(force.target)
+        yield Force(target, min(force.low, highest), min(force.high, highest))
 
 
 def upstream_mutants(

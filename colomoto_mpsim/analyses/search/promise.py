@@ -9,17 +9,14 @@ import numpy as np
 
 from colomoto_mpsim.analyses.search.candidates import UNTREATED, Candidates
 from colomoto_mpsim.analyses.search.sampler import RUNS, UNRESOLVED, ArmSampler
-from colomoto_mpsim.analyses.search.standings import PENDING, Standings
+from colomoto_mpsim.analyses.search.standings import CLOSE_CALL_RUNS, PENDING, Standings
 from colomoto_mpsim.engine.kernels.records import Array
 
 RELIABLE_RUNS = 4096
 """For a listed set, though fewer may keep the promise. Its standard error is then under 0.01."""
 
-# A requirement that has no verdict after so many runs is a close call, and is given up. Its
-# interval is then about as narrow as the slack that an expectation has at its bounds.
-_CLOSE_CALL_RUNS = 2**17
-# Every set's change is measured from the untreated mean, so that gets eight times as many.
-_BASELINE_RUNS = 2**20
+# Every set's change is measured from the untreated mean, so that may get more runs than any set.
+_BASELINE_RUNS = 8 * CLOSE_CALL_RUNS
 # With a share s of unresolved runs, a requirement is given up after this many / s² runs. Its
 # sampling error is then well below s.
 _RUNS_FOR_UNRESOLVED = 200
@@ -65,6 +62,10 @@ class Promise(ABC):
     @abstractmethod
     def thresholds(self, table: Standings, numbers: Array) -> Array:
         """The value above which each of those sets is ruled out. Below 0, it needs no run."""
+
+    @abstractmethod
+    def would_belong(self, table: Standings, numbers: Array, values: Array) -> Array:
+        """Whether the promise would forbid leaving out each of those sets, if it had that value."""
 
     @abstractmethod
     def review(self, table: Standings, between_waves: bool = False) -> Review:
@@ -114,7 +115,7 @@ class Promise(ABC):
         most_runs = 8 * np.log(32 / self.risk) / width**2
         required = slice(self.sampler.goals, None)
         most_runs[:, required] = np.minimum(
-            _CLOSE_CALL_RUNS, _RUNS_FOR_UNRESOLVED / shares[:, required].clip(1e-9) ** 2
+            CLOSE_CALL_RUNS, _RUNS_FOR_UNRESOLVED / shares[:, required].clip(1e-9) ** 2
         )
         is_in_question = table.arms_in_question(rows, self.sampler)
         return np.asarray(is_in_question & (table.runs[rows] < most_runs))
@@ -154,7 +155,7 @@ class Promise(ABC):
         rows, arms = np.unique(np.hstack([pairs, baseline_pairs]), axis=1)
         weight = np.clip(len(doubtful.rows) / 2 / max(len(rows), 1), 1, _MOST_WEIGHT)
         is_baseline = (rows == UNTREATED) & np.isin(arms, baselines)
-        weights = np.maximum(weight, np.where(is_baseline, _BASELINE_RUNS / _CLOSE_CALL_RUNS, 1))
+        weights = np.maximum(weight, np.where(is_baseline, _BASELINE_RUNS / CLOSE_CALL_RUNS, 1))
         wanted = WantedRuns(
             rows=np.concatenate([rows, doubtful.rows]),
             arms=np.concatenate([arms, doubtful.arms]),

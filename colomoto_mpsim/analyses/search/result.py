@@ -9,21 +9,26 @@ import pandas as pd
 
 from colomoto_mpsim.analyses.screen.result import Screen
 from colomoto_mpsim.analyses.search import page as search_page
-from colomoto_mpsim.analyses.search.table import ranked_sets, worst_means
+from colomoto_mpsim.analyses.search.table import ListedSets, requirement_table
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
+from colomoto_mpsim.common.wording import first_few
+from colomoto_mpsim.errors import Advice, warn
 from colomoto_mpsim.results.base import PagedResult, TextResult, captioned
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.pages import contents
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
+from colomoto_mpsim.results.repeat.calls import gives_a_part
+from colomoto_mpsim.results.stats.verdicts import ASSUMES_HALF
 from colomoto_mpsim.results.storage import documents
 from colomoto_mpsim.results.tables.activity import ReadoutRows
-from colomoto_mpsim.results.tables.page_columns import published
-from colomoto_mpsim.results.tables.rows import Measure
+from colomoto_mpsim.results.tables.page_columns import IS_OWN, published
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_WARNED = 3  # sentences in a warning
 
 
 class Search(PagedResult, TextResult):
@@ -46,7 +51,9 @@ class Search(PagedResult, TextResult):
     def __init__(
         self, screen: Screen, findings: Mapping[str, Any], metadata: Mapping[str, Any]
     ) -> None:
-        self._screen, self._findings, self._metadata = screen, findings, metadata
+        self._screen = screen
+        self._findings = findings
+        self._metadata = metadata
 
     @property
     def _setting(self) -> Setting:
@@ -69,6 +76,7 @@ class Search(PagedResult, TextResult):
         return int(self._metadata["seed"])
 
     @property
+    @gives_a_part
     def screen(self) -> Screen:
         """The listed sets and their parts, from fresh runs."""
         return self._screen
@@ -77,7 +85,7 @@ class Search(PagedResult, TextResult):
     def sets(self) -> dict[str, dict[str, int]]:
         """The listed sets, best first, each as a mutation of Boolean components."""
         mutations = {each["name"]: each["mutation"] for each in self._findings["sets"]}
-        return {name: dict(mutations[name]) for name in self._table["mutant"]}
+        return {name: dict(mutations[name]) for name in self._figures.ranked["mutant"]}
 
     @property
     def undecided(self) -> dict[str, str]:
@@ -105,13 +113,22 @@ class Search(PagedResult, TextResult):
         return bool(self._findings["is_complete"])
 
     @cached_property
-    def _measure(self) -> Measure:
-        return ReadoutRows.of(self._screen._grid).measure
-
-    @cached_property
-    def _table(self) -> pd.DataFrame:
-        asked = [self._metadata[key] for key in ("goal", "confidence", "tolerance")]
-        return ranked_sets(self._measure, self._findings["sets"], *asked)
+    def _figures(self) -> search_page.SearchFigures:
+        measure = ReadoutRows.of(self._screen._grid).measure
+        listed = ListedSets(measure, self._findings["sets"], self._metadata)
+        records = self._findings.get("rechecks", {}).get("requirements", [])
+        required = requirement_table(records, self._metadata.get("require", []))
+        ranked = listed.ranked()
+        ranked[ASSUMES_HALF] |= ranked["mutant"].isin(required["mutant"][required[ASSUMES_HALF]])
+        return search_page.SearchFigures(
+            grid=measure.grid,
+            readout=measure.names[0],
+            listed=listed,
+            ranked=ranked,
+            required=required,
+            findings=self._findings,
+            asked=self._metadata,
+        )
 
     def ranking(self) -> pd.DataFrame:
         """Tabulate the listed sets, best first.
@@ -127,8 +144,8 @@ class Search(PagedResult, TextResult):
               ``ci_low`` and ``ci_high`` bound for all the rows together;
             - ``worst_change``, its least helpful change from the wild type;
             - its ``gain`` over its ``best_part``, which is positive toward the goal;
-            - ``assumes_half``, if another time average of an oscillation could undo that gain, or
-              worsen the mean by over the tolerance.
+            - ``assumes_half``, if another time average of an oscillation could undo that gain,
+              break a requirement, or worsen the mean or a change by over the tolerance.
 
         See Also
         --------
@@ -142,8 +159,14 @@ class Search(PagedResult, TextResult):
             mutant  size  worst_change
         0  a%0 b%0     2          -1.0
         """
-        table = self._table.copy()
-        return published(table)[list(table)]
+        ranked = self._figures.ranked
+        table = published(ranked)
+        # The table has no place for these, and its reader may never see the page.
+        for sentence in search_page.left_out_by_half(self._figures):
+            warn(sentence, advice=[Advice.WINDOW])
+        if broken := list(search_page.broken_in_members(self._figures)):
+            warn(first_few(broken, _WARNED, separator=" "))
+        return table[[title for title in ranked if title in table]]  # in their released order
 
     def to_dataframe(self) -> pd.DataFrame:
         """Give the table that is saved as CSV.
@@ -186,15 +209,10 @@ class Search(PagedResult, TextResult):
         """
         from colomoto_mpsim.analyses.search import plot
 
-        goal, most = self._metadata["goal"], None if top is None else whole_number(top, "top")
-        title = f"{self._measure.names[0]}{self._setting.when}"
-        return plot.sets(self._table, worst_means(self._measure, goal), title, goal, most, ax)
+        return plot.sets(self._figures, None if top is None else whole_number(top, "top"), ax)
 
     def _page(self) -> Page:
-        measure = self._measure
-        means = worst_means(measure, self._metadata["goal"])
-        figures = measure.grid, self._table, means, measure.names[0]
-        return search_page.page_of(*figures, self._findings, self._metadata)
+        return search_page.page_of(self._figures)
 
     def _contents(self) -> Contents:
         note = (
@@ -209,7 +227,18 @@ class Search(PagedResult, TextResult):
         if undecided := self.undecided:
             reasons = pd.Series(undecided, name="reason").rename_axis("mutant")
             tables.insert(1, Part("Undecided", reasons.to_frame))
+        if len(self._figures.required):
+            note = (
+                "Each listed set on each requirement, from fresh runs. mean is the change from the "
+                "same row without the set, where a change is expected."
+            )
+            tables.insert(1, Part("Requirements", self._requirements, note))
         return Contents(self._page(), [Part("Sets", self.plot)], tables)
+
+    def _requirements(self) -> pd.DataFrame:
+        table = self._figures.required.drop(columns=IS_OWN)
+        table["failing_members"] = table["failing_members"].map(", ".join).replace("", None)
+        return table.dropna(axis="columns", how="all")
 
     def _flat_table(self) -> pd.DataFrame:
         return self.ranking()
@@ -225,4 +254,6 @@ class Search(PagedResult, TextResult):
     def _from_content(cls, document: documents.Document) -> "Search":
         keys = "sets", "undecided", "candidates", "unseen", "runs", "tolerance", "is_complete"
         findings = {key: document[key] for key in keys}
+        if "rechecks" in document:  # since release 1.4.0
+            findings["rechecks"] = document["rechecks"]
         return cls(Screen._from_content(document["screen"]), findings, document["metadata"])

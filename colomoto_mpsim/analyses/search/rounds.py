@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from colomoto_mpsim.analyses.search import oscillations
 from colomoto_mpsim.analyses.search.candidates import UNTREATED, in_chunks
 from colomoto_mpsim.analyses.search.conclusion import Conclusion, conclude
 from colomoto_mpsim.analyses.search.first_pass import FirstPass, first_pass
@@ -18,8 +19,9 @@ from colomoto_mpsim.analyses.search.standings import FIRST_RUNS, Standings
 from colomoto_mpsim.analyses.search.state import SearchState
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.kernels.records import Array
+from colomoto_mpsim.engine.scheduler import Scheduler
 from colomoto_mpsim.engine.threads import Halt
-from colomoto_mpsim.studies.sampling import Sampling, derived_seed
+from colomoto_mpsim.studies.sampling import derived_seed
 
 # These constants change how soon a search ends, and never what it promises.
 
@@ -54,18 +56,26 @@ SAVING_SECONDS = 2.0  # between two saves of the state, at least
 
 
 class Rounds:
-    """A search under way. With a ``path``, it resumes from that file and keeps its state there."""
+    """A search under way, from that ``state`` on. With a ``path``, it keeps the state there."""
 
-    def __init__(self, promise: Promise, sampling: Sampling, budget: int, path: Path | None):
+    def __init__(
+        self,
+        promise: Promise,
+        state: SearchState,
+        scheduler: Scheduler,
+        *,
+        seed: int,
+        budget: int,
+        path: Path | None,
+    ) -> None:
         self._promise = promise
         self._sampler = promise.sampler
         self._candidates = promise.candidates
-        self._seed = sampling.seed
-        self._scheduler = sampling.scheduler()
+        self._state = state
+        self._scheduler = scheduler
+        self._seed = seed
         self._budget = budget
         self._path = path
-        saved = SearchState.load(path) if path else None
-        self._state = saved or SearchState.at_the_start(self._sampler, self._candidates)
         self._queue = self._best_first()  # all the sets of the size that is under way
         self._open = 0  # how many sets the last review left open
         members = max(len(arm.members) for arm in self._sampler.arms)
@@ -75,15 +85,14 @@ class Rounds:
         """Take rounds until the search is over. ``bar`` counts the sets that are settled."""
         saved_at = time.monotonic()
         shown = 0
-        with self._scheduler:  # its worker processes serve all the rounds
-            while self._take_round():
-                self._state.rounds += 1
-                settled = max(shown, len(self._candidates) - self._unseen - self._open)
-                bar(settled - shown)
-                shown = settled
-                if time.monotonic() - saved_at > SAVING_SECONDS:
-                    self._save()
-                    saved_at = time.monotonic()
+        while self._take_round():
+            self._state.rounds += 1
+            settled = max(shown, len(self._candidates) - self._unseen - self._open)
+            bar(settled - shown)
+            shown = settled
+            if time.monotonic() - saved_at > SAVING_SECONDS:
+                self._save()
+                saved_at = time.monotonic()
         self._save()
         bar(len(self._candidates) - shown)
         return conclude(self._promise, self._state, self._unseen)
@@ -144,13 +153,18 @@ class Rounds:
         table = self._state.table
         is_part = table.numbers < self._candidates.first_of_full_size
         is_kept = is_part | ~(table.is_out | table.fails)
-        if not is_kept.all():
-            self._state.table = table.only(is_kept)
+        if is_kept.all():
+            return
+        dropped = table.only(~is_kept | (table.numbers == UNTREATED))
+        best_cases = oscillations.best_cases(dropped, self._sampler)
+        self._state.note_oscillating(dropped.numbers[1:], best_cases[1:])
+        self._state.table = table.only(is_kept)
 
     def _sample_untreated(self, runs_left: int) -> None:
         arms = np.arange(len(self._sampler.arms))
         runs = min(_UNTREATED_RUNS, int(_UNTREATED_SHARE * runs_left) // len(arms))
-        self._sample(np.full_like(arms, UNTREATED), arms, np.full_like(arms, runs))
+        if runs > 0:
+            self._sample(np.full_like(arms, UNTREATED), arms, np.full_like(arms, runs))
 
     # Refinements
 
@@ -224,10 +238,11 @@ class Rounds:
         self._note_guesses(numbers[~needs_runs], 1.0)  # the sets that contain these come last
         tasks = self._first_passes(numbers[needs_runs], thresholds[needs_runs], budget)
         results = self._do(first_pass, tasks)
-        for task, survivors in zip(tasks, results, strict=True):
-            self._note_guesses(task.numbers, survivors.guesses)
-            state.runs += survivors.runs
-        table = state.table.joined(*(survivors.standings for survivors in results))
+        for task, result in zip(tasks, results, strict=True):
+            self._note_guesses(task.numbers, result.guesses)
+            state.note_oscillating(task.numbers, result.best_cases)
+            state.runs += result.runs
+        table = state.table.joined(*(result.survivors for result in results))
         # A survivor is compared with its parts. Those that were forgotten come back, with no runs.
         parts = np.unique(self._candidates.parts(table.numbers))
         state.table = table.joined(Standings.blank(parts, self._sampler, is_out=True))

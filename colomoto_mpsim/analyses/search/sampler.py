@@ -16,12 +16,13 @@ from colomoto_mpsim.engine.workers import SentOnce
 from colomoto_mpsim.studies.sampling import derived_seed
 
 # All that is kept of some runs is these sums. Checkpoints hold them in this order.
-SUMS = range(5)
+SUMS = range(6)
 RUNS = 0  # how many they are
 UNRESOLVED = 1  # how many of them are unresolved
 SKIPPED = 2  # how many were left unfinished, to save time
 TOTAL = 3  # the sum of the values of the others
-SQUARES = 4  # and that of their squares
+SQUARES = 4  # that of their squares
+SWING = 5  # and that of their swings, where they oscillate: see `oscillations`
 
 # The last runs of a batch cost most, since they keep few lanes busy.
 _ONE_SKIPPED_IN = 32
@@ -96,4 +97,5 @@ def _terms_of_sums(arm: Arm, status: Array, probed: Array) -> dict[int, Array]:
         SKIPPED: ~is_settled & ~is_unresolved,
         TOTAL: values,
         SQUARES: values**2,
+        SWING: arm.swings(probed) * is_settled,
     }

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from colomoto_mpsim.analyses.search.arms import Arm
 from colomoto_mpsim.analyses.search.candidates import UNTREATED
 from colomoto_mpsim.analyses.search.sampler import (
     RUNS,
     SKIPPED,
+    SQUARES,
     SUMS,
     TOTAL,
     UNRESOLVED,
@@ -20,8 +22,14 @@ from colomoto_mpsim.results.stats.estimates import running_low
 PENDING, MET, UNMET = range(3)  # the verdict on one arm. A goal arm is always met
 
 FIRST_RUNS = 2  # on an arm: the fewest from which doubling begins
+# A requirement that has no verdict after so many runs is a close call, and is given up. Its bounds
+# are then within about 0.01 of its mean.
+CLOSE_CALL_RUNS = 2**17
 _PRIOR_RUNS = 2  # that the untreated mean counts for in a guess, since most sets change little
 _EXPLORATION_WEIGHT = 0.05  # favours the arms that have few runs, whose guesses may be far off
+# What the rounding of floats leaves of the variance and the mean of that many equal values.
+_NO_VARIANCE = 1e-10
+_EXACT_DIGITS = 9
 _ALL = slice(None)
 
 
@@ -92,27 +100,42 @@ class Standings:
     def add(self, rows: Array, arms: Array, sums: Array, sampler: ArmSampler, risk: float) -> None:
         """Count more runs. One that is unresolved or skipped counts against each bound."""
         self.sums[rows, arms] += sums
-        runs, unresolved, skipped, total, squares = self.sums[rows, arms].T
+        runs, unresolved, skipped, total, squares, _ = self.sums[rows, arms].T
         settled = runs - unresolved - skipped
         low = running_low(runs, total, squares, risk)
         # The upper bound on a value x comes from the lower bound on 1 - x.
         high = 1 - running_low(runs, settled - total, settled - 2 * total + squares, risk)
         self.lows[rows, arms] = np.maximum(self.lows[rows, arms], low)
         self.highs[rows, arms] = np.minimum(self.highs[rows, arms], high)
-        self._judge_requirements(sampler)
+        self.judge_requirements(sampler)
 
-    def _judge_requirements(self, sampler: ArmSampler) -> None:
+    def judge_requirements(self, sampler: ArmSampler) -> None:
+        """Give a verdict to each pending requirement that the bounds decide."""
         for k, arm in enumerate(sampler.arms):
             if arm.expected is None:
                 continue
-            low = arm.zero + arm.unit * self.lows[:, k]
-            high = arm.zero + arm.unit * self.highs[:, k]
-            if arm.is_change:
-                low, high = low - high[UNTREATED], high - low[UNTREATED]
-                low[UNTREATED] = high[UNTREATED] = 0  # it does not differ from itself
-            found = np.select(arm.expected.judged(low, high), [MET, UNMET], PENDING)
+            bounds = arm.as_expected(self.lows[:, k], self.highs[:, k])
+            judged = arm.expected.judged(*self._narrowed_if_unanimous(k, arm, *bounds))
             is_pending = self.verdicts[:, k] == PENDING
-            self.verdicts[is_pending, k] = found[is_pending]
+            self.verdicts[is_pending, k] = np.select(judged, [MET, UNMET], PENDING)[is_pending]
+
+    def _narrowed_if_unanimous(
+        self, k: int, arm: Arm, lows: Array, highs: Array
+    ) -> tuple[Array, Array]:
+        """No interval can show that a mean is exactly 0. So, as in `validate`, runs that all gave
+        the same value stand for it, once no more will be taken."""
+        sums = self.sums[:, k]
+        is_final = sums[:, RUNS] >= CLOSE_CALL_RUNS
+        if not is_final.any():
+            return lows, highs
+        finished = (sums[:, RUNS] - sums[:, SKIPPED]).clip(1)
+        means = sums[:, TOTAL] / finished
+        has_no_variance = sums[:, SQUARES] / finished - means**2 < _NO_VARIANCE
+        is_unanimous = is_final & has_no_variance & (sums[:, UNRESOLVED] == 0)
+        if arm.is_change:
+            is_unanimous &= is_unanimous[UNTREATED]
+        values = arm.as_expected(means, means)[0].round(_EXACT_DIGITS)
+        return np.where(is_unanimous, values, lows), np.where(is_unanimous, values, highs)
 
     def guesses(self, rows: Any = _ALL, unresolved_as: float = 0.0) -> Array:
         """Means, drawn toward the untreated model's. They steer the runs, and prove nothing."""

@@ -31,6 +31,9 @@ class TargetPromise(Promise):
         has_listed_part = np.isin(self.candidates.parts(numbers), listed).any(axis=1)
         return np.where(has_listed_part, _NEEDS_NO_RUN, self.target)
 
+    def would_belong(self, table: Standings, numbers: Array, values: Array) -> Array:
+        return np.asarray(values <= self.thresholds(table, numbers))
+
     def shortfall_of_the_unseen(self, table: Standings) -> float:
         return 1 - self.target
 

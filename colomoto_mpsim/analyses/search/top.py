@@ -56,6 +56,23 @@ class TopPromise(Promise):
         parts = table.rows_of(self.candidates.parts(numbers))
         return np.minimum(by_list, _high_of_best_part(table, high, parts) - self.tolerance)
 
+    def would_belong(self, table: Standings, numbers: Array, values: Array) -> Array:
+        return np.asarray((values < self.thresholds(table, numbers)) & (numbers != UNTREATED))
+
+    def runners_up(self, table: Standings) -> Array:
+        """The sets that may be as good as the end of a full list: by number, likeliest first."""
+        _, high = self.value_bounds(table)
+        listed, _ = self.listed(table, high)
+        if len(listed) < self.top:
+            return np.empty(0, int)
+        rows = np.setdiff1d(_contenders(table), listed)
+        worst_listed = self.value_guesses(table, errors=2)[listed].max()
+        is_near = self.value_guesses(table, errors=-2)[rows] <= worst_listed
+        has_gain = table.is_proven[rows] | _TopReviewer(self, table, rows).has_gain
+        rows = rows[is_near & has_gain]
+        order = np.lexsort([self.value_guesses(table, errors=1)[rows], ~table.is_proven[rows]])
+        return table.numbers[rows[order]]
+
     def shortfall_of_the_unseen(self, table: Standings) -> float:
         _, high = self.value_bounds(table)
         _, worst_listed = self.listed(table, high)
