@@ -55,5 +55,7 @@ Mutation: TypeAlias = str | Mapping[str, int | str] | Sequence[Any] | object
 Speeds: TypeAlias = Mapping[str, float | tuple[float, float]]
 """For some components, one positive number or a pair (up, down)."""
 
-Expectations: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Iterable[Mapping[str, Any]]
-"""A table with an experiment in each row: its file, a DataFrame, or a list of dicts."""
+Expectations: TypeAlias = (
+    str | os.PathLike[str] | pd.DataFrame | Sheet | Iterable[Mapping[str, Any]]
+)
+"""A table with an experiment in each row: its file, a DataFrame, a `Sheet`, or a list of dicts."""
