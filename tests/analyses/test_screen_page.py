@@ -34,6 +34,8 @@ def test_large_robust_effects_do_not_crowd_out_a_depth_sensitive_one():
     [row] = rows_under(repr(study), "Depth-sensitive effects")
     assert row.split()[:2] == ["gate%1", "c"]
     assert len(repr(study).splitlines()) <= 60
+    ax = study.plot_effects(readouts=["o0", "o1", "o2", "o3", "c"], top=4)
+    assert [tick.get_text() for tick in ax.get_yticklabels()] == ["i0%0", "i1%0", "i2%0", "gate%1"]
 
 
 def test_each_table_has_the_largest_first_and_the_rest_are_accounted_for():

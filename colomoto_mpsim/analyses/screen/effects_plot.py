@@ -63,18 +63,25 @@ def chosen(
 
     With ``by_members``, their own responses count too, though they may cancel in the mean.
     """
-    sizes, table = effects.ranked("mutant"), effects.table
+    table = effects.table
+    sizes = effects.ranked("mutant")
     if by_members:
         own = table[MEMBER_CHANGE].mask(table[IS_OWN], 0.0).groupby(table["mutant"]).max()
         sizes = sizes.clip(lower=own).sort_values(ascending=False, kind="stable")
     if mutants is not None or top is None:
         return [mutant for mutant in sizes.index if mutants is None or mutant in mutants], ""
+    places = whole_number(top, "top")
     active = sizes.index[sizes > 0].tolist()
-    shown = (active or sizes.index.tolist())[: most_shown(top)]
+    largest = (active or sizes.index.tolist())[:places]
+    # Large robust effects must not crowd out all of those that depend on depth.
+    sensitive = effects._replace(table=table[table["verdict"] == DEPTH_SENSITIVE]).ranked("mutant")
+    kept = list(dict.fromkeys([*sensitive.index[sensitive > 0][: places // 2], *largest]))[:places]
+    shown = sizes.index[sizes.index.isin(kept)].tolist()
     rest = table[~table["mutant"].isin(shown)]
-    smaller = rest["mutant"].isin(active)
-    counts = {"with smaller effects": rest.loc[smaller, "mutant"].nunique()}
-    note = left_out("mutants", counts | _why_idle(rest[~smaller]))
+    acts = rest["mutant"].isin(active)
+    why = "with smaller effects" if shown == largest else "with smaller or robust effects"
+    counts = {why: rest.loc[acts, "mutant"].nunique()}
+    note = left_out("mutants", counts | _why_idle(rest[~acts]))
     if shown and not effects.sizes.any():
         found = MEAN_HOLDS if has_responders(table).any() else "no effect was found"
         note = "; ".join(filter(None, [found, note]))
@@ -91,17 +98,19 @@ def _why_idle(table: pd.DataFrame) -> dict[str, int]:
         "that change only what they force": ~has_none,
         "with no effect": has_none,
     }
-    counts, seen = {}, set[str]()
+    counts = {}
+    seen: set[str] = set()
     for why, holds in reasons.items():
         mutants = set(table.loc[holds, "mutant"]) - seen
-        counts[why], seen = len(mutants), seen | mutants
+        counts[why] = len(mutants)
+        seen |= mutants
     return counts
 
 
 def in_rows(table: pd.DataFrame, mutants: Sequence[str]) -> pd.DataFrame:
     """Those mutants' rows in that order, within each condition, which joins the mutant's name."""
+    table = table[table["mutant"].isin(mutants)]
     rank = pd.Index(mutants).get_indexer(table["mutant"])
-    table, rank = table[rank >= 0], rank[rank >= 0]
     if "condition" not in table:
         return table.iloc[np.argsort(rank, kind="stable")]
     order = np.lexsort([pd.factorize(table["condition"])[0], rank])
@@ -145,7 +154,8 @@ def heat_map(
         raise MPSimError("there is no mutant whose effects could be plotted")
     names, dynamics = (pd.Index(table[key].unique()) for key in ("mutant", "dynamics"))
     stride = len(dynamics) + 1  # a blank column parts the groups
-    rows, within = names.get_indexer(table["mutant"]), dynamics.get_indexer(table["dynamics"])
+    rows = names.get_indexer(table["mutant"])
+    within = dynamics.get_indexer(table["dynamics"])
     columns = groups.get_indexer(table[kind.column]) * stride + within
     changes = np.full((len(names), len(groups) * stride - 1), np.nan)
     significant = (((table["ci_low"] > 0) | (table["ci_high"] < 0)) & ~table[IS_OWN]).to_numpy()
@@ -193,9 +203,8 @@ def heat_map(
     ax.set_yticks(range(len(names)), map(style.plain, ticks))
     hidden = len(every) - len(groups)
     fewer = f"{kind.noun}s left out, which moved less: {hidden:,}" if hidden else ""
-    ax.set_xlabel(
-        "\n".join(filter(None, [note, fewer, _LOST_KEY * is_lost.any().item()])), size="small"
-    )
+    lost = _LOST_KEY if is_lost.any() else ""
+    ax.set_xlabel("\n".join(filter(None, [note, fewer, lost])), size="small")
     above = ax.secondary_xaxis("top")
     above.set_xticks(starts + (len(dynamics) - 1) / 2, map(style.plain, titles))
     for part in (ax, above):
