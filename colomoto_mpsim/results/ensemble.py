@@ -18,6 +18,7 @@ from colomoto_mpsim.results.pages import study as study_page
 from colomoto_mpsim.results.pages.contents import Contents, Part
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import OfOneDynamics, Propensities
+from colomoto_mpsim.results.repeat.calls import gives_a_part
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, VISIBLY_UNRESOLVED, Averages
 from colomoto_mpsim.results.storage import documents, grids
@@ -52,6 +53,7 @@ class EnsemblePropensities(StudyResult, OfOneDynamics):
     def __len__(self) -> int:
         return len(self._grid.members)
 
+    @gives_a_part
     def __getitem__(self, member: str) -> Propensities:
         self._grid.position(Axis.MEMBER, member)
         return Propensities(self._outcome_at(Key(member=member), self._grid.dynamics[0]))

@@ -18,7 +18,7 @@ from colomoto_mpsim.model.tables.cells import MUTATION_WORDS
 from colomoto_mpsim.results.storage.documents import Document, encode_dynamics
 
 _LEVEL = rf"(?:[%=][\d:]+|[%= ](?i:ca|{'|'.join(MUTATION_WORDS)}))"
-_FORCED_LEVELS = re.compile(rf"(?:[^\s%=]+{_LEVEL}(?:[,;+ ]+|$))+")
+_FORCED_LEVELS = re.compile(rf"(?:[^\s%=]+{_LEVEL}(?:[,;+ ]++|$))+")
 _FOR_A_WHILE = re.compile(r"(?:^|, )(?:temporary|instantaneous|then) ")
 
 

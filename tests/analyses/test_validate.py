@@ -220,7 +220,7 @@ def test_no_path_and_a_forced_read_out_are_marked_in_each_member():
     }
     page = " ".join(repr(checked).split())
     assert "cut RAS KO growth some 1.000 no path" in page
-    assert "no path from the mutation to the read-out: 1." in page
+    assert "no path from the mutation to the read-out: 1 in cut." in page
 
 
 def test_a_plot_keeps_long_labels_whole():

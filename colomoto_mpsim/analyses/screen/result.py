@@ -25,9 +25,10 @@ from colomoto_mpsim.results.data.endings import Endings
 from colomoto_mpsim.results.data.grid import KEY_AXES, Grid, Key
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.pages import contents, selection
-from colomoto_mpsim.results.pages.contents import Contents, Part, View
+from colomoto_mpsim.results.pages.contents import Contents, Part, TableRequest, View
 from colomoto_mpsim.results.pages.page import Page
 from colomoto_mpsim.results.propensities import Propensities
+from colomoto_mpsim.results.repeat.calls import gives_a_part
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import NO_EFFECT, TOLERANCE
@@ -96,6 +97,7 @@ class Screen(ScreenTables):
         """The `Dynamics`, by the names that tables give them."""
         return dict(zip(self._grid.dynamics, self._grid.laws, strict=True))
 
+    @gives_a_part
     def __getitem__(self, key: tuple[str, ...]) -> Propensities | EnsemblePropensities:
         grid = self._grid
         used = self._used_axes
@@ -113,6 +115,7 @@ class Screen(ScreenTables):
             return EnsemblePropensities(members, self._metadata)
         return Propensities(self._outcome_at(place, names[Axis.VARIANT]))
 
+    @gives_a_part
     def member(self, name: str) -> Screen:
         """Take the screen of one member of an ensemble.
 
@@ -368,7 +371,10 @@ class Screen(ScreenTables):
 
         def reported() -> Contents:
             whole = self._contents(confidence, tolerance)
-            return whole.answering(page, Part(answer.title, plot), answer)
+            asked = {"readout": readout, "goal": goal, "reference": reference}
+            asked |= {"confidence": confidence, "tolerance": tolerance}
+            question = TableRequest("ranking" if reference is None else "synergy", asked)
+            return whole.answering(page, Part(answer.title, plot), answer, question)
 
         return View(lambda: page, lambda: table, reported, plot)
 

@@ -14,7 +14,8 @@ Method
 ------
 1. Each row is fitted to each member (`fitting`). Members of which the rows ask the same are checked
    together, in one study for each time at which runs are read.
-2. Every cell has a first look, of 512 runs (`looks`). The controls are checked beside the rows.
+2. Every cell has a first look, of 512 runs (`looks`), in which many share the lanes. The controls
+   are checked beside the rows.
 3. Each check gets an interval from all the runs of its cells (`checks`). It passes if that lies
    within what is expected, fails if it lies outside, and is otherwise undecided. The rule is
    `Expected`, which a search's requirements share.

@@ -26,11 +26,13 @@ from colomoto_mpsim.results.stats.verdicts import TOLERANCE
 from colomoto_mpsim.studies.design import Design
 from colomoto_mpsim.studies.ensemble import Ensemble, first_network, source_of
 from colomoto_mpsim.studies.experiment_tables import CUTOFF, read_expectations
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.sampling import Sampling
 
 MOST_RUNS: int = DefaultNumber(100_000)
 
 
+@recorded
 @explained
 def validate(
     model: Source | Ensemble,

@@ -120,10 +120,14 @@ class _Looks:
 
     def take(self, cells: Array, bar: Progress) -> None:
         """Give each of those cells its next look."""
+        design = self._study.design
         bar.expect(len(cells), 0)
         for taken in np.unique(self._taken[cells]).tolist():
             alike = cells[self._taken[cells] == taken]
             new_runs = range(self._runs_after[taken], self._runs_after[taken + 1])
+            # Packed cells are faster, but their digits depend on which others are in the look.
+            # Only the first look has the same cells whatever the rows expect.
+            design.sampling = replace(design.sampling, packed=taken == 0)
             self._study.run(self._places[alike], bar, new_runs)
         self._taken[cells] += 1
 

@@ -58,8 +58,7 @@ def page_of(checks: CheckTable, about: str, seed: int, errors: Sequence[str]) ->
     _add_differences(page, checks)
     if (lost := checks.figures[UNRESOLVED].max()) > 0:
         page.add(f"Up to {percent(lost)} of a row's runs are {UNRESOLVED}. Bounds allow for them.")
-    titles = np.repeat(checks.titles, len(checks.members) * len(checks.dynamics)).tolist()
-    marks.explain(page, checks.figures, titles, cause="mutation")
+    marks.explain(page, checks.figures, _names_of_checks(checks), cause="mutation")
     if checks.has_controls and checks.outruns_interval.any():
         page.add(
             f"Judged by the one value that every run gave, since no interval can decide a bound "
@@ -91,6 +90,15 @@ def next_calls(checks: CheckTable, calls: Mapping[int, ExplainCall]) -> Iterator
         yield Snippet(
             f"To learn why the outcome of row {title} does or does not come", call.code, call
         )
+
+
+def _names_of_checks(checks: CheckTable) -> list[str]:
+    """For each check its row's title; with its member too, if the members are wired differently."""
+    names = []
+    for title, is_alike in zip(checks.titles, checks.is_wired_alike, strict=True):
+        for member in checks.members:
+            names += [title if is_alike else f"{title} in {member}"] * len(checks.dynamics)
+    return names
 
 
 def _heading(checks: CheckTable, seed: int) -> str:
@@ -137,12 +145,20 @@ def _figure(value: float, sign: str = "") -> str:
 
 
 def _add_wild_type(page: Page, checks: CheckTable) -> None:
-    """The passes that say nothing of their mutations, each with where, unless that is anywhere."""
+    """The passes that say nothing of their mutations, and where they are, if not everywhere."""
     is_mutated = checks.rows[["mutation", "versus"]].ne("").any(axis=1).to_numpy()
     if not checks.has_controls and checks.passes[is_mutated].any():
         page.add("Release 1.3.0 did not record which rows the wild type passes too.")
+
+    def entry(title: str, flags: Flags) -> str:
+        if flags.all():
+            return title
+        if len(checks.members) > 2:  # their names would fill the line
+            return f"{title} in {counted(int(flags.any(axis=1).sum()), 'member')}"
+        return f"{title} in {checks.where(flags)}"
+
     entries = [
-        title if flags.all() else f"{title} in {checks.where(flags)}"
+        entry(title, flags)
         for title, flags in zip(checks.titles, checks.wild_type_passes_too, strict=True)
         if flags.any()
     ]

@@ -116,6 +116,14 @@ class CheckTable(NamedTuple):
         is_exact = low == high
         return np.asarray(((self.passes & ~is_inside) | (self.fails & ~is_outside)) & ~is_exact)
 
+    @property
+    def is_wired_alike(self) -> Flags:
+        """For each row, whether all members agree on if its mutation has a path to its read-out."""
+        if not self.has_controls:
+            return np.ones(len(self.rows), bool)
+        lacks_path = self.of_each(HAS_NO_PATH)
+        return np.asarray(lacks_path.any((MEMBER, DYNAMICS)) == lacks_path.all((MEMBER, DYNAMICS)))
+
     def marks(self, rows: Array, members: Array) -> pd.DataFrame:
         """For those rows and members, the columns that give marks, under any dynamics."""
         titles = self.figures.filter([ASSUMES_HALF, HAS_NO_PATH, IS_OWN, UNRESOLVED]).columns
