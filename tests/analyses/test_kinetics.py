@@ -288,6 +288,18 @@ def test_speeds_a_billion_times_apart_need_no_more_steps():
     assert table["kinetics"].to_dict() == {"slow": 1, "unresolved": 0}
 
 
+@pytest.mark.parametrize("speed", [1e-300, 1e299])
+def test_speeds_that_would_overflow_are_refused(speed):
+    with pytest.raises(mpsim.LimitError, match="scale the speeds"):
+        kinetics(mpsim.load(SWITCH).with_speeds({"x": speed}))
+
+
+def test_a_run_is_not_still_before_it_has_passed_a_tiny_threshold():
+    law = mpsim.Kinetics(inhibitors=1e-9)
+    table = kinetics({"a": 0, "b": "!a"}, ["a"], law, readouts="b", runs=20)
+    assert table.loc["b", "kinetics"] == 1
+
+
 def test_a_forced_component_stays_at_its_level():
     model = mpsim.load({"a": 0, "b": "!a | b"})
     assert kinetics(model.mutate("a%1"), readouts="b", runs=50).loc["b", "kinetics"] == 0
@@ -349,6 +361,12 @@ def test_the_distance_to_each_dynamics():
     assert biased.endswith("so none is near.")
 
 
+@pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
+def test_columns_of_unresolved_runs_do_not_pass_for_near():
+    table = kinetics(SWITCH, readouts="x", dynamics="asynchronous", runs=9, max_steps=0)
+    assert "That leaves out up to 100 % of the runs" in page(table)
+
+
 def test_a_few_runs_do_not_prove_that_none_is_near():
     table = kinetics(SWITCH, "random", readouts="x", dynamics="asynchronous", runs=3, seed=3)
     assert table.distances()["distance"].item() > 0.1
@@ -390,6 +408,8 @@ def test_the_titles_of_laws():
         titles(["kinetics", mpsim.Kinetics()])
     with pytest.raises(mpsim.MPSimError, match="did you mean 'biased-kinetics'"):
         titles("biased_kinetics")
+    with pytest.raises(mpsim.MPSimError, match=r"a law such as Kinetics"):
+        titles({"spread": 10})
     with pytest.raises(mpsim.MPSimError, match="names for keys"):
         titles({1: wide})
 

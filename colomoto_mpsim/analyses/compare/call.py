@@ -156,7 +156,11 @@ def read_simulators(given: Any) -> list[tuple[str, Simulator]]:
 def _read_simulator(given: Any) -> Simulator:
     if isinstance(given, Kinetics):
         return given
-    name = known_name(str(given), "simulator", [*TOOLS, *LAWS])
+    if not isinstance(given, str):
+        raise MPSimError(
+            f"a simulator is a name, or a law such as Kinetics(spread=100), not {excerpt(given)}"
+        )
+    name = known_name(given, "simulator", [*TOOLS, *LAWS])
     return LAWS.get(name, name)
 
 

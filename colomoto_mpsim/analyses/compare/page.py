@@ -21,7 +21,7 @@ from colomoto_mpsim.results.data.outcome import Counters, Outcome
 from colomoto_mpsim.results.pages import outcomes as page_parts
 from colomoto_mpsim.results.pages import selection, shortening
 from colomoto_mpsim.results.pages.page import Page
-from colomoto_mpsim.results.stats.estimates import CONFIDENCE
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE, VISIBLY_UNRESOLVED
 from colomoto_mpsim.results.tables import choice
 from colomoto_mpsim.results.tables.attractors import count_reached
 from colomoto_mpsim.results.tables.rows import FATE, READOUT, WHOLE, RowKind, Rows
@@ -182,7 +182,8 @@ def _add_law(page: Page, compared: ComparedRuns, title: str, unsettled: float) -
         page.add(f"Most often caught between 0 and 1: {first_few(listed, _CAUGHT_NAMED)}.")
     distances = compared.distances().query("kinetics == @title")
     if len(distances):
-        page.add(_nearest_in_words(distances))
+        unresolved = compared.table(choice.first_look(compared.rows)).iloc[-1]
+        page.add(_nearest_in_words(distances, unresolved))
 
 
 def _law_in_words(law: Kinetics) -> str:
@@ -208,11 +209,14 @@ def _endings_in_words(own: KineticRuns) -> str:
     return sentence
 
 
-def _nearest_in_words(distances: pd.DataFrame) -> str:
+def _nearest_in_words(distances: pd.DataFrame, unresolved: pd.Series) -> str:
     least = distances["distance"].min()
     nearest = distances.loc[distances["distance"] == least, "dynamics"].tolist()
     sentence = f"Nearest dynamics: {joined(nearest)}, at a distance of {least:.3f}."
     if least <= NEAR:
+        left_out = unresolved[[*distances["kinetics"], *nearest]].max()
+        if left_out > VISIBLY_UNRESOLVED:
+            sentence += f" That leaves out up to {percent(left_out)} of the runs, as unresolved."
         return sentence
     if (distances["ci_low"] > NEAR).all():
         return f"{sentence} That is past {NEAR}, so none is near."

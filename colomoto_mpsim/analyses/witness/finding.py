@@ -1,5 +1,6 @@
 """The search for a witness: starts, then routes, then candidates, until LSODA confirms one."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -17,6 +18,7 @@ from colomoto_mpsim.engine.kinetics.kernel import Limits
 from colomoto_mpsim.engine.kinetics.runs import TOLERANCE, integrated
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
 from colomoto_mpsim.engine.threads import Halt, interruptibly
+from colomoto_mpsim.errors import UnresolvedWarning
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import Rule
 from colomoto_mpsim.model.start import Start
@@ -74,7 +76,9 @@ def _lots(
     tried = set()
     for dynamics, runs in _ROUNDS:
         own = replace(sampling, runs=runs, progress=False)
-        why = explain_routes(network, start, outcome, read_dynamics_list(dynamics), own)
+        with warnings.catch_warnings():  # a run that ends nowhere only gives no route
+            warnings.simplefilter("ignore", UnresolvedWarning)
+            why = explain_routes(network, start, outcome, read_dynamics_list(dynamics), own)
         numbers = [each for each in why.routes()["route"].unique() if each != "unexplained"]
         for number in numbers[:_ROUTES_A_ROUND]:
             route = why.route(number)

@@ -233,11 +233,12 @@ class Witness(PagedResult, TextResult):
         >>> proof.save("race.xml")
         >>> proof.save("race.json")
         """
-        if not is_sbml(path):
-            return super().save(path)
-        from colomoto_mpsim.analyses.witness.sbml import as_sbml
+        if is_sbml(path):
+            from colomoto_mpsim.analyses.witness.sbml import as_sbml
 
-        files.write_text(path, as_sbml(self._proof.instance, f"A witness of {self._outcome}"))
+            files.write_text(path, as_sbml(self._proof.instance, f"A witness of {self._outcome}"))
+        else:
+            super().save(path)
 
     def _about(self) -> str:
         return about.of_setting(self._setting, when="until they are locked")

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from colomoto_mpsim.engine.kinetics.law import Kinetics
 from colomoto_mpsim.engine.kinetics.stepping import Diagrams, System
+from colomoto_mpsim.errors import LimitError
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.rule import BOTH_SIGNS, Rule
 
 Floats = NDArray[np.float64]
+_MOST_RATE = 1e100  # so that no product of rates, times and time constants overflows
 _CONSTANTS = 2  # the references 0 and 1 come before those of a diagram's nodes
 
 
@@ -32,7 +34,9 @@ class Equations:
     names: tuple[str, ...]
     interactions: tuple[tuple[str, str], ...]
     signs: NDArray[np.int64]
-    slowest_rate: float  # of the components that can move
+    # The least and the greatest rate on the clock, of the components that can move.
+    slowest_rate: float
+    quickest_rate: float
 
     @classmethod
     def of(cls, network: Network, probes: Sequence[Rule] = ()) -> "Equations":
@@ -51,6 +55,10 @@ class Equations:
             for target, rule in network.by_name.items()
         ]
         rates = network.unit_rate * np.array([network.speeds.get(name, (1, 1)) for name in names])
+        if not ((rates > 1 / _MOST_RATE) & (rates < _MOST_RATE)).all():
+            raise LimitError(
+                f"kinetics need rates from {1 / _MOST_RATE:g} to {_MOST_RATE:g}: scale the speeds"
+            )
         system = System(
             sources=np.array([index[source] for source, _ in signs], np.uint32),
             rules=_diagrams(network.rules, inputs),
@@ -59,12 +67,14 @@ class Equations:
             fall_rates=rates[:, 1].astype(float),
         )
         can_move = [not _stays(network, name) for name in names]
+        moving_rates = rates[can_move] if any(can_move) else rates
         return cls(
             system=system,
             names=names,
             interactions=tuple(signs),
             signs=np.array(list(signs.values()), np.int64),
-            slowest_rate=float(rates[can_move].min() if any(can_move) else network.unit_rate),
+            slowest_rate=float(moving_rates.min()),
+            quickest_rate=float(moving_rates.max()),
         )
 
     def draw(self, law: Kinetics, runs: int, generator: np.random.Generator) -> Parameters:

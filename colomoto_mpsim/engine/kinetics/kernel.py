@@ -26,7 +26,9 @@ AT_ITS_TIME = 3
 RESTLESS = 4  # out of steps, with nothing new since its last whole look began
 UNDER_WAY = 5  # out of steps before its time or its first look, or while something new happened
 
+# A run is still once its gaps are under this, and well under the way from an end to any threshold.
 _STILL_GAP = 1e-6
+_STILL_OF_THRESHOLD = 1e-3
 _SMALL_GAP = 0.05  # under this the error must shrink with the gaps, or a run would never be still
 _FIRST_STEP = 0.1  # of the quickest time constant
 # A level may move by this over the Hill exponent in a step, so that no pulse of a drive is missed.
@@ -49,6 +51,7 @@ CLOCK = record(
     next_step=np.float64,
     last_step=np.float64,
     gap=np.float64,  # the widest
+    still_gap=np.float64,
     last_news=np.float64,  # when something new last happened
     looked_from=np.float64,  # the beginning of the last whole look
     weight=np.float64,  # of all that the look under way has counted
@@ -94,10 +97,14 @@ def _load(system: System, runs: Runs, run: int, slots: Slots, s: int) -> None:
         slots.rise_rates[i, s] = system.rise_rates[i] / runs.time_constants[run, i]
         slots.fall_rates[i, s] = system.fall_rates[i] / runs.time_constants[run, i]
         quickest = max(quickest, slots.rise_rates[i, s], slots.fall_rates[i, s])
+    still_gap = _STILL_GAP
     for k in range(len(system.sources)):
-        slots.threshold_odds[k, s] = runs.threshold_odds[run, k]
+        odds = runs.threshold_odds[run, k]
+        slots.threshold_odds[k, s] = odds
+        still_gap = min(still_gap, _STILL_OF_THRESHOLD * min(odds, 1 / odds))
     slots.steps[s] = 0
     if runs.clocks[run].steps == 0:
+        runs.clocks[run].still_gap = still_gap
         runs.clocks[run].next_step = _FIRST_STEP / quickest
         _begin_look(runs.clocks[run], runs.watches[run])
 
@@ -184,7 +191,7 @@ def _end_look(clock: Record, watches: Array, components: int) -> bool:
 @vectorised
 def _status(clock: Record, watches: Array, components: int, limits: Limits) -> int:
     """Whether the run ends here. If it is at the end of a look and goes on, the next begins."""
-    if clock.gap <= _STILL_GAP:
+    if clock.gap <= clock.still_gap:
         return STILL
     if clock.time >= clock.end:
         if limits.is_timed:

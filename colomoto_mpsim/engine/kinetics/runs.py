@@ -53,7 +53,7 @@ def first_look(equations: Equations, law: Kinetics) -> float:
 
 def usual_steps(equations: Equations, law: Kinetics, time: float) -> int:
     """The budget of a run that may have to reach that time, unless the user gives one."""
-    quick_rate = math.sqrt(law.spread) * float(np.median(equations.system.rise_rates))
+    quick_rate = math.sqrt(law.spread) * equations.quickest_rate
     for_time = min(_STEPS_A_TIME_CONSTANT * quick_rate * time, _MOST_STEPS_FOR_TIME)
     return max(_LEAST_STEPS, _STEPS_A_COMPONENT * len(equations.names), int(for_time))
 
