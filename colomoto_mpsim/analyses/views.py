@@ -22,6 +22,7 @@ from colomoto_mpsim.results.data import cubes
 from colomoto_mpsim.results.data.outcome import explanation
 from colomoto_mpsim.results.ensemble import EnsemblePropensities
 from colomoto_mpsim.results.pages import contents, outcomes, report
+from colomoto_mpsim.results.pages.about import size_in_words
 from colomoto_mpsim.results.pages.contents import Contents, Part, TableRequest, View
 from colomoto_mpsim.results.pages.page import Page, number, ranges
 from colomoto_mpsim.results.pages.report import picture
@@ -47,6 +48,7 @@ __all__ = [
     "is_report",
     "pairs_among",
     "picture",
+    "size_in_words",
 ]
 
 Found = Propensities | EnsemblePropensities

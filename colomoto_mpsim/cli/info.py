@@ -1,16 +1,21 @@
-"""Describe a model: its components, inputs, outputs, speeds, stored states and stored mutants."""
+"""Describe a model: its components, speeds, stored states and stored mutants; or draw it."""
 
 import textwrap
 from argparse import ArgumentParser, Namespace
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
 
-from colomoto_mpsim.analyses.views import Page, as_many_as_fit
-from colomoto_mpsim.cli import options
+from colomoto_mpsim.analyses.views import Page, as_many_as_fit, size_in_words
+from colomoto_mpsim.cli import options, output, sampling
+from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.wording import counted
-from colomoto_mpsim.facade.model import network_of
+from colomoto_mpsim.errors import MPSimError
+from colomoto_mpsim.facade.model import Model, network_of
 from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.network import Network
+from colomoto_mpsim.model.regulatory_graph import RegulatoryGraph
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.studies.ensemble import Ensemble
@@ -20,6 +25,32 @@ _LIST_WIDTH = 400
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser)
+    options.add_mutations(parser, "a mutation of the model")
+    add = parser.add_argument_group("the picture of the network").add_argument
+    add("--plot", metavar="FILE", help="draw the network with its signs, as .png, .pdf or .svg")
+    add(
+        "--around",
+        action="append",
+        metavar="NAMES",
+        help="draw only these, their regulators and their targets: 'p53,NICD'",
+    )
+    add(
+        "--state",
+        "--init",
+        dest="init",
+        action="append",
+        metavar="STATE",
+        help="colour the components by their levels: 'TNF,E2F1=2,ROS=*', a stored state's name, "
+        "a .csv table of states, or a saved .json result",
+    )
+    add("--default", choices=["0", "1", "*"], default="0", help="the level of the other components")
+    add(
+        "--attractor",
+        type=sampling.number,
+        metavar="N",
+        help="colour them by the Nth attractor that 'mpsim attractors' lists; with --state, of "
+        "those that can be reached from it",
+    )
 
 
 def _print_list(title: str, entries: Sequence[str]) -> None:
@@ -47,25 +78,56 @@ def _state(network: Network, name: str) -> str:
 
 
 def execute(args: Namespace) -> None:
-    model = options.model_or_ensemble(args)
-    if isinstance(model, Ensemble):
+    output.check(args)
+    drawn = {"--around": args.around, "--state": args.init, "--attractor": args.attractor}
+    for flag, value in drawn.items():
+        if value is not None and args.plot is None:
+            raise MPSimError(f"{flag} goes with --plot")
+    model = options.mutated(args, options.model_or_ensemble(args))
+    if isinstance(model, Model):
+        output.draw(args.plot, _picture(args, model))  # first, since its flags may be at fault
+        _describe(model)
+    elif args.plot:
+        raise MPSimError("--plot draws one model, and no folder or zip of them")
+    else:
         print(_page_of(model).text())
-        return
+
+
+def _picture(args: Namespace, model: Model) -> Callable[[], Any]:
+    start = options.start(args, model) if args.init else {}
+    state = start.get("init")
+    default = start.get("default", 0)
+    if args.attractor is not None:
+        number = whole_number(args.attractor, "--attractor")
+        found = model.attractors(state, default=default)
+        if number > len(found):
+            raise MPSimError(
+                f"--attractor {number}: the list has {counted(len(found), 'attractor')}"
+            )
+        state = found[number - 1]
+    around = options.components(args.around, model)
+    return partial(model.plot, around=around, state=state, default=default)
+
+
+def _describe(model: Model) -> None:
     network = network_of(model)
-    components, shown = network.components, network.components.shown
+    components = network.components
+    shown = components.shown
+    groups = components.grouped(True)
 
     def titled(name: str) -> str:
         label = components.labels.get(name, name)
         return name if label == name else f"{name} ({label})"
 
-    rules = network.by_name.items()
-    print(f"{len(model)} components, {sum(len(rule.regulators) for _, rule in rules)} regulations")
-    _print_list("Components", [titled(name) for name in model.components])
+    regulations = counted(len(RegulatoryGraph.of(network).signs), "regulation")
+    print(f"{size_in_words(components)}, {regulations}")
+    _print_list("Components", [titled(name) for name in groups])
     _print_list("Inputs", list(map(shown, model.inputs)))
     _print_list("Outputs", list(map(shown, model.outputs)))
+    rules = network.by_name.items()
     constants = {shown(name): rule.constant for name, rule in rules if rule.constant is not None}
     _print_list("Constants", [f"{name}={value}" for name, value in constants.items()])
-    levels = model.multivalued.items()
+    levels = components.levels.items()
     _print_list("Multivalued", [f"{shown(name)} (0 to {len(bits)})" for name, bits in levels])
     _print_list("Not locally monotone", list(map(shown, model.non_monotone)))
     speeds = [f"{shown(name)}={up:g}:{down:g}" for name, (up, down) in model.speeds.items()]
@@ -105,7 +167,7 @@ def _page_of(ensemble: Ensemble) -> Page:
         network = network_of(model)
         shown = network.components.shown
         members.append(member)
-        counts["Components"].update(map(shown, network.components.names))
+        counts["Components"].update(map(shown, network.components.grouped(True)))
         counts["Inputs"].update(map(shown, network.inputs))
         counts["Outputs"].update(map(shown, network.outputs))
         counts["Stored states"].update(network.named_states.keys())

@@ -17,6 +17,13 @@ from colomoto_mpsim.model.tables.sheet import file_of
 
 _INPUT_TABLES = ("conditions", "expect", "require")
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
+_CONTENTS = {
+    "table": "the page",
+    "csv": "the table",
+    "tsv": "the table",
+    "json": "the result",
+    "html": "the report",
+}
 
 
 def add_arguments(parser: ArgumentParser, plots: bool = True) -> None:
@@ -90,6 +97,12 @@ def emit(args: Namespace, view: View, html: Callable[[], str], json: Callable[[]
     except MPSimError:
         sys.stdout.write(formats["table"]() + "\n" if chosen == "html" else text)
         raise
+    _tell_written(_CONTENTS[chosen], args.output)
+
+
+def _tell_written(what: str, path: str) -> None:
+    """On standard error, since standard output may be a table that another program reads."""
+    print(f"mpsim: wrote {what} to {path}", file=sys.stderr)
 
 
 def emit_result(args: Namespace, result: Any, view: View | None = None, **extra: Any) -> None:
@@ -103,6 +116,13 @@ def emit_result(args: Namespace, result: Any, view: View | None = None, **extra:
 def write_table(path: str | None, table: Callable[[], Any]) -> None:
     if path:
         spreadsheet.write_csv(path, spreadsheet.to_csv(table()))
+        _tell_written("a table", path)
+
+
+def save(path: str | None, result: Any) -> None:
+    if path:
+        result.save(path)
+        _tell_written("the report" if is_report(path) else "the result", path)
 
 
 def _use_no_screen() -> None:
@@ -118,3 +138,4 @@ def draw(path: str | None, plot: Callable[[], Any]) -> None:
     drawn = views.picture(plot, _extension(path))
     with files.atomic_writer(path) as stream:
         stream.write(drawn)
+    _tell_written("a plot", path)

@@ -1,4 +1,4 @@
-"""Find the components that change the read-outs by acting while they are still changing."""
+"""Tell whose depth changes a result (unequal thresholds, not speeds)."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -17,7 +17,7 @@ from colomoto_mpsim.adapters.loader import Config, Parameters, load_network, sav
 from colomoto_mpsim.aliases import Init, Mutation, Source, Speeds
 from colomoto_mpsim.common.checks import DefaultName, whole_number
 from colomoto_mpsim.common.docstrings import explained
-from colomoto_mpsim.common.wording import shortened
+from colomoto_mpsim.common.wording import joined, shortened
 from colomoto_mpsim.engine.threads import interruptibly
 from colomoto_mpsim.engine.trapspaces.listing import list_attractors
 from colomoto_mpsim.errors import MPSimError, excerpt, located, warn
@@ -30,6 +30,7 @@ from colomoto_mpsim.model.rule import BOTH_SIGNS, compile_rule, written_out
 from colomoto_mpsim.model.speeds import with_speeds
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data.cubes import hypercubes
+from colomoto_mpsim.results.pages.about import size_in_words
 from colomoto_mpsim.results.pages.page import MAX_ROWS, Page
 from colomoto_mpsim.results.repeat.calls import Call, Repeatable
 
@@ -41,6 +42,7 @@ T = TypeVar("T")
 
 
 RANDOM: str = DefaultName("random")
+_NAMES_SHOWN = 8
 
 
 class SeveralModels(Repeatable):
@@ -111,15 +113,17 @@ class Model(Repeatable):
         return len(self._network)
 
     def __repr__(self) -> str:
-        names = ", ".join(map(self._network.components.shown, self.components[:8]))
-        return f"<Model of {len(self)} components: {names}{', ...' if len(self) > 8 else ''}>"
+        components = self._network.components
+        names = [components.shown(name) for name in components.grouped(True)]
+        listed = ", ".join(names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")
+        return f"<Model of {size_in_words(components)}: {listed}>"
 
     def _repr_html_(self) -> str:
         shown, rules = self._network.components.shown, self._network.by_name
         table = pd.DataFrame({"component": map(shown, rules), "rule": ""})
         for row, rule in enumerate(self._network.rules[:MAX_ROWS]):
             table.loc[row, "rule"] = shortened(to_text(written_out(rule), shown), 200)
-        page = Page(f"Model of {len(self)} components")
+        page = Page(f"Model of {size_in_words(self._network.components)}")
         page.add_table(table)
         return page.html()
 
@@ -399,7 +403,8 @@ class Model(Repeatable):
         """Export the model to CoLoMoTo's minibn.
 
         Here and in the other exports, a warning names what the target cannot hold: names that
-        have to change, speeds and display names.
+        have to change, speeds, display names, and clamps, by which a mutated component starts at
+        its forced level.
 
         Returns
         -------
@@ -538,14 +543,20 @@ class Model(Repeatable):
 
     def _exported(self, target: str, export: T) -> T:
         """Pass an export on, with a warning if its target has no place for part of the model."""
-        network, dropped = self._network, []
-        if network.speeds and target.lower() != "maboss":
-            dropped.append(f"the speeds of {excerpt(list(network.speeds))}")
+        network = self._network
+        dropped = []
+        advice = ""
+        if target.lower() != "maboss":
+            if network.speeds:
+                dropped.append(f"the speeds of {excerpt(list(network.speeds))}")
+            if network.clamps:
+                dropped.append(f"the clamps {excerpt(dict(network.clamps))}")
+                advice = ". Their rules are kept, so start them at those levels there"
         labels = {name: label for name, label in self.labels.items() if label != name}
         if labels and target != "sbml":
             dropped.append(f"the display names {excerpt(labels)}")
         if dropped:
-            warn(f"the export to {target} drops {' and '.join(dropped)}")
+            warn(f"the export to {target} drops {joined(dropped)}{advice}")
         return export
 
 

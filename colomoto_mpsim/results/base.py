@@ -67,8 +67,8 @@ def captioned(plot: _Plot) -> _Plot:
 
         drawn = plot(result, *args, **options)
         if options.get("ax") is None:
-            subject = result._about().partition("\n\n")[0]
-            style.add_caption(drawn, " ".join([subject, *outdated(result._settings())]))
+            caption = about.caption(result._about(), result._setting, style.words_in(drawn))
+            style.add_caption(drawn, " ".join([caption, *outdated(result._settings())]))
         return drawn
 
     return cast(_Plot, with_caption)

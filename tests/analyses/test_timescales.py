@@ -61,3 +61,14 @@ def test_a_components_runs_do_not_depend_on_the_others():
         one["b"]
     with pytest.raises(mpsim.MPSimError, match="components: unknown component"):
         mpsim.timescales(TOY_A, [], components=["z"])
+
+
+def test_the_plot_and_the_page_count_the_idle_components_alike():
+    """Sampling error moves the means of components that change nothing."""
+    rules = TOY_A | {"x": "!y", "y": "!x", "p": 1, "q": "p"}
+    found = mpsim.timescales(rules, [], ["c", "x"], runs=300, seed=1)
+    assert found.to_dataframe().query("change != 0")["component"].nunique() > 1
+    ax = found.plot()
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["a"]
+    assert "6 of the 7 make no change alone" in ax.get_xlabel()
+    assert "6 of the 7 make no change alone" in repr(found)

@@ -292,3 +292,19 @@ def test_a_cohort_and_a_table_of_mutations_go_by_their_files_names(path):
     cohort = mpsim.Ensemble.from_tables(path, mutations=pd.DataFrame({"a": [0, None]}, ["x", "y"]))
     text = words(repr(mpsim.simulate(cohort, "initial", **FEW)))
     assert "Models: toy.bnet (2 members). Start: each member's own." in text
+
+
+def caption(ax):
+    return " ".join(ax.figure.get_supxlabel().split())
+
+
+def test_a_caption_explains_only_what_its_figure_uses():
+    rules = {"a": "a", "b": "b", "out": "a & b"}
+    readouts = {"out": "out", "sum": mpsim.Score({"a": 1, "b": 2})}
+    asked = {"readouts": readouts, "dynamics": "asynchronous", "runs": 200, "seed": 1}
+    study = mpsim.screen(rules, "random", {"drug": "a%0", "b%1": "b%1"}, **asked)
+    assert "X%1 forces X to 1. Ranges of levels and scores: sum 0 to 3." in caption(
+        study.plot_ranking("sum")
+    )
+    assert caption(study.plot_effects("out", mutants=["drug"])).endswith("where they end.")
+    assert "Ranges" not in caption(study["drug", "asynchronous"].plot_fates())

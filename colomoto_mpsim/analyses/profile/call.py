@@ -46,7 +46,7 @@ def depth_profile(
 ) -> DepthProfile:
     """Find where runs end at depth 1, 2, … and at full depth.
 
-    It tells how far time scales must differ for an outcome to appear. It stops at ``max_depth``,
+    It tells how deep steps must be for an outcome to appear. It stops at ``max_depth``,
     at a depth that no cascade can exceed, or once three depths in a row cannot be told from full
     depth.
 

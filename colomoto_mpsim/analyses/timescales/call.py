@@ -47,6 +47,9 @@ def timescales(
     That component has full depth, while the rest stay at depth 1. It acts while it is still
     changing, so whole cascades may pass before it is done. Its speed stays as it is.
 
+    Despite its name, this is about unequal thresholds and not about time scales: for those, screen
+    `Ensemble.from_speeds` at depth 1.
+
     Parameters
     ----------
     readouts/outputs
@@ -63,6 +66,7 @@ def timescales(
     See Also
     --------
     depth_profile : The same depth for all the components.
+    Ensemble.from_speeds : Time scales alone.
 
     Examples
     --------

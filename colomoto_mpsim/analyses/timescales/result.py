@@ -9,6 +9,7 @@ import pandas as pd
 from colomoto_mpsim.aliases import Readouts
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.docstrings import explained
+from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.errors import MPSimError, excerpt
 from colomoto_mpsim.model.phenotypes import UNRESOLVED
 from colomoto_mpsim.model.readouts import ReadoutSet
@@ -39,6 +40,15 @@ if TYPE_CHECKING:
 
 _CHANGES_SHOWN, _READOUTS_SHOWN, _PANELS = 24, 12, 4
 _BASELINE_UNRESOLVED = f"baseline_{UNRESOLVED}"
+_NOT_SLOWNESS = (
+    "Depth is no slowness: a component with depth is read as on by some targets while others still "
+    "read it as off, as unequal thresholds allow. For time scales, vary the speeds."
+)
+
+
+def _acting(changes: pd.DataFrame) -> list[str]:
+    """The components that are shown to change some read-out, the largest change first."""
+    return list(changes.loc[changes["significant"], "component"].unique())
 
 
 class Timescales(PagedResult, TextResult):
@@ -196,7 +206,7 @@ class Timescales(PagedResult, TextResult):
         Parameters
         ----------
         top
-            How many components to draw, of those with the largest changes.
+            How many components to draw, of those that change a read-out, the largest first.
 
         See Also
         --------
@@ -214,27 +224,31 @@ class Timescales(PagedResult, TextResult):
 
         every = self._setting.chosen_readouts(readouts)
         table = self._changes(every)
+        acting = _acting(table)
         chosen = self._telling(table, _PANELS) if readouts is None else every
+        # With none that acts, the bounds of the others are what there is to see.
+        shown = (acting or list(table["component"].unique()))[: whole_number(top, "top")]
         table = table[table["readout"].isin(chosen.named)]
-        moved = set(table.loc[table["change"].abs() > ROUNDING, "component"])
-        ranked = table.sort_values("significant", ascending=False, kind="stable")["component"]
-        shown = [name for name in ranked.unique() if name in moved or not moved]
-        shown = shown[: whole_number(top, "top")]
         full = changes_from(self._shallow, [self._full], chosen, CONFIDENCE)[Averages.EVERY]
         full = full.apply(np.ravel)
         ends = pd.DataFrame({CERTAIN: full.certain, **wide_columns(full)}, list(chosen.named))
         ax = plot.changes(table[table["component"].isin(shown)], ends, self._setting.when, ax)
-        rest = set(self._alone) - set(shown)
-        counts = {"with smaller changes": len(rest & moved), "with no change": len(rest - moved)}
-        notes = effects.left_out("components", counts), part_of(chosen, every, "change")
+        smaller = {"with smaller changes": max(len(acting) - len(shown), 0)}
+        notes = [effects.left_out("components", smaller), self._idle_words(acting)]
+        notes.append(part_of(chosen, every, "change"))
         lost = f"what {UNRESOLVED} runs could explain is not drawn" if UNRESOLVED in table else ""
         style.add_notes(ax, *notes, lost)
         return ax
 
+    def _idle_words(self, acting: list[str]) -> str:
+        idle = len(self._alone) - len(acting)
+        return f"{idle:,} of the {len(self._alone):,} make no change alone" if idle else ""
+
     def _page(self) -> Page:
         exact, table = self._shallow.runs is None, self._changes(self._readouts)
         how = "exact" if exact else f"{self._shallow.runs:,} runs each, seed {self.seed}"
-        what = f"Time scales{self._setting.when}: depth for each of {len(self._alone):,} components"
+        tried = counted(len(self._alone), "component")
+        what = f"Whose depth matters{self._setting.when}: depth for each of {tried}"
         page = Page(f"{what} ({how})", self._about())
         ends = {"depth 1": self._shallow, "full depth": self._full}
         shown = self._telling(table, _READOUTS_SHOWN)
@@ -259,11 +273,12 @@ class Timescales(PagedResult, TextResult):
             page.add_table(pd.DataFrame(columns), title)
         elif len(found):
             page.add_table(pd.DataFrame(columns), "Changes from depth 1:")
-        if idle := len(self._alone) - found["component"].nunique():
+        if idle := self._idle_words(_acting(table)):
             bounds = table.loc[~table["component"].isin(found["component"]), [WIDE_LOW, WIDE_HIGH]]
             hidden = bounds.abs().max(axis=None)
             doubt = f", but one of up to {hidden:.2g} could hide" if hidden > ROUNDING else ""
-            page.add(f"{idle:,} of the {len(self._alone):,} make no change alone{doubt}.")
+            page.add(f"{idle}{doubt}.")
+        page.add(_NOT_SLOWNESS)
         page_parts.add_assumed_verdicts(page, table[ASSUMES_HALF], "change")
         alone = {
             f"{name} with depth": each for name, each in self._alone.items() if each is not None

@@ -4,6 +4,7 @@ As in Markdown, an empty line parts the paragraphs of such a text. Its first lin
 plot's caption takes. Its second has the key to the notation, and each table gets a paragraph.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -18,16 +19,20 @@ from colomoto_mpsim.results.stats.axes import Axis
 
 _FILE_WIDTH, _ENTRY_WIDTH = 80, 60
 _LIST_WIDTH = 90
+_NAME_START = 12  # letters, which no plot cuts from a name
+_OF_MEANS = re.compile(r"\b(mean|change|excess|ratio)")  # a plot without these has only shares
 
 Description = Mapping[str, Any]  # as `Start.describe` gives it
 
 
-def of_setting(setting: Setting, when: str = "", members: Sequence[str] = ()) -> str:
+def of_setting(
+    setting: Setting, when: str = "", members: Sequence[str] = (), remark: str = ""
+) -> str:
     """``when`` is for runs that are read more than once. Of ``members``, it has the first's."""
     start = _start(setting.parameters["init"], setting.components)
     model = _named("Models", setting, as_many_as_fit(members)) if members else _model(setting)
     whose = ", in the first" if len(members) > 1 else ""
-    parts = [model, f"Start{whose}: {start}.", _time(setting, when), *_units([setting])]
+    parts = [model, f"Start{whose}: {start}.", _time(setting, when), *_units([setting]), remark]
     return _text(parts, _keys(setting), setting)
 
 
@@ -56,7 +61,7 @@ def in_full(setting: Setting, metadata: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _text(subject: Iterable[str], keys: Iterable[str], setting: Setting) -> str:
-    opening = "\n".join(filter(None, [" ".join(subject), " ".join(keys)]))
+    opening = "\n".join(filter(None, [" ".join(filter(None, subject)), " ".join(keys)]))
     return "\n\n".join([opening, *(table.sentence() for table in setting.provenance.tables)])
 
 
@@ -71,10 +76,35 @@ def _units(settings: Iterable[Setting]) -> Iterator[str]:
 
 def _keys(setting: Setting, mutants: Sequence[str] = ()) -> Iterator[str]:
     """How to read the names of the mutants, and the means of levels and scores."""
-    if any("%" in name for name in (*setting.provenance.mutations, *mutants)):
-        yield "X%0 forces X to 0."
+    yield from _notation(" ".join([*setting.provenance.mutations, *mutants]))
+    yield from _ranges(setting, lambda name: True)
+
+
+def caption(text: str, setting: Setting, drawn: str) -> str:
+    """What a plot's foot takes of such a ``text``, with a key to the words that are ``drawn``."""
+    subject = text.partition("\n")[0]
+    keys = list(_notation(f"{subject} {drawn}"))
+    if _OF_MEANS.search(drawn):
+        # A long name is cut or folded in a plot, so look for how it starts.
+        keys += _ranges(setting, lambda name: _has_word(drawn, name[:_NAME_START]))
+    return " ".join([subject, *keys])
+
+
+def _has_word(text: str, start: str) -> bool:
+    end = "" if len(start) == _NAME_START else r"(?!\w)"
+    return re.search(rf"(?<!\w){re.escape(start)}{end}", text) is not None
+
+
+def _notation(text: str) -> Iterator[str]:
+    """The key to a forced level, by the lowest that the text has."""
+    if levels := re.findall(r"\S%(\d+)", text):
+        level = min(levels, key=int)
+        yield f"X%{level} forces X to {level}."
+
+
+def _ranges(setting: Setting, is_shown: Callable[[str], bool]) -> Iterator[str]:
     readouts = setting.chosen_readouts().named.items()
-    spans = {name: each.span for name, each in readouts if each.kind != "rule"}
+    spans = {name: each.span for name, each in readouts if each.kind != "rule" and is_shown(name)}
     names = distinct(spans, NAME_WIDTH)
     ranges = [
         f"{name} {low:g} to {high:g}"
@@ -97,6 +127,13 @@ def _shared_start(grid: Grid) -> str:
     if grid.uses(Axis.CONDITION):
         return _by_condition(starts, components)
     return _start(starts[None], components)
+
+
+def size_in_words(components: Components) -> str:
+    """A multivalued component counts once, as on every page. Rules and tables have its bits."""
+    count = len(components.grouped(True))
+    bits = f" in {len(components):,} bits" if count < len(components) else ""
+    return counted(count, "component") + bits
 
 
 def _model(setting: Setting) -> str:

@@ -116,10 +116,11 @@ def draw(
     handles = _key_handles(graph, key)
     outline = np.vstack([centres - sizes / 2, centres + sizes / 2, *courses.values()])
     ax = _framed(ax, outline, handles)
-    _draw_links(ax, graph, courses, set(links))
+    scale = _scale(ax)
+    _draw_links(ax, graph, courses, set(links), scale)
     for number, node in enumerate(graph.labels):
         fill = marks.get(node, _PLAIN)
-        ax.add_artist(_box(centres[number], sizes[number], fill, node in graph.forced))
+        ax.add_artist(_box(centres[number], sizes[number], fill, node in graph.forced, scale))
         x, y = centres[number]
         name_y = y + note_sizes[number, 1] / 2
         ax.add_artist(_ScaledText(x, name_y, names[number], _NAME_SIZE, color=_ink(fill)))
@@ -148,7 +149,7 @@ def _ink(fill: str) -> str:
     return "black" if np.mean(to_rgb(fill)) > 0.45 else "white"
 
 
-def _box(centre: Points, size: Points, fill: str, is_forced: bool) -> FancyBboxPatch:
+def _box(centre: Points, size: Points, fill: str, is_forced: bool, scale: float) -> FancyBboxPatch:
     left, bottom = centre - size / 2
     return FancyBboxPatch(
         (left, bottom),
@@ -157,7 +158,7 @@ def _box(centre: Points, size: Points, fill: str, is_forced: bool) -> FancyBboxP
         boxstyle="round,pad=0,rounding_size=3",
         facecolor=fill,
         edgecolor="black" if is_forced else "#777777",
-        linewidth=2.2 if is_forced else 0.7,
+        linewidth=scale * (2.2 if is_forced else 0.7),
         zorder=2.5,  # above the links, and below the text
     )
 
@@ -201,8 +202,19 @@ def _framed(ax: Axes | None, outline: Points, handles: Mapping[str, Any]) -> Axe
     return ax
 
 
+def _scale(ax: Axes) -> float:
+    """About how far the picture must shrink to fit its axes, so that lines can be as much finer."""
+    room = ax.get_position(original=True).transformed(ax.figure.transSubfigure).size / ax.figure.dpi
+    # Axes get a little more room once the figure is laid out.
+    return float(min(1, *(1.3 * room * _POINTS_AN_INCH / ax.viewLim.size)))
+
+
 def _draw_links(
-    ax: Axes, graph: RegulatoryGraph, courses: Mapping[Interaction, Points], bold: set[Interaction]
+    ax: Axes,
+    graph: RegulatoryGraph,
+    courses: Mapping[Interaction, Points],
+    bold: set[Interaction],
+    scale: float,
 ) -> None:
     """One collection of lines and one of heads for each look, since there may be thousands."""
     groups: dict[tuple[bool, bool, int], list[Points]] = {}
@@ -219,7 +231,7 @@ def _draw_links(
         length = _HEAD_LENGTH * (1.5 if is_bold else 1)
         shafts, heads = zip(*(_arrow(line, kind, length) for line in lines), strict=True)
         line_style = ":" if is_cut else "-"
-        width = 2.4 if is_bold else 0.9
+        width = scale * (2.4 if is_bold else 0.9)
         ax.add_collection(LineCollection(shafts, linestyle=line_style, linewidth=width, **look))
         ax.add_collection(PolyCollection(heads, linewidth=0, **look))
 

@@ -22,6 +22,7 @@ _LAYERS_WORTH = 1.25  # layers read better than springs, unless their links are 
 _ROOM = 3  # the area that a node is given, over that of its box with its gaps
 _USUAL_LINKS = 2.5  # for each node; a denser network gets more room
 _SPARSEST = 4  # a stored drawing with so many times that area has its empty bands narrowed
+_CROWDED = 0.3  # the share of a stored drawing's nodes that may have to be pushed apart
 _SHAPE = 1.5  # the width over the height that suits a slide
 _PUSHES = 60  # before the whole drawing is made larger
 _GROWTH = 1.08
@@ -128,12 +129,13 @@ def _compact(centres: Points, sizes: Points) -> Points:
 
 
 def _scaled_to_fit(centres: Points, sizes: Points) -> Points:
-    """A drawing at the scale at which most nodes just clear their nearest neighbour."""
+    """A drawing at the least scale at which it has its usual extent, and few nodes touch."""
     from scipy.spatial import KDTree
 
     in_boxes = np.unique(centres, axis=0) / (np.median(sizes, axis=0) + _GAP)
     nearest, _ = KDTree(in_boxes).query(in_boxes, k=[2], p=np.inf)
-    return centres / np.quantile(nearest, 0.3)
+    filling = (_usual_extent(sizes) / np.ptp(centres, axis=0).clip(1)).min()
+    return centres * max(1 / np.quantile(nearest, _CROWDED), filling)
 
 
 def _apart(centres: Points, sizes: Points) -> Points:

@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.gridspec import SubplotSpec
+from matplotlib.text import Text
 
 from colomoto_mpsim.common.wording import counted, percent
 from colomoto_mpsim.model.parser import QUOTED
@@ -101,6 +102,13 @@ def legend_size(names: Iterable[str]) -> tuple[float, float]:
 def add_notes(ax: Axes, *notes: str) -> None:
     """Lines under the label of the x axis. Empty ones are passed over."""
     ax.set_xlabel("\n".join(filter(None, [ax.get_xlabel(), *map(plain, notes)])))
+
+
+def words_in(ax: Axes) -> str:
+    """All the text of the figure that has these axes."""
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    return " ".join(text.get_text() for text in figure.findobj(Text))
 
 
 def add_caption(ax: Axes, text: str) -> None:
