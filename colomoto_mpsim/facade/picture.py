@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 from colomoto.types import Hypercube
 from matplotlib.axes import Axes
 
-from colomoto_mpsim.errors import MPSimError, excerpt, located
+from colomoto_mpsim.errors import LimitError, MPSimError, excerpt, located
 from colomoto_mpsim.model.components import Components
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.regulatory_graph import RegulatoryGraph
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.plots import network as drawing
+
+_MOST_NODES = 3000  # the layout's time and memory grow with the square of their number
 
 
 class _Fill(NamedTuple):
@@ -38,6 +40,11 @@ def of_network(network: Network, around: Any, state: Any, default: Any, ax: Axes
         with located("around"):
             chosen = _nodes(network.components, around)
         graph = graph.around(chosen)
+    if len(graph.labels) > _MOST_NODES:
+        raise LimitError(
+            f"a picture has at most {_MOST_NODES:,} components, and this one would have "
+            f"{len(graph.labels):,}: draw the part around a few of them"
+        )
     if state is None:
         fills = dict.fromkeys(network.inputs, _INPUT) | dict.fromkeys(network.outputs, _OUTPUT)
         fills |= dict.fromkeys(chosen, _CHOSEN)

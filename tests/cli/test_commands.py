@@ -65,7 +65,8 @@ def test_run_exactly(mpsim_command, options, chance):
 
 def test_run_writes_files(mpsim_command, tmp_path):
     options = "--init", "a=0", "--runs", "1e3", "--seed", 1, "--output", "r.json", "--plot", "r.png"
-    assert mpsim_command("run", "toy.bnet", *options) == (0, "", "")
+    written = "mpsim: wrote the result to r.json\nmpsim: wrote a plot to r.png\n"
+    assert mpsim_command("run", "toy.bnet", *options) == (0, "", written)
     assert (
         mpsim.load_result("r.json").to_json()
         == mpsim.simulate("toy.bnet", [], runs=1000, seed=1).to_json()

@@ -223,6 +223,13 @@ def test_bad_arguments_are_named(arguments, message):
     assert not plt.get_fignums()
 
 
+def test_a_network_that_is_too_large_is_drawn_in_parts():
+    model = mpsim.load({f"n{k}": f"n{k + 1}" for k in range(3000)})
+    with pytest.raises(mpsim.LimitError, match="would have 3,001: draw the part around"):
+        model.plot()
+    assert list(boxes(model.plot(around="n7"))) == ["n6", "n7", "n8"]
+
+
 def test_a_saved_part_is_drawn_with_some_links_in_bold():
     graph = RegulatoryGraph.of(network_of(mpsim.load(SIGNS).mutate("b%0"))).part("abc")
     assert RegulatoryGraph.from_json(graph.to_json()) == graph

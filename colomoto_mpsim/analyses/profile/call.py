@@ -14,6 +14,7 @@ from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Outcome
 from colomoto_mpsim.results.tables.phenotypes import warn_of_phenotypes
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.sampling import RUNS, Sampling
 from colomoto_mpsim.studies.walks import Walks
 
@@ -22,6 +23,7 @@ _CONFIDENCE = 0.99  # of a difference from full depth
 _WIDEST_MARGIN = 0.25
 
 
+@recorded
 @explained
 def depth_profile(
     model: Source,

@@ -17,10 +17,12 @@ from colomoto_mpsim.model.readouts import default_readouts, title_of
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.results.data.outcome import Outcome
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.sampling import RUNS, Sampling
 from colomoto_mpsim.studies.walks import Walks
 
 
+@recorded
 @explained
 def timescales(
     model: Source,

@@ -21,6 +21,7 @@ from colomoto_mpsim.errors import LimitError, warn
 from colomoto_mpsim.facade.model import configuration, network_of
 from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.results.data.outcome import Counters, unresolved_warning
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.sampling import DEPTH, RATES, Sampling, one_dynamics
 
 _MAX_BYTES = 2**33
@@ -63,6 +64,7 @@ def successors(model: Source, x: Init, *, depth: Depth = "max") -> Iterator[dict
     )
 
 
+@recorded
 @explained
 def trajectories(
     model: Source,

@@ -4,6 +4,7 @@ All is laid out in points, at the size of the type. On axes of another size the 
 scaled, type included, so that names stay in their boxes.
 """
 
+import re
 from collections.abc import Collection, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -40,7 +41,7 @@ _BORDER = 14  # around the drawing, for loops and bends
 _HEAD_LENGTH = 6.0
 _KEY_ENTRY_WIDTH = 120
 _LINE_SPACING = 1.2
-_NAME_LINE = 24  # letters
+_NAME_LINE = 28  # letters
 _LEAST_WIDTH = 4.5  # inches, which the key needs
 _MOST_INCHES = 40  # a larger picture is scaled down, for the memory that its pixels take
 _KEY_ROW_INCHES = 0.25
@@ -100,7 +101,7 @@ def draw(
     By node, ``marks`` has a colour to fill it with, and ``notes`` small print to go under its name.
     ``key`` says what each of those colours means.
     """
-    names = [style.folded(label, _NAME_LINE) for label in graph.labels.values()]
+    names = [_folded(label) for label in graph.labels.values()]
     small_print = [_small_print(graph, node, notes) for node in graph.labels]
     name_sizes = np.array([_extent(name, _NAME_SIZE) for name in names])
     note_sizes = np.array([_extent(note, _NOTE_SIZE) for note in small_print])
@@ -130,6 +131,12 @@ def draw(
                 _ScaledText(x, note_y, note, _NOTE_SIZE, color=_ink(fill), style="italic")
             )
     return ax
+
+
+def _folded(name: str) -> str:
+    """A long name on several lines, each ending at a space or an underscore if it can."""
+    lines = re.findall(rf"(?s).{{1,{_NAME_LINE}}}(?:\Z|(?<=[_ ]))|.{{{_NAME_LINE}}}", name)
+    return "\n".join(map(str.strip, lines))
 
 
 def _small_print(graph: RegulatoryGraph, node: str, notes: Mapping[str, str]) -> str:

@@ -21,6 +21,7 @@ _BENDS = np.array([0, 8, -8, 16, -16, 26, -26, 38, -38, 54, -54, 76, -76])
 _AIMS = np.array([0, 0.65, -0.65])  # where it heads for, in half widths from its target's centre
 _CORNERS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
 _POINTS_A_LINK = 48
+_STRETCH = 30  # points of a curve that are checked for boxes together
 
 # What a course is chosen by. Passing behind a box is worst, since that suggests a false link.
 _CROSSING_COST = 3.0
@@ -95,10 +96,12 @@ class _Router:
 
     def _obstruction(self, curves: Points, source: int, target: int) -> Points:
         """For each curve, the cost of the other boxes that it meets."""
-        lowest = curves.min(axis=(0, 1))
-        highest = curves.max(axis=(0, 1))
+        # Each stretch of the curves has a few boxes near it, where the whole may have hundreds.
+        stretches = np.array_split(curves, 1 + curves.shape[1] // _STRETCH, axis=1)
+        lowest = np.array([each.min(axis=(0, 1)) for each in stretches])[:, None]
+        highest = np.array([each.max(axis=(0, 1)) for each in stretches])[:, None]
         reach = (highest - lowest) / 2 + self._half_sizes + _MARGIN
-        is_near = _is_inside(self._centres, (lowest + highest) / 2, reach)
+        is_near = _is_inside(self._centres, (lowest + highest) / 2, reach).any(axis=0)
         is_near[[source, target]] = False
         centres = self._centres[is_near]
         half_sizes = self._half_sizes[is_near]
