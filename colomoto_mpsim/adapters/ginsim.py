@@ -18,6 +18,7 @@ from colomoto_mpsim.adapters import archives, ginsim_stored, unread, xml_text
 from colomoto_mpsim.adapters.ginml import Graph, number
 from colomoto_mpsim.adapters.ginsim_stored import Change
 from colomoto_mpsim.errors import MPSimError, located, warn
+from colomoto_mpsim.io import files
 from colomoto_mpsim.model.network import Network
 
 _GRAPHS = ("regulatoryGraph.ginml", "ginml")
@@ -36,7 +37,7 @@ def read_zginml(data: bytes) -> Network:
     trees = {}
     for name, content in members.items():
         with located(name):
-            text = xml_text.decode(content)
+            text = files.decode(content, name)
             trees[name] = _tree(xml_text.checked(text).text if text.strip() else "<empty/>")
     graph = Graph(trees[title])
     network, nothing = graph.network(), Element("empty")

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from colomoto_mpsim._version import __version__
+from colomoto_mpsim.analyses.screen.members import PLOT_KINDS, RELATIVES
 from colomoto_mpsim.analyses.screen.result import Screen
 from colomoto_mpsim.analyses.screen.splits import REFERENCES, pairs_among
 from colomoto_mpsim.facade.model import Model
@@ -31,7 +32,6 @@ from colomoto_mpsim.results.propensities import Propensities
 from colomoto_mpsim.results.repeat.calls import method_step
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, Averages
 from colomoto_mpsim.results.stats.verdicts import GOALS, TOLERANCE
-from colomoto_mpsim.results.study import PLOT_KINDS, RELATIVES
 
 __all__ = [
     "CONFIDENCE",

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from colomoto_mpsim.analyses.views import Page, as_many_as_fit, size_in_words
-from colomoto_mpsim.cli import options, output, sampling
+from colomoto_mpsim.cli import options, output, sampling, table_info
 from colomoto_mpsim.common.checks import whole_number
 from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.errors import MPSimError
@@ -26,6 +26,7 @@ _LIST_WIDTH = 400
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser)
     options.add_mutations(parser, "a mutation of the model")
+    table_info.add_arguments(parser)
     add = parser.add_argument_group("the picture of the network").add_argument
     add("--plot", metavar="FILE", help="draw the network with its signs, as .png, .pdf or .svg")
     add(
@@ -83,6 +84,11 @@ def execute(args: Namespace) -> None:
     for flag, value in drawn.items():
         if value is not None and args.plot is None:
             raise MPSimError(f"{flag} goes with --plot")
+    if args.table and args.plot:
+        raise MPSimError("give either --table or --plot, not both")
+    if args.table:
+        table_info.execute(args)
+        return
     model = options.mutated(args, options.model_or_ensemble(args))
     if isinstance(model, Model):
         output.draw(args.plot, _picture(args, model))  # first, since its flags may be at fault

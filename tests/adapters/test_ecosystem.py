@@ -42,6 +42,7 @@ def test_out_and_back_keeps_every_function(way, situation, tmp_path):
 
 
 @pytest.mark.parametrize("way", WAYS)
+@pytest.mark.filterwarnings("ignore:.*drops the clamps")
 def test_mutations_survive(way, tmp_path):
     mutant = mpsim.load(LEVELS_GINML).mutate("S%1 X%0:1")
     assert functions(out_and_back(mutant, way, tmp_path)) == functions(mutant)

@@ -208,7 +208,7 @@ def test_plots_count_what_they_leave_out():
     chains = {f"{x}{k}": rule.replace("#", str(k)) for k in range(6)
               for x, rule in (("a", "1"), ("b", "a#"), ("c", "!a# & b# | c#"))}  # fmt: skip
     note = words(mpsim.timescales(chains, [], runs=2000, seed=1).plot(top=2).get_xlabel())
-    assert sum(map(int, re.findall(r"(\d+) with", note))) == len(chains) - 2
+    assert sum(map(int, re.findall(r"(\d+) (?:with|of the \d+ make no)", note))) == len(chains) - 2
     assert "the 4 of 6 read-outs" in note
 
     wide = inputs(20) | {f"o{k}": f"i{k}" for k in range(20)}

@@ -39,7 +39,7 @@ _NOTE_SIZE = 8
 _PADDING = np.array([12.0, 8.0])
 _BORDER = 14  # around the drawing, for loops and bends
 _HEAD_LENGTH = 6.0
-_KEY_ENTRY_WIDTH = 120
+_KEY_HANDLE = 40  # the width of an entry in the key, but for its words
 _LINE_SPACING = 1.2
 _NAME_LINE = 28  # letters
 _LEAST_WIDTH = 4.5  # inches, which the key needs
@@ -190,7 +190,8 @@ def _framed(ax: Axes | None, outline: Points, handles: Mapping[str, Any]) -> Axe
     inches = (highest - lowest) / _POINTS_AN_INCH
     inches *= min(1, _MOST_INCHES / inches.max())
     width = max(inches[0], _LEAST_WIDTH)
-    columns = max(1, min(len(handles), int(width * _POINTS_AN_INCH / _KEY_ENTRY_WIDTH) + 1))
+    entry = _KEY_HANDLE + max((_extent(words, _NOTE_SIZE)[0] for words in handles), default=0)
+    columns = max(1, min(len(handles), int(width * _POINTS_AN_INCH / entry)))
     key_rows = np.ceil(len(handles) / columns)
     ax = style.axes(ax, width, inches[1] + _KEY_ROW_INCHES * (key_rows + 1))
     ax.set(xlim=(lowest[0], highest[0]), ylim=(lowest[1], highest[1]), aspect="equal")
@@ -204,7 +205,7 @@ def _framed(ax: Axes | None, outline: Points, handles: Mapping[str, Any]) -> Axe
             ncols=columns,
             handler_map={_LinkKind: _LinkInKey()},
             frameon=False,
-            fontsize="small",
+            fontsize=_NOTE_SIZE,
         )
     return ax
 

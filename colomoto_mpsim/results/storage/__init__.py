@@ -71,6 +71,8 @@ The kinds
         and the runs that are ``unexplained`` or ``oscillating``. The number 2 i + v says that
         component i is v. A route has a ``start``, ``events`` as "value/reads/late reads", a
         ``lock`` as "value/what keeps it", and ``rivals`` as "value/reads/events before it".
+        From release 1.4, ``asked`` has what was asked of the experiments, and ``mechanism`` their
+        findings, whose keys are the fields of the records in ``analyses/explain/mechanism.py``.
     :screen, ensemble: See below.
     :checkpoint: ``inputs`` and ``version``, in ``checkpoint.json``.
     :checkpoint entry: In ``mutant-NNNNNN.json``, numbered by its first case: a ``member``, the
