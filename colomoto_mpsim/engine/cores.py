@@ -50,13 +50,16 @@ class _Usage:
 
     def begin_round(self) -> None:
         self._seconds_before_round = self._seconds
-        self._clocks = time.perf_counter(), time.process_time()
+        self._read_clocks()
+
+    def _read_clocks(self) -> None:
+        self._last_wall = time.perf_counter()
+        self._last_cpu = time.process_time()
 
     def count_task(self) -> None:
-        wall, cpu = self._clocks
-        self._clocks = time.perf_counter(), time.process_time()
-        self._seconds += self._clocks[0] - wall
-        self._cpu_seconds += self._clocks[1] - cpu
+        self._seconds += time.perf_counter() - self._last_wall
+        self._cpu_seconds += time.process_time() - self._last_cpu
+        self._read_clocks()
         self._tasks += 1
 
     def workers_wanted(self, jobs: int, share_done: float) -> int:
@@ -95,6 +98,8 @@ class Cores:
         self._usage = _Usage()
         self._may_start_workers = jobs > 1
         self._workers: WorkerPool | None = None
+        # Held by the thread that is next in line, so that no later task overtakes it for ever.
+        self._next_in_line = threading.Lock()
         self._changed = threading.Condition()  # guards all that follows
         self._ready_workers = 0
         self._tasks_waiting = 0
@@ -110,6 +115,7 @@ class Cores:
         share_done: Callable[[], float] | None,
         size_of: Callable[[T], int],
     ) -> Generator[tuple[T, R]]:
+        """One round, with the arguments of `Scheduler.as_finished`."""
         total = len(tasks) if isinstance(tasks, Sized) else None
         most_places = 1 + _TASKS_A_WORKER * (self._jobs - 1)
         self._usage.begin_round()
@@ -150,7 +156,7 @@ class Cores:
     def _add_ready_worker(self) -> None:
         with self._changed:
             self._ready_workers += 1
-            self._changed.notify_all()
+            self._changed.notify()
 
     def _do(
         self, function: Callable[[T, Halt], R], size_of: Callable[[T], int], task: T, halt: Halt
@@ -172,8 +178,11 @@ class Cores:
 
     @contextmanager
     def _place(self, worth_threads_seconds: float, halt: Halt) -> Iterator[_Place]:
-        """Wait for a place for one task, and hold it."""
-        with self._changed:
+        """Wait for a place for one task, and hold it.
+
+        If the task takes over ``worth_threads_seconds``, its calls are long enough for threads.
+        """
+        with self._next_in_line, self._changed:
             while True:
                 seconds_alone = self._seconds_alone()
                 if place := self._free_place(is_alone=seconds_alone > 0):
@@ -184,7 +193,6 @@ class Cores:
             self._tasks_at[place] += 1
             if place is _Place.THREAD:
                 self._alone_until = time.perf_counter() + worth_threads_seconds
-            self._changed.notify()  # there may be another place, or a new time to wait for
         try:
             yield place
         finally:
@@ -211,7 +219,7 @@ class Cores:
         with self._changed:
             is_first_to_notice = self._ready_workers > 0
             self._ready_workers = 0
-            self._changed.notify_all()
+            self._changed.notify()
         if is_first_to_notice:
             warn(
                 "a worker process was killed, perhaps for want of memory. The study goes on in "

@@ -10,7 +10,7 @@ import pytest
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.engine import cores
 from colomoto_mpsim.engine.scheduler import Scheduler
-from tests.workers import PATIENCE, worker_results, workers_of  # noqa: F401
+from tests.workers import PATIENCE, workers_of
 
 OWN = os.getpid()
 
@@ -90,6 +90,14 @@ def test_tasks_of_tiny_pieces_run_one_at_a_time():
 
     results = Scheduler(3).as_finished(is_alone, range(12), size_of=lambda task: 10**6)
     assert [result for _, result in results] == [True] * 12
+
+
+def test_no_task_is_left_waiting_while_many_later_ones_are_done():
+    results = Scheduler(2).as_finished(
+        lambda *_: time.sleep(0.002), range(60), size_of=lambda _: 10**6
+    )
+    turns = [task for task, _ in results]
+    assert max(turn - task for turn, task in enumerate(turns)) < 20
 
 
 @pytest.mark.parametrize("has_executor", [False, True])

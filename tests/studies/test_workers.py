@@ -13,7 +13,7 @@ import pytest
 import colomoto_mpsim as mpsim
 from tests.networks import CELL_DEATH, TOY_A
 from tests.studies.models import folder_of
-from tests.workers import PATIENCE, until, worker_results, workers_of  # noqa: F401
+from tests.workers import PATIENCE, until, workers_of
 
 pytestmark = pytest.mark.slow
 ON = ["TNF", "ATP", "cIAP"]
@@ -44,7 +44,7 @@ def timecourse(jobs):
 
 
 @pytest.mark.parametrize("analysis", [screen, simulate, explain, search, timecourse])
-def test_a_seed_gives_one_result_on_workers_and_on_one_thread(analysis, worker_results):  # noqa: F811
+def test_a_seed_gives_one_result_on_workers_and_on_one_thread(analysis, worker_results):
     alone = analysis(jobs=1)
     assert not worker_results
     assert analysis(jobs=2).to_json() == alone.to_json()
