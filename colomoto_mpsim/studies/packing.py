@@ -44,6 +44,7 @@ from colomoto_mpsim.studies.tasks import (
     Task,
     TaskResult,
     is_worth_listing,
+    mutants_list_unseen,
     perform,
     prepared,
     seed_of,
@@ -61,8 +62,12 @@ def is_worth_packing(design: Design, makeup: Makeup) -> bool:
     cells = math.prod(design.shape)
     if cells * len(design.first.network) < LONG_STUDY:
         return False
+    sampling = design.sampling
+    keeps_attractors = design.first.readouts is None and sampling.time is None
+    if keeps_attractors and mutants_list_unseen(design.first.name, sampling.expected_runs):
+        return False  # the solver's call for each mutant takes most of the time
     joining = sum(_can_join(mutant, makeup, design.clamp) for mutant in design.treatments)
-    size = _cases_a_pack(design.first, design.dynamics.values(), design.sampling)
+    size = _cases_a_pack(design.first, design.dynamics.values(), sampling)
     return 2 * joining > len(design.treatments) and min(size, joining) >= _MANY_CASES_A_PACK
 
 
@@ -147,7 +152,8 @@ def perform_pack(task: Task, halt: Halt) -> TaskResult:
     errors: dict[Key, str] = {}
     if others:
         cells, errors = perform(task._replace(cases=others), halt)
-        parts += [cells] if cells else []
+        assert cells is not None
+        parts.append(cells)
     found = Cells.joined(parts)
     wanted = [place for case in task.cases for place in case.places]
     return TaskResult(found.only(np.flatnonzero(np.isin(found.places, wanted))), errors)
@@ -158,6 +164,8 @@ def _held(task: Task, case: Case) -> _HeldCase | None:
     try:
         mutant = prepared(task, case)
     except Exception:  # the usual way reports it
+        return None
+    if mutant.earlier:
         return None
     wild, network = task.member.network, mutant.network
     held_rules = list(wild.rules)
@@ -173,16 +181,18 @@ def _sample_law(task: Task, held: Sequence[_HeldCase], law: int, halt: Halt) -> 
     """The cells that those cases have under one dynamics."""
     member, sampling = task.member, task.sampling
     title, dynamics = task.dynamics[law]
-    rows: list[tuple[int, int, bytes, int]] = []
-    mutants = []
-    keys = []
-    for case, mutant in held:
-        for place in case.places:
-            if place % len(task.dynamics) == law:
-                seed = seed_of(sampling.seed, case.key, title)
-                rows.append((place, seed, bytes.fromhex(mutant.network.fingerprint), len(rows)))
-                mutants.append(mutant)
-                keys.append(case.key)
+    cells = [
+        (place, case.key, mutant)
+        for case, mutant in held
+        for place in case.places
+        if place % len(task.dynamics) == law
+    ]
+    _, keys, mutants = zip(*cells, strict=True)
+    # A cell records the seed that it would have alone, by which a checkpoint recognises it.
+    rows = [
+        (place, seed_of(sampling.seed, key, title), bytes.fromhex(mutant.network.fingerprint), note)
+        for note, (place, key, mutant) in enumerate(cells)
+    ]
     records = np.array(rows, CELL)
     # No other pack can begin with this cell at this run, so the streams are the pack's own.
     seed = derived_seed(int(records["seed"][0]), "pack", task.first_run)

@@ -30,10 +30,7 @@ from colomoto_mpsim.studies.sequences import Stage
 from colomoto_mpsim.studies.treatments import Treatment
 
 MOST_TASK_CASES = 512  # bounds the size of a message, and of a checkpoint's file
-
-LISTING_RUNS = 100
-"""The attractors that a mutant did not reach are listed from so many runs on, and not in an
-ensemble: that solver call would cost more than the runs."""
+LISTING_RUNS = 100  # about what a call to the solver costs
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,7 +97,12 @@ def seed_of(seed: int, key: Key, dynamics: str) -> int:
 
 def is_worth_listing(key: Key, runs: int) -> bool:
     """Whether a cell with so many runs is to list the attractors that none of them reached."""
-    return key.mutant == WILD_TYPE or (key.member is None and runs >= LISTING_RUNS)
+    return key.mutant == WILD_TYPE or mutants_list_unseen(key.member, runs)
+
+
+def mutants_list_unseen(member: Name, runs: int) -> bool:
+    """Not with few runs, nor in an ensemble: that solver call would cost more than the runs."""
+    return member is None and runs >= LISTING_RUNS
 
 
 def reason(error: Exception) -> str:

@@ -352,4 +352,5 @@ def test_only_a_long_screen_of_small_cells_suggests_packing(tmp_path, monkeypatc
     assert not suggests(checkpoint=tmp_path)  # it is too late for that one
     assert not suggests(packed=True)
     assert not suggests(runs=10_000)
+    assert not suggests(runs=200, readouts=None)
     assert not suggests(treatment="temporary")

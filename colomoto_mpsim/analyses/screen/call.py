@@ -155,8 +155,8 @@ def screen(
     study = Study(design, folder)
     if not packed and not is_resumed and study.would_gain_by_packing():
         warn(
-            "this is a long screen of small cells, which packed=True would sample two to ten "
-            "times as fast. A mutant's digits then depend on which others the screen has",
+            "this is a long screen of small cells, which packed=True would sample about twice "
+            "as fast, or faster. A mutant's digits then depend on which others the screen has",
             advice=[Advice.PACKED],
         )
     grid = study.run_all()
