@@ -10,44 +10,30 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from typing import Any, NoReturn
 
 from colomoto_mpsim._version import __version__
-from colomoto_mpsim.cli import (
-    attractors,
-    compare,
-    demo,
-    experiment,
-    explain,
-    flags,
-    info,
-    profile,
-    run,
-    screen,
-    search,
-    timecourse,
-    timescales,
-    validate,
-    witness,
-)
+from colomoto_mpsim.cli import flags
 from colomoto_mpsim.cli.flags import with_flags
 from colomoto_mpsim.errors import MPSimError, MPSimWarning
 
+# Each is a module of this folder, with `add_arguments` and `execute`.
 _COMMANDS = (
-    demo,
-    info,
-    attractors,
-    run,
-    timecourse,
-    validate,
-    screen,
-    search,
-    explain,
-    profile,
-    timescales,
-    compare,
-    witness,
-    experiment,
+    "demo",
+    "info",
+    "attractors",
+    "run",
+    "timecourse",
+    "validate",
+    "screen",
+    "search",
+    "explain",
+    "profile",
+    "timescales",
+    "compare",
+    "witness",
+    "experiment",
 )
 
 
@@ -60,16 +46,19 @@ def parser() -> argparse.ArgumentParser:
     return _parsers()[0]
 
 
-def _parsers() -> tuple[argparse.ArgumentParser, Mapping[str, argparse.ArgumentParser]]:
-    """The main parser, and that of each command."""
+def _parsers(
+    names: Sequence[str] = _COMMANDS,
+) -> tuple[argparse.ArgumentParser, Mapping[str, argparse.ArgumentParser]]:
+    """The main parser, and that of each of those commands."""
     # Abbreviated flags would break as soon as a release added a flag that starts the same way.
     main_parser = _Parser(
         "mpsim", description="Most Permissive simulation of Boolean networks.", allow_abbrev=False
     )
     main_parser.add_argument("--version", action="version", version=f"mpsim {__version__}")
     commands = main_parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        name, summary = module.__name__.rpartition(".")[2], module.__doc__
+    for name in names:
+        module = import_module(f"{__name__}.{name}")
+        summary = module.__doc__
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         module.add_arguments(command)
         command.set_defaults(execute=module.execute, command=name)
@@ -77,9 +66,12 @@ def _parsers() -> tuple[argparse.ArgumentParser, Mapping[str, argparse.ArgumentP
 
 
 def _read(words: Sequence[str]) -> argparse.Namespace:
-    main_parser, commands = _parsers()
+    # Only the command that is asked for is imported, unless the help or an error names them all.
+    asked = [word for word in words[:1] if word in _COMMANDS]
+    main_parser, _ = _parsers(asked or _COMMANDS)
     args, unknown = main_parser.parse_known_args(words)
     if unknown:
+        _, commands = _parsers()
         flags.refuse(unknown, args.command, commands)
     flags.warn_of_idle(words, args)
     return args

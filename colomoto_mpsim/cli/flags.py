@@ -3,10 +3,12 @@
 import shlex
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
-from colomoto_mpsim.analyses.views import Page
 from colomoto_mpsim.errors import Advice, MPSimError, advice_of, excerpt, suggestion, warn
+
+if TYPE_CHECKING:
+    from colomoto_mpsim.analyses.views import Page
 
 _CLOSENESS = 0.7
 _STAND_INS = {
@@ -104,7 +106,7 @@ def warn_of_idle(words: Sequence[str], args: Namespace) -> None:
         warn(f"--exact takes no sample, so it ignores {', '.join(idle)}")
 
 
-def text_of(page: Page) -> str:
+def text_of(page: "Page") -> str:
     """The page, with flags for its next steps."""
     page.hints = [
         hint._replace(call=_FLAGS[hint.advice].format(shlex.quote(hint.subject)))

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from colomoto_mpsim.adapters.rules import INITIAL_STATE
-from colomoto_mpsim.analyses.loading import load_result
 from colomoto_mpsim.cli import readouts as readout_flags
 from colomoto_mpsim.cli.sampling import number
 from colomoto_mpsim.engine.law.dynamics import NAMED
@@ -336,6 +335,8 @@ def _init(texts: list[str]) -> Any:
         raise MPSimError(f"--init: {paths[0]} cannot be combined with another --init")
     if not paths[0].lower().endswith(".json"):
         return sheet_of(paths[0])
+    from colomoto_mpsim.analyses.loading import load_result  # it imports every analysis
+
     if not isinstance(result := load_result(paths[0]), Propensities | EnsemblePropensities):
         raise MPSimError(f"--init: {paths[0]} is not the result of 'mpsim run'")
     return result

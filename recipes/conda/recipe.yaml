@@ -17,7 +17,7 @@ build:
   script: python -m pip install . --no-deps --no-build-isolation
   python:
     entry_points:
-      - mpsim = colomoto_mpsim.cli:main
+      - mpsim = colomoto_mpsim.__main__:run
 
 requirements:
   host:
@@ -30,6 +30,7 @@ requirements:
     - biodivine_aeon >=1.2.3
     - clingo >=5.8
     - colomoto_jupyter >=0.9.2
+    - lazy-loader >=0.4
     - loky >=3.5
     - matplotlib-base >=3.10
     - mpbn >=4.3

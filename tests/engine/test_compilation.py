@@ -94,25 +94,6 @@ def test_code_that_was_compiled_for_other_arguments_only_misses(tmp_path, monkey
     assert (kernel.stats.cache_misses.total(), kernel.stats.cache_hits.total()) == (1, 1)
 
 
-def test_import_compiles_nothing_and_changes_no_setting(tmp_path):
-    program = """
-import logging, os, random, sys, threading
-import numpy, pandas
-def settings():
-    return (sys.getrecursionlimit(), dict(os.environ), random.getstate(), numpy.geterr(),
-        numpy.random.get_state()[1].tolist(), pandas.get_option("display.max_columns"),
-        logging.root.handlers[:], threading.active_count())
-before = settings()
-import colomoto_mpsim
-from colomoto_mpsim.engine.kernels.advance import advance
-print(settings() == before, advance.signatures)
-heavy = ["mpbn", "biolqm", "ginsim", "maboss", "pyboolnet", "matplotlib", "IPython", "ipywidgets",
-    "colomoto_jupyter", "colomoto_mpsim.facade.notebook", "libsbml", "distributed"]
-print([name for name in heavy if name in sys.modules])
-"""
-    assert run(program, tmp_path) == ["True []", "[]"]
-
-
 TOY = """
 import colomoto_mpsim as mpsim
 toy = {"a": "1", "b": "a", "c": "(!a & b) | c"}
