@@ -182,6 +182,16 @@ def _errors(shares: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _far_from_all(shares: pd.DataFrame) -> str:
+    known = shares.dropna(subset="kinetics")
+    nearest = known[_SHALLOW + _DEEP].sub(known["kinetics"], axis=0).abs().min(axis=1)
+    far = nearest[nearest > _LARGE]
+    return (
+        f"Under the default law, {len(far)} of all the {len(known)} shares are over {_LARGE} from "
+        f"every dynamics, in {far.index.unique('model').size} set-ups."
+    )
+
+
 def _effects(shares: pd.DataFrame) -> pd.DataFrame:
     """Of the mutants' effects under the dynamics, how many hold or reverse under each law."""
     wild = shares.xs("", level="mutant")
@@ -218,6 +228,7 @@ def yardstick(models: Path | None) -> pd.DataFrame:
     papers = len(list(_paper_cases(models)))
     print(f"\nOf {shares.index.unique('model').size} set-ups, {papers} are the paper's.")
     show(f"Mean error where the four dynamics differ by over {_LARGE}", _errors(shares))
+    print(_far_from_all(shares))
     show(f"Effects of over {_LARGE}, which hold if they are over {_SMALL}", _effects(shares))
     return shares
 

@@ -40,11 +40,10 @@ def execute(args: Namespace) -> int:
     except NoWitnessError as error:
         print(f"mpsim: {error}", file=sys.stderr)
         return 1
-    if args.save:
-        result.save(args.save)
+    output.save(args.save, result)
     output.write_table(args.course, lambda: result.course().reset_index(allow_duplicates=True))
     if args.output and args.format is None and is_sbml(args.output):
-        result.save(args.output)
+        output.save(args.output, result)
         output.draw(args.plot, result.plot)
     else:
         output.emit_result(args, result)
