@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from colomoto_mpsim.analyses import views
-from colomoto_mpsim.analyses.explain.call import RUNS, explain
+from colomoto_mpsim.analyses.explain.call import MAX_RUNS, RUNS, explain
 from colomoto_mpsim.cli import options, output, sampling
 from colomoto_mpsim.errors import warn
 
@@ -24,8 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_start(parser, "the initial state")
     options.add_mutations(parser, "the mutation to explain")
     options.add_dynamics(parser)
-    budget = "the budget of the experiments; 0 for routes alone (default: by the cost of a run)"
-    add("--max-runs", help=budget, **sampling.COUNT)
+    budget = f"the budget of the experiments; 0 for routes alone (default: {MAX_RUNS})"
+    add("--max-runs", default=MAX_RUNS, help=budget, **sampling.COUNT)
     runs = f"the runs that are cut into routes, under each dynamics (default: {RUNS})"
     sampling.add_arguments(parser, without=("time",), runs=runs)
     output.add_arguments(parser)

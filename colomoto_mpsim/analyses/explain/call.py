@@ -7,7 +7,7 @@ from dataclasses import replace
 from colomoto_mpsim.aliases import DynamicsList, Init, Mutation, Source
 from colomoto_mpsim.analyses.explain.experiments.inquiry import (
     LEAST_BUDGET,
-    default_budget,
+    MAX_RUNS,
     inquire,
 )
 from colomoto_mpsim.analyses.explain.experiments.subject import Subject, as_outcome
@@ -26,11 +26,13 @@ from colomoto_mpsim.model.readouts import ReadoutSet, title_of
 from colomoto_mpsim.model.rule import compile_rule
 from colomoto_mpsim.model.start import Start
 from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.studies.recording import recorded
 from colomoto_mpsim.studies.sampling import Sampling
 
 RUNS: int = DefaultNumber(1000)
 
 
+@recorded
 @explained
 def explain(
     model: Source,
@@ -42,7 +44,7 @@ def explain(
     dynamics: DynamicsList | None = None,
     runs: int | None = RUNS,
     precision: float | None = None,
-    max_runs: int | None = None,
+    max_runs: int = MAX_RUNS,
     seed: int | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
@@ -73,8 +75,8 @@ def explain(
         In place of ``runs``: cut enough runs that no 95 % interval of a route's share is wider
         than this, such as 0.05.
     max_runs
-        The budget of the experiments, in runs. The page says what it left open. By default, it is
-        lower the more a run costs. With 0, or under 1,000, there are only routes.
+        The budget of the experiments, in runs. A long run of a large model counts as several. The
+        page says what the budget left open. With 0, or under 1,000, there are only routes.
 
     Returns
     -------
@@ -111,8 +113,7 @@ def explain(
         progress=progress,
         init=init,
     )
-    if max_runs is not None:
-        max_runs = whole_number(max_runs, "max_runs", least=0)
+    max_runs = whole_number(max_runs, "max_runs", least=0)
     network = network_of(model)
     mutant = network if mutation is None else mutations.mutate(network, mutation, clamp)
     changes = () if mutation is None else tuple(mutations.read_changes(network, mutation))
@@ -133,8 +134,6 @@ def explain(
     with progress_bar(progress, None, "run") as bar, sampling.scheduler() as scheduler:
         start = subject.start.clamped(mutant)
         routes = count_routes(mutant, start, subject.outcome, laws, sampling, scheduler, bar)
-        if max_runs is None:
-            max_runs = default_budget(subject)
         if max_runs >= LEAST_BUDGET:
             mechanism = inquire(subject, title, max_runs, sampling, scheduler, bar)
     asked = {"mutation": subject.mutation_of(changes), "clamp": bool(clamp)} if changes else {}

@@ -1,6 +1,7 @@
 """What the experiments have shown, as plain data. Components go by their ids, and not by bits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 from colomoto_mpsim.model.regulatory_graph import RegulatoryGraph
@@ -12,8 +13,20 @@ LEAST_EFFECT = 0.02
 SLOWING = 100
 """A delay divides the lesser of an event's speed and 1 by this. At 10, many races stay open."""
 
+RARE_SHARE = 0.005
+"""A rarer outcome counts as one that does not come. To see it halved would take too many runs."""
+
 RISE = "rise"
 FALL = "fall"
+
+
+class EffectSize(StrEnum):
+    """What the fresh runs show of a mutation's effect."""
+
+    NEGLIGIBLE = "negligible"  # it is under `LEAST_EFFECT`
+    UNKNOWN = "unknown"  # it may be 0, and it may be more than that
+    SMALL = "small"  # it is not 0, but the search took it for too small to trace
+    TRACED = "traced"  # it is not 0, and a chain was looked for
 
 
 class Figure(NamedTuple):
@@ -66,20 +79,20 @@ class ToldLevel(NamedTuple):
 class Account(NamedTuple):
     """What was shown under one dynamics. With a mutation, all but ``wild_type`` is the mutant's.
 
-    Each of the ``rivals`` has the share when it and all before it are slowed. ``left_open`` and
-    ``unconfirmed`` name what the budget, and what the fresh runs, could not decide.
+    Each of the ``rivals`` has the share when it and all before it are slowed. ``left_open`` names
+    what the budget could not decide.
     """
 
     dynamics: str
     share: Figure
     wild_type: Figure | None
+    effect: EffectSize | None
     chains: Sequence[ToldChain]
     delays: Sequence[ToldDelay]
     rivals: Sequence[ToldDelay]
     starts: Sequence[ToldLevel]
     holds: Sequence[ToldLevel]
     left_open: Sequence[str]
-    unconfirmed: int
     is_too_unresolved: bool  # so that no experiment was made
 
     @property
@@ -98,7 +111,8 @@ class Account(NamedTuple):
 class Mechanism(NamedTuple):
     """``mutation`` is its title, or empty. ``graph`` has the components that are told of.
 
-    Among those, the outcome's own and the mutated ones are ``always_drawn``.
+    Among those, the outcome's own and the mutated ones are ``always_drawn``. It also has their
+    ``ways_down``: the components on a shortest way from each to the outcome.
     """
 
     mutation: str
@@ -106,6 +120,8 @@ class Mechanism(NamedTuple):
     experiments: Sequence[ExperimentRow]
     graph: RegulatoryGraph
     always_drawn: Sequence[str]
+    ways_down: Mapping[str, Sequence[str]]
+    too_unresolved: Sequence[str]  # the dynamics that have no account for that reason
     runs: int
 
     def to_json(self) -> Document:
@@ -141,6 +157,7 @@ def _account(document: Document) -> Account:
     own: Document = {
         "share": Figure(**document["share"]),
         "wild_type": document["wild_type"] and Figure(**document["wild_type"]),
+        "effect": document["effect"] and EffectSize(document["effect"]),
         "chains": [ToldChain(**each) for each in document["chains"]],
     }
     kinds = {"delays": ToldDelay, "rivals": ToldDelay, "starts": ToldLevel, "holds": ToldLevel}

@@ -4,17 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from colomoto_mpsim.analyses.explain.mechanism import (
     FALL,
-    LEAST_EFFECT,
+    RARE_SHARE,
     RISE,
     SLOWING,
     Account,
+    EffectSize,
     Figure,
     Mechanism,
     ToldChain,
     ToldDelay,
     ToldLevel,
 )
-from colomoto_mpsim.common.wording import first_few, joined, shortened
+from colomoto_mpsim.common.wording import joined, shortened
 from colomoto_mpsim.engine.law.dynamics import NAMED
 from colomoto_mpsim.engine.law.weights import is_deep_and_geometric
 from colomoto_mpsim.errors import Advice
@@ -25,6 +26,12 @@ from colomoto_mpsim.results.pages.page import Hint, Page
 
 ARROWS = {1: "↑", -1: "↓"}
 _MOVING = {RISE: "rising", FALL: "falling"}
+_REASONS: dict[EffectSize | None, str] = {
+    EffectSize.NEGLIGIBLE: ", so there is nothing to explain",
+    EffectSize.UNKNOWN: ", but these runs cannot show that it has an effect",
+    EffectSize.SMALL: ", which seemed too little to trace",
+    EffectSize.TRACED: "",
+}
 _TOLD_A_SIDE = 4  # the strongest delays that lower the share, and that raise it
 _TOLD_AFTER_A_CHAIN = 2  # fewer, since the chain is what was asked for
 _TITLE_WIDTH = 60
@@ -46,14 +53,29 @@ def title_of(dynamics: str) -> str:
     return dynamics.replace("-", " ").capitalize() if dynamics in NAMED else dynamics
 
 
-def strongest_delays(account: Account, most: int = _TOLD_A_SIDE) -> list[list[ToldDelay]]:
+def _most_told(account: Account) -> int:
+    return _TOLD_A_SIDE if account.wild_type is None else _TOLD_AFTER_A_CHAIN
+
+
+def strongest_delays(account: Account) -> list[list[ToldDelay]]:
     """The events that the outcome needs in time, and those that work against it."""
+    most = _most_told(account)
     needed = [each for each in account.delays if each.figure.mean < account.share.mean]
     against = [each for each in account.delays if each.figure.mean > account.share.mean]
     return [
         sorted(needed, key=lambda each: each.figure.mean)[:most],
         sorted(against, key=lambda each: -each.figure.mean)[:most],
     ]
+
+
+def strongest_starts(account: Account) -> dict[str, list[ToldLevel]]:
+    """The components whose start matters most, each with its levels that do."""
+    starts: dict[str, list[ToldLevel]] = {}
+    for told in account.starts:
+        starts.setdefault(told.component, []).append(told)
+    return {
+        name: sorted(starts[name], reverse=True) for name in list(starts)[: _most_told(account)]
+    }
 
 
 def page_of(mechanism: Mechanism, outcome: str, settings: Mapping[str, Setting]) -> Page:
@@ -79,8 +101,11 @@ def page_of(mechanism: Mechanism, outcome: str, settings: Mapping[str, Setting])
 def _notes(mechanism: Mechanism, asked: int) -> Iterator[str]:
     if any(account.chains for account in mechanism.accounts):
         yield "↑ and ↓ mean more or less than in the wild type."
+    if passed_over := mechanism.too_unresolved:
+        yield f"Most runs are {UNRESOLVED} under {joined(passed_over)}, so that is left out."
+        asked -= len(passed_over)
     size = "effect" if mechanism.mutation else "share"
-    if len(mechanism.accounts) == 1 < asked:
+    if len(mechanism.accounts) == 1 and asked > 1:
         yield f"No other dynamics was found to differ in its {size}."
     elif asked > 2:
         yield f"Of {asked} dynamics, these have the extreme {size}s."
@@ -101,7 +126,7 @@ class _Teller:
         account = self._account
         yield f"{title_of(account.dynamics)}: {self._headline()}"
         if account.is_too_unresolved:
-            yield f"So many runs are {UNRESOLVED} that no experiment could show anything."
+            yield f"So many runs are {UNRESOLVED} that no experiment was made."
             return
         yield from self._chains()
         if account.starts:
@@ -116,36 +141,21 @@ class _Teller:
         share = self._account.share
         wild_type = self._account.wild_type
         if wild_type is None:
-            some = (
-                share_in_words(share.mean) + " of the" if share.mean else f"none of {share.runs:,}"
-            )
-            return f"{self._outcome} comes in {some} runs.{_other_ends(share)}"
+            runs = _some_runs(share.mean) if share.mean else f"none of {share.runs:,} runs"
+            return f"{self._outcome} comes in {runs}.{_other_ends({'the': share})}"
         before, after = (share_in_words(each.mean) for each in (wild_type, share))
         change = f"leaves {self._outcome} at {after}"
         if before != after:
             change = f"takes {self._outcome} from {before} to {after}"
-        others = _other_ends(wild_type, " of the wild type") + _other_ends(share, " of the mutant")
-        return f"{self._mutation} {change}{self._why_no_chain()}.{others}"
-
-    def _why_no_chain(self) -> str:
-        """Where the effect itself is the reason."""
-        account = self._account
-        share = account.share
-        wild_type = account.wild_type
-        if account.chains or wild_type is None:
-            return ""
-        change = abs(share.mean - wild_type.mean)
-        if change + max(share.unresolved, wild_type.unresolved) < LEAST_EFFECT:
-            return ", so there is nothing to explain"
-        if share.low <= wild_type.high and wild_type.low <= share.high:
-            return ", but these runs cannot show that it has an effect"
-        return ""
+        reason = "" if self._account.is_too_unresolved else _REASONS[self._account.effect]
+        others = _other_ends({"the wild type's": wild_type, "the mutant's": share})
+        return f"{self._mutation} {change}{reason}.{others}"
 
     def _chains(self) -> Iterator[str]:
         account = self._account
         for opening, chain in zip(("One way it acts", "Another"), account.chains, strict=False):
             yield f"{opening}: {self._chain(chain)}"
-        if account.wild_type and not account.chains and not self._why_no_chain():
+        if account.effect is EffectSize.TRACED and not account.chains:
             yield "No interaction could be shown to carry a quarter of that."
 
     def _chain(self, chain: ToldChain) -> str:
@@ -163,21 +173,27 @@ class _Teller:
 
     # What the outcome hangs on
 
-    def _level(self, told: ToldLevel) -> str:
-        name = self._shown(told.component)
+    def _level_and_share(self, told: ToldLevel) -> str:
+        level = "on" if told.level else "off"
         if told.component in self._setting.components.levels:
-            return f"{name} at {told.level} gives {share_in_words(told.figure.mean)}"
-        return f"{name} {'on' if told.level else 'off'} gives {share_in_words(told.figure.mean)}"
-
-    def _levels(self, told: Sequence[ToldLevel]) -> str:
-        return first_few([self._level(each) for each in told], _TOLD_A_SIDE)
+            level = f"at {told.level}"
+        return f"{level} gives {share_in_words(told.figure.mean)}"
 
     def _starts(self) -> str:
-        """The strongest components, each with all its levels that matter."""
-        order = list(dict.fromkeys(each.component for each in self._account.starts))
-        starts = sorted(self._account.starts, key=lambda e: (order.index(e.component), -e.level))
+        entries = [
+            f"{self._shown(name)} {', '.join(map(self._level_and_share, levels))}"
+            for name, levels in strongest_starts(self._account).items()
+        ]
+        if more := len({told.component for told in self._account.starts}) - len(entries):
+            entries.append(f"and {more:,} more")
         whose = "The mutant's" if self._mutation else "The"
-        return f"{whose} start matters: {self._levels(starts)}."
+        return f"{whose} start matters: {'; '.join(entries)}."
+
+    def _holds(self) -> str:
+        return ", ".join(
+            f"{self._shown(told.component)} {self._level_and_share(told)}"
+            for told in self._account.holds
+        )
 
     def _timing(self) -> Iterator[str]:
         account = self._account
@@ -186,9 +202,9 @@ class _Teller:
             yield from self._delays()
         elif account.holds:
             yield _sentence(
-                f"{where}no one delay brings it. A hold does: {self._levels(account.holds)}."
+                f"{where}no one delay was seen to bring it. A hold does: {self._holds()}."
             )
-        elif account.share.mean == 0 and not account.starts:
+        elif account.share.mean < RARE_SHARE and not account.starts:
             yield _sentence(f"{where}no one delay or hold could be shown to bring it.")
         else:
             yield _sentence(f"{where}no one delay could be shown to matter.")
@@ -202,12 +218,11 @@ class _Teller:
 
     def _delays(self) -> Iterator[str]:
         slower = "Slowed" if self._has_speeds else f"{SLOWING} times slower"
+        needed, against = strongest_delays(self._account)
         if self._mutation:
-            needed, against = strongest_delays(self._account, _TOLD_AFTER_A_CHAIN)
             events = self._events([*against, *needed])
             yield f"In the mutant, {slower.lower()}, each gives: {events}."
             return
-        needed, against = strongest_delays(self._account)
         if needed:
             yield f"It needs these in time. {slower}, each leaves: {self._events(needed)}."
         if against:
@@ -237,11 +252,15 @@ def _sentence(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def _other_ends(figure: Figure, whose: str = "") -> str:
-    """The runs that have not the outcome for good, and yet do not lack it."""
-    ends = []
-    if figure.oscillating:
-        ends.append(f" It oscillates in {share_in_words(figure.oscillating)} of the runs{whose}.")
-    if figure.unresolved:
-        ends.append(f" Of the runs{whose}, {share_in_words(figure.unresolved)} are {UNRESOLVED}.")
-    return "".join(ends)
+def _some_runs(share: float, whose: str = "the") -> str:
+    return f"all {whose} runs" if share == 1 else f"{share_in_words(share)} of {whose} runs"
+
+
+def _other_ends(figures: Mapping[str, Figure]) -> str:
+    """The runs that have not the outcome for good, and yet may not lack it. Keys say whose."""
+    text = ""
+    for verb, field in (("oscillates", "oscillating"), (f"is {UNRESOLVED}", "unresolved")):
+        shares = {whose: getattr(figure, field) for whose, figure in figures.items()}
+        if parts := [_some_runs(share, whose) for whose, share in shares.items() if share]:
+            text += f" It {verb} in {joined(parts)}."
+    return text

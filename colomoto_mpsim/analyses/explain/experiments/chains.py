@@ -5,12 +5,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from colomoto_mpsim.analyses.explain.experiments.lab import Contrast
-from colomoto_mpsim.analyses.explain.experiments.links import Link, LinkGraph
+from colomoto_mpsim.analyses.explain.experiments.links import AS_STRONG, Link, LinkGraph
 from colomoto_mpsim.analyses.explain.experiments.shifts import Shift
 from colomoto_mpsim.analyses.explain.experiments.subject import Subject, Variation
 from colomoto_mpsim.model.mutations import Block
 
-_AS_STRONG = 0.1  # strengths are measured to about this, so closer ones count as equal
 _WHOLE_LINK = 0.75  # a weaker link is partial, and leaves room for a second chain
 
 
@@ -49,7 +48,7 @@ def _best_path(
     """That whose weakest link is strongest; of near-equals, the shortest; then the strongest."""
     for weakest in sorted({1.0, *(link.strength for link in links)}, reverse=True):
         if _shortest_path(sources, links, ends, weakest):
-            shifts = _shortest_path(sources, links, ends, weakest - _AS_STRONG)
+            shifts = _shortest_path(sources, links, ends, weakest - AS_STRONG)
             by_ends = {(link.source, link.target): link for link in links}
             return LinkPath(shifts[0], [by_ends[pair] for pair in pairwise(shifts)], is_complete)
     return None

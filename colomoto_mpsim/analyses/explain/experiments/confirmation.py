@@ -6,7 +6,7 @@ hold together too, and a reader can check each from the table of experiments. An
 for the unresolved runs in full, so those count against a claim.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -18,13 +18,16 @@ from colomoto_mpsim.analyses.explain.experiments.links import GIVE, LEAST_PART, 
 from colomoto_mpsim.analyses.explain.experiments.subject import Delay, Variation
 from colomoto_mpsim.analyses.explain.experiments.timing import Lever, Levers
 from colomoto_mpsim.analyses.explain.mechanism import (
+    LEAST_EFFECT,
     Account,
+    EffectSize,
     ExperimentRow,
     Figure,
     ToldChain,
     ToldDelay,
     ToldLevel,
 )
+from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
 
 # An experiment has so many runs at its first look. While a claim on it is in doubt, each further
@@ -33,8 +36,12 @@ _FIRST_LOOK_RUNS = 8 * FIRST_RUNS
 _LOOK_GROWTH = 4
 _LOOKS = 5
 
-Inequality = dict[Variation, float]
-"""It claims that the shares of these variations, with these weights, sum to more than 0."""
+
+class Inequality(NamedTuple):
+    """It claims that the shares of some variations, each with a weight, sum to over ``least``."""
+
+    weights: dict[Variation, float]
+    least: float = 0.0
 
 
 class Draft(NamedTuple):
@@ -44,7 +51,7 @@ class Draft(NamedTuple):
     """
 
     effect: Contrast
-    sign: int  # of the effect
+    sign: int  # of the effect, or 0 if there is none to explain
     paths: Sequence[LinkPath]
     losses: Sequence[Contrast | None]
     levers: Levers
@@ -52,8 +59,11 @@ class Draft(NamedTuple):
     is_too_unresolved: bool
 
     def claims(self) -> Iterator[Inequality]:
+        if self.sign:
+            yield self.effect_claim(self.sign)
+        elif self.effect.base != self.effect.tried and not self.is_too_unresolved:
+            yield from self.negligible_claims()
         for path, loss in zip(self.paths, self.losses, strict=True):
-            yield self.effect_claim()
             for link in path.links:
                 yield from self.link_claims(link)
             if loss is not None:
@@ -61,8 +71,11 @@ class Draft(NamedTuple):
         delays, rivals, starts, holds, _ = self.levers
         yield from map(_lever_claim, [*delays, *rivals, *starts, *holds])
 
-    def effect_claim(self) -> Inequality:
-        return _weighed((self.sign, self.effect))
+    def effect_claim(self, sign: int) -> Inequality:
+        return _weighed((sign, self.effect))
+
+    def negligible_claims(self) -> list[Inequality]:
+        return [self.effect_claim(sign)._replace(least=-LEAST_EFFECT) for sign in (1, -1)]
 
     def link_claims(self, link: Link) -> Iterator[Inequality]:
         """Each test moves the share by more than its part of the effect."""
@@ -81,15 +94,16 @@ def _lever_claim(lever: Lever) -> Inequality:
 
 
 def _weighed(*terms: tuple[float, Contrast]) -> Inequality:
-    weights: Inequality = {}
+    weights: dict[Variation, float] = {}
     for weight, (base, tried) in terms:
         weights[tried] = weights.get(tried, 0) + weight
         weights[base] = weights.get(base, 0) - weight
-    return weights
+    return Inequality(weights)
 
 
 def confirm(lab: Lab, drafts: Sequence[Draft]) -> tuple[list[Account], list[ExperimentRow]]:
-    """``lab`` must be a fresh one. Returns the accounts, and the experiments behind them."""
+    """The accounts, and the experiments behind them."""
+    lab.start_afresh()
     claims = [claim for draft in drafts for claim in draft.claims()]
     headline = [variation for draft in drafts for variation in draft.effect]
     fresh = _FreshRuns(lab, headline, claims)
@@ -100,31 +114,33 @@ def confirm(lab: Lab, drafts: Sequence[Draft]) -> tuple[list[Account], list[Expe
 class _FreshRuns:
     def __init__(self, lab: Lab, headline: list[Variation], claims: list[Inequality]) -> None:
         self._lab = lab
-        self._variations = list(dict.fromkeys([*headline, *(v for each in claims for v in each)]))
+        claimed = [variation for claim in claims for variation in claim.weights]
+        self._variations = list(dict.fromkeys([*headline, *claimed]))
         self._places = {variation: k for k, variation in enumerate(self._variations)}
         self._level = corrected(CONFIDENCE, len(self._variations) * _LOOKS)
         self.is_out_of_runs = False
 
-        first_runs = max(min(_FIRST_LOOK_RUNS, lab.allowance // len(self._variations)), 1)
+        affordable = int(lab.allowance / sum(map(lab.price, self._variations)))
+        first_runs = max(min(_FIRST_LOOK_RUNS, affordable), 1)
         self._most_runs = first_runs * _LOOK_GROWTH ** (_LOOKS - 1)
         self._take(dict.fromkeys(self._variations, first_runs))
-        self._look_again([dict.fromkeys(headline, 1.0)])  # they are printed first, so to 2 digits
-        while self._look_again(filter(self._is_in_doubt, claims)):
+        self._look_again([headline])  # they lead the page, so their second digit should be right
+        while self._look_again([each.weights for each in claims if self._is_in_doubt(each)]):
             pass
 
     def _take(self, wanted: dict[Variation, int]) -> None:
         self._lab.take(wanted)
         self._shares = estimate_of(map(self._lab.counts, self._variations), self._level)
 
-    def _look_again(self, claims: Iterable[Inequality]) -> bool:
-        """Add runs to the experiments of each claim that have the fewest. Returns whether any."""
+    def _look_again(self, groups: Iterable[Collection[Variation]]) -> bool:
+        """Add runs to the experiments of each group that have the fewest. Returns whether any."""
         wanted: dict[Variation, int] = {}
-        for claim in claims:
-            runs = _LOOK_GROWTH * min(self._lab.counts(variation).runs for variation in claim)
-            own = {variation: max(runs, wanted.get(variation, 0)) for variation in claim}
+        for group in groups:
+            runs = _LOOK_GROWTH * min(self._lab.counts(variation).runs for variation in group)
+            own = {variation: max(runs, wanted.get(variation, 0)) for variation in group}
             if runs > self._most_runs:
                 continue
-            if self._lab.lacking(wanted | own) <= self._lab.allowance:
+            if self._lab.cost(wanted | own) <= self._lab.allowance:
                 wanted |= own
             else:
                 self.is_out_of_runs = True
@@ -132,20 +148,21 @@ class _FreshRuns:
             self._take(wanted)
         return bool(wanted)
 
-    def _least_sum(self, claim: Inequality, lows: np.ndarray, highs: np.ndarray) -> float:
-        return sum(
+    def _slack(self, claim: Inequality, lows: np.ndarray, highs: np.ndarray) -> float:
+        """By how much the claim holds at worst, if each share is within those bounds."""
+        return -claim.least + sum(
             weight * (lows if weight > 0 else highs)[self._places[variation]]
-            for variation, weight in claim.items()
+            for variation, weight in claim.weights.items()
         )
 
     def shows(self, claim: Inequality) -> bool:
-        return bool(self._least_sum(claim, self._shares.low, self._shares.high) > 0)
+        return bool(self._slack(claim, self._shares.low, self._shares.high) > 0)
 
     def _is_in_doubt(self, claim: Inequality) -> bool:
         """Whether it is not shown, but may yet be if its shares are a little off."""
         shares = self._shares
-        worst = self._least_sum(claim, shares.low, shares.high)
-        as_found = self._least_sum(claim, shares.least, shares.most)
+        worst = self._slack(claim, shares.low, shares.high)
+        as_found = self._slack(claim, shares.least, shares.most)
         return worst <= 0 < as_found + (as_found - worst) / 4
 
     def figure(self, variation: Variation) -> Figure:
@@ -174,7 +191,7 @@ class _AccountWriter:
         wild_type, mutant = draft.effect
         wild_figure = self._figure(wild_type, "wild type")
         share = self._figure(mutant, "mutant")
-        chains = self._chains(draft)
+        effect = self._effect_size(draft) if self._subject.mutation else None
         delays, rivals, starts, holds, _ = draft.levers
         together = list(takewhile(self._is_shown, rivals))
 
@@ -184,18 +201,18 @@ class _AccountWriter:
         unconfirmed += sum(not self._is_link(draft, link) for link in links)
         left_open = list(draft.left_open)
         if unconfirmed and self._fresh.is_out_of_runs:
-            left_open.append(f"the fresh runs of {unconfirmed:,} findings")
+            left_open.append(f"the confirmation of {counted(unconfirmed, 'finding')}")
         return Account(
             dynamics=mutant.dynamics,
             share=share,
             wild_type=wild_figure if self._subject.mutation else None,
-            chains=chains,
+            effect=effect,
+            chains=self._chains(draft) if effect is EffectSize.TRACED else [],
             delays=[self._delay(lever) for lever in delays if self._is_shown(lever)],
             rivals=[self._delay(lever) for lever in together] if len(together) > 1 else [],
             starts=[self._level(lever, "start") for lever in starts if self._is_shown(lever)],
             holds=[self._level(lever, "hold") for lever in holds if self._is_shown(lever)],
             left_open=left_open,
-            unconfirmed=unconfirmed,
             is_too_unresolved=draft.is_too_unresolved,
         )
 
@@ -209,6 +226,15 @@ class _AccountWriter:
             self.rows.setdefault(variation, row)
         return figure
 
+    def _effect_size(self, draft: Draft) -> EffectSize:
+        shows = self._fresh.shows
+        if draft.sign and shows(draft.effect_claim(draft.sign)):
+            return EffectSize.TRACED
+        if all(map(shows, draft.negligible_claims())):
+            return EffectSize.NEGLIGIBLE
+        is_not_zero = any(shows(draft.effect_claim(sign)) for sign in (1, -1))
+        return EffectSize.SMALL if is_not_zero and not draft.sign else EffectSize.UNKNOWN
+
     def _is_shown(self, lever: Lever) -> bool:
         return self._fresh.shows(_lever_claim(lever))
 
@@ -217,8 +243,6 @@ class _AccountWriter:
 
     def _chains(self, draft: Draft) -> list[ToldChain]:
         """A path is told as far as its links are shown. One that stops short is told only alone."""
-        if not draft.paths or not self._fresh.shows(draft.effect_claim()):
-            return []
         shown = []
         for path, loss in zip(draft.paths, draft.losses, strict=True):
             links = list(takewhile(lambda link: self._is_link(draft, link), path.links))

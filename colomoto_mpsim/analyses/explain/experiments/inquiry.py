@@ -1,6 +1,8 @@
 """The steps of an explanation by experiment, and the budget that they share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 from colomoto_mpsim.analyses.explain.experiments.chains import (
     LinkPath,
@@ -10,7 +12,7 @@ from colomoto_mpsim.analyses.explain.experiments.chains import (
 from colomoto_mpsim.analyses.explain.experiments.confirmation import Draft, confirm
 from colomoto_mpsim.analyses.explain.experiments.lab import FIRST_RUNS, Contrast, Lab, estimate_of
 from colomoto_mpsim.analyses.explain.experiments.links import find_links
-from colomoto_mpsim.analyses.explain.experiments.shifts import find_shifts
+from colomoto_mpsim.analyses.explain.experiments.shifts import Shift, find_shifts
 from colomoto_mpsim.analyses.explain.experiments.subject import Subject, Variation
 from colomoto_mpsim.analyses.explain.experiments.timing import Levers, find_levers
 from colomoto_mpsim.analyses.explain.mechanism import LEAST_EFFECT, Account, Mechanism
@@ -18,6 +20,9 @@ from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.engine.scheduler import Scheduler
 from colomoto_mpsim.studies.sampling import Sampling
+
+MAX_RUNS = 20_000_000
+"""The default budget, which takes about a minute of one core if it is all spent."""
 
 LEAST_BUDGET = 1000
 """With fewer runs, no experiment is made."""
@@ -28,11 +33,8 @@ _FRESH_PART = 1 / 4
 # The survey measures each share to about this. Dynamics that are closer to an extreme are tied.
 _SURVEY_MARGIN = 0.004
 _ALIKE = 0.05  # two effects, or two shares, that differ by less tell one story
+_CHAIN_WEIGHT = 2  # a chain gets so many times the budget of a timing, since it is what was asked
 _MOST_UNRESOLVED = 0.5  # of the runs. Beyond it, an experiment would be slow and show little
-
-
-def default_budget(subject: Subject) -> int:
-    return 400_000_000 // len(subject.network)
 
 
 def inquire(
@@ -44,30 +46,34 @@ def inquire(
     bar: Progress,
 ) -> Mechanism:
     """``title`` is the mutation's."""
-    lab = Lab(subject, sampling, scheduler, bar, "search")
-    lab.allowance = int(_SURVEY_PART * max_runs)
+    lab = Lab(subject, sampling, scheduler, bar)
+    lab.allowance = _SURVEY_PART * max_runs
     chosen = _chosen_dynamics(lab)
-    drafts = _drafts(lab, chosen, int((1 - _FRESH_PART) * max_runs))
-
-    fresh = Lab(subject, sampling, scheduler, bar, "fresh")
-    fresh.allowance = max_runs - lab.spent
-    accounts, experiments = confirm(fresh, drafts)
+    others = [name for name in subject.laws if name not in chosen]
+    too_unresolved = [name for name in others if _is_too_unresolved(lab, name)]
+    drafts = _drafts(lab, chosen, (1 - _FRESH_PART) * max_runs)
+    # The search may have overspent, since a price is known only after the first runs.
+    lab.allowance = max(max_runs - lab.spent, _FRESH_PART * max_runs)
+    accounts, experiments = confirm(lab, drafts)
     mutated = (subject.component(change.target) for change in subject.mutation)
     always_drawn = [*mutated, *subject.outcome_signs]
-    told = [name for account in accounts for name in _named_in(account)]
+    told = [*always_drawn, *(name for account in accounts for name in _named_in(account))]
+    ways_down = {name: subject.ways_down.get(name, []) for name in told}
     return Mechanism(
         mutation=title,
         accounts=accounts,
         experiments=experiments,
-        graph=subject.mutant_graph.part([*always_drawn, *told]),
+        graph=subject.mutant_graph.part(chain(told, *ways_down.values())),
         always_drawn=always_drawn,
-        runs=lab.spent + fresh.spent,
+        ways_down=ways_down,
+        too_unresolved=too_unresolved,
+        runs=lab.runs,
     )
 
 
 def _named_in(account: Account) -> Iterator[str]:
-    for chain in account.chains:
-        yield from chain.components
+    for told_chain in account.chains:
+        yield from told_chain.components
     for told in (account.delays, account.rivals, account.starts, account.holds):
         yield from (each.component for each in told)
 
@@ -102,14 +108,14 @@ def _chosen_dynamics(lab: Lab) -> list[str]:
         for extreme in (min(sizes.values()), max(sizes.values()))
     )
     if _are_alike(sizes[least], sizes[greatest], bool(lab.subject.mutation)):
-        return [min(least, greatest, key=names.index)]
+        return names[:1]
     return sorted([least, greatest], key=names.index)
 
 
 def _survey(lab: Lab, names: Sequence[str]) -> None:
     """Measure the wild type and the mutant under each dynamics."""
     waiting = list(dict.fromkeys(each for name in names for each in _effect(lab, name)))
-    runs = max(min(FIRST_RUNS, lab.allowance // len(waiting)), 1)
+    runs = max(min(FIRST_RUNS, int(lab.allowance) // len(waiting)), 1)
     lab.take(dict.fromkeys(waiting, runs))
     while waiting:
         runs *= 2
@@ -120,7 +126,7 @@ def _survey(lab: Lab, names: Sequence[str]) -> None:
             for variation, margin in zip(waiting, margins, strict=True)
             if margin > _SURVEY_MARGIN and not _is_too_unresolved(lab, variation.dynamics)
         ]
-        if lab.lacking(dict.fromkeys(waiting, runs)) > lab.allowance:
+        if lab.cost(dict.fromkeys(waiting, runs)) > lab.allowance:
             return
         lab.take(dict.fromkeys(waiting, runs))
 
@@ -142,44 +148,81 @@ def _sign_of(effect: float) -> int:
 # The search under each
 
 
-def _drafts(lab: Lab, chosen: Sequence[str], budget: int) -> list[Draft]:
-    """Chains come first. Each search may take an even part of what the earlier ones have left."""
+class _WeightedSearch(NamedTuple):
+    """One search. ``run`` gives its findings, and words for what its allowance left open."""
+
+    run: Callable[[], tuple[Any, list[str]]]
+    weight: int
+
+
+def _drafts(lab: Lab, chosen: Sequence[str], budget: float) -> list[Draft]:
     usable = [name for name in chosen if not _is_too_unresolved(lab, name)]
     effects = {name: _size(lab, name) if lab.subject.mutation else 0 for name in chosen}
-    acting = [name for name in usable if _sign_of(effects[name])]
-    left_open: dict[str, list[str]] = {name: [] for name in chosen}
+    searches = {
+        (name, "paths"): _WeightedSearch(_search_of_paths(lab, name, effects[name]), _CHAIN_WEIGHT)
+        for name in usable
+        if _sign_of(effects[name])
+    }
+    searches |= {
+        (name, "levers"): _WeightedSearch(_search_of_levers(lab, name), 1) for name in usable
+    }
+    found = _within_budget(lab, searches, budget)
 
-    paths: dict[str, list[LinkPath]] = {name: [] for name in chosen}
-    for done, name in enumerate(acting):
-        # All the searches of timing count as one here, since a chain is what was asked for.
-        lab.allowance = (budget - lab.spent) // (len(acting) - done + 1)
-        paths[name], left_open[name] = _paths(lab, name, effects[name])
-
-    levers = dict.fromkeys(chosen, Levers([], [], [], [], {}))
-    for done, name in enumerate(usable):
-        lab.allowance = (budget - lab.spent) // (len(usable) - done)
-        levers[name] = find_levers(lab, lab.subject.mutant(name))
-        left_open[name] += [counted(n, kind) for kind, n in levers[name].undecided.items()]
-
-    return [
-        Draft(
-            effect=_effect(lab, name),
-            sign=_sign_of(effects[name]),
-            paths=paths[name],
-            losses=[loss_of_first_link(lab.subject, name, path) for path in paths[name]],
-            levers=levers[name],
-            left_open=left_open[name],
-            is_too_unresolved=name not in usable,
+    drafts = []
+    for name in chosen:
+        paths, open_links = found.get((name, "paths"), ([], []))
+        levers, open_levers = found.get((name, "levers"), (Levers([], [], [], [], {}), []))
+        drafts.append(
+            Draft(
+                effect=_effect(lab, name),
+                sign=_sign_of(effects[name]),
+                paths=paths,
+                losses=[loss_of_first_link(lab.subject, name, path) for path in paths],
+                levers=levers,
+                left_open=open_links + open_levers,
+                is_too_unresolved=name not in usable,
+            )
         )
-        for name in chosen
-    ]
+    return drafts
 
 
-def _paths(lab: Lab, dynamics: str, effect: float) -> tuple[list[LinkPath], list[str]]:
-    """The paths to tell, and what the budget left open."""
-    shifts = find_shifts(lab, dynamics, effect)
-    if shifts is None:
-        return [], ["the chain"]
-    graph = find_links(lab, dynamics, effect, shifts)
-    left_open = [f"{counted(graph.undecided, 'test')} of links"] if graph.undecided else []
-    return paths_to_tell(graph, lab.subject.distances), left_open
+def _within_budget(
+    lab: Lab, searches: dict[tuple[str, str], _WeightedSearch], budget: float
+) -> dict[tuple[str, str], tuple[Any, list[str]]]:
+    """Each search gets its part of what is left. Those that it did not suffice for go twice.
+
+    The lab keeps its counts, so a second turn goes on where the first one stopped.
+    """
+    found = {}
+    for _ in range(2):
+        weight_left = sum(search.weight for search in searches.values())
+        for key, search in searches.items():
+            lab.allowance = (budget - lab.spent) * search.weight / weight_left
+            weight_left -= search.weight
+            found[key] = search.run()
+        searches = {key: search for key, search in searches.items() if found[key][1]}
+    return found
+
+
+def _search_of_paths(
+    lab: Lab, dynamics: str, effect: float
+) -> Callable[[], tuple[list[LinkPath], list[str]]]:
+    shifts: list[Shift] | None = None
+
+    def search() -> tuple[list[LinkPath], list[str]]:
+        nonlocal shifts
+        if shifts is None and (shifts := find_shifts(lab, dynamics, effect)) is None:
+            return [], ["the chain"]
+        graph = find_links(lab, dynamics, effect, shifts)
+        left_open = [f"{counted(graph.undecided, 'test')} of links"] if graph.undecided else []
+        return paths_to_tell(graph, lab.subject.distances), left_open
+
+    return search
+
+
+def _search_of_levers(lab: Lab, dynamics: str) -> Callable[[], tuple[Levers, list[str]]]:
+    def search() -> tuple[Levers, list[str]]:
+        levers = find_levers(lab, lab.subject.mutant(dynamics))
+        return levers, [counted(count, kind) for kind, count in levers.undecided.items()]
+
+    return search

@@ -1,4 +1,9 @@
-"""`Lab`: it takes the runs of variations, as many as a question needs and the budget allows."""
+"""`Lab`: it takes the runs of variations, as many as a question needs and the budget allows.
+
+The budget is in runs, but one model's run may take a hundred times as long as another's. So a run
+has a *price* of 1 or more, from the size of the network and the steps that it takes. A clock would
+tell better, but then a seed would not fix the result.
+"""
 
 import math
 from collections import Counter
@@ -11,6 +16,7 @@ import numpy as np
 from colomoto_mpsim.analyses.explain.experiments.subject import Subject, Variation
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.engine.kernels.vectors import LANES
+from colomoto_mpsim.engine.law.dynamics import Dynamics
 from colomoto_mpsim.engine.running import dispatch
 from colomoto_mpsim.engine.running.counts import Counts, Tally, unpack
 from colomoto_mpsim.engine.running.job import Job
@@ -30,6 +36,13 @@ _SEARCH_CONFIDENCE = 0.99
 _MARGIN_OF_THRESHOLD = 1 / 3
 _MARGIN_OF_CHANGE = 1 / 10
 _MOST_BASE_FACTOR = 4  # a base that many contrasts share gets up to so many times their runs
+# The work of a run, for each component: that of its start and end, and that of each kind of step.
+# On published models, a unit takes about a nanosecond. A run of price 1 may have so many.
+_WORK_OF_A_RUN = 10
+_WORK_OF_A_FLIP = 1
+_WORK_OF_A_SHALLOW_STEP = 4
+_WORK_OF_A_DEEP_STEP = 25
+_WORK_AT_PRICE_1 = 5000
 
 Result = TypeVar("Result")
 
@@ -41,6 +54,7 @@ class RunCounts(NamedTuple):
     hits: int = 0
     oscillating: int = 0
     lost: int = 0
+    steps: int = 0
 
     @property
     def share(self) -> float:
@@ -55,11 +69,12 @@ class RunCounts(NamedTuple):
             hits=self.hits + int(resolved.weights[values == 1].sum()),
             oscillating=self.oscillating + int(resolved.weights[values == FREE].sum()),
             lost=self.lost + runs - int(resolved.weights.sum()),
+            steps=self.steps + int(counts.totals["steps"].sum()),
         )
 
 
 def estimate_of(counts: Iterable[RunCounts], level: float) -> Estimate:
-    runs, hits, _, lost = np.array(list(counts)).reshape(-1, len(RunCounts._fields)).T
+    runs, hits, _, lost, _ = np.array(list(counts)).reshape(-1, len(RunCounts._fields)).T
     return Sample.of_counts(hits, runs=runs, lost=lost).estimate(level)
 
 
@@ -94,26 +109,43 @@ class Lab:
     """Runs add up by variation, so no experiment is made twice."""
 
     def __init__(
-        self, subject: Subject, sampling: Sampling, scheduler: Scheduler, bar: Progress, stage: str
+        self, subject: Subject, sampling: Sampling, scheduler: Scheduler, bar: Progress
     ) -> None:
-        """Labs of different ``stage`` draw independent runs."""
         self.subject = subject
         self.sampling = sampling
         self._scheduler = scheduler
         self._bar = bar
-        self._stage = stage
+        self._stage = "search"
         self._counts: dict[Variation, RunCounts] = {}
         self._jobs: dict[Variation, Job] = {}
-        self.spent = 0
-        self.allowance = 0
-        """The runs that it may still take."""
+        self._prices: dict[Variation, float] = {}
+        self.runs = 0
+        self.spent = 0.0
+        self.allowance = 0.0
+        """What it may still spend, until it is given more."""
+
+    def start_afresh(self) -> None:
+        """Forget all counts. The runs from now on are independent of those so far."""
+        self._stage = "fresh"
+        self._counts.clear()
+        self._jobs.clear()
 
     def counts(self, variation: Variation) -> RunCounts:
         return self._counts.get(variation, RunCounts())
 
-    def lacking(self, wanted: Mapping[Variation, int]) -> int:
-        """The runs that it would take to bring each variation up to so many."""
-        return sum(max(runs - self.counts(each).runs, 0) for each, runs in wanted.items())
+    def price(self, variation: Variation) -> float:
+        """Of one run. Until it has had any, the dearer of the wild type's and the mutant's."""
+        if variation in self._prices:
+            return self._prices[variation]
+        sides = Variation(variation.dynamics), self.subject.mutant(variation.dynamics)
+        return max(self._prices.get(side, 1.0) for side in sides)
+
+    def cost(self, wanted: Mapping[Variation, int]) -> float:
+        """Of bringing each variation up to so many runs."""
+        return sum(
+            max(runs - self.counts(variation).runs, 0) * self.price(variation)
+            for variation, runs in wanted.items()
+        )
 
     def take(self, wanted: Mapping[Variation, int]) -> None:
         """Bring each variation up to so many runs."""
@@ -124,15 +156,22 @@ class Lab:
         ]
         tasks = ((self._job(variation), runs) for variation, runs in lots)
         results = self.perform(count_runs, tasks, [len(runs) for _, runs in lots])
-        for (variation, _), counts in zip(lots, results, strict=True):
-            self._counts[variation] = self.counts(variation).plus(counts)
+        for (variation, runs), new in zip(lots, results, strict=True):
+            counts = self._counts[variation] = self.counts(variation).plus(new)
+            step = _work_of_a_step(self.subject.laws[variation.dynamics])
+            work = len(self.subject.network) * (_WORK_OF_A_RUN + step * counts.steps / counts.runs)
+            self._prices[variation] = max(work / _WORK_AT_PRICE_1, 1.0)
+            self.charge(variation, len(runs))
+
+    def charge(self, variation: Variation, runs: int) -> None:
+        self.runs += runs
+        self.spent += runs * self.price(variation)
+        self.allowance -= runs * self.price(variation)
 
     def perform(
         self, function: Callable[[Any, Halt], Result], tasks: Iterable[Any], sizes: Sequence[int]
     ) -> list[Result]:
-        """Do tasks of so many runs each, and charge those to the allowance."""
-        self.spent += sum(sizes)
-        self.allowance -= sum(sizes)
+        """Do tasks of so many runs each. The caller must `charge` them."""
         self._bar.expect(sum(sizes), 0)
         results = []
         with closing(self._scheduler.in_order(function, tasks, len(sizes))) as finished:
@@ -192,12 +231,12 @@ class Lab:
         sharing = Counter(each.base for each in contrasts)
         wanted: dict[Variation, int] = {}
         served = []
-        cost = 0
+        cost = 0.0
         for base, tried in contrasts:
             factor = min(math.isqrt(sharing[base]), _MOST_BASE_FACTOR)
             own = {tried: runs, base: runs * factor}
             own = {each: count for each, count in own.items() if count > wanted.get(each, 0)}
-            cost += self.lacking(own) - self.lacking({each: wanted.get(each, 0) for each in own})
+            cost += self.cost(own) - self.cost({each: wanted.get(each, 0) for each in own})
             if cost > max(self.allowance, 0):
                 break
             wanted |= own
@@ -215,6 +254,12 @@ class Lab:
         ]
         certain = np.where(has_runs, change.certain, 0)
         return certain, certain - (change.least - change.low), certain + (change.high - change.most)
+
+
+def _work_of_a_step(dynamics: Dynamics) -> int:
+    if not dynamics.is_asynchronous:
+        return _WORK_OF_A_DEEP_STEP
+    return _WORK_OF_A_FLIP if dynamics.rates == "single" else _WORK_OF_A_SHALLOW_STEP
 
 
 def count_runs(task: tuple[Job, range], halt: Halt) -> Counts:

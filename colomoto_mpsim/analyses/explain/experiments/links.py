@@ -17,6 +17,9 @@ from colomoto_mpsim.model.rule import BOTH_SIGNS
 LEAST_PART = 1 / 4
 """The part of the effect by which each test must move the share."""
 
+AS_STRONG = 0.1
+"""Strengths are measured to about this, so closer ones count as equal."""
+
 GIVE = 1
 TAKE = -1
 """The two tests, as the way in which each should move the share: towards the mutant's, or back."""
@@ -49,6 +52,10 @@ class Link(NamedTuple):
     @property
     def has_context(self) -> bool:
         return bool(self.give.context or self.take.context)
+
+    @property
+    def is_full(self) -> bool:
+        return self.strength >= 1 - AS_STRONG and not self.has_context
 
 
 class LinkGraph(NamedTuple):
@@ -97,9 +104,14 @@ class _LinkSearch:
         links: list[Link] = []
         reached = {*sources, *ends}
         wave = [shift for shift in sources if shift not in ends]
-        while wave:
+        # Once links of full strength lead to the outcome, no longer chain could be preferred.
+        surely_reached = set(sources)
+        while wave and surely_reached.isdisjoint(ends):
             found = self._links_from(wave)
             links += found
+            surely_reached |= {
+                link.target for link in links if link.source in surely_reached and link.is_full
+            }
             wave = []
             for link in sorted(found, key=lambda link: (link.has_context, -link.strength)):
                 if link.target not in reached:

@@ -30,6 +30,8 @@ _LEAST_SHIFT = 1 / 10  # as a part of the effect. A smaller one cannot carry a q
 _RUNS_FOR_AN_EFFECT_OF_1 = 100  # so a shift of half the effect is some 7 standard errors
 _LEAST_RUNS = 4 * FIRST_RUNS
 _MOST_RUNS = 32 * FIRST_RUNS
+_FEWEST_USEFUL_RUNS = 256  # with a small budget. These show a shift of a fifth
+_PART_OF_ALLOWANCE = 1 / 3  # the rest is for the links
 _TRACE_BYTES = 2**25  # the most that the states of one call of the kernel may take
 
 
@@ -56,14 +58,12 @@ def find_shifts(lab: Lab, dynamics: str, effect: float) -> list[Shift] | None:
     """
     subject = lab.subject
     wanted = np.clip(_RUNS_FOR_AN_EFFECT_OF_1 / effect**2, _LEAST_RUNS, _MOST_RUNS)
-    # Half of the allowance is kept for the links.
-    runs = min(int(wanted), lab.allowance // 2 // (2 * _TIMES))
-    if runs < FIRST_RUNS // 4:
+    sides = Variation(dynamics), subject.mutant(dynamics)
+    affordable = lab.allowance * _PART_OF_ALLOWANCE / (_TIMES * sum(map(lab.price, sides)))
+    runs = int(min(wanted, affordable))
+    if runs < _FEWEST_USEFUL_RUNS:
         return None
-    wild, mutant = (
-        _course(lab, variation, runs)
-        for variation in (Variation(dynamics), subject.mutant(dynamics))
-    )
+    wild, mutant = (_course(lab, variation, runs) for variation in sides)
     level = corrected(CONFIDENCE, wild.total.size)
     change = mutant.estimate(level) - wild.estimate(level)
     is_clear = change.is_significant & (abs(change.mean) >= _LEAST_SHIFT * abs(effect))
@@ -100,6 +100,7 @@ def _course(lab: Lab, variation: Variation, runs: int) -> Sample:
     else:
         lab.sampling.compile_kernels(jobs[0])
         found = lab.perform(_ones_at_time, [(job, range(runs)) for job in jobs], [runs] * _TIMES)
+    lab.charge(variation, runs * _TIMES)
     ones, resolved = map(np.array, zip(*found, strict=True))
     return Sample.of_counts(ones, runs=runs, lost=runs - resolved[:, None])
 

@@ -100,18 +100,26 @@ class Subject:
         return signs
 
     @cached_property
-    def distances(self) -> dict[str, int]:
-        """What is upstream of the outcome in the mutant, nearest first, with how far it is."""
-        distances = dict.fromkeys(self.outcome_signs, 0)
+    def ways_down(self) -> dict[str, list[str]]:
+        """What is upstream of the outcome in the mutant, nearest first, with a shortest way there.
+
+        A way has the components that come after, of which the outcome reads the last.
+        """
+        ways: dict[str, list[str]] = {name: [] for name in self.outcome_signs}
         rules = self.mutant_network.by_name
-        found = list(distances)
+        found = list(ways)
         for target in found:  # it grows, so this is a search by breadth
             for bit in self.bits[target]:
                 for source in map(self._owners.__getitem__, rules[bit].regulators):
-                    if source not in distances:
-                        distances[source] = distances[target] + 1
+                    if source not in ways:
+                        ways[source] = [target, *ways[target]]
                         found.append(source)
-        return distances
+        return ways
+
+    @cached_property
+    def distances(self) -> dict[str, int]:
+        """The same components, with how far each is from the outcome."""
+        return {name: len(way) for name, way in self.ways_down.items()}
 
     # A variation, as the engine takes it
 

@@ -1,24 +1,21 @@
 """What an outcome hangs on: events that must come in time, rivals, start values and holds."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Container, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from colomoto_mpsim.analyses.explain.experiments.lab import Contrast, Lab, Thresholds
 from colomoto_mpsim.analyses.explain.experiments.subject import Delay, Subject, Value, Variation
-from colomoto_mpsim.analyses.explain.mechanism import FALL, RISE
+from colomoto_mpsim.analyses.explain.mechanism import FALL, RARE_SHARE, RISE
 from colomoto_mpsim.model.mutations import Block, Force
 from colomoto_mpsim.model.rule import FREE
 
 _LEAST_CHANGE = 0.05  # of the share, unless the successes or the failures are halved
-_LEAST_TO_HALVE = 0.005  # to see a rarer share halved would take too many runs
 _MOST_RIVALS = 3
 _ENOUGH_SHARE = 0.75  # once slowing some rivals gives this, the others are not looked for
 _MOST_HOLDS = 3
-
-Tried = TypeVar("Tried")
 
 
 class Lever(NamedTuple):
@@ -52,26 +49,31 @@ class _LeverSearch:
 
     def levers(self) -> Levers:
         base = self._base
-        never_comes = self._lab.counts(base).hits == 0
+        is_rare = self._lab.counts(base).share < RARE_SHARE
         thresholds = self._thresholds()
-        starts = self._strong("start value", base, dict(self._fixed_starts()), thresholds)
+        inputs = _free_inputs(self._subject)
         possible = _possible_delays(self._subject)
-        delayed = {delay: base.delayed(delay) for delay in possible}
-        delays = self._strong("delay", base, delayed, thresholds)
-        holds = self._holds() if never_comes and not delays and not starts else []
-        return Levers(delays, self._rivals(delays, possible), starts, holds, self._undecided)
+        # In the order in which a short budget is best spent: the start of an input matters most.
+        starts = self._strong("start value", base, self._fixed_starts(inputs), thresholds)
+        delays = self._strong("delay", base, {d: base.delayed(d) for d in possible}, thresholds)
+        rivals = self._rivals(delays, possible)
+        others = self._subject.distances.keys() - inputs
+        starts += self._strong("start value", base, self._fixed_starts(others), thresholds)
+        starts.sort(key=lambda lever: -abs(lever.change))
+        holds = self._holds() if is_rare and not delays and not starts else []
+        return Levers(delays, rivals, starts, holds, self._undecided)
 
     def _thresholds(self) -> Thresholds:
         counts = self._lab.counts(self._base)
         failures = (counts.runs - counts.hits - counts.lost) / counts.runs
 
         def least_loss(share: float) -> float:
-            return min(_LEAST_CHANGE, share / 2) if share >= _LEAST_TO_HALVE else math.inf
+            return min(_LEAST_CHANGE, share / 2) if share >= RARE_SHARE else math.inf
 
         return Thresholds(fall=least_loss(counts.share), rise=least_loss(failures))
 
     def _strong(
-        self, kind: str, base: Variation, tried: dict[Tried, Variation], thresholds: Thresholds
+        self, kind: str, base: Variation, tried: Mapping[Any, Variation], thresholds: Thresholds
     ) -> list[Lever]:
         """Those of the variations that pass a threshold, strongest first."""
         contrasts = [Contrast(base, variation) for variation in tried.values()]
@@ -96,22 +98,24 @@ class _LeverSearch:
             rivals.append(more[0])
         return rivals
 
-    def _fixed_starts(self) -> Iterator[tuple[Value, Variation]]:
-        """Each level that a component upstream may start at, if it has several."""
+    def _fixed_starts(self, components: Container[str]) -> dict[Value, Variation]:
+        """Each level that one of those components may start at, if it has several."""
         subject = self._subject
         cube = subject.start.clamped(subject.mutant_network).cube()
         index = subject.network.components.index
-        inputs = _free_inputs(subject)
-        for component in subject.distances:
-            values = [cube[index[bit]] for bit in subject.bits[component]]
-            if FREE not in values:
+        # To hold an input is to fix its start, and a user can repeat that as a mutation.
+        holdable = _free_inputs(subject) if subject.clamp else set()
+        fixed = {}
+        for name in subject.distances:
+            values = [cube[index[bit]] for bit in subject.bits[name]]
+            if name not in components or FREE not in values:
                 continue
             for level in range(values.count(1), len(values) - values.count(0) + 1):
-                # For an input, a hold is the same experiment, and a user can spell it as one.
-                if subject.clamp and component in inputs:
-                    yield (component, level), self._base.changed(Force(component, level, level))
+                if name in holdable:
+                    fixed[name, level] = self._base.changed(Force(name, level, level))
                 else:
-                    yield (component, level), self._base._replace(start=(component, level))
+                    fixed[name, level] = self._base._replace(start=(name, level))
+        return fixed
 
     def _holds(self) -> list[Lever]:
         """Those that bring the outcome: of inputs if there are any, else the furthest upstream."""
