@@ -49,8 +49,7 @@ def execute(args: Namespace) -> None:
             max_runs=args.max_runs,
             **options.start(args, model) | runs,
         )
-    if args.save:
-        result.save(args.save)
+    output.save(args.save, result)
     view = views.whole(result)._replace(plot=partial(result.plot, args.route))
     if args.plot and result.shares == result.unexplained:
         warn("there is no route to draw, so --plot writes nothing")

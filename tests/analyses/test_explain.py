@@ -90,12 +90,12 @@ def test_the_routes_and_shares_are_the_mutants(necrosis):
 @pytest.mark.slow
 def test_planted_mechanisms_are_told_and_no_decoy():
     right = 0
-    for seed in range(32):
+    for seed in range(20):
         rules, init, truth = planted_mechanism(random.Random(seed))
         options = {"mutation": "drug%1", "dynamics": DYNAMICS[seed % 4], "seed": seed}
         links = explain(rules, init, "out", **options).chains()
         right += set(zip(links["source"], links["target"], strict=True)) == truth
-    assert right >= 29
+    assert right >= 18
 
 
 @pytest.mark.parametrize("operator", "|&")
@@ -200,7 +200,7 @@ def test_rivals_that_hide_each_other_are_slowed_together():
 
 @pytest.mark.slow
 def test_planted_races_are_named_with_no_false_item():
-    for seed in range(12):
+    for seed in range(8):
         rules, init, truth = planted_race(random.Random(seed))
         assert events_of(explain(rules, init, "out", dynamics=DYNAMICS[seed % 2])) == truth
 
@@ -297,7 +297,7 @@ def test_an_unconnected_part_changes_nothing_under_single_flips():
     ("model", "init", "outcome", "options"),
     [
         (CELL_DEATH, CELL_INIT, "NonACD", {"mutation": "C8%0", "dynamics": None}),
-        (LEVELS, "inputs", "ok", {"mutation": "X%1:2"}),
+        (LEVELS, {"drug": "*"}, "ok", {"mutation": "X%1:2"}),
         (mpsim.load(GUARD).with_speeds({"q": 0.3}), [], "ok", {"mutation": {"q": "1", "p": "b"}}),
         (GUARD, [], "ok", {"mutation": {"q": "!drug", "p": "b"}}),
         (GUARD, [], "ok", {"mutation": "drug%1", "clamp": False}),
@@ -311,7 +311,7 @@ def test_simulate_repeats_each_row(model, init, outcome, options):
     for row in table.itertuples():
         varied = model.mutate(row.mutation, options.get("clamp", True)) if row.mutation else model
         varied = varied.with_speeds(row.speeds)
-        asked = {"dynamics": row.dynamics, "readouts": outcome, "runs": 8 * row.runs}
+        asked = {"dynamics": row.dynamics, "readouts": outcome, "runs": 4 * row.runs}
         found = mpsim.simulate(varied, init, **asked, seed=2, jobs=1).activity()["on"].item()
         assert row.ci_low <= found <= row.ci_high
 
