@@ -74,7 +74,7 @@ def test_a_published_models_searches_agree_with_the_solver(number, monkeypatch):
             cubes = np.reshape(
                 as_cubes(answered.exits[group.key], job.components), (-1, job.components)
             )
-            expected = job.answers.exits(question, questions.MAX_EXITS, halt)
+            expected = answered.source.exits(question, questions.MAX_EXITS, halt)
             assert (cubes[:, ~question.undecided] == FREE).all()
             assert cubes[:, question.undecided].tolist() == expected.tolist()
             checked.append(len(expected))

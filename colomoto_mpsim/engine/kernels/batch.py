@@ -101,7 +101,7 @@ def clear(batch: Batch, seed: int, first_run: int) -> None:
     digest = hashlib.sha256(f"{seed:x} {first_run}".encode()).digest()
     batch.stream.base[0] = _STREAM_WORDS.unpack(digest)
     batch.shape["has_holds"] = batch.shape["spared"] = 0
-    for array in (batch.walks.view(np.uint8), batch.counts, batch.slots):
+    for array in (batch.walks.view(np.uint8), batch.ends, batch.counts, batch.slots):
         array.fill(0)
 
 

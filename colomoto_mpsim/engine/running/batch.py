@@ -31,6 +31,7 @@ from colomoto_mpsim.engine.running.origins import origin_of
 from colomoto_mpsim.engine.running.questions import Answered, answer_questions
 from colomoto_mpsim.engine.running.timing import Timing
 from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.engine.trapspaces.answers import Answers
 from colomoto_mpsim.errors import MPSimError
 
 MAX_LISTED = 64  # reachable attractors that are listed although no run found them
@@ -104,7 +105,7 @@ def _only_end(job: Job, runs: int, halt: Halt) -> Array | None:
         return job.decided
     if runs < _WORTH_LISTING or job.start.choices or job.probes or not job.law.step["permissive"]:
         return None
-    listing = job.answers.listing(job.start, MAX_LISTED, halt)
+    listing = Answers(job.wiring).listing(job.start, MAX_LISTED, halt)
     return pack(listing) if listing is not None and len(listing) == 1 else None
 
 
@@ -112,7 +113,7 @@ def add_unseen(job: Job, tally: Tally, halt: Halt) -> None:
     """Where the reachable attractors are few, give those that no run found a count of 0."""
     if job.probes or job.before or job.timing or tally.has_more_ends_than(MAX_LISTED):
         return
-    if (listing := job.answers.listing(job.start, MAX_LISTED, halt)) is not None:
+    if (listing := Answers(job.wiring).listing(job.start, MAX_LISTED, halt)) is not None:
         tally.add_ends(pack(listing), 0)
 
 
@@ -279,7 +280,7 @@ def _scratch(job: Job, runs: int, halt: Halt) -> Scratch:
 def _drive(job: Job, batch: Batch, advance_lanes: Callable[[], int], halt: Halt) -> None:
     """Let the lanes walk, and the plain path or the solver help, until every run is over."""
     work = None  # most batches never need the plain path's scratch space
-    answered = Answered()
+    answered = Answered(job)
     while True:
         need = advance_lanes()
         halt.check()
@@ -302,7 +303,6 @@ def _finish(job: Job, batch: Batch, halt: Halt) -> None:
 
 def _finish_in_time(job: Job, timing: Timing, batch: Batch, halt: Halt) -> tuple[Clock, Course]:
     runs = len(batch.walks)
-    batch.ends.fill(0)  # nothing is free in a state
     clock = timing.new_clock(job.law, batch, job.probes)
     course = timing.new_course(runs)
     lanes, step, _, queues, lottery, forest = _scratch(job, runs, halt)

@@ -14,7 +14,7 @@ Whether a question is put depends on the batch alone, and never on what answers 
 neither threads nor earlier work change an outcome.
 """
 
-from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +37,7 @@ from colomoto_mpsim.engine.kernels.records import Array
 from colomoto_mpsim.engine.kernels.vectors import LANES
 from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.threads import Halt
-from colomoto_mpsim.engine.trapspaces.answers import TrapQuestion
+from colomoto_mpsim.engine.trapspaces.answers import Answers, TrapQuestion
 from colomoto_mpsim.model.rule import FREE
 
 STEPS_A_CALL = 20_000
@@ -61,12 +61,18 @@ _SHARE_OF_BUDGET = 16
 _SHARE_BEFORE_A_FULL_LISTING = 4
 
 
-@dataclass
 class Answered:
     """What a batch has paid for already, by the keys of its questions."""
 
-    answers: set[bytes] = field(default_factory=set)
-    exits: dict[bytes, Array] = field(default_factory=dict)  # those that a search has listed
+    def __init__(self, job: Job) -> None:
+        self._wiring = job.wiring
+        self.by_solver: set[bytes] = set()
+        self.exits: dict[bytes, Array] = {}  # those that a search has listed
+
+    @cached_property
+    def source(self) -> Answers:
+        """Where answers come from. Most batches never ask."""
+        return Answers(self._wiring)
 
 
 class _Group(NamedTuple):
@@ -88,8 +94,8 @@ def answer_questions(job: Job, batch: Batch, answered: Answered, halt: Halt) -> 
         if group.leaps and group.key in answered.exits:
             _jump(batch, group.rows, answered.exits[group.key])
         elif group.is_due:
-            answered.answers.add(group.key)
-            _ask_solver(job, batch, group, halt)
+            answered.by_solver.add(group.key)
+            _ask_solver(job, batch, group, answered.source, halt)
 
 
 def _groups(job: Job, batch: Batch, answered: Answered) -> list[_Group]:
@@ -114,7 +120,7 @@ def _groups(job: Job, batch: Batch, answered: Answered) -> list[_Group]:
     bounds = np.searchsorted(group_of[order], np.arange(len(questions) + 1)).tolist()
     groups = []
     for k, (leaps, key) in enumerate(questions):
-        is_due = late_runs[k] > 0 or calls[k] >= 1 or key in answered.answers
+        is_due = late_runs[k] > 0 or calls[k] >= 1 or key in answered.by_solver
         is_worth_a_search = key in answered.exits or calls[k] * _SEARCH_ADVANCE >= _LEAST_SEARCH
         if is_due or (leaps and is_worth_a_search):
             members = order[bounds[k] : bounds[k + 1]]
@@ -137,7 +143,7 @@ def _number_questions(
 
 def _search(job: Job, groups: list[_Group], answered: Answered, halt: Halt) -> None:
     """Add to ``answered`` the exits that a short search lists in full."""
-    groups = [g for g in groups if g.key not in answered.exits and g.key not in answered.answers]
+    groups = [g for g in groups if g.key not in answered.exits and g.key not in answered.by_solver]
     if not groups:
         return
     search = new_search(job.wiring)
@@ -150,11 +156,13 @@ def _search(job: Job, groups: list[_Group], answered: Answered, halt: Halt) -> N
     for group in groups:
         halt.check()
         calls = 1 if group.is_due else min(1, group.calls * _SEARCH_ADVANCE)
-        if (exits := job.answers.searched(group.key, int(SEARCH_WORK * calls), find)) is not None:
+        if (
+            exits := answered.source.searched(group.key, int(SEARCH_WORK * calls), find)
+        ) is not None:
             answered.exits[group.key] = exits
 
 
-def _ask_solver(job: Job, batch: Batch, group: _Group, halt: Halt) -> None:
+def _ask_solver(job: Job, batch: Batch, group: _Group, answers: Answers, halt: Halt) -> None:
     walks, rows = batch.walks, group.rows
     question = _question(job, batch, rows[0], group.key, bool(job.plan().stop_rule["percolates"]))
     # Exits also tell whether the space is an attractor, but a large one may have very many.
@@ -163,10 +171,10 @@ def _ask_solver(job: Job, batch: Batch, group: _Group, halt: Halt) -> None:
         # Each exit costs part of a call, so a listing is cut off where walking on is cheaper.
         is_last = group.waited.max() * _SHARE_BEFORE_A_FULL_LISTING >= job.max_steps
         most = min(_LEAST_EXITS << int(group.calls).bit_length(), MAX_EXITS)
-        if _leave(job, batch, rows, question, MAX_EXITS if is_last else most, halt):
+        if _leave(batch, rows, question, answers, MAX_EXITS if is_last else most, halt):
             return
         walks["question_after"][rows] = 2 * group.waited + 1
-    _settle(job, batch, rows, question, halt)
+    _settle(job, batch, rows, question, answers, halt)
 
 
 def _jump(batch: Batch, rows: Array, exits: Array) -> None:
@@ -192,10 +200,12 @@ def _patches(question: TrapQuestion, found: Array) -> tuple[Array, Array]:
     return to_words(cubes == 1), to_words(cubes != FREE)
 
 
-def _settle(job: Job, batch: Batch, rows: Array, question: TrapQuestion, halt: Halt) -> None:
+def _settle(
+    job: Job, batch: Batch, rows: Array, question: TrapQuestion, answers: Answers, halt: Halt
+) -> None:
     """If the runs are bound to end in one attractor, put them there."""
     walks, words = batch.walks, batch.shape["words"]
-    found = job.answers.attractors(question, halt)
+    found = answers.attractors(question, halt)
     walks["counted"][rows] = True
     if found is None:
         walks["status"][rows] = UNDECIDED
@@ -206,10 +216,10 @@ def _settle(job: Job, batch: Batch, rows: Array, question: TrapQuestion, halt: H
 
 
 def _leave(
-    job: Job, batch: Batch, rows: Array, question: TrapQuestion, most: int, halt: Halt
+    batch: Batch, rows: Array, question: TrapQuestion, answers: Answers, most: int, halt: Halt
 ) -> bool:
     """Jump off the plateau, unless it has more than ``most`` exits."""
-    exits = job.answers.exits(question, most, halt)
+    exits = answers.exits(question, most, halt)
     if exits is None or len(exits) > most:
         batch.walks["too_many_exits"][rows] = exits is None or most == MAX_EXITS
         return False

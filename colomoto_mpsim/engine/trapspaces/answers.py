@@ -1,9 +1,13 @@
-"""What runs need to know about trap spaces, with the answers kept."""
+"""What runs need to know about trap spaces, with the answers kept for the rest of the process.
+
+No call may depend on an earlier one. So an answer is kept under a digest of the very arrays that it
+was worked out from. A network's fingerprint would not do: two spellings of a rule have the same
+one, and yet differ in the work that a search takes, and so in whether it finishes.
+"""
 
 import hashlib
-import threading
-from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -18,15 +22,19 @@ from colomoto_mpsim.engine.wiring import unpatched
 from colomoto_mpsim.model.rule import FREE
 from colomoto_mpsim.model.start import Start
 
-Search = Callable[[bytes, int], tuple[Array | None, int]]
+ExitFinder = Callable[[bytes, int], tuple[Array | None, int]]
 """From a question and a budget to the exits, if it finds them all, and the work that it did."""
 
 CONFLICTS = 500_000
+"""After so many, the solver gives a question up, and its runs are unresolved."""
+
 LISTING_CONFLICTS = 5_000
-_WORK = 2 * 10**9  # conflicts x nodes
+"""The same for a listing of attractors, which no run depends on."""
+
+_WORK = 2 * 10**9  # conflicts x nodes, since a conflict costs more in a large program
 _BYTES_AN_ANSWER = 300  # beside its key and its array
 _KEPT_BYTES = 32 * 2**20
-_KEPT_NETWORKS = 4
+_KEPT_SOLVER_LISTS = 8  # two for each of the last four networks
 
 
 class TrapQuestion(NamedTuple):
@@ -45,21 +53,28 @@ class TrapQuestion(NamedTuple):
 class Answers:
     """Answers about one network. Threads may share it: each call borrows a solver of its own."""
 
-    def __init__(self, fingerprint: str, wiring: Wiring) -> None:
-        self._wiring = wiring
-        self._fingerprint = fingerprint
-        # A conflict costs more in a large program.
-        self._conflicts = min(CONFLICTS, _WORK // (1 + len(wiring.nodes)))
+    def __init__(self, wiring: Wiring) -> None:
+        # Probes change no trap space, so they are left out: calls with other read-outs share all.
+        n = len(wiring.order)
+        end = wiring.rules["first_node"][n] if len(wiring.rules) > n else len(wiring.nodes)
+        self._wiring = wiring._replace(rules=wiring.rules[:n], nodes=wiring.nodes[:end])
+        self._conflicts = min(CONFLICTS, _WORK // (1 + int(end)))
 
     @cached_property
-    def _family(self) -> str:
-        """What the wirings that were patched from one another have in common."""
-        nodes, rules = self._wiring.nodes, self._wiring.rules
+    def _family(self) -> bytes:
+        """A digest of the diagrams, which mutants that were patched from one wiring all have."""
+        rules, nodes = self._wiring.rules, self._wiring.nodes
         fields = rules["first_node"], nodes["regulator"], nodes["low"], nodes["high"]
-        return hashlib.sha256(b"|".join(field.tobytes() for field in fields)).hexdigest()
+        sizes = f"{len(rules)} {len(nodes)} ".encode()
+        return hashlib.sha256(sizes + b"".join(field.tobytes() for field in fields)).digest()
 
-    def _owner(self, question: TrapQuestion) -> str:
-        return self._family if question.is_percolated else self._fingerprint
+    @cached_property
+    def _network(self) -> bytes:
+        """A digest of this network alone. The roots say which rules are constant, and at what."""
+        return hashlib.sha256(self._family + self._wiring.rules["root"].tobytes()).digest()
+
+    def _owner(self, question: TrapQuestion) -> bytes:
+        return self._family if question.is_percolated else self._network
 
     def _key(self, question: TrapQuestion, largest: bool, limit: int | None) -> tuple[Any, ...]:
         return self._owner(question), largest, limit, question.key
@@ -76,7 +91,7 @@ class Answers:
                 return None
             return found if len(found) <= most else None
 
-        return _store.kept((self._fingerprint, start, most, start.base), find)
+        return _store.kept((self._network, start, most, start.base), find)
 
     def attractors(self, question: TrapQuestion, halt: Halt) -> Cube | None:
         """One attractor in the space, and a second if there is one. None: the solver gave up."""
@@ -94,7 +109,7 @@ class Answers:
             return found
         return _store.kept(self._key(question, True, None), lambda: found)
 
-    def searched(self, key: bytes, budget: int, search: Search) -> Array | None:
+    def searched(self, key: bytes, budget: int, search: ExitFinder) -> Array | None:
         """A plateau's exits, if a search lists them within that much work. Mutants share them."""
         exits, work = _store.answers.get((self._family, key), (None, 0))
         if exits is None and work < budget:
@@ -103,28 +118,37 @@ class Answers:
         return exits if work <= budget else None
 
     def _inside(self, question: TrapQuestion, largest: bool, limit: int, halt: Halt) -> Cube | None:
-        def find() -> Cube | None:
-            idle = _idle_solvers(self._owner(question), largest)
-            try:
-                solver = idle.pop()
-            except IndexError:
-                wiring = unpatched(self._wiring) if question.is_percolated else self._wiring
-                solver = Solver(wiring, largest, in_traps=True)
-            try:
-                found = solver.inside(
-                    question.space, limit, halt, self._conflicts, question.undecided
-                )
-            except GaveUpError:
-                return None
+        idle = _idle_solvers(self._owner(question), largest)
+
+        def ask(solver: Solver) -> Cube:
+            found = solver.inside(question.space, limit, halt, self._conflicts, question.undecided)
             idle.append(solver)
             return found[:, question.undecided]
+
+        def find() -> Cube | None:
+            # What a solver has learnt steers it, so one that gives up may do so for its past.
+            # Only the word of a new one counts.
+            with suppress(GaveUpError):
+                if (used := _borrow(idle)) is not None:
+                    return ask(used)
+            wiring = unpatched(self._wiring) if question.is_percolated else self._wiring
+            with suppress(GaveUpError):
+                return ask(Solver(wiring, largest, in_traps=True))
+            return None
 
         return _store.kept(self._key(question, largest, limit), find)
 
 
-@lru_cache(maxsize=2 * _KEPT_NETWORKS)
-def _idle_solvers(owner: str, largest: bool) -> list[Solver]:
+@lru_cache(maxsize=_KEPT_SOLVER_LISTS)
+def _idle_solvers(owner: bytes, largest: bool) -> list[Solver]:
     return []
+
+
+def _borrow(idle: list[Solver]) -> Solver | None:
+    try:
+        return idle.pop()  # another thread may take the last one at any time
+    except IndexError:
+        return None
 
 
 class _Store:
@@ -148,23 +172,13 @@ class _Store:
 
 
 _store = _Store()
-_recent: OrderedDict[str, Answers] = OrderedDict()
-_lock = threading.Lock()
 
 
 def forget() -> None:
     """Drop every network's answers, so that a benchmark pays for them again."""
-    with _lock:
-        _recent.clear()
-        _idle_solvers.cache_clear()
-        _store.answers.clear()
+    _idle_solvers.cache_clear()
+    _store.answers.clear()
 
 
 def answers_for(fingerprint: str, wiring: Wiring) -> Answers:
-    """This process's answers for a network. The last few used are kept."""
-    with _lock:
-        answers = _recent.setdefault(fingerprint, Answers(fingerprint, wiring))
-        _recent.move_to_end(fingerprint)
-        if len(_recent) > _KEPT_NETWORKS:
-            _recent.popitem(last=False)
-    return answers
+    return Answers(wiring)
