@@ -29,7 +29,8 @@ from colomoto_mpsim.engine.kernels.lanes.lottery import Lottery, new_lottery
 from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, new_lanes
 from colomoto_mpsim.engine.kernels.lanes.shallow import MAX_TURNS, take_shallow_steps
 from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes, new_step
-from colomoto_mpsim.engine.kernels.lanes.ticks import Clock, take_ticks
+from colomoto_mpsim.engine.kernels.lanes.ticks import ATTEMPTS_A_LOOK, take_ticks
+from colomoto_mpsim.engine.kernels.lanes.timed_runs import Clock
 from colomoto_mpsim.engine.kernels.law import Law
 from colomoto_mpsim.engine.kernels.network import Wiring
 from colomoto_mpsim.engine.kernels.pointers import bare
@@ -52,8 +53,6 @@ from colomoto_mpsim.engine.kernels.vectors import LANES
 # The gap grows by one for every four steps taken. So a long run gets few looks, and walks past its
 # end by about a quarter at most.
 _STEPS_TO_WIDEN_THE_GAP = 4
-# On the clock, where a round is a single deep step. A look costs about half of one.
-_ROUNDS_A_LOOK = 4
 
 
 class Scratch(NamedTuple):
@@ -228,9 +227,12 @@ def advance_in_time(
         if batch.walks[row].trouble != WALKING:  # the plain path could not take its step
             batch.walks[row].status = batch.walks[row].trouble
     active = list_walking(batch, queues.active)
-    waiting = rounds = 0
+    waiting = 0  # for the plain path
+    rounds = 0
+    in_place = schedule.in_place
     while active > waiting and not lanes.halt[0]:
-        looks = schedule.path != DEEP or rounds % _ROUNDS_A_LOOK == 0
+        # Where deep steps go through the queues, a round makes one attempt at them.
+        looks = in_place or schedule.path != DEEP or rounds % ATTEMPTS_A_LOOK == 0
         rounds += 1
         ticking = 0  # a run that has a depth owes a step, and gets no tick until it has taken it
         for k in range(active):
@@ -239,7 +241,20 @@ def advance_in_time(
         first = 0
         while first < ticking:
             first = fill(lanes, queues.chosen, first, ticking, 1)
-            take_ticks(wiring, law, lanes, step, lottery, clock, course, batch, max_steps, looks)
+            take_ticks(
+                wiring,
+                law,
+                lanes,
+                step,
+                lottery,
+                forest,
+                clock,
+                course,
+                batch,
+                max_steps,
+                in_place,
+                looks,
+            )
         active = keep_walking(batch, queues.active, active)
         if law.step.deepest == 1:
             continue

@@ -12,7 +12,11 @@ import numpy as np
 from colomoto_mpsim.engine.kernels.batch import WALKING, Batch, hand_over
 from colomoto_mpsim.engine.kernels.bits import lowest_bit
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
-from colomoto_mpsim.engine.kernels.lanes.deep import try_step
+from colomoto_mpsim.engine.kernels.lanes.deep import (
+    SHARE_SPARED_AT_FIRST,
+    SHARE_SPARED_ON_RETRYING,
+    try_step,
+)
 from colomoto_mpsim.engine.kernels.lanes.forest import Forest
 from colomoto_mpsim.engine.kernels.lanes.leap import leap
 from colomoto_mpsim.engine.kernels.lanes.lottery import Lottery
@@ -31,6 +35,7 @@ SCHEDULE = record(
     gap=np.int64,  # the steps between two looks, at first and at most
     max_gap=np.int64,
     effort=np.int64,  # trials in the lanes, before a step goes to the plain path
+    in_place=np.bool_,  # runs on the clock take their deep steps without leaving the lanes
     few_runs=np.int64,  # this many runs walk faster on the plain path,
     least_plain_gap=np.int64,  # if they have this many steps to take
 )
@@ -40,10 +45,6 @@ _DEEPEST, _RETRYING, _LEAPING, _RESTING = range(7, 11)
 # The lanes that one run may fill. Few steps need many trials, and most leaps need many draws.
 _MOST_STEPPING_COPIES = 8
 _MOST_LEAPING_COPIES = 64
-# The first pass of an attempt does not wait for the last sixth of the lanes, which take the most
-# trials. Runs that have failed before are all hard, so their pass waits for all but a twelfth.
-_SHARE_SPARED_AT_FIRST = 6
-_SHARE_SPARED_ON_RETRYING = 12
 
 
 class Queues(NamedTuple):
@@ -146,7 +147,7 @@ def step_deeply(
         until = end_of_fresh if is_fresh else end
         copies = _copies_for(until - first, _MOST_STEPPING_COPIES)
         following = fill(lanes, queues.chosen, first, until, copies)
-        share = _SHARE_SPARED_AT_FIRST if is_fresh else _SHARE_SPARED_ON_RETRYING
+        share = SHARE_SPARED_AT_FIRST if is_fresh else SHARE_SPARED_ON_RETRYING
         spared = lanes.count.lanes // share
         try_step(wiring, law, lanes, step, lottery, forest, batch, copies, spared)
         for k in range(first, following):

@@ -18,7 +18,7 @@ from colomoto_mpsim.engine.kernels.advance import Scratch, advance, advance_in_t
 from colomoto_mpsim.engine.kernels.batch import Batch, clear, new_batch, to_flags, to_words
 from colomoto_mpsim.engine.kernels.jit import require_compiler
 from colomoto_mpsim.engine.kernels.lanes.course import Course
-from colomoto_mpsim.engine.kernels.lanes.ticks import Clock
+from colomoto_mpsim.engine.kernels.lanes.timed_runs import Clock
 from colomoto_mpsim.engine.kernels.law import SINGLE
 from colomoto_mpsim.engine.kernels.plain.walk import walk_plainly
 from colomoto_mpsim.engine.kernels.plain.work import new_workspace

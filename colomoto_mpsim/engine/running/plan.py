@@ -30,6 +30,13 @@ from colomoto_mpsim.engine.kernels.records import Record, blank
 EFFORT = 1500
 """Trials in the lanes before a step goes to the plain path, whose samplers suit hard steps."""
 
+IN_PLACE_SIZE = 500
+"""The `Job.size` below which runs on the clock take their deep steps without leaving the lanes.
+
+That saves loading and storing them, but leaves lanes idle. The larger a network, the more a step
+costs beside the packing, and the more is lost on an idle lane.
+"""
+
 # The first gap. A look costs about one step at full depth, and cheaper steps get rarer looks.
 _GAP_AT_FULL_DEPTH = 1
 _GAP_BEYOND_DEPTH_1 = 4
@@ -93,6 +100,7 @@ def _schedule(step: Record, components: int, size: int) -> Record:
     # A leap is right only on the plateau that the last look saw, so a look follows each one.
     schedule["max_gap"] = 1 if _jumps(step) else _LONGEST_GAP
     schedule["effort"] = EFFORT
+    schedule["in_place"] = path == DEEP and size < IN_PLACE_SIZE
     schedule["few_runs"] = _FEW_RUNS
     schedule["least_plain_gap"] = worth_leaving // size
     return schedule

@@ -7,7 +7,7 @@ import numpy as np
 
 from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.lanes.course import SIZES, SLOT, Course
-from colomoto_mpsim.engine.kernels.lanes.ticks import Clock, new_clock
+from colomoto_mpsim.engine.kernels.lanes.timed_runs import Clock, new_clock
 from colomoto_mpsim.engine.kernels.law import SINGLE, Law
 from colomoto_mpsim.engine.kernels.records import Array, blank
 from colomoto_mpsim.engine.law.clock import Window

@@ -50,6 +50,9 @@ transition weighs the product of its flips' odds. `deep.try_step` draws it by re
    and in the end go to the plain path. The number of trials that failed says nothing of the
    transition that will be drawn, so giving up and starting afresh leaves the law as it is.
 
+On the clock, the runs of a small network do all this between two ticks, without leaving the lanes.
+The tick's own coins then give the sleepers, and often the step itself (`deep_ticks`).
+
 The modules
 -----------
 =================================== ===============================================================
@@ -59,7 +62,8 @@ The modules
 `deep`, `sleepers`, `spread`,       deep steps, as above
 `membership`, `forest`
 `look`, `literals`, `leap`          when a run ends, and how it gets off a plateau
-`ticks`, `course`                   runs on the clock, and their time course
+`ticks`, `deep_ticks`,              runs on the clock, their deep steps, their way in and out of
+`timed_runs`, `course`              the lanes, and their time course
 =================================== ===============================================================
 
 `kernels.advance` calls these in turn, for a whole batch of runs.

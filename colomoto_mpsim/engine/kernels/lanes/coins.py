@@ -84,7 +84,7 @@ def _coins_at_odds(lanes: Lanes, i: int, among: Vector, up: float, down: float) 
 
 
 @kernel
-def toss(
+def _toss(
     law: Law,
     lanes: Lanes,
     listed: int,
@@ -123,9 +123,11 @@ def toss(
 
 
 @inlined
-def toss_by_speed(law: Law, lanes: Lanes, listed: int, coins: Array, among: Vector) -> Vector:
-    """The coins of depth 1, at the odds z times the speed. Only the heads are left in ``coins``."""
-    return toss(law, lanes, listed, coins, coins, 0.0, among, coins)
+def toss_by_speed(
+    law: Law, lanes: Lanes, listed: int, unstable: Array, among: Vector, heads: Array
+) -> Vector:
+    """The coins of a tick, or of a step at depth 1. Their odds are z times the speed."""
+    return _toss(law, lanes, listed, unstable, unstable, 0.0, among, heads)
 
 
 @inlined
@@ -133,4 +135,4 @@ def toss_awake(
     law: Law, lanes: Lanes, listed: int, awake: Array, unstable: Array, among: Vector, flips: Array
 ) -> Vector:
     """The coins of a deep step. Speeds below 1 have acted through the sleepers, and count as 1."""
-    return toss(law, lanes, listed, awake, unstable, 1.0, among, flips)
+    return _toss(law, lanes, listed, awake, unstable, 1.0, among, flips)

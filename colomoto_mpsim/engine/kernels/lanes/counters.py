@@ -1,17 +1,56 @@
 """A whole number for each lane. Plane b of a *counter* has the lanes whose number has bit b."""
 
-from numpy import int64
+from numpy import int64, uint64
 
+from colomoto_mpsim.engine.kernels.bits import take_lowest
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
-from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, spot_of, transpose
+from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, add_lane, spot_of, transpose
 from colomoto_mpsim.engine.kernels.records import Array
-from colomoto_mpsim.engine.kernels.vectors import Vector, all_if, get_word, no_lanes
+from colomoto_mpsim.engine.kernels.vectors import (
+    Vector,
+    all_if,
+    get_word,
+    no_lanes,
+    set_word,
+)
 
 
 @inlined
 def set_all(counter: Array, bits: int, number: int) -> None:
     for b in range(bits):
         counter[b] = all_if(number >> b & 1)
+
+
+@inlined
+def clear_where(counter: Array, bits: int, among: Vector) -> None:
+    for b in range(bits):
+        counter[b] &= ~among
+
+
+@inlined
+def set_where(counter: Array, among: Vector, number: int) -> None:
+    """Set the number of those lanes, which must be 0."""
+    ones = uint64(number)
+    while ones:
+        b, ones = take_lowest(ones)
+        counter[b] |= among
+
+
+@inlined
+def set_lane(counter: Array, lane: int, number: int) -> None:
+    """Set the number of one lane, which must be 0."""
+    ones = uint64(number)
+    while ones:
+        b, ones = take_lowest(ones)
+        add_lane(counter, b, lane, True)
+
+
+@inlined
+def decrement(counter: Array, bits: int, among: Vector) -> None:
+    borrow = among
+    for b in range(bits):
+        counter[b] ^= borrow
+        borrow &= counter[b]
 
 
 @inlined
@@ -30,6 +69,19 @@ def other_than(counter: Array, bits: int, number: int) -> Vector:
     for b in range(bits):
         differing |= counter[b] ^ all_if(number >> b & 1)
     return differing
+
+
+@inlined
+def set_number(lanes: Lanes, lane: int, number: int) -> None:
+    """Put a lane's number in ``lanes.tile``, for `pack_counter`."""
+    set_word(lanes.tile, spot_of(lane), uint64(number))
+
+
+@kernel
+def pack_counter(lanes: Lanes, counter: Array, bits: int) -> None:
+    transpose(lanes.tile)
+    for b in range(bits):
+        counter[b] = lanes.tile[b]
 
 
 @kernel

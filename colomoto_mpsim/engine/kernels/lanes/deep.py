@@ -1,18 +1,16 @@
 """One step at any depth under geometric weights: coins on the hull, until they are a transition.
 
-The package's own page tells the method. An *attempt* is a few *passes*. In a pass, the lanes that
+``lanes/__init__.py`` tells the method. An *attempt* is a few *passes*. In a pass, the lanes that
 have no transition yet make trials until most hold a proposal that passes the quick test, and then
 those proposals take the exact test together. A trial or a test costs the same however few lanes
 need it, so no loop waits for the last lanes. The constants below only decide when to stop waiting.
 They change the time that a step takes, and never its law.
 """
 
-from numpy import uint64
-
 from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.coins import toss_awake
-from colomoto_mpsim.engine.kernels.lanes.counters import set_all
+from colomoto_mpsim.engine.kernels.lanes.counters import pack_counter, set_all, set_number
 from colomoto_mpsim.engine.kernels.lanes.forest import Forest, follow_forest, grow_forest
 from colomoto_mpsim.engine.kernels.lanes.lottery import Lottery
 from colomoto_mpsim.engine.kernels.lanes.membership import fail_exact_test, fail_quick_test
@@ -25,9 +23,7 @@ from colomoto_mpsim.engine.kernels.lanes.planes import (
     has_lane,
     list_components,
     load,
-    spot_of,
     store,
-    transpose,
 )
 from colomoto_mpsim.engine.kernels.lanes.rules import find_unstable
 from colomoto_mpsim.engine.kernels.lanes.sleepers import find_sleepers
@@ -41,8 +37,13 @@ from colomoto_mpsim.engine.kernels.vectors import (
     lane_count,
     no_lanes,
     repeat,
-    set_word,
 )
+
+SHARE_SPARED_AT_FIRST = 6
+"""The first pass does not wait for the last sixth of the lanes, which take the most trials."""
+
+SHARE_SPARED_ON_RETRYING = 12
+"""Runs that have failed before are all hard, so their pass waits for all but a twelfth."""
 
 # These two bound an attempt, so that a hard step gets on to the plain path and Ctrl-C is heard.
 _MOST_TRIALS_A_PASS = 48
@@ -68,17 +69,18 @@ def _load_depths(law: Law, lanes: Lanes, step: StepPlanes, batch: Batch) -> None
     for p in range(64):
         lanes.tile[p] = repeat(1)  # the depth of idle lanes
     for lane in range(lanes.count.lanes):
-        set_word(lanes.tile, spot_of(lane), uint64(batch.walks[lanes.rows[lane]].depth))
-    transpose(lanes.tile)
-    for b in range(DEPTH_BITS):
-        step.depth[b] = lanes.tile[b]
+        set_number(lanes, lane, batch.walks[lanes.rows[lane]].depth)
+    pack_counter(lanes, step.depth, DEPTH_BITS)
 
 
-@inlined
-def _find_hull(wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, moving: Vector) -> Vector:
-    """Spread among all that is awake. Returns the lanes in which a proposal needs a test.
+@kernel
+def find_hull(
+    wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, moving: Vector
+) -> tuple[Vector, Vector]:
+    """Spread among all that is awake.
 
-    They are those whose hull has both a stable component and an irreversible one.
+    Returns the lanes whose hull has a stable component, and those of them in which it also has an
+    irreversible one. Only there does a proposal need a test.
     """
     n = lanes.count.components
     for i in range(n):
@@ -96,11 +98,11 @@ def _find_hull(wiring: Wiring, law: Law, lanes: Lanes, step: StepPlanes, moving:
         refresh(wiring, lanes, step, i, step.leaders[i] & with_stable)
         step.hull_constant[i] = step.constant[i]
         with_irreversible |= step.constant[i] & step.leaders[i]
-    return moving & with_stable & with_irreversible
+    return with_stable, with_stable & with_irreversible
 
 
-@inlined
-def _draw_transitions(
+@kernel
+def draw_transitions(
     wiring: Wiring,
     law: Law,
     lanes: Lanes,
@@ -190,8 +192,8 @@ def try_step(
     moving = busy_lanes(lanes) & find_unstable(wiring, lanes, step.unstable)
     if law.step.wakes:
         find_sleepers(wiring, law, lanes, step, lottery, batch, moving, copies)
-    to_test = _find_hull(wiring, law, lanes, step, moving)
-    accepted, cost = _draw_transitions(
+    _, to_test = find_hull(wiring, law, lanes, step, moving)
+    accepted, cost = draw_transitions(
         wiring, law, lanes, step, forest, batch.stream, moving, to_test, copies, spared
     )
 

@@ -85,7 +85,7 @@ def _known_attractors(lanes: Lanes, batch: Batch) -> Vector:
     """The lanes whose T(x) is an attractor, as the solver has said."""
     lanes.marks[0] = no_lanes()
     for lane in range(lanes.count.lanes):
-        add_lane(lanes.marks, lane, batch.walks[lanes.rows[lane]].in_attractor)
+        add_lane(lanes.marks, 0, lane, batch.walks[lanes.rows[lane]].in_attractor)
     return lanes.marks[0]
 
 

@@ -35,7 +35,6 @@ SIZES = record(
     is_small=np.bool_,  # asking every rule in each round costs less than marking those to ask
 )
 _SMALL_NODES = 400  # the nodes of all its diagrams, below which a network ``is_small``
-_MARKS = 4
 
 
 class Lanes(NamedTuple):
@@ -43,6 +42,7 @@ class Lanes(NamedTuple):
 
     count: Record
     rows: Array
+    picked: Array  # some lanes, for the kernel at hand
     dirty: Array  # the components whose rule must be asked again
     listed: Array  # some components, for the kernel at hand
     halt: Array  # set by another thread to end the work
@@ -53,7 +53,7 @@ class Lanes(NamedTuple):
     nodes: Array  # the nodes of the diagram at hand
     tile: Array  # 64 planes
     stream: Array  # 4 planes: the state of the random streams
-    marks: Array  # a few planes, through which a kernel reads or writes single lanes
+    marks: Array  # 2 planes, through which a kernel reads or writes single lanes
 
 
 def carve(sizes: list[int]) -> list[Array]:
@@ -69,9 +69,24 @@ def new_lanes(wiring: Wiring, halt: Array) -> Lanes:
     count["probes"] = len(wiring.rules) - n
     count["is_small"] = len(wiring.nodes) < _SMALL_NODES
     largest_diagram = int(max(wiring.nodes[child].max(initial=1) for child in ("low", "high"))) + 2
-    lists = np.zeros(LANES, np.int32), np.zeros(n, np.uint8), np.zeros(n, np.uint32)
-    planes = carve([n, n, 2 * n, n, 2 * largest_diagram, 64, 4, _MARKS])
-    return Lanes(count, *lists, halt, *planes)
+    x, holds, fixed, noise, nodes = carve([n, n, 2 * n, n, 2 * largest_diagram])
+    tile, stream, marks = carve([64, 4, 2])
+    return Lanes(
+        count=count,
+        rows=np.zeros(LANES, np.int32),
+        picked=np.zeros(LANES, np.int32),
+        dirty=np.zeros(n, np.uint8),
+        listed=np.zeros(n, np.uint32),
+        halt=halt,
+        x=x,
+        holds=holds,
+        fixed=fixed,
+        noise=noise,
+        nodes=nodes,
+        tile=tile,
+        stream=stream,
+        marks=marks,
+    )
 
 
 @kernel
@@ -148,10 +163,24 @@ def has_lane(planes: Array, plane: int, lane: int) -> bool:
 
 
 @inlined
-def add_lane(planes: Array, lane: int, is_added: bool) -> None:
-    """Add that lane to the first plane, or leave the plane as it is, without a branch."""
-    bit = uint64(is_added) << uint64(lane & 63)
-    set_word(planes, lane >> 6, get_word(planes, lane >> 6) | bit)
+def add_lane(planes: Array, plane: int, lane: int, is_added: bool) -> None:
+    """Add that lane to a plane, or leave the plane as it is, without a branch."""
+    word = plane * WORDS + (lane >> 6)
+    set_word(planes, word, get_word(planes, word) | uint64(is_added) << uint64(lane & 63))
+
+
+@kernel
+def list_lanes(lanes: Lanes, among: Vector) -> int:
+    """List those lanes in ``lanes.picked``. Returns how many they are."""
+    lanes.marks[0] = among
+    picked = 0
+    for group in range(WORDS):
+        left = get_word(lanes.marks, group)
+        while left:
+            place, left = take_lowest(left)
+            lanes.picked[picked] = 64 * group + place
+            picked += 1
+    return picked
 
 
 @inlined

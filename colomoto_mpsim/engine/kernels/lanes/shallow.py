@@ -93,7 +93,7 @@ def _flip_some(wiring: Wiring, law: Law, lanes: Lanes, flips: Array, moving: Vec
         chosen = moving
         _keep_one(lanes, listed, flips, moving)
     else:
-        chosen = toss_by_speed(law, lanes, listed, flips, moving)
+        chosen = toss_by_speed(law, lanes, listed, flips, moving, flips)
     for k in range(listed):
         i = lanes.listed[k]
         lanes.x[i] ^= flips[i] & chosen

@@ -25,8 +25,8 @@ from colomoto_mpsim.engine.kernels.lanes.planes import (
     all_copies,
     by_value,
     first_copies,
-    has_lane,
     list_components,
+    list_lanes,
     load_planes,
 )
 from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes
@@ -41,7 +41,7 @@ def _load_kept_sleepers(lanes: Lanes, step: StepPlanes, batch: Batch) -> Vector:
     """Load the sleepers that runs drew in an earlier attempt. Returns those runs' lanes."""
     lanes.marks[0] = no_lanes()
     for lane in range(lanes.count.lanes):
-        add_lane(lanes.marks, lane, batch.walks[lanes.rows[lane]].has_sleepers)
+        add_lane(lanes.marks, 0, lane, batch.walks[lanes.rows[lane]].has_sleepers)
     with_sleepers = lanes.marks[0]
     if with_sleepers:
         load_planes(lanes, step.asleep, lanes.count.components, batch.sleepers, 1)
@@ -93,17 +93,16 @@ def _wake_new_heads(
     Returns the lanes in which rounding left the lottery with no winner.
     """
     entrants = list_entrants(law, lanes, lottery, step.unstable, among)
-    lanes.marks[0] = among
-    for lane in range(lanes.count.lanes):
-        if has_lane(lanes.marks, 0, lane):
-            lottery.levels[lane] = draw_level(law, stream, lottery.levels[lane])
+    for k in range(list_lanes(lanes, among)):
+        lane = lanes.picked[k]
+        lottery.levels[lane] = draw_level(law, stream, lottery.levels[lane])
     find_winners(lanes, lottery, entrants)
 
     # The coins after the first heads are plain ones. Only those of sleepers can change anything.
     heads = step.flips
     for i in range(lanes.count.components):
         heads[i] = among & step.unstable[i] & step.asleep[i]
-    toss_by_speed(law, lanes, list_components(wiring, lanes, heads), heads, among)
+    toss_by_speed(law, lanes, list_components(wiring, lanes, heads), heads, among, heads)
     past_winner = no_lanes()
     for k in range(entrants):
         i = lottery.entrants[k].component

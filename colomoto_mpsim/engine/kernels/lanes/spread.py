@@ -31,6 +31,7 @@ class StepPlanes(NamedTuple):
     """The scratch space of one step. Up to ``hull_constant``, there is a plane for a component."""
 
     unstable: Array  # U
+    heads: Array  # on the clock: the coins of the last tick, wherever it is unstable
     flips: Array  # the proposal
     asleep: Array  # out of K for the whole step
     leaders: Array  # the unstable components in K

@@ -8,56 +8,45 @@ Time is in units of the clock's own rate.
   counted: each waits 1, and the run is read after a Poisson number of them.
 
 A *turn* gives each lane one tick. A step that draws depth 1 is taken there and then: the winner of
-a lottery flips, or those very heads do. A lane stops when its next tick would come too late, when
-nothing that is read can change any more, or when its step is deeper and so left to other kernels.
+a lottery flips, or those very heads do. A lane whose step is deeper *owes* it, and gets no tick
+until it has taken it. In a small network it takes it *in place*, without leaving the lanes
+(`deep_ticks`). In a large one, a deep step costs far more than packing the runs that owe one into
+full lanes, so it is left to `queues`.
+
+A run is over when its next tick would come too late, or when nothing that is read can change any
+more. It is then *at rest*.
 """
 
 import math
-from typing import NamedTuple
 
-import numpy as np
 from numpy import uint64
 
-from colomoto_mpsim.engine.kernels.batch import (
-    ONES_PART,
-    OUT_OF_STEPS,
-    SETTLED,
-    SPACE_PARTS,
-    Batch,
-    count_end,
-)
+from colomoto_mpsim.engine.kernels.batch import Batch
 from colomoto_mpsim.engine.kernels.bits import NONE, ONE, take_lowest
 from colomoto_mpsim.engine.kernels.jit import inlined, kernel
 from colomoto_mpsim.engine.kernels.lanes.coins import biased_coins, toss_by_speed
-from colomoto_mpsim.engine.kernels.lanes.counters import (
-    increment,
-    number_of,
-    set_all,
-    unpack_counter,
-)
+from colomoto_mpsim.engine.kernels.lanes.counters import decrement, other_than
 from colomoto_mpsim.engine.kernels.lanes.course import Course, note_changes
+from colomoto_mpsim.engine.kernels.lanes.deep_ticks import pass_on_owed_steps, try_owed_steps
+from colomoto_mpsim.engine.kernels.lanes.forest import Forest
 from colomoto_mpsim.engine.kernels.lanes.literals import trap_space
 from colomoto_mpsim.engine.kernels.lanes.lottery import Lottery, flip_winners, list_entrants
-from colomoto_mpsim.engine.kernels.lanes.planes import (
-    Lanes,
-    busy_lanes,
-    carve,
-    has_lane,
-    list_components,
-    load,
-    load_planes,
-    store,
-)
-from colomoto_mpsim.engine.kernels.lanes.rules import (
-    find_unstable,
-    fix_configuration,
-    forced,
-    forced_each,
-)
+from colomoto_mpsim.engine.kernels.lanes.planes import Lanes, busy_lanes, list_components
+from colomoto_mpsim.engine.kernels.lanes.rules import find_unstable, forced_each
 from colomoto_mpsim.engine.kernels.lanes.spread import StepPlanes
-from colomoto_mpsim.engine.kernels.law import SINGLE, Law, draw_depth
+from colomoto_mpsim.engine.kernels.lanes.timed_runs import (
+    MOST_TURNS,
+    TURN_BITS,
+    Clock,
+    end_runs,
+    load_runs,
+    read_probes,
+    store_ends,
+    store_progress,
+)
+from colomoto_mpsim.engine.kernels.law import SINGLE, Law
 from colomoto_mpsim.engine.kernels.network import Wiring
-from colomoto_mpsim.engine.kernels.records import Array, Record
+from colomoto_mpsim.engine.kernels.records import Record
 from colomoto_mpsim.engine.kernels.streams import uniform
 from colomoto_mpsim.engine.kernels.vectors import (
     WORDS,
@@ -70,36 +59,18 @@ from colomoto_mpsim.engine.kernels.vectors import (
     set_word,
 )
 
-# After this many turns, loading and storing the lanes is a small part of the work, and it is time
-# to look at the runs and at their budgets again.
-_STEP_BITS = 7
-_MOST_TURNS = 2**_STEP_BITS - 1
-# A turn costs nearly as much for few lanes as for all, so they are packed anew at a quarter.
-_SHARE_WORTH_A_TURN = 4
+# A turn costs nearly as much for few lanes as for all. So the runs are packed anew once only this
+# share of the lanes goes on, which is sooner where turns have deep steps to pay for.
+_SHARE_WORTH_A_TURN = 0.25
+_SHARE_WORTH_A_DEEP_TURN = 0.6
+# An attempt at the owed steps costs some turns, so it waits for this share of the lanes that go on.
+_SHARE_WORTH_AN_ATTEMPT = 0.6
+# After an attempt that cost more trials than this, packing the lanes anew is cheap beside the next.
+# It also takes steps that keep failing to `queues`, which gives them copies and the plain path.
+_HARD_ATTEMPT = 16
 
-_OVER, _AT_REST, _OWES_STEP = range(3)  # planes of `Lanes.marks`
-
-
-class Clock(NamedTuple):
-    counts_ticks: bool  # each tick waits 1
-    now: Array  # for each run: the time of its last tick, or infinity once it is at rest
-    until: Array  # for each run: the time at which it is read
-    seen: Array  # a plane for each probe: its value when it was last read,
-    changed: Array  # and whether that was new
-    steps: Array  # a counter: the steps since the lanes were loaded
-
-
-def new_clock(counts_ticks: bool, until: Array, probes: int) -> Clock:
-    return Clock(counts_ticks, np.zeros(len(until)), until, *carve([probes, probes, _STEP_BITS]))
-
-
-@kernel
-def _read_probes(wiring: Wiring, lanes: Lanes, clock: Clock, among: Vector) -> None:
-    """Bring ``seen`` and ``changed`` up to date in those lanes. ``lanes.fixed`` holds x."""
-    for k in range(lanes.count.probes):
-        value = forced(wiring, lanes, lanes.fixed, lanes.count.components + k, all_lanes())
-        clock.changed[k] = (value ^ clock.seen[k]) & among
-        clock.seen[k] ^= clock.changed[k]
+ATTEMPTS_A_LOOK = 4
+"""A look costs about half an attempt at a deep step, so it waits for at least this many."""
 
 
 @inlined
@@ -121,6 +92,10 @@ def _wait(
 
     Under single flips, the ``lottery`` has the rates of the ticks, and is given its levels.
     """
+    if clock.counts_ticks:
+        ticking = among & other_than(clock.ticks_left, TURN_BITS, 0)
+        decrement(clock.ticks_left, TURN_BITS, ticking)
+        return ticking
     is_single = law.step.weighing == SINGLE
     lanes.marks[0] = among
     for group in range(WORDS):
@@ -130,7 +105,7 @@ def _wait(
             place, left = take_lowest(left)
             lane = 64 * group + place
             run = lanes.rows[lane]
-            wait = 1.0 if clock.counts_ticks else -math.log(1 - uniform(stream))
+            wait = -math.log(1 - uniform(stream))
             if is_single:
                 wait /= lottery.levels[lane]
                 lottery.levels[lane] *= uniform(stream)
@@ -150,52 +125,35 @@ def _at_depth_1(law: Law, lanes: Lanes, stepping: Vector) -> Vector:
 
 
 @inlined
-def _store_runs(
+def _tick(
     wiring: Wiring,
+    law: Law,
     lanes: Lanes,
+    step: StepPlanes,
+    lottery: Lottery,
     clock: Clock,
-    batch: Batch,
-    is_course: bool,
-    over: Vector,
-    moved: Vector,
-) -> None:
-    """Store the ends of the runs that are over, and the states of the others."""
-    n, probes = lanes.count.components, lanes.count.probes
-    if is_course:  # the next call must know what each run has last shown
-        store(lanes, clock.seen, probes, batch.ends, ONES_PART, SPACE_PARTS, busy_lanes(lanes))
-    elif over and probes:
-        fix_configuration(lanes)
-        _read_probes(wiring, lanes, clock, over)
-        store(lanes, clock.seen, probes, batch.ends, ONES_PART, SPACE_PARTS, over)
-    elif over:
-        store(lanes, lanes.x, n, batch.ends, ONES_PART, SPACE_PARTS, over)
-    if moved:
-        store(lanes, lanes.x, n, batch.states, 0, 1, moved & ~over)
+    stream: Record,
+    among: Vector,
+    with_budget: Vector,
+) -> tuple[Vector, Vector, Vector]:
+    """Give those lanes a tick. A step of depth 1 is taken, in the lanes ``with_budget``.
 
-
-@inlined
-def _update_walks(
-    law: Law, lanes: Lanes, clock: Clock, batch: Batch, max_steps: int, any_moved: bool
-) -> None:
-    """Bring each lane's walk up to date, from its steps and from ``lanes.marks``."""
-    if any_moved:
-        unpack_counter(lanes, clock.steps, _STEP_BITS)
-    for lane in range(lanes.count.lanes):
-        run = lanes.rows[lane]
-        walk = batch.walks[run]
-        if any_moved:
-            walk.steps += number_of(lanes, lane)
-        owes_step = has_lane(lanes.marks, _OWES_STEP, lane)
-        if walk.steps + owes_step > max_steps:
-            walk.status = OUT_OF_STEPS
-        elif owes_step:
-            while walk.depth < 2:  # its depth is known not to be 1
-                walk.depth = draw_depth(law, batch.stream)
-        elif has_lane(lanes.marks, _OVER, lane):
-            walk.status = SETTLED
-            count_end(batch, run)
-            if has_lane(lanes.marks, _AT_REST, lane):
-                clock.now[run] = math.inf
+    Returns the lanes whose tick came in time, those where it is a step, and those that have moved.
+    """
+    if law.step.weighing == SINGLE:
+        entrants = list_entrants(law, lanes, lottery, step.unstable, among)
+        ticking = stepping = _wait(law, lanes, clock, lottery, stream, among)
+        moved = with_budget & _at_depth_1(law, lanes, stepping)
+        flip_winners(lanes, lottery, entrants, moved)
+    else:
+        ticking = _wait(law, lanes, clock, lottery, stream, among)
+        listed = list_components(wiring, lanes, step.unstable)
+        stepping = toss_by_speed(law, lanes, listed, step.unstable, ticking, step.heads)
+        moved = with_budget & _at_depth_1(law, lanes, stepping)
+        for k in range(listed):
+            i = lanes.listed[k]
+            lanes.x[i] ^= step.heads[i] & moved
+    return ticking, stepping, moved
 
 
 @kernel
@@ -205,58 +163,69 @@ def take_ticks(
     lanes: Lanes,
     step: StepPlanes,
     lottery: Lottery,
+    forest: Forest,
     clock: Clock,
     course: Course,
     batch: Batch,
     max_steps: int,
+    in_place: bool,
     looks: bool,
 ) -> None:
-    """Give the runs in the lanes some ticks. One that owes a deeper step is left with its depth.
+    """Give the runs in the lanes some turns. One that is left owing a step has a depth.
 
-    If it ``looks``, a run also ends once T(x) fixes the probes.
+    Deep steps may be taken ``in_place``. If it ``looks``, a run ends once T(x) fixes the probes.
     """
     is_course = course.count.points > 0
-    load(lanes, batch)
-    if is_course:
-        load_planes(lanes, clock.seen, lanes.count.probes, batch.ends, SPACE_PARTS)
-    set_all(clock.steps, _STEP_BITS, 0)
+    share_worth_a_turn = _SHARE_WORTH_A_DEEP_TURN if in_place else _SHARE_WORTH_A_TURN
+    load_runs(lanes, clock, batch, is_course, max_steps)
     going = busy = busy_lanes(lanes)
-    at_rest = owing = moved = no_lanes()
+    late = at_rest = out_of_steps = ever_moved = no_lanes()
+    owing = failed = no_lanes()  # a lane has failed if it owes a step at which it made an attempt
+    attempts = next_look = 0
 
-    for turn in range(_MOST_TURNS):
+    for _ in range(MOST_TURNS):
+        # See which runs have come to rest.
         can_change = find_unstable(wiring, lanes, step.unstable)
         if is_course:
-            _read_probes(wiring, lanes, clock, busy)
+            read_probes(wiring, lanes, clock, busy)
             note_changes(lanes, course, clock.changed, clock.now)
-        if turn == 0 and looks and lanes.count.probes:
-            can_change &= ~_with_fixed_probes(wiring, lanes)
+        if looks and lanes.count.probes and attempts >= next_look:
+            can_change &= owing | ~_with_fixed_probes(wiring, lanes)
+            next_look = 2 * attempts + ATTEMPTS_A_LOOK
         at_rest |= going & ~can_change
         going &= can_change
 
-        if law.step.weighing == SINGLE:
-            entrants = list_entrants(law, lanes, lottery, step.unstable, going)
-            going = stepping = _wait(law, lanes, clock, lottery, batch.stream, going)
-            shallow = _at_depth_1(law, lanes, stepping)
-            flip_winners(lanes, lottery, entrants, shallow)
-        else:
-            going = _wait(law, lanes, clock, lottery, batch.stream, going)
-            heads = step.unstable
-            listed = list_components(wiring, lanes, heads)
-            stepping = toss_by_speed(law, lanes, listed, heads, going)
-            shallow = _at_depth_1(law, lanes, stepping)
-            for k in range(listed):
-                i = lanes.listed[k]
-                lanes.x[i] ^= heads[i] & shallow
-        increment(clock.steps, _STEP_BITS, shallow)
-        moved |= shallow
-        owing |= stepping & ~shallow
-        going &= ~owing
-        if _SHARE_WORTH_A_TURN * lane_count(going) <= lanes.count.lanes or lanes.halt[0]:
+        # Give a tick to those that owe nothing.
+        ready = going & ~owing
+        with_budget = other_than(clock.steps_left, TURN_BITS, 0)
+        ticking, stepping, moved = _tick(
+            wiring, law, lanes, step, lottery, clock, batch.stream, ready, with_budget
+        )
+        late |= ready & ~ticking
+        out_of_steps |= stepping & ~with_budget
+        owing |= stepping & with_budget & ~moved
+        going &= ~(late | out_of_steps)
+
+        # Take the steps that are owed, once there are enough.
+        cost = 0
+        if not in_place:
+            going &= ~owing
+        elif lane_count(owing) > _SHARE_WORTH_AN_ATTEMPT * lane_count(going):
+            taken, cost = try_owed_steps(
+                wiring, law, lanes, step, forest, batch.stream, owing, owing & ~failed
+            )
+            moved |= taken
+            owing = failed = owing & ~taken
+            attempts += 1
+        decrement(clock.steps_left, TURN_BITS, moved)
+        ever_moved |= moved
+
+        is_thin = lane_count(going) <= share_worth_a_turn * lanes.count.lanes
+        if is_thin or cost > _HARD_ATTEMPT or lanes.halt[0]:
             break
 
-    over = busy & ~going & ~owing
-    _store_runs(wiring, lanes, clock, batch, is_course, over, moved)
-    lanes.marks[_OVER] = over
-    lanes.marks[_AT_REST] = at_rest
-    lanes.marks[_OWES_STEP] = owing
-    _update_walks(law, lanes, clock, batch, max_steps, bool(moved))
+    over = late | at_rest
+    store_progress(lanes, clock, batch, max_steps, ever_moved & ~over)
+    store_ends(wiring, lanes, clock, batch, is_course, over)
+    end_runs(lanes, clock, batch, over, at_rest, out_of_steps)
+    pass_on_owed_steps(law, lanes, step, batch, owing, failed)
