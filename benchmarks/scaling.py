@@ -115,7 +115,7 @@ def _small_work(models: Path) -> dict[str, Callable[..., object]]:
     singles, doubles = mpsim.single_mutants(model), mpsim.double_mutants(model)
     screen = partial(mpsim.screen, model, "random", readouts=INVASION_OUTPUTS)
     members = mpsim.Ensemble(cases.members(str(models / "ensembles" / "invasion.zip"), 8))
-    ensemble = {"readouts": INVASION_OUTPUTS, "runs": 100}
+    ensemble: dict[str, Any] = {"readouts": INVASION_OUTPUTS, "runs": 100}
     return {
         **{
             f"500 doubles, {runs:,} runs a cell": partial(screen, doubles[:500], runs=runs)

@@ -172,8 +172,7 @@ def execute(args: Namespace) -> None:
             **cohort.start(args, model),
             **runs,
         )
-    if args.save:
-        result.save(args.save)
+    output.save(args.save, result)
     _write_tables(args, result, limits)
     _answer(args, result, asked, limits)
 
