@@ -17,7 +17,6 @@ from colomoto_mpsim.engine.law.weights import law_of, with_summable_speeds
 from colomoto_mpsim.engine.running.constants import decided_by_constants
 from colomoto_mpsim.engine.running.plan import Plan, plan_for
 from colomoto_mpsim.engine.running.timing import Timing
-from colomoto_mpsim.engine.trapspaces.answers import Answers, answers_for
 from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.errors import LimitError
 from colomoto_mpsim.model.components import Components
@@ -75,7 +74,7 @@ def _usual_steps(components: int) -> int:
 class Job(NamedTuple):
     """Runs of one network, from one start, under one law. It is light to pickle."""
 
-    fingerprint: str  # of the network, by which the solver's answers are kept
+    fingerprint: str  # of the network
     wiring: Wiring
     law: Law
     start: Start
@@ -104,10 +103,6 @@ class Job(NamedTuple):
     def size(self) -> int:
         """About what it costs to ask every rule once."""
         return len(self.wiring.nodes) + 2 * self.components
-
-    @property
-    def answers(self) -> Answers:
-        return answers_for(self.fingerprint, self.wiring)
 
     def plan(self) -> Plan:
         # A lower budget asks where runs are by then, and not where they are bound to end.
