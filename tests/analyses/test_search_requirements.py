@@ -270,9 +270,9 @@ def excess(holds, row, tumour):
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 def test_against_solve_no_listed_set_breaks_a_requirement_and_no_safe_one_is_missed():
     rng = random.Random(3)
-    searches = 40
+    networks = 30
     harmful = missed = safe_sets = rejected_sets = 0
-    for seed in range(searches):
+    for seed in range(networks):
         tumour = random_model(rng, list("abcd"))
         healthy = random_model(rng, ["a", *rng.sample("bcd", 2)])
         drugs = {
@@ -286,8 +286,11 @@ def test_against_solve_no_listed_set_breaks_a_requirement_and_no_safe_one_is_mis
             for scope in rng.sample(scopes, 2)
         ]
         options = {"among": drugs, "conditions": CONDITIONS, "require": require, "default": "*"}
-        found = search(tumour, {}, target=0.3, dynamics=BOTH, seed=seed, runs=10, jobs=1, **options)
-        harmful += any(excess(h, row, tumour) > 0 for h in found.sets.values() for row in require)
+        options |= {"dynamics": BOTH, "seed": seed, "runs": 10, "jobs": 1}
+        best = search(tumour, {}, top=3, **options)
+        found = search(tumour, {}, target=0.3, **options)
+        both = [*best.sets.values(), *found.sets.values()]
+        harmful += any(excess(holds, row, tumour) > 0 for holds in both for row in require)
 
         shown = listed(found) | sets(*found.undecided)
         for names in (names for size in (1, 2) for names in combinations(drugs, size)):
@@ -301,5 +304,5 @@ def test_against_solve_no_listed_set_breaks_a_requirement_and_no_safe_one_is_mis
             else:
                 safe_sets += 1
                 missed += not any(each - {"wild", "type"} <= set(names) for each in shown)
-    assert harmful + missed <= 0.05 * searches
+    assert harmful + missed <= 0.05 * networks
     assert min(safe_sets, rejected_sets) >= 10
