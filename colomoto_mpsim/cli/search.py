@@ -113,6 +113,5 @@ def execute(args: Namespace) -> None:
             **cohort.start(args, model),
             **runs,
         )
-    if args.save:
-        result.save(args.save)
+    output.save(args.save, result)
     output.emit_result(args, result)
