@@ -16,6 +16,7 @@ from benchmarks.generated import random_network
 from colomoto_mpsim.engine.running import job, questions
 from colomoto_mpsim.engine.running.batch import run_batch
 from colomoto_mpsim.engine.running.counts import Tally
+from colomoto_mpsim.engine.running.plan import Plan
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.states import read_start
@@ -34,7 +35,7 @@ def ask_at_once(patch):
         schedule, stop_rule = (record.copy() for record in plan(self))
         stop_rule["question_after"] = stop_rule["close_look_after"] = 1
         stop_rule["least_refuting"] = 10**9
-        return schedule, stop_rule
+        return Plan(schedule, stop_rule)
 
     patch.setattr(job.Job, "plan", asking_at_once)
     patch.setattr(questions, "STEPS_A_CALL", 1e-3)

@@ -14,6 +14,7 @@ from colomoto_mpsim.engine.kernels.batch import WANTS_PLAIN, to_flags
 from colomoto_mpsim.engine.kernels.queues import PLAIN
 from colomoto_mpsim.engine.running import batch as running
 from colomoto_mpsim.engine.running.job import Job
+from colomoto_mpsim.engine.running.plan import Plan
 from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.wiring import wire
 from colomoto_mpsim.facade.model import network_of
@@ -41,7 +42,7 @@ def first_steps(
     if not fast_paths:
         schedule["path"] = PLAIN
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Job, "plan", lambda _: (schedule, stop_rule))
+        patch.setattr(Job, "plan", lambda _: Plan(schedule, stop_rule))
         patch.setattr(running, "answer_questions", _stop_asking)
         batch = running._finished(job, range(runs), Halt())
     return to_flags(batch.states.reshape(runs, -1), n)

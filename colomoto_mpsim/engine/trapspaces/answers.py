@@ -178,7 +178,3 @@ def forget() -> None:
     """Drop every network's answers, so that a benchmark pays for them again."""
     _idle_solvers.cache_clear()
     _store.answers.clear()
-
-
-def answers_for(fingerprint: str, wiring: Wiring) -> Answers:
-    return Answers(wiring)
