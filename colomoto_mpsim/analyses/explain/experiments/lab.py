@@ -205,6 +205,8 @@ class Lab:
 
         If the allowance runs short, the first contrasts are served first.
         """
+        if not contrasts:
+            return Comparisons([], 0)
         runs = FIRST_RUNS
         waiting = list(contrasts)
         while waiting and runs <= _MOST_RUNS:
