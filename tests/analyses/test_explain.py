@@ -251,6 +251,12 @@ def test_unresolved_runs_count_against_a_claim():
     assert "Most runs are unresolved under fully-asynchronous" in page
 
 
+def test_inexact_steps_are_counted_on_the_page():
+    options = {"dynamics": "most-permissive", "max_trials": 1, "max_runs": 5000}
+    why = explain(CELL_DEATH, CELL_INIT, "NonACD", approximate=True, **options)
+    assert "Runs with an inexact step:" in text(why)
+
+
 # What must not matter
 
 

@@ -123,6 +123,7 @@ class Mechanism(NamedTuple):
     ways_down: Mapping[str, Sequence[str]]
     too_unresolved: Sequence[str]  # the dynamics that have no account for that reason
     runs: int
+    approximated: int  # of the fresh runs
 
     def to_json(self) -> Document:
         return _plain(self._replace(graph=self.graph.to_json()))  # type: ignore[arg-type]

@@ -104,6 +104,8 @@ def _notes(mechanism: Mechanism, asked: int) -> Iterator[str]:
     if passed_over := mechanism.too_unresolved:
         yield f"Most runs are {UNRESOLVED} under {joined(passed_over)}, so that is left out."
         asked -= len(passed_over)
+    if mechanism.approximated:
+        yield f"Runs with an inexact step: {mechanism.approximated:,}."
     size = "effect" if mechanism.mutation else "share"
     if len(mechanism.accounts) == 1 and asked > 1:
         yield f"No other dynamics was found to differ in its {size}."

@@ -1,6 +1,7 @@
 """The steps of an explanation by experiment, and the budget that they share."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from colomoto_mpsim.analyses.explain.mechanism import LEAST_EFFECT, Account, Mec
 from colomoto_mpsim.common.progress import Progress
 from colomoto_mpsim.common.wording import counted
 from colomoto_mpsim.engine.scheduler import Scheduler
+from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.studies.sampling import Sampling
 
 MAX_RUNS = 20_000_000
@@ -30,8 +32,8 @@ LEAST_BUDGET = 1000
 # The parts of the budget for choosing the dynamics, and that are kept for the fresh runs.
 _SURVEY_PART = 1 / 8
 _FRESH_PART = 1 / 4
-# The survey measures each share to about this. Dynamics that are closer to an extreme are tied.
-_SURVEY_MARGIN = 0.004
+_SURVEY_MARGIN = 0.004  # of each share in the survey, so that the least effect can be told from 0
+_TIED_MARGINS = 1.5  # dynamics are tied within so many margins, which is three standard errors
 _ALIKE = 0.05  # two effects, or two shares, that differ by less tell one story
 _CHAIN_WEIGHT = 2  # a chain gets so many times the budget of a timing, since it is what was asked
 _MOST_UNRESOLVED = 0.5  # of the runs. Beyond it, an experiment would be slow and show little
@@ -68,6 +70,7 @@ def inquire(
         ways_down=ways_down,
         too_unresolved=too_unresolved,
         runs=lab.runs,
+        approximated=lab.approximated,
     )
 
 
@@ -102,11 +105,21 @@ def _chosen_dynamics(lab: Lab) -> list[str]:
     _survey(lab, names)
     names = [name for name in names if not _is_too_unresolved(lab, name)] or names[:1]
     sizes = {name: _size(lab, name) for name in names}
-    # Of ties, the first is taken, so that another seed makes the same choice.
-    least, greatest = (
-        next(name for name in names if abs(sizes[name] - extreme) <= 3 * _SURVEY_MARGIN)
-        for extreme in (min(sizes.values()), max(sizes.values()))
-    )
+    margins = {
+        name: math.hypot(*_margins(lab, dict.fromkeys(_effect(lab, name)))) for name in names
+    }
+
+    def first_tied_with(extreme: str) -> str:
+        """So another seed makes the same choice."""
+        return next(
+            name
+            for name in names
+            if abs(sizes[name] - sizes[extreme])
+            <= _TIED_MARGINS * math.hypot(margins[name], margins[extreme])
+        )
+
+    least = first_tied_with(min(names, key=sizes.__getitem__))
+    greatest = first_tied_with(max(names, key=sizes.__getitem__))
     if _are_alike(sizes[least], sizes[greatest], bool(lab.subject.mutation)):
         return names[:1]
     return sorted([least, greatest], key=names.index)
@@ -119,16 +132,20 @@ def _survey(lab: Lab, names: Sequence[str]) -> None:
     lab.take(dict.fromkeys(waiting, runs))
     while waiting:
         runs *= 2
-        shares = estimate_of(map(lab.counts, waiting), level=0.95)
-        margins = (shares.least - shares.low + shares.high - shares.most) / 2
         waiting = [
             variation
-            for variation, margin in zip(waiting, margins, strict=True)
+            for variation, margin in zip(waiting, _margins(lab, waiting), strict=True)
             if margin > _SURVEY_MARGIN and not _is_too_unresolved(lab, variation.dynamics)
         ]
         if lab.cost(dict.fromkeys(waiting, runs)) > lab.allowance:
             return
         lab.take(dict.fromkeys(waiting, runs))
+
+
+def _margins(lab: Lab, variations: Iterable[Variation]) -> list[float]:
+    """Half the width of each share's interval, by sampling error alone."""
+    shares = estimate_of(map(lab.counts, variations), CONFIDENCE)
+    return ((shares.least - shares.low + shares.high - shares.most) / 2).tolist()
 
 
 def _are_alike(least: float, greatest: float, are_effects: bool) -> bool:

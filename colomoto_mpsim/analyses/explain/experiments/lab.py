@@ -55,6 +55,7 @@ class RunCounts(NamedTuple):
     oscillating: int = 0
     lost: int = 0
     steps: int = 0
+    approximated: int = 0
 
     @property
     def share(self) -> float:
@@ -70,11 +71,12 @@ class RunCounts(NamedTuple):
             oscillating=self.oscillating + int(resolved.weights[values == FREE].sum()),
             lost=self.lost + runs - int(resolved.weights.sum()),
             steps=self.steps + int(counts.totals["steps"].sum()),
+            approximated=self.approximated + int(counts.totals["approximated"].sum()),
         )
 
 
 def estimate_of(counts: Iterable[RunCounts], level: float) -> Estimate:
-    runs, hits, _, lost, _ = np.array(list(counts)).reshape(-1, len(RunCounts._fields)).T
+    runs, hits, _, lost, *_ = np.array(list(counts)).reshape(-1, len(RunCounts._fields)).T
     return Sample.of_counts(hits, runs=runs, lost=lost).estimate(level)
 
 
@@ -132,6 +134,11 @@ class Lab:
 
     def counts(self, variation: Variation) -> RunCounts:
         return self._counts.get(variation, RunCounts())
+
+    @property
+    def approximated(self) -> int:
+        """The runs among its counts that had an inexact step."""
+        return sum(counts.approximated for counts in self._counts.values())
 
     def price(self, variation: Variation) -> float:
         """Of one run. Until it has had any, the dearer of the wild type's and the mutant's."""
