@@ -114,7 +114,8 @@ class ResultFacts:
         if self.kind == "ensemble":  # a screen's cell has the whole screen's metadata
             sizes = [len(self.metadata[axis]) for axis in ("mutations", "dynamics")]
             return max(sizes) > 1 or "conditions" in self.metadata
-        return self.kind == "propensities" and not {"held", "simulator"}.isdisjoint(self.metadata)
+        is_special = not {"held", "simulator", "packed"}.isdisjoint(self.metadata)
+        return self.kind == "propensities" and is_special
 
     def _function(self) -> str:
         return "solve" if self.kind == "propensities" and self._is_exact else _FUNCTIONS[self.kind]

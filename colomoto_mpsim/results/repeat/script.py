@@ -81,7 +81,8 @@ class _ScriptWriter:
     def statements(self, step: Call) -> list[str]:
         name = self.variables[step]
         if step.missing:
-            lines = [f"{name} = ...  # fill this in"]
+            gap = "mpsim.load(...)" if step.variable == "model" else "..."
+            lines = [f"{name} = {gap}  # fill this in"]
         else:
             lines = _lines(f"{name} = ", self._call(step), "", "")
         if step.attrs:
