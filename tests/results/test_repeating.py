@@ -1,5 +1,6 @@
 """The script under a report's "How to repeat it" gives the report's study again."""
 
+import inspect
 import json
 import pickle
 import shlex
@@ -294,6 +295,13 @@ def test_the_script_gives_the_same_table(name):
     script = script_of(result)
     assert script_of(saved_and_loaded(result)) == script
     assert table(run(script)["result"]) == table(result)
+
+
+def test_every_analysis_has_a_study_here():
+    functions = [each for each in map(vars(mpsim).get, mpsim.__all__) if inspect.isfunction(each)]
+    analyses = [each for each in functions if "seed" in inspect.signature(each).parameters]
+    source = Path(__file__).read_text(encoding="utf-8")
+    assert [each for each in analyses if f"lambda: mpsim.{each.__name__}(" not in source] == []
 
 
 @pytest.mark.parametrize("name", PARTS)

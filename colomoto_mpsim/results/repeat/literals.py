@@ -25,7 +25,7 @@ def init_of(description: Mapping[str, Any], components: Components) -> Any:
         return None
     groups = components.grouped(True)
     owners = {bits: name for name, bits in groups.items()}
-    init: dict[Any, Any] = _levels(description["active"], groups)
+    init: dict[Any, Any] = _levels(description, groups)
     for choice in description["random"]:
         bits = tuple(choice["components"])
         law = choice["law"]
@@ -42,13 +42,16 @@ def init_of(description: Mapping[str, Any], components: Components) -> Any:
     return init
 
 
-def _levels(active: list[str], groups: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
+def _levels(
+    description: Mapping[str, Any], groups: Mapping[str, tuple[str, ...]]
+) -> dict[str, int]:
     """The active bits. Those of a multivalued component go by its name, if they make a level."""
-    is_active = set(active)
+    active = set(description["active"])
+    drawn = {bit for choice in description["random"] for bit in choice["components"]}
     levels = {}
     for name, bits in groups.items():
-        own = tuple(bit for bit in bits if bit in is_active)
-        if own == bits:
+        own = tuple(bit for bit in bits if bit in active)
+        if own and own == bits[: len(own)] and drawn.isdisjoint(bits):
             levels[name] = len(own)
         else:
             levels |= dict.fromkeys(own, 1)

@@ -177,7 +177,9 @@ class ResultFacts:
             yield _Resolved(("phenotypes",), {"phenotypes": rules}, is_sure)
         elif setting.readouts is not None:
             name = "readout" if self.kind == "search" else "readouts"
-            readouts = readouts_of(setting.readouts, setting.components)
+            readouts: Any = readouts_of(setting.readouts, setting.components)
+            if all(key == own == setting.components.shown(key) for key, own in readouts.items()):
+                readouts = list(readouts)
             yield _Resolved((name,), {name: readouts}, has_one_model)
 
     def _mutants(self) -> Iterator[_Resolved]:

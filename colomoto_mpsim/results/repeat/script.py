@@ -134,7 +134,7 @@ def _on_one_line(code: _Code) -> str:
 
 
 def _lines(prefix: str, code: _Code, suffix: str, indent: str) -> list[str]:
-    """Code on one line if it fits. Else each item gets a line, but those of a list share theirs."""
+    """Code on one line if it fits. Else each argument gets a line, while items share theirs."""
     whole = f"{indent}{prefix}{_on_one_line(code)}{suffix}"
     if isinstance(code, str) or len(whole) <= _LINE:
         return [whole]
@@ -142,7 +142,7 @@ def _lines(prefix: str, code: _Code, suffix: str, indent: str) -> list[str]:
     can_share = False
     for own_prefix, item in code.items:
         lines = _lines(own_prefix, item, code.separator, indent + _INDENT)
-        is_short = code.opening == "[" and len(lines) == 1
+        is_short = code.opening in ("[", "{") and len(lines) == 1
         if can_share and is_short and len(shared := f"{inner[-1]} {lines[0].lstrip()}") <= _LINE:
             inner[-1] = shared
         else:
