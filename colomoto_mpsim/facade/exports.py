@@ -1,5 +1,7 @@
 """Models and attractors as the other CoLoMoTo tools take them, from any source."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -61,6 +61,7 @@ class Network:
     unread: tuple[str, ...] = ()  # what else its file holds, which saving it would lose
     provenance: Provenance = field(default_factory=Provenance)
     positions: Mapping[str, Position] = field(default_factory=dict)  # in the source's own drawing
+    cut_bits: frozenset[str] = frozenset()  # whose rules lost an interaction, and were no input
 
     def __len__(self) -> int:
         return len(self.rules)

@@ -1,5 +1,7 @@
 """Propensities as the permissive depth grows."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 
 from colomoto_mpsim.aliases import Init, Phenotypes, Rates, Readouts, Source, Time

@@ -1,5 +1,7 @@
 """`DepthProfile`: the propensities at depth 1, 2, … and at full depth."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -209,7 +211,7 @@ class DepthProfile(PagedResult, TextResult):
 
     @explained
     @captioned
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw a line for each read-out, phenotype or attractor, with its confidence band.
 
         Where attractors are many, the outputs that change most stand in for them.
@@ -316,7 +318,7 @@ class DepthProfile(PagedResult, TextResult):
         }
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "DepthProfile":
+    def _from_content(cls, document: documents.Document) -> DepthProfile:
         outcomes = documents.decode_outcomes(document, document["results"])
         components = outcomes[0].setting.components
         return cls(

@@ -1,5 +1,7 @@
 """`Timecourse`: the read-outs along time, under each dynamics."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -126,7 +128,7 @@ class Timecourse(PagedResult, TextResult):
         return list(self._members)
 
     @gives_a_part
-    def member(self, name: str) -> "Timecourse":
+    def member(self, name: str) -> Timecourse:
         """Take one member's own time course.
 
         Parameters
@@ -324,7 +326,7 @@ class Timecourse(PagedResult, TextResult):
 
     @explained
     @captioned
-    def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, readouts: Readouts | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw a panel for each read-out, with a curve and its 95 % band for each dynamics.
 
         Parameters
@@ -359,8 +361,8 @@ class Timecourse(PagedResult, TextResult):
     @explained
     @captioned
     def plot_fates(
-        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 10
-    ) -> "Axes":
+        self, readouts: Readouts | None = None, *, ax: Axes | None = None, top: int = 10
+    ) -> Axes:
         """Draw a panel for each dynamics, with the fates stacked along time.
 
         Parameters
@@ -460,7 +462,7 @@ class Timecourse(PagedResult, TextResult):
         )
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Timecourse":
+    def _from_content(cls, document: documents.Document) -> Timecourse:
         shared, points = documents.decode_shared(document), document["points"]
         series = [decode_series(each, shared, points) for each in document["results"]]
         members = {m["name"]: cls._from_content(m)._series for m in document.get("members", ())}

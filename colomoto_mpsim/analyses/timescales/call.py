@@ -1,5 +1,7 @@
 """Whose depth changes where runs end."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from concurrent.futures import Executor
 

@@ -1,5 +1,7 @@
 """`Timescales`: how the read-outs change when one component alone has depth."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -197,8 +199,8 @@ class Timescales(PagedResult, TextResult):
     @explained
     @captioned
     def plot(
-        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 15
-    ) -> "Axes":
+        self, readouts: Readouts | None = None, *, ax: Axes | None = None, top: int = 15
+    ) -> Axes:
         """Draw the changes that each component's depth makes, beside the change at full depth.
 
         There is a panel for each read-out; by default, for the four that change most.
@@ -306,7 +308,7 @@ class Timescales(PagedResult, TextResult):
         }
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Timescales":
+    def _from_content(cls, document: documents.Document) -> Timescales:
         cells = {row["name"]: row["result"] for row in document["slow"] if row["result"]}
         shallow, full, *others = documents.decode_outcomes(
             document, [document["depth_one"], document["full_depth"], *cells.values()]

@@ -1,5 +1,7 @@
 """Single steps and whole trajectories."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import closing
 
