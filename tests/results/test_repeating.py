@@ -43,7 +43,7 @@ TABLES = {
     "conditions.csv": "condition,s,x\nfed,1,0\nprimed,1,1\n",
     "mutants.csv": "drug A,x%0\ndrug B,y%0 late%1\n",
     "expect.csv": "mutation,readout,expected\ny%0,out,on\nx%0,out,off\n",
-    "odd.csv": "What was done,readout,expected\ny%0,out,on\n",
+    "odd.csv": "Done,readout,expected\ny%0,out,on\n",
     "require.csv": "readout,expected\nx,< 0.9\n",
     "patients.csv": "patient,x,y\nP1,KO,WT\nP2,WT,ON\n",
     "expression.csv": "patient,x,y\nP1,0.2,0.9\nP2,0.7,0.1\n",
@@ -95,6 +95,10 @@ STUDIES = {
     "law of levels": lambda: mpsim.simulate(LEVELS_GINML, {"X": {0: 0.2, 2: 0.8}}, **FEW),
     "stored state": lambda: mpsim.simulate("levels.zginml", "mixed,signal", **FEW),
     "joint law": lambda: mpsim.simulate(RULES, {("s", "x"): {(1, "*"): 0.7, (0, 1): 0.3}}, **FEW),
+    "some levels": lambda: mpsim.simulate(LEVELS_GINML, {"X": [0, 1], "S": "*"}, time=0.1, **FEW),
+    "clamped joint law": lambda: mpsim.simulate(
+        mpsim.load(RULES).mutate("x%0"), {("s", "x"): {(1, 0): 0.5, (0, 1): 0.5}}, **FEW
+    ),
     "sheet": lambda: mpsim.simulate(RULES, mpsim.Sheet("long.csv", values="on"), **FEW),
     "table": lambda: mpsim.simulate(RULES, Path("states.csv"), **FEW),
     "long table": lambda: mpsim.simulate(WIDE, many_states(), **FEW),
@@ -330,7 +334,7 @@ COMMANDS = [
     "timescales toy.bnet --init s --components x --readout x-y",
     "timecourse versions --init random --until 2 --points 3 --dynamics asynchronous",
     "compare toy.bnet --init s --simulator none",
-    "validate toy.bnet versions/toy.bnet --init s --expect odd.csv --column 'What was done=mutation'",
+    "validate toy.bnet versions/toy.bnet --init s --expect odd.csv --column 'Done=mutation'",
     "search toy.bnet --init s --lower out --knock-outs --require require.csv --tolerance 0.2",
     "explain toy.bnet --init s --outcome out --mutate late%1 --dynamics asynchronous",
     "witness toy.bnet --init s --outcome out --mutate late%1",

@@ -14,9 +14,11 @@ from colomoto_mpsim.model.formula import (
     literal,
     to_text,
 )
+from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import Readout, ReadoutSet, Score
 from colomoto_mpsim.model.rule import Rule, written_out
 from colomoto_mpsim.model.spelling import KEYWORDS, is_name
+from colomoto_mpsim.model.states import read_start
 
 
 def init_of(description: Mapping[str, Any], components: Components) -> Any:
@@ -33,6 +35,8 @@ def init_of(description: Mapping[str, Any], components: Components) -> Any:
             init[owners[bits]] = "*"
         elif len(bits) == 1 and law == {"0": 1 - law.get("1", 0), "1": law.get("1")}:
             init[bits[0]] = law["1"]
+        elif bits in owners and law.keys() <= _uniform_law(len(bits)).keys():
+            init[owners[bits]] = {text.count("1"): chance for text, chance in law.items()}
         else:
             init[bits] = {_pattern(text): chance for text, chance in law.items()}
     if all(value == 1 for value in init.values()):
@@ -40,6 +44,17 @@ def init_of(description: Mapping[str, Any], components: Components) -> Any:
     if init == dict.fromkeys(groups, "*") and "random" not in components:
         return "random"
     return init
+
+
+def reads_back(init: Any, description: Mapping[str, Any], components: Components) -> bool:
+    """Whether an ``init`` gives this very description, and so the same runs from a seed.
+
+    The same law may be read in other parts, as when a clamp has fixed one component of a joint law.
+    """
+    if init is None:
+        return False
+    start = read_start(Network(components, rules=()), init, checks_constants=False)
+    return start.describe(components) == description
 
 
 def _levels(

@@ -12,7 +12,7 @@ from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
 from colomoto_mpsim.results.repeat.calls import Call, FileArgument, method_step, missing, step
-from colomoto_mpsim.results.repeat.literals import init_of, readouts_of, rule_text
+from colomoto_mpsim.results.repeat.literals import init_of, readouts_of, reads_back, rule_text
 
 # For the kinds of results that a release has saved with no call.
 _FUNCTIONS = {
@@ -157,8 +157,12 @@ class ResultFacts:
         components = self.settings[0].components
         described = dict(self.metadata.get("conditions") or [(None, self.metadata["init"])])
         starts = {name: init_of(each, components) for name, each in described.items()}
-        # After an earlier result, a page says that no interval holds the error of its runs.
-        is_sure = has_one_model and None not in starts.values() and "init_runs" not in self.metadata
+        is_sure = (
+            has_one_model
+            # After an earlier result, a page says that no interval holds the error of its runs.
+            and "init_runs" not in self.metadata
+            and all(reads_back(starts[name], own, components) for name, own in described.items())
+        )
         for name, start in starts.items():
             if not self.are_alike:
                 starts[name] = missing("init", "the start, of which one member's was kept")
