@@ -7,6 +7,7 @@ import pytest
 import colomoto_mpsim as mpsim
 
 SINCE_1_3 = (mpsim.Validation, mpsim.Search, mpsim.Explanation)  # see test_release_1_3.py
+SINCE_1_4 = {mpsim.Witness}
 
 
 def check_resuming(released, screen, missing, kept, tmp_path):

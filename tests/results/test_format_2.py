@@ -13,7 +13,7 @@ from algorecell_types import TemporaryPerturbation
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.analyses.loading import Saved
-from tests.results.resuming import SINCE_1_3, check_resuming
+from tests.results.resuming import SINCE_1_3, SINCE_1_4, check_resuming
 
 FOLDER = Path(__file__).parents[1] / "data" / "format-2"
 FILES = sorted(FOLDER.glob("*.json"))
@@ -51,6 +51,7 @@ def test_there_is_a_file_of_every_kind():
     assert {type(mpsim.load_result(path)) for path in FILES} == set(get_args(Saved)) - {
         mpsim.Timecourse,
         *SINCE_1_3,
+        *SINCE_1_4,
     }
 
 

@@ -15,7 +15,7 @@ import pytest
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.analyses.loading import Saved
-from tests.results.resuming import SINCE_1_3, check_resuming
+from tests.results.resuming import SINCE_1_3, SINCE_1_4, check_resuming
 
 FOLDER = Path(__file__).parents[1] / "data" / "format-3"
 
@@ -45,7 +45,7 @@ def y_is_on(time):
 
 def test_there_is_a_file_of_every_kind_that_has_a_time():
     kinds = {type(mpsim.load_result(path)) for path in FOLDER.glob("*.json")}
-    assert kinds == set(get_args(Saved)) - {mpsim.Trajectories, *SINCE_1_3}
+    assert kinds == set(get_args(Saved)) - {mpsim.Trajectories, *SINCE_1_3, *SINCE_1_4}
 
 
 def test_the_files_keep_their_meaning():
