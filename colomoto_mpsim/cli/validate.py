@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--column",
         action="append",
         metavar="TITLE=MEANING",
-        help="what a column means, as in 'Knock-out=mutation'; may be repeated",
+        help="what a column means, as in 'Drug=mutation'; may be repeated",
     )
     options.add_start(parser, "the initial state, which each row's start overrides")
     options.add_mutations(parser, "a mutation of the model, under every row")

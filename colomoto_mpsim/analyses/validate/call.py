@@ -76,7 +76,7 @@ def validate(
         - ``versus``, the mutation that a change is measured from;
         - ``name``, ``time`` and ``weight``.
     columns
-        What other titles mean, as in ``{"Knock-out": "mutation"}``.
+        What other titles mean, as in ``{"Drug": "mutation"}``.
     dynamics/several
     time
         When to read the runs of the rows that have no time of their own: an instant, a window

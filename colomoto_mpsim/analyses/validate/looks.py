@@ -44,13 +44,13 @@ def check_rows(base: Design, asked: Asked, level: float, bar: Progress) -> pd.Da
     """The figures and verdicts of rows that ask the same of all the members, at one time."""
     controls, control_of = _controls(asked)
     table = _look_until_decided(base, [*asked, *controls], level, bar)
-    shape = len(base.members), len(asked) + len(controls), len(base.dynamics)
-    positions = np.arange(len(table)).reshape(shape)
-    own = positions[:, : len(asked)].ravel()
-    of_controls = positions[:, len(asked) :][:, control_of].ravel()
+    # Within each member's part of the table, the controls follow the rows.
+    positions = np.arange(len(table)).reshape(len(base.members), -1, len(base.dynamics))
+    of_rows = positions[:, : len(asked)].ravel()
+    of_controls = positions[:, len(asked) + np.array(control_of)].ravel()
     passes = (table["verdict"] == PASS).to_numpy()
     mutated = [row.number for row, _ in asked if row.mutants]
-    table = table.iloc[own]
+    table = table.iloc[of_rows]
     return table.assign(**{WILD_TYPE_PASSES: passes[of_controls] & table["row"].isin(mutated)})
 
 
@@ -79,8 +79,8 @@ def _look_until_decided(base: Design, asked: Asked, level: float, bar: Progress)
         is_open = np.ones(len(checks.own), bool)
         while len(wanted):
             looks.take(wanted, bar)
-            have_news = looks.checks_of(wanted)
-            _, is_open[have_news] = judge(study, checks.only(have_news), level)
+            with_new_runs = looks.checks_of(wanted)
+            _, is_open[with_new_runs] = judge(study, checks.only(with_new_runs), level)
             wanted = looks.cells_for(is_open)
     table, _ = judge(study, checks, level)
     keys = pd.MultiIndex.from_product(
