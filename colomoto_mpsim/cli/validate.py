@@ -86,8 +86,7 @@ def execute(args: Namespace) -> bool:
             **cohort.start(args, Model(first_network(source))),
             **runs,
         )
-    if args.save:
-        result.save(args.save)
+    output.save(args.save, result)
     output.write_table(args.summary, result.summary)
     output.write_table(args.differences, result.differences)
     output.emit_result(args, result)

@@ -22,8 +22,6 @@ from colomoto_mpsim.results.tables.rows import Measure, Rows
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-RELATIVES = ("change", "ratio")
-PLOT_KINDS = ("dots", "heatmap")
 _OPENING_READOUTS = 4
 
 

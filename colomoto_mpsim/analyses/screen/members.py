@@ -21,12 +21,15 @@ from colomoto_mpsim.results.pages.contents import Opening, Part
 from colomoto_mpsim.results.stats.axes import Axis
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
-from colomoto_mpsim.results.study import PLOT_KINDS, RELATIVES, StudyResult
+from colomoto_mpsim.results.study import StudyResult
 from colomoto_mpsim.results.tables.activity import ReadoutRows
-from colomoto_mpsim.results.tables.members import MemberValues
+from colomoto_mpsim.results.tables.members import NEUTRAL, MemberValues
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+RELATIVES = tuple(NEUTRAL)
+PLOT_KINDS = ("dots", "heatmap")
 
 
 class ScreenOfMembers(StudyResult):

@@ -47,7 +47,7 @@ def check_rows(base: Design, asked: Asked, level: float, bar: Progress) -> pd.Da
     # Within each member's part of the table, the controls follow the rows.
     positions = np.arange(len(table)).reshape(len(base.members), -1, len(base.dynamics))
     of_rows = positions[:, : len(asked)].ravel()
-    of_controls = positions[:, len(asked) + np.array(control_of)].ravel()
+    of_controls = positions[:, control_of].ravel()
     passes = (table["verdict"] == PASS).to_numpy()
     mutated = [row.number for row, _ in asked if row.mutants]
     table = table.iloc[of_rows]
@@ -55,17 +55,18 @@ def check_rows(base: Design, asked: Asked, level: float, bar: Progress) -> pd.Da
 
 
 def _controls(asked: Asked) -> tuple[Asked, list[int]]:
-    """The distinct rows that are left once all mutations are erased; and which is each row's."""
-    positions: dict[object, int] = {}
+    """The controls to add after the rows; and for each row, the position of its control among all.
+
+    Rows that are the same once their mutations are erased share one. A row with none is its own.
+    """
+    keys = [(row.condition, row.claim.quantity, question) for row, question in asked]
+    positions = {keys[k]: k for k, (row, _) in enumerate(asked) if not row.mutants}
     controls: list[tuple[Expectation, Question]] = []
-    control_of = []
-    for row, question in asked:
-        key = row.condition, row.claim.quantity, question
+    for key, (row, question) in zip(keys, asked, strict=True):
         if key not in positions:
-            positions[key] = len(controls)
+            positions[key] = len(asked) + len(controls)
             controls.append((replace(row, mutation=Treatment(), versus=Treatment()), question))
-        control_of.append(positions[key])
-    return controls, control_of
+    return controls, [positions[key] for key in keys]
 
 
 def _look_until_decided(base: Design, asked: Asked, level: float, bar: Progress) -> pd.DataFrame:

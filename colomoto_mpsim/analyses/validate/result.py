@@ -211,8 +211,8 @@ class Validation(PagedResult, TextResult):
     def _about(self) -> str:
         rows = self._checks.rows
         own = [title for title in ("start", "time") if rows[title].ne("").any()]
-        told = f" Rows may set their own {' and '.join(own)}." if own else ""
-        return about.of_setting(self._first, members=self.members) + told
+        told = f"Rows may set their own {' and '.join(own)}." if own else ""
+        return about.of_setting(self._first, members=self.members, remark=told)
 
     def _page(self) -> Page:
         failures = [f"{title}: {reason}" for title, reason in self.failures.items()]
