@@ -92,11 +92,11 @@ def test_a_failed_or_unresolved_mutant_is_reported_and_the_rest_go_on():
 
 
 def test_a_mutant_whose_simulation_breaks_is_reported(monkeypatch):
-    original, broken = dispatch.run_here, mpsim.load(TOY_A).mutate("a%0").fingerprint
+    original = dispatch.run_here
 
     def run_here(job, *args):
         original(job, *args)
-        if job.fingerprint == broken:
+        if job.wiring.rules["root"][0] == 0:  # the rule of a is the constant 0
             raise MemoryError("no room")
 
     monkeypatch.setattr(dispatch, "run_here", run_here)
