@@ -29,6 +29,7 @@ _SAMPLED_LINES = 6
 _RUNS_A_MEMBER = 100
 _GENES, _PATIENTS = 20_000, 1000
 _MUTATED_SHARE = 0.02
+_CALLS, _SAMPLES = 90_000, 10_000  # a MAF of 4 MB, as of a study across cancers
 
 
 def braf_cohort(models: Path) -> mpsim.Ensemble:
@@ -179,4 +180,35 @@ def genome(models: Path | None) -> pd.DataFrame:
             rows.append([layout, *in_new_process(_read_genome, model, path)])
     table = pd.DataFrame(rows, columns=["layout", "members", "speeds set", "s", "peak MB"])
     show(f"A cohort from {_GENES:,} genes by {_PATIENTS:,} patients, gzipped", table)
+    return table
+
+
+def _read_maf(model: Path, path: Path) -> list[float]:
+    warm_up()
+    genes = {name: (name, "KO") for name in mpsim.load(model).components}
+    began = time.perf_counter()
+    cohort = mpsim.Ensemble.from_tables(model, mutations=path, genes=genes)
+    return [path.stat().st_size / 1e6, len(cohort), time.perf_counter() - began, peak_megabytes()]
+
+
+def maf(models: Path | None) -> pd.DataFrame:
+    """Few calls in each of many samples, for which a cell for each gene would take gigabytes."""
+    if models is None:
+        print("\nThe MAF needs --models.")
+        return pd.DataFrame()
+    model = models / "maboss" / "fumia.bnd"
+    generator = np.random.default_rng(1)
+    genes = list(mpsim.load(model).components)
+    genes += [f"G{k}" for k in range(_GENES - len(genes))]
+    calls = {
+        "Hugo_Symbol": genes,
+        "Variant_Classification": ["Missense_Mutation", "Nonsense_Mutation", "Silent"],
+        "Tumor_Sample_Barcode": [f"TCGA-AB-{k:04}-01A-11D-A1" for k in range(_SAMPLES)],
+    }
+    drawn = pd.DataFrame({title: generator.choice(own, _CALLS) for title, own in calls.items()})
+    with tempfile.TemporaryDirectory() as folder:
+        drawn.to_csv(path := Path(folder, "calls.maf"), sep="\t", index=False)
+        row = in_new_process(_read_maf, model, path)
+    table = pd.DataFrame([row], columns=["MB", "members", "s", "peak MB"])
+    show(f"A cohort from a MAF of {_CALLS:,} calls in {_GENES:,} genes", table)
     return table

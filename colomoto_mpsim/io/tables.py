@@ -57,7 +57,7 @@ class FileRows:
         if start.startswith(workbooks.MARKS):
             data = files.read_stream(stream, limits.FILE_BYTES)
             self.sheet, rows = workbooks.read_sheet(data, sheet, doubt)
-            self._rows = (FileRow(line, cells) for line, cells in enumerate(rows, 1))
+            self._rows = (FileRow(k, list(map(_plain, cells))) for k, cells in enumerate(rows, 1))
         elif sheet is not None:
             raise MPSimError("sheet chooses a sheet of a workbook, and this file is text")
         else:
@@ -76,7 +76,7 @@ class FileRows:
                 self._doubt(doubt)
                 has_warned = True
             self.is_unfinished = not text.endswith("\n")
-            yield from text.replace("\N{NO-BREAK SPACE}", " ").removesuffix("\n").split("\n")
+            yield from _with_plain_spaces(text).removesuffix("\n").split("\n")
 
     def _pieces(self, stream: io.BufferedIOBase) -> Iterator[bytes]:
         """Whole lines."""
@@ -109,6 +109,15 @@ class FileRows:
         # Unquoted, one cell too many may come of a decimal comma.
         self.may_be_from_r = is_quoted or separator != ","
         return _split(enumerate(chain(first, lines), 1), separator)
+
+
+def _with_plain_spaces(text: str) -> str:
+    return text.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _plain(cell: str) -> str:
+    """A workbook's cell, as a text file would give it."""
+    return _with_plain_spaces(files.tidy(cell))
 
 
 def _is_content(line: str) -> bool:
@@ -177,8 +186,9 @@ def _quoted_cells(
 def tidied(cell: str) -> str:
     """Without spaces, and the mark by which a spreadsheet takes it for text."""
     cell = cell.strip()
-    has_unpaired_quote = cell.count("'") % 2  # a rule's quotes come in pairs
-    return cell.removeprefix("'") if has_unpaired_quote else cell
+    if cell[:1] == "'" and cell.count("'") % 2:  # a rule's quotes come in pairs
+        return cell[1:]
+    return cell
 
 
 def value_of(cell: str) -> int | float | str | None:

@@ -26,7 +26,7 @@ from colomoto_mpsim.model.notation import NO_MUTATION
 from colomoto_mpsim.model.readouts import Score
 from colomoto_mpsim.model.tables.frame import NAMED_ROWS
 from colomoto_mpsim.model.tables.record import RecordedList
-from colomoto_mpsim.model.tables.sheet import Sheet, sheet_of
+from colomoto_mpsim.model.tables.sheet import LIST, Sheet, sheet_of
 from colomoto_mpsim.model.tables.stream import (
     FileStream,
     TableStream,
@@ -85,7 +85,7 @@ def read_expectations(
         is_file = isinstance(stream, FileStream)
         place = f"{stream.sheet.source}: line {line}" if is_file else "expectations"
         expectations.append(read(place, number, cells, found))
-    record = stream.record("requirements" if takes_models else "experiments", "a row for each")
+    record = stream.record("requirements" if takes_models else "experiments", LIST)
     # Dicts that are typed into a call need no account, unless some key of theirs went unused.
     is_plain = not _is_a_table(source) and all(entry.is_used for entry in record.columns)
     return RecordedList(expectations, [] if is_plain else [record])

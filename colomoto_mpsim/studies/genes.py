@@ -15,7 +15,7 @@ from colomoto_mpsim.model.tables import titles
 from colomoto_mpsim.model.tables.calls import INTACT, MUTATED
 from colomoto_mpsim.model.tables.cells import cell_value, text_of
 from colomoto_mpsim.model.tables.record import RecordedDict
-from colomoto_mpsim.model.tables.sheet import choosing, sheet_of
+from colomoto_mpsim.model.tables.sheet import LIST, choosing, sheet_of
 from colomoto_mpsim.model.tables.stream import TableStream, opened_table
 from colomoto_mpsim.model.tables.table import Table
 
@@ -63,7 +63,7 @@ def read_genes(source: Any, components: Components) -> RecordedDict:
         sheet = replace(sheet, source=table.rename_axis("gene"))
     with opened_table(sheet, _is_a_title) as stream:
         genes = _genes(_table_entries(stream, components), components)
-        return RecordedDict(genes, [stream.record("genes", "a row for each gene")])
+        return RecordedDict(genes, [stream.record("genes", LIST)])
 
 
 def _genes(entries: Iterator[_GeneRow], components: Components) -> Genes:

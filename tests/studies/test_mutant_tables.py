@@ -30,6 +30,13 @@ def test_named_mutants(file, text):
     assert mutants(file(text)) == {"x": ONE, "y": BOTH}
 
 
+def test_names_that_look_like_something_else(file):
+    assert mutants(file("WT,K1 KO\nK2,K1 KO K2 KO\n")) == {"WT": ONE, "K2": BOTH}
+    assert mutants(file("drug,target,level\nK2 KO,k1,0\n")) == {"K2 KO": ONE}
+    with pytest.warns(mpsim.MPSimWarning, match="line 1: a row with #"):
+        assert mutants(file("#1,K1 KO\n# K2 KO\nb,K1 KO K2 KO\n")) == {"#1": ONE, "b": BOTH}
+
+
 def test_a_list_may_be_a_dataframe():
     table = pd.DataFrame({"mutation": ["K1 KO", None]}, ["x", "WT"])
     assert (

@@ -40,7 +40,7 @@ def test_each_kind_of_table_from_its_sheet(saved):
                 [None, "mutation", "readout", "expected"],
                 [None, "K1 KO", "Grow", 0.5],
             ],
-            Levels=[["gene", "007", 8], ["KRAS", 0.25, None]],
+            Levels=[["gene", "007", 8, "Zoe\N{COMBINING ACUTE ACCENT}"], ["KRAS", 0.25, None]],
             Calls=[["sample", "NRAS"], ["A", "Q61K"]],
             Genes=[["gene", "component", "effect"], ["NRAS", "KRAS", "oncogene"]],
             Starts=[["S", "K1"], [1, 0]],
@@ -48,7 +48,7 @@ def test_each_kind_of_table_from_its_sheet(saved):
     )
     assert mutants(f"{path}#sheet=Drugs") == {"x": {"K1": 0}, "y": {"K2": 1}}
     assert experiments(mpsim.Sheet(path, sheet="known")) == [(None, {"K1": 0})]
-    assert expressed(f"{path}#sheet=Levels") == {"007": {"KRAS": 0.25}, "8": {}}
+    assert expressed(f"{path}#sheet=Levels") == {"007": {"KRAS": 0.25}, "8": {}, "Zoé": {}}
     assert mutated(f"{path}#sheet=Calls", genes=f"{path}#sheet=Genes") == {"A": {"KRAS": 1}}
     result = mpsim.solve(KINASES, f"{path}#sheet=Starts")
     assert result.activity("Grow")["on"].item() == 1
@@ -61,6 +61,8 @@ def test_with_no_choice_the_first_sheet_that_is_filled_is_read(saved):
     path = saved(workbook(Drugs=DRUGS, Old=DRUGS[:2]))
     with pytest.warns(mpsim.MPSimWarning, match=r"'Drugs' is read, and not 'Old'.*#sheet=Drugs"):
         assert list(mutants(path)) == ["x", "y"]
+    with pytest.raises(mpsim.MPSimError, match=r"'readout'.*Note that the sheet 'Drugs' is read"):
+        experiments(path)
     with pytest.raises(mpsim.MPSimError, match="no sheet 'New', only 'Drugs', 'Old'"):
         mutants(f"{path}#sheet=New")
 

@@ -16,6 +16,7 @@ from colomoto_mpsim.model.tables import matrix, titles
 from colomoto_mpsim.model.tables.calls import MUTATED
 from colomoto_mpsim.model.tables.cells import text_of
 from colomoto_mpsim.model.tables.frame import Frame, Purpose, refuse_short_row
+from colomoto_mpsim.model.tables.header import MOST_TITLE_LINES
 from colomoto_mpsim.model.tables.matrix import NAMES, VALUES, LongRow, Matrix, Pivot
 from colomoto_mpsim.model.tables.sheet import LONG, choosing
 from colomoto_mpsim.model.tables.stream import FileStream, TableStream
@@ -38,26 +39,31 @@ _IS_DEFAULT = {"yes": True, "true": True, "no": False, "false": False}
 
 def read_download(stream: TableStream, purpose: Purpose) -> Matrix | None:
     """The table, if it is in one of these formats."""
-    if isinstance(stream, FileStream) and stream.ahead[0].cells[0] in _GCT_SIZES:
-        return _read_gct(stream, purpose)
+    if isinstance(stream, FileStream):
+        for place, row in enumerate(stream.ahead[:MOST_TITLE_LINES]):
+            if row.cells[0] in _GCT_SIZES and not any(row.cells[1:]):
+                return _read_gct(stream, purpose, place)
     is_depmap = bool(stream.find(_DEFAULT_FOR_MODEL) and stream.find(_DEPMAP_MODEL))
     if _is_maf(stream, purpose, is_depmap):
         return _read_maf(stream, purpose, is_depmap)
     return _read_depmap_matrix(stream, purpose) if is_depmap else None
 
 
-def _read_gct(stream: FileStream, purpose: Purpose) -> Matrix:
+def _read_gct(stream: FileStream, purpose: Purpose, top: int) -> Matrix:
     """After its version and its size comes a header: an ID, annotations, and the samples.
 
-    Version 1.2 has one annotation. In 1.3, the first rows may annotate the samples.
+    Version 1.2 has one annotation. In 1.3, the first rows may annotate the samples. ``top`` is the
+    version's place among the rows.
     """
-    genes, samples, annotations, sample_rows = _gct_sizes(stream)
-    stream.set_header(2)
+    version = stream.ahead[top].cells[0]
+    size_line = " ".join(stream.ahead[top + 1].cells) if stream.ahead[top + 2 :] else ""
+    genes, samples, annotations, sample_rows = _gct_sizes(version, size_line)
+    stream.set_header(top + 2)
     stream.above = "GCT's size"
     columns = stream.columns[1 + annotations :]
     if len(columns) != samples:
         problem = f"the size line gives {samples:,} samples, and the header has {len(columns):,}"
-        if stream.ahead[0].cells[0] != "#1.2":  # only the size tells samples from annotations
+        if version != "#1.2":  # only the size tells samples from annotations
             raise MPSimError(f"{problem}, after {annotations:,} annotations: mend one of the two")
         stream.ledger.doubt(f"{problem}, which are read")
     rows = stream.rows()
@@ -76,10 +82,8 @@ def _read_gct(stream: FileStream, purpose: Purpose) -> Matrix:
     return found
 
 
-def _gct_sizes(stream: FileStream) -> list[int]:
+def _gct_sizes(version: str, text: str) -> list[int]:
     """The numbers of genes, of samples, of columns about genes and of rows about samples."""
-    version = stream.ahead[0].cells[0]
-    text = " ".join(stream.ahead[1].cells) if stream.ahead[2:] else ""
     sizes = [size for size in map(value_of, text.split()) if isinstance(size, int) and size >= 0]
     if not len(sizes) == len(text.split()) == _GCT_SIZES[version] or max(sizes) > 10**9:
         raise MPSimError(

@@ -17,7 +17,8 @@ NAMED_ROWS = 100_000
 
 NO_COMPONENT = "names no component"
 
-_FEW_COLUMNS = 16  # so many are kept whatever their titles, and searched for genes' names
+_TEXT_COLUMNS = 16  # so many are searched for genes' names, whatever their titles
+_NARROW = 32  # a table of no more columns may be long, so all of them are kept
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,33 +99,35 @@ class Frame:
             for k, cell in zip(self.columns, cells, strict=False)
             if not isinstance(cell_value(cell), int | float)
         ]
-        return sorted({*self.columns[:1], *self.stream.find(titles.GENE), *wordy[:_FEW_COLUMNS]})
+        return sorted({*self.columns[:1], *self.stream.find(titles.GENE), *wordy[:_TEXT_COLUMNS]})
 
     def _kept_columns(self) -> list[int]:
-        if not self.purpose.is_cohort:
+        if not self.purpose.is_cohort or len(self.columns) <= _NARROW:
             return self.columns
         sheet = self.stream.sheet
         chosen = {"names": sheet.names, "values": sheet.values}
         kept = {self.stream.column(t, choice) for choice, t in chosen.items() if t is not None}
         kept |= {k for k in self.columns if self.purpose.knows(self.titles[k])}
-        return sorted({*kept, *self.columns[:_FEW_COLUMNS], *self.gene_columns})
+        return sorted({*kept, *self.columns[:2], *self.gene_columns})  # names may follow numbers
 
     def _read(self, rows: Iterable[FileRow], kept: list[int]) -> list[list[Any]]:
-        stream, purpose, name_of = self.stream, self.purpose, self.purpose.words.in_any_case
+        stream, purpose = self.stream, self.purpose
+        name_of = purpose.words.in_any_case
         genes = stream.find(titles.GENE)
         may_be_wide = any(name_of(self.titles[k]) for k in self.columns)
         members = self._member_columns() if genes and not may_be_wide else []
+        searched = [k for k in self.gene_columns if k in genes or k not in members]
         is_thinned = len(kept) < len(self.columns)
         met_members: set[tuple[str, ...]] = set()
         met_genes: set[tuple[str, ...]] = set()
         table: list[list[Any]] = []
         for line, cells in rows:
-            texts = stream.cells_at(cells, self.gene_columns)
-            named = tuple(text for text in texts if isinstance(text, str) and name_of(text))
+            texts = stream.cells_at(cells, searched)
+            named = tuple([text for text in texts if isinstance(text, str) and name_of(text)])
             if members:  # a long table, in which a stray gene can only bring a new member
                 member = tuple(map(text_of, stream.cells_at(cells, members)))
                 if purpose.is_cohort and not named and member in met_members:
-                    self.strays[text_of(stream.cells_at(cells, genes)[0])] = None
+                    self.strays[text_of(texts[searched.index(genes[0])])] = None
                     stream.ledger.pass_over_row(line, NO_COMPONENT)
                     continue
                 met_members.add(member)

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from colomoto_mpsim.io.tables import value_of
+from colomoto_mpsim.model.tables import titles
 from colomoto_mpsim.model.tables.cells import is_value
 
-_MOST_TITLE_LINES = 20
+MOST_TITLE_LINES = 20
 
 Cells = Sequence[str]
 
@@ -46,21 +47,24 @@ def _below_the_title(
     """Lines of one cell above a wider table are its title, unless the header has one title only."""
     wide = next((k for k in plain if filled(rows[k]) > 1), None)
     if wide is None:
-        return next((k for k in plain[:_MOST_TITLE_LINES] if _all_known(rows[k], knows)), plain[0])
-    if above := [k for k in plain if k < wide]:
+        return next((k for k in plain[:MOST_TITLE_LINES] if _all_known(rows[k], knows)), plain[0])
+    above = [k for k in plain if k < wide]
+    if filled(rows[wide]) == 2 and rows[wide][0]:  # names and values, of which one has a title
+        for k in above:
+            if not rows[k][0]:
+                return k
+    if above and any(isinstance(value_of(cell), int | float) for cell in rows[wide]):
         last = rows[above[-1]]
-        is_over_values = not last[0] and len(last) > 1 and filled(rows[wide]) == 2 and rows[wide][0]
-        has_numbers = any(isinstance(value_of(cell), int | float) for cell in rows[wide])
-        is_from_r = may_be_from_r and len(above) == 1 and len(last) == 1 and len(rows[wide]) == 2
-        if is_over_values or (has_numbers and (is_from_r or knows(last[0]))):
+        is_from_r = may_be_from_r and len(above) == len(last) == 1 and len(rows[wide]) == 2
+        if is_from_r or knows(last[0]):
             return above[-1]
 
     # A title may have a few cells, such as a date's. It is narrower than the header, and unknown.
     if not any(map(knows, rows[wide])):
-        for k in [k for k in plain if k > wide][:_MOST_TITLE_LINES]:
+        for k in [k for k in plain if k > wide][:MOST_TITLE_LINES]:
             if filled(rows[k]) > filled(rows[wide]):
-                is_header = any(map(knows, rows[k][1:])) and not any(map(is_value, rows[k]))
-                return k if is_header else wide
+                has_titles = titles.is_known(rows[k][0]) or any(map(knows, rows[k][1:]))
+                return k if has_titles and not any(map(is_value, rows[k])) else wide
     return wide
 
 

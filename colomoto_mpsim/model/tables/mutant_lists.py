@@ -40,24 +40,29 @@ class MutantList:
 
     def is_such(self) -> bool:
         """Whether the table is one. Mutants may also be the names in a table of levels."""
-        stream, known = self._stream, self._components
-        if stream.sheet.layout is not None or stream.sheet.values is not None:
+        stream = self._stream
+        if not stream.titles or stream.sheet.layout or stream.sheet.values is not None:
             return False
-        if any(title in known for title in stream.titles[1:]):
+        if any(map(self._is_a_component, stream.titles[1:])):
             return False
-        texts = [stream.cells_at(cells, stream.find(titles.MUTATION)) for cells in stream.sample]
-        if any(self._is_written(cell) for cells in texts for cell in cells):
+        titled = stream.find(titles.MUTATION)
+        if any(self._is_written(c) for row in stream.sample for c in stream.cells_at(row, titled)):
             return True
+        for first, *others in stream.sample:
+            has_levels = any(map(is_value, others)) or not any(map(self._is_written, others))
+            if (self._is_a_component(first) and has_levels) or any(
+                map(self._is_a_component, others)
+            ):
+                return False
+        if self._is_a_component(stream.titles[0]) and not self._is_written(stream.titles[-1]):
+            return False
         rows = [stream.titles, *stream.sample]
         if isinstance(stream, FileStream):
-            rows += [row.cells for row in stream.ahead[: stream.header_place]]
-        for cells in stream.sample:
-            is_of_levels = any(cell in known for cell in cells) and any(map(is_value, cells))
-            if is_of_levels or any(cell in known for cell in cells[1:]):
-                return False
-        plain = [cells for cells in rows if not text_of(cells[0]).startswith("#")]
-        has_texts = any(self._is_written(cell) for cells in plain for cell in cells)
-        return has_texts and (stream.titles[0] not in known or self._is_written(stream.titles[-1]))
+            rows = [row.cells for row in stream.ahead if _may_be_a_row(row.cells)]
+        return any(self._is_written(cell) for cells in rows for cell in cells)
+
+    def _is_a_component(self, cell: Any) -> bool:
+        return isinstance(cell, str) and bool(self._purpose.words.in_any_case(cell))
 
     def mutants(self) -> Iterator[ListedMutant]:
         stream = self._stream
@@ -81,7 +86,7 @@ class MutantList:
         """It is the line above the first mutation, if that has titles."""
         stream.is_ragged = True
         rows = [row.cells for row in stream.ahead]
-        plain = [k for k, cells in enumerate(rows) if not header.is_hashed(cells)]
+        plain = [k for k, cells in enumerate(rows) if _may_be_a_row(cells)]
         first = next((k for k in plain if self._has_mutation(rows[k])), len(rows))
         above = [k for k in range(first) if k in plain or k == stream.header_place]
         titled = [k for k in above if any(map(titles.is_known, rows[k]))]
@@ -108,7 +113,7 @@ class MutantList:
         def holds_mutations(column: int) -> bool:
             texts = [text for row in rows if (text := _text(row[column]))]
             if not stream.titles[column]:
-                return column != filled[0] or all(self._has_mutation([text]) for text in texts)
+                return column != filled[0] or all(map(self._is_written, texts))
             is_note = titles.NOTE.fullmatch(stream.titles[column])
             return not is_note and 2 * sum(map(self._is_written, texts)) > len(texts)
 
@@ -161,17 +166,22 @@ class MutantList:
         return ListedMutant(place, name, " ".join(written))
 
 
+def _may_be_a_row(cells: list[str]) -> bool:
+    """A mutant may be called #1. Any other line that starts with # is a comment."""
+    is_named_so = header.filled(cells) > 1 and len(cells[0].split()) == 1 and cells[0].strip("#")
+    return not header.is_hashed(cells) or bool(is_named_so)
+
+
 def _text(cell: Any) -> str:
     return "" if cell_value(cell) is None else text_of(cell).strip()
 
 
-def has_one_level_a_row(stream: TableStream, purpose: Purpose) -> bool:
+def has_one_level_a_row(stream: TableStream) -> bool:
     """Whether it has only a gene and an effect in each row: of one mutant, or of one each."""
     genes, effects = _gene_and_effect(stream)
-    names = [k for k in stream.columns if titles.MEMBER.fullmatch(stream.titles[k])]
-    names += stream.find(titles.NAME)
-    is_wide = any(map(purpose.words.exact, stream.titles))
-    return len(genes) == len(effects) == 1 and not (names or is_wide or stream.sheet.names)
+    notes = stream.meanings()
+    others = [stream.titles[k] for k in stream.columns if k not in (*genes, *effects, *notes)]
+    return len(genes) == len(effects) == 1 and all(map(titles.NOTE.fullmatch, others))
 
 
 def _gene_and_effect(stream: TableStream) -> tuple[list[int], list[int]]:

@@ -52,7 +52,7 @@ def _listed(
     """The mutants, if there is one in each row and no column for each component."""
     if (texts := MutantList(stream, purpose, stored)).is_such():
         return texts.mutants()
-    if not mutant_lists.has_one_level_a_row(stream, purpose):
+    if not mutant_lists.has_one_level_a_row(stream):
         return None
     if stream.sheet.layout == LIST:
         return mutant_lists.single_mutants(stream, purpose)

@@ -141,7 +141,7 @@ class Ledger:
         self._row_counts: Counter[tuple[str, bool]] = Counter()
         self._runs: dict[tuple[str, bool], list[list[int]]] = {}
         self._columns: dict[int, tuple[str, bool]] = {}
-        self._warnings: list[str] = []
+        self.warnings: list[str] = []
 
     def use_row(self, line: int, role: str) -> None:
         self._enter_row(line, (role, True))
@@ -168,10 +168,10 @@ class Ledger:
 
     def doubt(self, message: str) -> None:
         """A warning, which waits until the table has been read: an error makes it needless."""
-        self._warnings.append(message)
+        self.warnings.append(message)
 
     def give_warnings(self, place: str) -> None:
-        for message in self._warnings:
+        for message in self.warnings:
             warn(f"{place}: {message}")
 
     def record(self, kind: str, file: str, layout: str, titles: list[str]) -> TableRecord:
@@ -194,7 +194,7 @@ class Ledger:
             rows=tuple(rows),
             columns=tuple(columns),
             calls_left_out=tuple(self.calls_left_out.most_common()),
-            warnings=tuple(self._warnings),
+            warnings=tuple(self.warnings),
         )
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.common.wording import first_few
-from colomoto_mpsim.errors import MPSimError, excerpt, suggestion
+from colomoto_mpsim.errors import MPSimError, advice_of, advising, excerpt, suggestion
 from colomoto_mpsim.io import files
 from colomoto_mpsim.io.tables import FileRow, FileRows, tidied
 from colomoto_mpsim.model.tables import header
@@ -24,7 +24,7 @@ COMMENT = "a comment"
 
 _ROWS_AHEAD = 200  # to find the header and the kind of each column
 _CELLS_AHEAD = 50_000  # or fewer rows, if they are a genome wide
-_RULER = re.compile(r"\s*:?-{3,}:?\s*")  # under the header, in Markdown
+_BLANK = re.compile(r"\s*+(:?-{3,}:?\s*)?")  # or the rule under a header, in Markdown
 _MIDAS = re.compile(r"(TR|DA|DV):.+")
 _NAMED_LINES = 5
 
@@ -99,7 +99,8 @@ class TableStream:
         """Close the ledger, and give its warnings."""
         self.ledger.pass_over_columns(set(range(len(self.titles))) - set(self.columns), EMPTY)
         self.ledger.give_warnings(self.file or kind)
-        return self.ledger.record(kind, self.file, layout, self.titles)
+        index = [title or "index" for title in self.titles[: self.index_width]]
+        return self.ledger.record(kind, self.file, layout, index + self.titles[len(index) :])
 
 
 def _is_enough(rows: int, cells: int) -> bool:
@@ -164,9 +165,9 @@ class FileStream(TableStream):
     def _begin(self, first_row: int, titles: list[str]) -> None:
         self._first_row = first_row
         body = [row.cells for row in self.ahead[first_row:]]
-        self.sample = [cells for cells in body if not header.is_hashed(cells)] or [
-            cells for cells in body if not _is_prose(cells, len(titles))
-        ]
+        self.sample = [cells for cells in body if not header.is_hashed(cells)]
+        if not self.sample:  # every name may begin with #
+            self.sample = [row for row in body if not _is_prose(row, len(titles) or len(row))]
         width = max(map(len, [titles, *self.sample]))
         self.titles = titles + [""] * (width - len(titles))
         self.columns = [
@@ -270,8 +271,7 @@ def _is_prose(cells: list[str], width: int) -> bool:
 def _with_content(rows: FileRows, ledger: Ledger) -> Iterator[FileRow]:
     for row in rows:
         ledger.total_rows += 1
-        cells = filter(str.strip, row.cells)
-        if all(map(_RULER.fullmatch, cells)):  # or it has none
+        if all(map(_BLANK.fullmatch, row.cells)):
             ledger.pass_over_row(row.line, EMPTY)
         else:
             yield row
@@ -298,7 +298,12 @@ def opened_table(
     with opened as stream:
         ledger = Ledger()
         file = FileRows(stream, sheet.sheet, ledger.doubt, most_bytes)
-        yield _refusing_midas(FileStream(sheet, ledger, file, knows))
+        of_the_file = list(ledger.warnings)  # the wrong sheet may be the true cause
+        try:
+            yield _refusing_midas(FileStream(sheet, ledger, file, knows))
+        except MPSimError as error:
+            message = ". Note that ".join([str(error), *of_the_file])
+            raise advising(type(error), message, *advice_of(error)) from None
 
 
 def _refusing_midas(stream: TableStream) -> TableStream:

@@ -127,8 +127,9 @@ def table_of(stream: TableStream, purpose: Purpose) -> Table:
         matrix = read_panel(stream, purpose)
     else:
         matrix = read_download(stream, purpose) or read_any_layout(stream, purpose)
-    if matrix.strays and not matrix.columns and not matrix.lists_calls:
-        _refuse_for_no_component(matrix.strays[0], purpose, has_rows=bool(stream.sample))
+    if not (matrix.columns or matrix.lists_calls) and (matrix.strays or stream.sample):
+        first = next(iter([*matrix.strays, *stream.titles]), "")
+        _refuse_for_no_component(first, purpose, has_rows=bool(stream.sample))
     if purpose.reads_calls and matrix.layout != LONG:
         read_calls(matrix, stream)
     source, is_file = stream.sheet.source, isinstance(stream, FileStream)
