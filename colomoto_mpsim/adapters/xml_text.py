@@ -6,7 +6,6 @@ from xml.parsers import expat
 
 from colomoto_mpsim.common import limits
 from colomoto_mpsim.errors import LimitError, MPSimError, NotAModelError
-from colomoto_mpsim.io import files
 
 _PROLOG = re.compile(r"\s*(<\?xml\s[^>]*>)?")
 _HTML = re.compile(
@@ -19,10 +18,6 @@ class Xml(NamedTuple):
 
     root: str
     text: str
-
-
-def decode(data: bytes) -> str:
-    return files.decode(data, "the model")
 
 
 class _Scan:

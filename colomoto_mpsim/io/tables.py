@@ -23,7 +23,7 @@ _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
 _MISSING = ("", "na", "n/a", "nan", "#n/a", "null")
 _SEPARATORS = "\t;,|"  # by preference: a comma may also be decimal, or part of a title
 _SEPARATOR_HINT = re.compile(r'(?i)"?sep=([^"])"?[\t;,]*')  # Excel's, on a first line of its own
-_PIECE_BYTES = 2**20
+_PIECE_BYTES = 2**20  # large enough that decoding costs little, and small beside the rest
 _SAMPLED_LINES = 200  # to find the separator, unless they have more characters than a piece
 
 

@@ -198,27 +198,31 @@ def by_component(
         for target in targets(title):
             _, own = given.setdefault(components.bits(target.component), (target.component, {}))
             own[title] = [_held(title, target, cell) for cell in cells] if are_calls else cells
-    columns, causes = dict[str, list[Any]](), {}
+    columns: dict[str, list[Any]] = {}
+    causes: dict[tuple[str, int], list[str]] = {}
     for name, own in given.values():
-        columns[name] = []
-        for row, given_cells in enumerate(zip(*own.values(), strict=True)):
-            found = {
-                g: c
-                for g, c in zip(own, given_cells, strict=True)
-                if c is not None and str(c).lower() != "wt"
-            }
+        columns[name] = [None] * len(table.names)
+        for row, found in _given_by_row(own).items():
             values = list(found.values())
             if kind != "expression" and len({_as_level(components, name, v) for v in values}) > 1:
                 raise MPSimError(
                     f"{' and '.join(found)} disagree on {name} in {excerpt(table.names[row])}: "
                     "empty one of those cells"
                 )
-            columns[name].append(
-                fmean(values) if kind == "expression" and values[1:] else next(iter(values), None)
-            )
-            if kind == "mutations" and found:
+            columns[name][row] = fmean(values) if kind == "expression" and values[1:] else values[0]
+            if kind == "mutations":
                 causes[name, row] = list(found)
     return columns, causes
+
+
+def _given_by_row(columns: Mapping[str, list[Any]]) -> dict[int, dict[str, Any]]:
+    """The cells that are neither empty nor WT, by row and then by gene. Most are empty."""
+    rows: dict[int, dict[str, Any]] = {}
+    for gene, cells in columns.items():
+        for row, cell in enumerate(cells):
+            if cell is not None and str(cell).lower() != "wt":
+                rows.setdefault(row, {})[gene] = cell
+    return rows
 
 
 def _as_level(components: Components, name: str, cell: Any) -> Any:

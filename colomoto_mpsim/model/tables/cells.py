@@ -20,6 +20,7 @@ DRUG_EFFECTS = {"inhibits": "KO", "activates": "ON"}
 
 _LEVEL_WORD = re.compile(rf"(?i){'|'.join(MUTATION_WORDS)}|[*-]|\d+:\d+")
 _WITH_ID = re.compile(r"(.+?)\s*(?:\((?:\d+|ENS\w+(?:\.\d+)?)\)|\|\d+)|ENS\w+(?:\.\d+)?\|(.+)")
+_GENOME = 2**16  # about as many names as a genome has, with its RNA genes
 _NEAR = 0.65  # the likeness of a misspelt name: "uu" has it to "u", and "Remarks" not to "ERK"
 
 
@@ -63,12 +64,13 @@ class Vocabulary:
     def __init__(self, components: Components, genes: Collection[str] = ()) -> None:
         self.components = components
         self.genes = genes
-        # A long table names each gene again for each member. This holds a genome's worth.
-        self.in_any_case = lru_cache(maxsize=2**16)(self._in_any_case)
+        # Each title is asked about several times, and a long table repeats its genes.
+        self.exact = lru_cache(_GENOME)(self._exact)
+        self.in_any_case = lru_cache(_GENOME)(self._in_any_case)
 
-    def exact(self, text: str) -> str | None:
+    def _exact(self, text: str) -> str | None:
         """The name in a text such as ``KRAS`` or ``KRAS (3845)``."""
-        for name in (text, _without_id(text)):
+        for name in dict.fromkeys([text, _without_id(text)]):
             if name in self.genes or name in self.components:
                 return name
         return None

@@ -16,7 +16,7 @@ from colomoto_mpsim.model.tables import matrix, titles
 from colomoto_mpsim.model.tables.calls import MUTATED
 from colomoto_mpsim.model.tables.cells import text_of
 from colomoto_mpsim.model.tables.frame import Frame, Purpose, refuse_short_row
-from colomoto_mpsim.model.tables.header import MOST_TITLE_LINES
+from colomoto_mpsim.model.tables.header import MOST_TITLE_LINES, filled
 from colomoto_mpsim.model.tables.matrix import NAMES, VALUES, LongRow, Matrix, Pivot
 from colomoto_mpsim.model.tables.sheet import LONG, choosing
 from colomoto_mpsim.model.tables.stream import FileStream, TableStream
@@ -58,7 +58,8 @@ def _read_gct(stream: FileStream, purpose: Purpose, top: int) -> Matrix:
     version = stream.ahead[top].cells[0]
     size_line = " ".join(stream.ahead[top + 1].cells) if stream.ahead[top + 2 :] else ""
     genes, samples, annotations, sample_rows = _gct_sizes(version, size_line)
-    stream.set_header(top + 2)
+    below = range(top + 2, len(stream.ahead))
+    stream.set_header(next((k for k in below if filled(stream.ahead[k].cells) > 1), top + 2))
     stream.above = "GCT's size"
     columns = stream.columns[1 + annotations :]
     if len(columns) != samples:
