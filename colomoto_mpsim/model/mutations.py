@@ -81,9 +81,21 @@ def mutate(network: Network, mutation: Any, clamp: bool = True) -> Network:
             for bit, formula in formulas.items()
         }
     mutant = network.with_rules(rules, _clamps(network, changes, clamp))
+    if (cut_bits := _cut_bits(network, changes)) != network.cut_bits:
+        mutant = replace(mutant, cut_bits=cut_bits)
     if records := records_of(changes):
         return replace(mutant, provenance=mutant.provenance.having_read(*records))
     return mutant
+
+
+def _cut_bits(network: Network, changes: list[Change]) -> frozenset[str]:
+    """A latch whose trigger is cut keeps its value as an input does, but is not meant as one."""
+    bits = network.components.bits
+    cut = {bit for each in changes if isinstance(each, Block) for bit in bits(each.target)}
+    if cut:
+        cut -= {bit for name in network.inputs for bit in bits(name)}
+    rewritten = {bits(each.target)[0] for each in changes if isinstance(each, Rewrite)}
+    return (network.cut_bits | cut) - rewritten
 
 
 def _clamps(network: Network, changes: list[Change], clamp: bool) -> dict[str, int]:

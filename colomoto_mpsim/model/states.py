@@ -161,8 +161,10 @@ def _named_state(network: Network, name: Any) -> Mapping[Any, Any] | None:
         return dict(network.named_states[name])
     if name.lower() not in _KEYWORDS:
         return None
-    free = network.inputs if name.lower() == "inputs" else network.components.grouped(True)
-    return dict.fromkeys(free, ANY)
+    groups = network.components.grouped(True)
+    if name.lower() != "inputs":
+        return dict.fromkeys(groups, ANY)
+    return {each: ANY for each in network.inputs if network.cut_bits.isdisjoint(groups[each])}
 
 
 def _read_list(network: Network, entries: _Entries) -> _Reading:

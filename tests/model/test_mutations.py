@@ -169,3 +169,16 @@ def test_a_new_rule_that_is_constant_is_not_clamped(rule):
         assert mean(mutant) == pytest.approx(0.5)
     assert mean(model.mutate("K=1")) == mean(model.mutate({"K": "ON"})) == 0
     assert start(model.mutate("K=s & !s"), ["K"]) == [0, 1, 0]
+
+
+def test_a_latch_whose_trigger_is_cut_is_not_drawn_as_an_input():
+    model = mpsim.load({"a": "a", "latch": "a | latch"})
+
+    def drawn(mutant):
+        laws = mpsim.solve(mutant, "inputs").metadata["init"]["random"]
+        return [name for law in laws for name in law["components"]]
+
+    cut = model.mutate("a:latch%0")
+    assert drawn(cut) == drawn(cut.mutate("a:latch%0")) == ["a"]
+    assert drawn(model.mutate({"latch": "latch"})) == ["a", "latch"]
+    assert drawn(cut.mutate({"latch": "latch"})) == ["a", "latch"]
