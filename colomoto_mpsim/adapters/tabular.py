@@ -126,9 +126,8 @@ def read(text: str, beside: Source | None) -> Network:
     species = _species(*beside) if beside else {}
     rows = list(_transitions(text))
     limits.enforce(len(rows), limits.LINES, "lines in a model")
-    ids = _ids_by_name(species)
-    _warn_of_unlisted_targets(rows, species, ids)
-    ids = {row.target: [row.target] for row in rows} | ids
+    listed = _ids_by_name(species)
+    ids = {row.target: [row.target] for row in rows} | listed
 
     def id_of(name: str) -> str:
         """With a table of species, a name must be a target's, or that of just one species."""
@@ -138,8 +137,8 @@ def read(text: str, beside: Source | None) -> Network:
             hint = suggestion(name, ids)
             raise MPSimError(f"{excerpt(name)} is not in the table of species{hint}")
         if ids[name][1:]:
-            listed = ", ".join(ids[name])
-            raise MPSimError(f"several species are called {name}; use an ID: {listed}")
+            choices = ", ".join(ids[name])
+            raise MPSimError(f"several species are called {name}; use an ID: {choices}")
         return ids[name][0]
 
     for k, row in enumerate(rows):
@@ -168,6 +167,7 @@ def read(text: str, beside: Source | None) -> Network:
         tops[row.target] = max(tops[row.target], row.level)
     for row in rows:
         parsed(row, note)
+    _warn_of_unlisted_targets(rows, species, listed)
     bits = {name: bit_names(name, _top(name, top, species, own_rows)) for name, top in tops.items()}
 
     def compared(name: str, comparison: str, level: int) -> Formula:

@@ -2,7 +2,9 @@ import algorecell_types
 import pytest
 
 import colomoto_mpsim as mpsim
+from colomoto_mpsim.model import mutations
 from colomoto_mpsim.model.mutations import describe
+from colomoto_mpsim.results.storage import legacy
 from tests.networks import TOY_A, functions
 from tests.samples import LEVELS_GINML
 
@@ -182,3 +184,19 @@ def test_a_latch_whose_trigger_is_cut_is_not_drawn_as_an_input():
     assert drawn(cut) == drawn(cut.mutate("a:latch%0")) == ["a"]
     assert drawn(model.mutate({"latch": "latch"})) == ["a", "latch"]
     assert drawn(cut.mutate({"latch": "latch"})) == ["a", "latch"]
+
+
+def test_a_checkpoint_of_a_release_that_clamped_such_a_rule_is_mended(tmp_path, monkeypatch):
+    def screened():
+        options = {"dynamics": "fully-asynchronous", "readouts": "M", "seed": 1, "jobs": 1}
+        mutants = {"rule": "K=s | !s", "level": "K%1"}
+        rules = {"s": "s", "K": "s", "M": "M | !K"}
+        study = mpsim.screen(rules, [], mutants, runs=2000, checkpoint=tmp_path, **options)
+        return study.activity()["mean"].tolist()
+
+    monkeypatch.setattr(legacy, "CLAMPED_RULES", (mpsim.__version__,))
+    with monkeypatch.context() as earlier:
+        earlier.setattr(mutations, "_clamps", lambda *_: {"K": 1})
+        assert screened() == [1, 0, 0]
+    with pytest.warns(mpsim.MPSimWarning, match="computed again: rule$"):
+        assert screened() == pytest.approx([1, 0.5, 0], abs=0.05)
