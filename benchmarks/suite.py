@@ -52,6 +52,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "braf": cohorts.braf,
     "cohorts": cohorts.cohort_sizes,
     "genome": cohorts.genome,
+    "maf": cohorts.maf,
     "scaling": scaling.scaling,
     "two-cores": scaling.two_cores,
     "cores": resources.cores,

@@ -16,7 +16,7 @@ release = __version__
 
 extensions = ["myst_nb", "numpydoc", "sphinx.ext.autodoc", "sphinxarg.ext"]
 root_doc = "docs/index"
-include_patterns = ["CHANGELOG.md", "docs/**", "examples/*.ipynb"]
+include_patterns = ["CHANGELOG.md", "CONTRIBUTING.md", "docs/**", "examples/*.ipynb"]
 exclude_patterns = [".*", "**/.ipynb_checkpoints", "build"]
 
 smartquotes = False  # they would turn the two hyphens of a flag into a dash

@@ -16,7 +16,12 @@ from tests.samples import zginml
 from tests.shared_data import SHARED, needs_shared
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "CONTRIBUTING.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 CELL_DEATH = ROOT / "examples" / "pipeline" / "models" / "cell-death.bnet"
 PUBLISHED = "needs published files"
 

@@ -8,6 +8,7 @@ for time in (None, 1):
 mpsim.solve(race, [])
 mpsim.trajectories(race, [], runs=1)
 list(mpsim.successors(race, []))
+mpsim.witness(race, [], "x", runs=10)  # its page has the shares under random kinetics
 
 # Runs linger here until they jump, since they stop only where all are on or all are off.
 names = [f"v{k}" for k in range(24)]
