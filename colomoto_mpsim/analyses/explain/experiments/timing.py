@@ -15,6 +15,7 @@ from colomoto_mpsim.model.rule import FREE
 _LEAST_CHANGE = 0.05  # of the share, unless the successes or the failures are halved
 _MOST_RIVALS = 3
 _ENOUGH_SHARE = 0.75  # once slowing some rivals gives this, the others are not looked for
+_NEAR_EQUAL = 0.9  # as a part of the greatest change, which is measured to about a tenth
 _MOST_HOLDS = 3
 
 
@@ -86,7 +87,7 @@ class _LeverSearch:
 
     def _rivals(self, delays: Sequence[Lever], possible: Sequence[Delay]) -> list[Lever]:
         """Keep the top rival slowed and look again, since one rival may hide the next."""
-        rivals = [lever for lever in delays if lever.change > 0][:1]
+        rivals = self._top([lever for lever in delays if lever.change > 0])
         while 0 < len(rivals) < _MOST_RIVALS:
             base = rivals[-1].contrast.tried
             if self._lab.counts(base).share >= _ENOUGH_SHARE:
@@ -95,8 +96,14 @@ class _LeverSearch:
             more = self._strong("further rival", base, delayed, Thresholds(rise=_LEAST_CHANGE))
             if not more:
                 break
-            rivals.append(more[0])
+            rivals += self._top(more)
         return rivals
+
+    def _top(self, rivals: Sequence[Lever]) -> list[Lever]:
+        """The strongest, if any. Of near-equals, that nearest the outcome, so no seed decides."""
+        distances = self._subject.distances
+        equals = [each for each in rivals if each.change >= _NEAR_EQUAL * rivals[0].change]
+        return sorted(equals, key=lambda each: distances[each.what[0]])[:1]
 
     def _fixed_starts(self, components: Container[str]) -> dict[Value, Variation]:
         """Each level that one of those components may start at, if it has several."""
