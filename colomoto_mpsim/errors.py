@@ -44,7 +44,6 @@ class Advice(Enum):
     ROUTE = auto()
     MEMBERS = auto()
     MAX_MUTANTS = auto()
-    EXPLAIN = auto()
     EXPERIMENTS = auto()
     PACKED = auto()
 

@@ -67,7 +67,6 @@ _FLAGS = {
     Advice.COLUMNS: "--column TITLE=MEANING",
     Advice.DIFFERENCES: "--differences FILE",
     Advice.ROUTE: "--plot FILE --route 2",
-    Advice.EXPLAIN: "mpsim explain --mutate MUTANT --outcome RULE",
     Advice.EXPERIMENTS: "--experiments FILE",
     Advice.PACKED: "--packed",
 }

@@ -22,7 +22,7 @@ _FORCED_LEVELS = re.compile(rf"(?:[^\s%=]+{_LEVEL}(?:[,;+ ]++|$))+")
 _FOR_A_WHILE = re.compile(r"(?:^|, )(?:temporary|instantaneous|then) ")
 
 
-class Origin(NamedTuple):
+class ProposedStart(NamedTuple):
     """Where runs start. ``init`` is a text for `explain`, or None for the study's own ``init``."""
 
     init: str | None = None
@@ -32,7 +32,7 @@ class Origin(NamedTuple):
 class ExplainCall(NamedTuple):
     outcome: str
     mutation: str  # "" for none
-    origin: Origin
+    origin: ProposedStart
     member: str | None
     dynamics: Sequence[Dynamics]
     clamp: bool
@@ -68,7 +68,7 @@ class ExplainCall(NamedTuple):
         return cls(
             outcome=document["outcome"],
             mutation=document["mutation"],
-            origin=Origin(*document["origin"]),
+            origin=ProposedStart(*document["origin"]),
             member=document["member"],
             dynamics=[Dynamics(**law) for law in document["dynamics"]],
             clamp=document["clamp"],
@@ -100,7 +100,7 @@ def mutation_text(description: str, changes: int) -> str | None:
     return description if is_alone or _FORCED_LEVELS.fullmatch(description) else None
 
 
-def origin_of(start: Mapping[str, Any], components: Components) -> Origin | None:
+def origin_of(start: Mapping[str, Any], components: Components) -> ProposedStart | None:
     """A start spelt out, from `Start.describe`. One with a joint law has no such text."""
     active = set(start["active"])
     laws = {tuple(each["components"]): each.get("law", {}) for each in start["random"]}
@@ -115,7 +115,7 @@ def origin_of(start: Mapping[str, Any], components: Components) -> Origin | None
     named = {name: level for name, level in levels.items() if level != str(default)}
     if any("=" in name for name in named):
         return None
-    return Origin(",".join(f"{name}={level}" for name, level in named.items()), default)
+    return ProposedStart(",".join(f"{name}={level}" for name, level in named.items()), default)
 
 
 def _level_text(law: Mapping[str, float], top: int) -> str | None:

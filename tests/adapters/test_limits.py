@@ -68,10 +68,10 @@ def test_input_past_a_limit_is_refused(message, tmp_path):
 def test_a_saved_result_opens_under_a_cap_on_address_space():
     code = """
 import resource, sys
-import colomoto_mpsim as mpsim
+from colomoto_mpsim import load, load_result
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**25, used + 2**25))
-print(type(mpsim.load_result(sys.argv[1])).__name__, len(mpsim.load(sys.argv[2])))
+print(type(load_result(sys.argv[1])).__name__, len(load(sys.argv[2])))
 """
     root = Path(__file__).parents[2]
     paths = (

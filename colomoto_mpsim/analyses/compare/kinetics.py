@@ -51,7 +51,7 @@ _BOOLEAN = NAMED["fully-asynchronous"]  # any dynamics would draw the starts and
 
 
 @dataclass(frozen=True, eq=False)
-class _Problem(SentOnce):
+class _KineticJob(SentOnce):
     """What all the runs of a law share. They end, or first look, at an instant of ``times``."""
 
     equations: Equations
@@ -109,7 +109,7 @@ def run_kinetics(
     return outcome.merged(found.cubes), kept
 
 
-def _problem_of(equations: Equations, law: Kinetics, walks: Walks, seed: int) -> _Problem:
+def _problem_of(equations: Equations, law: Kinetics, walks: Walks, seed: int) -> _KineticJob:
     sampling = walks.sampling
     window = sampling.window(walks.network)
     times = window or Window.of(integration.first_look(equations, law))
@@ -123,10 +123,10 @@ def _problem_of(equations: Equations, law: Kinetics, walks: Walks, seed: int) ->
         sampling.compile_kernels(job)
     tolerance = integration.TOLERANCE if window is None else integration.TIMED_TOLERANCE
     limits = Limits(tolerance, max_steps, is_timed=window is not None)
-    return _Problem(equations, law, job, times, limits, keeps_components)
+    return _KineticJob(equations, law, job, times, limits, keeps_components)
 
 
-def _run_all(problem: _Problem, runs: int, walks: Walks, bar: Progress) -> _Found:
+def _run_all(problem: _KineticJob, runs: int, walks: Walks, bar: Progress) -> _Found:
     equations = problem.equations
     most_runs = _MOST_PARAMETERS / (len(equations.names) + len(equations.interactions))
     parts = []
@@ -147,7 +147,7 @@ def _run_all(problem: _Problem, runs: int, walks: Walks, bar: Progress) -> _Foun
     )
 
 
-def _run_task(task: tuple[_Problem, range], halt: Halt) -> _Found:
+def _run_task(task: tuple[_KineticJob, range], halt: Halt) -> _Found:
     problem, numbers = task
     firsts = numbers[::_BLOCK] or [0]
     blocks = [_draw_block(problem, first, halt) for first in firsts]
@@ -177,7 +177,7 @@ def _run_task(task: tuple[_Problem, range], halt: Halt) -> _Found:
     )
 
 
-def _draw_block(problem: _Problem, first_run: int, halt: Halt) -> tuple[np.ndarray, ...]:
+def _draw_block(problem: _KineticJob, first_run: int, halt: Halt) -> tuple[np.ndarray, ...]:
     """The starts, the time constants, the thresholds and the times of one block's runs."""
     seed = derived_seed(problem.job.seed, first_run)
     starts, _ = starts_of(problem.job._replace(seed=seed), _BLOCK, halt)
@@ -187,7 +187,7 @@ def _draw_block(problem: _Problem, first_run: int, halt: Halt) -> tuple[np.ndarr
     return starts, parameters.time_constants, parameters.thresholds, times
 
 
-def _cut_at_half(problem: _Problem, runs: Runs, halt: Halt) -> NDArray[np.uint8]:
+def _cut_at_half(problem: _KineticJob, runs: Runs, halt: Halt) -> NDArray[np.uint8]:
     """The states of timed runs; or the attractors of those that stay in one, with levels so cut."""
     watches = runs.watches[runs.clocks["status"] != kernel.UNDER_WAY, : problem.job.components]
     states = (watches["level"] > 0.5).astype(np.uint8)

@@ -20,7 +20,7 @@ _LINES_A_ROW = 3  # for those names; any more are only counted
 _SIZE = "size"
 
 
-class _Listing(NamedTuple):
+class _EffectRows(NamedTuple):
     """Effects, largest first, laid out so that mutants with the same figures share a row."""
 
     effects: pd.DataFrame
@@ -77,7 +77,7 @@ class Largest:
         )
         return table.loc[keys[table[_SIZE] > 0].sort_values(list(keys), kind="stable").index]
 
-    def _listing(self, found: pd.DataFrame) -> _Listing:
+    def _listing(self, found: pd.DataFrame) -> _EffectRows:
         table, kind = self._effects
         names = found.loc[:, : kind.column]
         cells = with_short_names(names, names.shape[1], NAME_WIDTH)
@@ -95,7 +95,7 @@ class Largest:
             lines.iloc[1:] = ""
             lines.isetitem(at, texts)
             rows.append((labels, lines))
-        return _Listing(found, rows)
+        return _EffectRows(found, rows)
 
     def add_to(self, page: Page, room: int, tolerance: float) -> None:
         """Add so many lines of effects, and a count of the rest."""
@@ -119,7 +119,7 @@ class Largest:
 
     @staticmethod
     def _add_table(
-        page: Page, lines: pd.DataFrame, shown: int, listing: _Listing, noun: str
+        page: Page, lines: pd.DataFrame, shown: int, listing: _EffectRows, noun: str
     ) -> None:
         if not shown:
             return

@@ -18,7 +18,7 @@ from colomoto_mpsim.results.pages.shortening import NAME_WIDTH
 from colomoto_mpsim.results.stats.axes import Axis, mutants, wild_type
 from colomoto_mpsim.studies.explain_call import (
     ExplainCall,
-    Origin,
+    ProposedStart,
     mutation_text,
     origin_of,
     outcome_text,
@@ -93,11 +93,11 @@ def _call(
     name = case.members[member] or metadata.get("member")
     # Each member may go on from a result of its own, and release 1.3.0 did not record the default.
     has_own_init = name is not None and "init_runs" in setting.parameters
-    origin: Origin | None
+    origin: ProposedStart | None
     if case.uses(Axis.CONDITION) or has_own_init or "default" not in metadata:
         origin = origin_of(setting.parameters["init"], setting.components)
     else:
-        origin = Origin(default=metadata["default"])
+        origin = ProposedStart(default=metadata["default"])
     if origin is None:
         return None
     outcome = outcome_text(rules[rule], setting.components)

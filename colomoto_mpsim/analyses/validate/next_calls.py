@@ -16,7 +16,7 @@ from colomoto_mpsim.studies.ensemble import Ensemble, member_network
 from colomoto_mpsim.studies.expectations import Expectation, Fitting, Quantity
 from colomoto_mpsim.studies.explain_call import (
     ExplainCall,
-    Origin,
+    ProposedStart,
     mutation_text,
     origin_of,
     outcome_text,
@@ -56,7 +56,7 @@ def _call(
         return None
     rule, _ = readout.terms[_level_at_fault(checks, at, len(readout.terms)) - 1]
     mutation = mutation_text(row.mutation.description, len(row.mutation.changes(network)))
-    origin: Origin | None = Origin(default=base.default)
+    origin: ProposedStart | None = ProposedStart(default=base.default)
     if row.start is not None or init is not base.init:
         own = () if row.start is None else row.start
         start = read_start(
