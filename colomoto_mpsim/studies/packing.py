@@ -154,7 +154,7 @@ def perform_pack(task: Task, halt: Halt) -> TaskResult:
         cells, errors = perform(task._replace(cases=others), halt)
         assert cells is not None
         parts.append(cells)
-    found = Cells.joined(parts)
+    found = Cells.joined(parts) if len(parts) > 1 else parts[0]
     wanted = [place for case in task.cases for place in case.places]
     return TaskResult(found.only(np.flatnonzero(np.isin(found.places, wanted))), errors)
 

@@ -43,7 +43,7 @@ def count_held(job: Job, masks: Array, values: Array, runs: Array, halt: Halt) -
     is_settled = status == SETTLED
     reasons = np.where(is_settled, np.uint8(RESOLVED), status)
     ends = batch.ends.reshape(len(status), 2, -1)
-    ends[~is_settled] = 0
+    ends[np.flatnonzero(~is_settled)] = 0  # they hold what an earlier batch left there
     cells = np.arange(len(runs), dtype=np.int32).repeat(runs)
     if job.width <= _SHORT_END_BITS:
         cells, reasons, ends, weights = _merged_short(cells, reasons, ends)
