@@ -74,7 +74,6 @@ def _usual_steps(components: int) -> int:
 class Job(NamedTuple):
     """Runs of one network, from one start, under one law. It is light to pickle."""
 
-    fingerprint: str  # of the network
     wiring: Wiring
     law: Law
     start: Start
@@ -151,7 +150,6 @@ def job_of(
 def parts_of_mutant(network: Network, start: Start, probes: tuple[Rule, ...]) -> dict[str, Any]:
     """The fields in which the job of a mutant differs from that of its wild type."""
     return {
-        "fingerprint": network.fingerprint,
         "wiring": wiring_of(network, probes),
         "start": start,
         "decided": decided_by_constants(network, probes),
