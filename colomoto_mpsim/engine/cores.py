@@ -34,9 +34,9 @@ WORTH_WORKERS_SECONDS = 4.0  # of work left: about twice what workers take to st
 LEAST_TASK_SECONDS = 0.005  # a shorter task costs less to do than to send
 BUSY_ENOUGH = 0.95  # threads that keep this share of their cores busy need no help
 _TASKS_A_WORKER = 2  # one to do, and one at hand so that it never waits for the next
-# Threads hand Python's lock over at each call of a kernel. With less work than this for each call,
-# that costs more than a second thread gains. The benchmark ``two-cores`` tests it.
-WORTH_THREADS_SECONDS = 0.0005
+# Each call of a kernel takes about 0.2 ms of Python, whose lock threads must hand to each other.
+# They gain only if calls take over three times that. The benchmark ``two-cores`` tests it.
+WORTH_THREADS_SECONDS = 0.0007
 
 
 class _Usage:
@@ -105,7 +105,8 @@ class Cores:
         self._tasks_waiting = 0
         self._tasks_at = dict.fromkeys(_Place, 0)
         self._do_threads_pay = False  # as the last task on a thread has shown
-        # Otherwise the task under way shows it, if it is not over by this time.
+        # Otherwise the task under way shows it, if it is not over by this time. The clock is the
+        # processor's, since on a busy machine any task looks long by the wall's.
         self._alone_until = 0.0
 
     def results(
@@ -192,7 +193,7 @@ class Cores:
             self._tasks_waiting -= 1
             self._tasks_at[place] += 1
             if place is _Place.THREAD:
-                self._alone_until = time.perf_counter() + worth_threads_seconds
+                self._alone_until = time.process_time() + worth_threads_seconds
         try:
             yield place
         finally:
@@ -202,7 +203,7 @@ class Cores:
 
     def _seconds_alone(self) -> float:
         """For how long no other thread may join the one at work."""
-        return 0 if self._do_threads_pay else max(0, self._alone_until - time.perf_counter())
+        return 0 if self._do_threads_pay else max(0, self._alone_until - time.process_time())
 
     def _free_place(self, is_alone: bool) -> _Place | None:
         threads = 1 if is_alone else self._jobs - self._ready_workers
