@@ -15,7 +15,6 @@ import pandas as pd
 
 from colomoto_mpsim.adapters.url import is_url
 from colomoto_mpsim.io.files import last_name
-from colomoto_mpsim.model.formula import fold
 from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.tables.sheet import Sheet, sheet_of
@@ -28,7 +27,7 @@ from colomoto_mpsim.results.repeat.calls import (
     missing,
     step,
 )
-from colomoto_mpsim.results.repeat.literals import formula_text
+from colomoto_mpsim.results.repeat.literals import formula_text, terms_in
 from colomoto_mpsim.results.repeat.resolved import forces_levels
 
 # More than these would swamp each report and saved result. Such models belong in files.
@@ -105,9 +104,7 @@ def _rules_alone(network: Network) -> dict[str, str] | None:
     )
     if has_more:
         return None
-    # Text repeats each part that a formula shares, so it may be far longer than the source.
-    terms = sum(fold(rule.formula, lambda _, sizes: 1 + sum(sizes)) for rule in network.rules)
-    if terms > _MOST_TERMS:
+    if sum(terms_in(rule.formula) for rule in network.rules) > _MOST_TERMS:
         return None
     return {name: formula_text(rule.formula) for name, rule in network.by_name.items()}
 

@@ -141,6 +141,9 @@ STUDIES = {
         readouts={NASTY: "X=1 | !S", "X": "X", "sum": mpsim.Score({"X": 0.5, "Y": -1})},
         **FEW,
     ),
+    "long rule": lambda: mpsim.screen(
+        WIDE, "random", ["n0%0"], readouts={"odd": " xor ".join(list(WIDE)[:30])}, **TWO
+    ),
     "own dynamics": lambda: mpsim.simulate(RULES, ["s"], depth={"x": 3}, rates=[4, 1], **FEW),
     "precision": lambda: mpsim.simulate(RULES, ["s"], precision=0.2, max_steps=3, max_trials=50),
     "window": lambda: mpsim.solve(RULES, ["s"], dynamics="asynchronous", time=(1, 2.5)),
@@ -148,6 +151,7 @@ STUDIES = {
     "ensemble": lambda: mpsim.simulate(
         lines().mutate({"late": 1}), "random", readouts="out", **FEW
     ),
+    "failed member": lambda: mpsim.simulate([RULES, {"out": 1}], {"x": 0}, readouts="out", **FEW),
     "folder": lambda: mpsim.simulate("versions", ["s"], **FEW),
     "namesakes": lambda: mpsim.simulate(["toy.bnet", Path("versions/toy.bnet")], ["s"], **FEW),
     "ensemble at speeds": lambda: mpsim.simulate(lines().with_speeds({"x": 9}), ["s"], **FEW),

@@ -44,6 +44,7 @@ _LINE_SPACING = 1.2
 _NAME_LINE = 28  # letters
 _LEAST_WIDTH = 4.5  # inches, which the key needs
 _MOST_INCHES = 40  # a larger picture is scaled down, for the memory that its pixels take
+_LAYOUT_GAIN = 1.3  # axes get about that much more room once their figure is laid out
 _KEY_ROW_INCHES = 0.25
 _NOTHING: Mapping[str, str] = MappingProxyType({})
 
@@ -212,9 +213,9 @@ def _framed(ax: Axes | None, outline: Points, handles: Mapping[str, Any]) -> Axe
 
 def _scale(ax: Axes) -> float:
     """About how far the picture must shrink to fit its axes, so that lines can be as much finer."""
-    room = ax.get_position(original=True).transformed(ax.figure.transSubfigure).size / ax.figure.dpi
-    # Axes get a little more room once the figure is laid out.
-    return float(min(1, *(1.3 * room * _POINTS_AN_INCH / ax.viewLim.size)))
+    room = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    dots_a_unit = min(room.width / ax.viewLim.width, room.height / ax.viewLim.height)
+    return min(1, _LAYOUT_GAIN * dots_a_unit * _POINTS_AN_INCH / ax.figure.dpi)
 
 
 def _draw_links(

@@ -101,7 +101,7 @@ class _Router:
         lowest = np.array([each.min(axis=(0, 1)) for each in stretches])[:, None]
         highest = np.array([each.max(axis=(0, 1)) for each in stretches])[:, None]
         reach = (highest - lowest) / 2 + self._half_sizes + _MARGIN
-        is_near = _is_inside(self._centres, (lowest + highest) / 2, reach).any(axis=0)
+        is_near = np.asarray(_is_inside(self._centres, (lowest + highest) / 2, reach).any(axis=0))
         is_near[[source, target]] = False
         centres = self._centres[is_near]
         half_sizes = self._half_sizes[is_near]

@@ -133,8 +133,8 @@ def as_file(source: Any) -> Any:
     """A model's source, as a file if it names one. `_copied` only knows tables by their names."""
     if isinstance(source, list | tuple):
         return [as_file(each) for each in source]
-    if isinstance(source, str | os.PathLike) and os.path.exists(source):
-        return FileArgument(os.path.abspath(source))
+    if isinstance(source, str | os.PathLike) and os.path.exists(path := os.path.expanduser(source)):
+        return FileArgument(os.path.abspath(path))
     return source
 
 

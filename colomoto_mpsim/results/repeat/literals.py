@@ -1,7 +1,6 @@
 """Starts and read-outs as results keep them, turned back into what a user could give."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from colomoto_mpsim.model.components import Components
@@ -11,14 +10,18 @@ from colomoto_mpsim.model.formula import (
     Formula,
     conjunction,
     disjunction,
+    fold,
     literal,
     to_text,
 )
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.readouts import Readout, ReadoutSet, Score
-from colomoto_mpsim.model.rule import Rule, written_out
+from colomoto_mpsim.model.rule import Rule
 from colomoto_mpsim.model.spelling import KEYWORDS, is_name
 from colomoto_mpsim.model.states import read_start
+from colomoto_mpsim.results.repeat.calls import Call, missing
+
+_MOST_TERMS = 2000  # in a rule's text; that of an exclusive or doubles with each operand
 
 
 def init_of(description: Mapping[str, Any], components: Components) -> Any:
@@ -81,6 +84,11 @@ def _pattern(text: str) -> tuple[int | str, ...]:
     return tuple(value if value == "*" else int(value) for value in text)
 
 
+def terms_in(formula: Formula) -> int:
+    """The size of its text, which repeats each part that the formula shares."""
+    return int(fold(formula, lambda _, sizes: 1 + sum(sizes)))
+
+
 def formula_text(formula: Formula) -> str:
     def spelt(name: str) -> str:
         return name if is_name(name) and name.lower() not in KEYWORDS else repr(name)
@@ -88,7 +96,7 @@ def formula_text(formula: Formula) -> str:
     return to_text(formula, spelt)
 
 
-def rule_text(rule: Rule) -> str:
+def rule_text(rule: Rule) -> str | Call:
     """A rule as a saved result has it, which is by its diagram and not as it was spelt."""
     formulas = [FALSE, TRUE]
     for position, low, high in rule.nodes:
@@ -98,16 +106,20 @@ def rule_text(rule: Rule) -> str:
         without = formulas[low] if sign == 1 else conjunction([literal(name, 0), formulas[low]])
         with_it = formulas[high] if sign == -1 else conjunction([literal(name, 1), formulas[high]])
         formulas.append(disjunction([with_it, without]))
-    return formula_text(written_out(replace(rule, formula=formulas[rule.root])))
+    if terms_in(formulas[rule.root]) > _MOST_TERMS:
+        return missing("rule", "a rule that is too long to write out from its diagram")
+    return formula_text(formulas[rule.root])
 
 
-def readouts_of(readouts: ReadoutSet, components: Components) -> dict[str, str | Score]:
+def readouts_of(readouts: ReadoutSet, components: Components) -> dict[str, str | Score | Call]:
     """Each read-out by its name: as a component, a rule or a `Score`."""
     owners = {bits: name for name, bits in components.levels.items()}
 
-    def given(readout: Readout) -> str | Score:
+    def given(readout: Readout) -> str | Score | Call:
         if readout.kind == "rule":
             return rule_text(readout.terms[0][0])
+        if any(rule.signs != (1,) for rule, _ in readout.terms):
+            return missing("readout", "a read-out that stands for a phenotype")
         weights = {rule.regulators[0]: weight for rule, weight in readout.terms}
         if readout.kind == "level" and tuple(weights) in owners:
             return owners[tuple(weights)]

@@ -11,7 +11,14 @@ from colomoto_mpsim.engine.law.dynamics import NAMED, Dynamics
 from colomoto_mpsim.model.phenotypes import PhenotypeSet
 from colomoto_mpsim.results.data.grid import Grid
 from colomoto_mpsim.results.data.outcome import Setting
-from colomoto_mpsim.results.repeat.calls import Call, FileArgument, method_step, missing, step
+from colomoto_mpsim.results.repeat.calls import (
+    Call,
+    FileArgument,
+    leaves,
+    method_step,
+    missing,
+    step,
+)
 from colomoto_mpsim.results.repeat.literals import init_of, readouts_of, reads_back, rule_text
 
 # For the kinds of results that a release has saved with no call.
@@ -51,6 +58,8 @@ def are_members_alike(grid: Grid) -> bool:
         starts = [(each.parameters["init"], each.parameters.get("time")) for each in settings]
         return [settings[0].components, starts]
 
+    if any(failure.mutant is None for failure in grid.failures):
+        return False  # a member failed whole, perhaps for how the start was spelt
     first = shared(0)
     return all(shared(member) == first for member in range(1, len(grid.members)))
 
@@ -177,14 +186,14 @@ class ResultFacts:
             rules: Any = {name: rule_text(rule) for name, rule in self.phenotypes.rules.items()}
             if self.phenotypes.oscillating:
                 rules = missing("phenotypes", "the phenotypes, some of which ask for oscillations")
-            is_sure = has_one_model and not self.phenotypes.oscillating
+            is_sure = has_one_model and _is_whole(rules)
             yield _Resolved(("phenotypes",), {"phenotypes": rules}, is_sure)
         elif setting.readouts is not None:
             name = "readout" if self.kind == "search" else "readouts"
             readouts: Any = readouts_of(setting.readouts, setting.components)
             if all(key == own == setting.components.shown(key) for key, own in readouts.items()):
                 readouts = list(readouts)
-            yield _Resolved((name,), {name: readouts}, has_one_model)
+            yield _Resolved((name,), {name: readouts}, has_one_model and _is_whole(readouts))
 
     def _mutants(self) -> Iterator[_Resolved]:
         if self.kind == "search":
@@ -198,9 +207,8 @@ class ResultFacts:
         metadata = self.metadata
         if "dynamics" in metadata and self.kind != "comparison":
             laws = dict(map(_named_law, metadata["dynamics"]))
-            is_sure = not any(isinstance(law, Call) for law in laws.values())
             dynamics = _spelt(*laws.values()) if self.kind == "ensemble" else _several(laws)
-            yield _Resolved(("dynamics", "depth", "rates"), {"dynamics": dynamics}, is_sure)
+            yield _Resolved(("dynamics", "depth", "rates"), {"dynamics": dynamics}, _is_whole(laws))
         elif "depth" in metadata:
             law = Dynamics(metadata["depth"], metadata["rates"])
             yield _Resolved(("dynamics", "depth", "rates"), {"dynamics": _spelt(law)})
@@ -244,6 +252,11 @@ class ResultFacts:
             lacking["max_depth"] = max(self.metadata["depths"][:-1], default=None)
         for name, value in lacking.items():
             yield _Resolved((name,), {name: value}, is_sure=False)
+
+
+def _is_whole(value: Any) -> bool:
+    """Whether it has no missing step."""
+    return next(leaves(value), None) is None
 
 
 def _parameters(function: str) -> Mapping[str, inspect.Parameter]:
