@@ -303,7 +303,7 @@ def test_an_unconnected_part_changes_nothing_under_single_flips():
     ("model", "init", "outcome", "options"),
     [
         (CELL_DEATH, CELL_INIT, "NonACD", {"mutation": "C8%0", "dynamics": None}),
-        (LEVELS, {"drug": "*"}, "ok", {"mutation": "X%1:2"}),
+        (LEVELS, "inputs", "ok", {"mutation": "X%1:2"}),
         (mpsim.load(GUARD).with_speeds({"q": 0.3}), [], "ok", {"mutation": {"q": "1", "p": "b"}}),
         (GUARD, [], "ok", {"mutation": {"q": "!drug", "p": "b"}}),
         (GUARD, [], "ok", {"mutation": "drug%1", "clamp": False}),
