@@ -32,7 +32,7 @@ _KEYWORDS = ("random", "inputs")
 _CHANCE = re.compile(r"[0-9]*\.[0-9]+([eE]-?[0-9]+)?|[0-9]+[eE]-[0-9]+")
 
 
-class _Reading(NamedTuple):
+class _StartLaws(NamedTuple):
     """The laws that an ``init`` gives. The ``unnamed`` bits have theirs from a keyword."""
 
     laws: Distributions
@@ -88,13 +88,13 @@ def _bits(laws: Distributions) -> set[str]:
     return {bit for bits in laws for bit in bits}
 
 
-def _read(network: Network, init: Any) -> _Reading:
+def _read(network: Network, init: Any) -> _StartLaws:
     components = network.components
     if is_table(init) and not (isinstance(init, str) and _is_known(network, init)):
         table = read_starts(components, init)
-        return _Reading(*table_laws(components, table, init), tables=(table.record,))
+        return _StartLaws(*table_laws(components, table, init), tables=(table.record,))
     if isinstance(init, SupportsPopulation):
-        return _Reading(*population_laws(components, init.__mpsim_population__()))
+        return _StartLaws(*population_laws(components, init.__mpsim_population__()))
     if isinstance(init, str):
         return _read_text(network, unicodedata.normalize("NFC", init.strip()))
     if isinstance(init, Mapping | pd.Series):
@@ -102,7 +102,7 @@ def _read(network: Network, init: Any) -> _Reading:
         _warn_of_lists(components, init)
         is_row = isinstance(init, pd.Series) and has_attractors(init)
         is_attractor = is_row or isinstance(init, Hypercube)
-        return _Reading(levels_drawn(components, laws) if is_attractor else laws)
+        return _StartLaws(levels_drawn(components, laws) if is_attractor else laws)
     if isinstance(init, Iterable) and not isinstance(init, bytes):
         return _read_list(network, [entry for item in init for entry in _entries(network, item)])
     raise MPSimError(
@@ -167,7 +167,7 @@ def _named_state(network: Network, name: Any) -> Mapping[Any, Any] | None:
     return {each: ANY for each in network.inputs if network.cut_bits.isdisjoint(groups[each])}
 
 
-def _read_list(network: Network, entries: _Entries) -> _Reading:
+def _read_list(network: Network, entries: _Entries) -> _StartLaws:
     """Entries that name states bring those in, under the entries that name components."""
     components, own = network.components, []
     stored: dict[Any, Any] = {}
@@ -193,21 +193,21 @@ def _read_list(network: Network, entries: _Entries) -> _Reading:
         if state is not stored:
             unnamed |= _bits(below) - _bits(laws)
         laws = _overlaid(laws, below)
-    return _Reading(laws, unnamed=frozenset(unnamed))
+    return _StartLaws(laws, unnamed=frozenset(unnamed))
 
 
-def _read_text(network: Network, text: str) -> _Reading:
+def _read_text(network: Network, text: str) -> _StartLaws:
     components = network.components
     if text in network.named_states:
-        return _Reading(_laws(components, list(network.named_states[text].items())))
+        return _StartLaws(_laws(components, list(network.named_states[text].items())))
     if text in components:
-        return _Reading(_laws(components, [(text, 1)]))
+        return _StartLaws(_laws(components, [(text, 1)]))
     if re.fullmatch(r"[01*\-]+", text):
         if len(text) != len(components):
             raise MPSimError(
                 f"the state string has {len(text)} characters for {len(components)} components"
             )
-        return _Reading(_laws(components, list(zip(sorted(components.names), text, strict=True))))
+        return _StartLaws(_laws(components, list(zip(sorted(components.names), text, strict=True))))
     entries = list(_listed_entries(network, text))
     if not re.search(r"[,=]", text) and not all(_is_known(network, name) for name, _ in entries):
         known = [*network.named_states, *components.names, *components.labels.values(), *_KEYWORDS]
