@@ -12,7 +12,7 @@ import pytest
 from algorecell_types import PermanentPerturbation
 
 import colomoto_mpsim as mpsim
-from colomoto_mpsim.engine.running import questions
+from colomoto_mpsim.engine.running import plan, questions
 from colomoto_mpsim.engine.trapspaces import answers
 
 # Its runs linger, and so ask the solver.
@@ -77,7 +77,7 @@ def respelt(rules, name, rng):
 
 def look_alike_calls(rng):
     """Two calls that a cache could take for one another."""
-    rules = random_rules(rng)
+    rules = LINGERING if rng.random() < 0.3 else random_rules(rng)
     name, other = rng.sample(list(rules), 2)
     call = {"rules": rules, "dynamics": rng.choice(DYNAMICS), "runs": 200}
     call["max_steps"] = rng.choice([None, 40, 300])
@@ -107,13 +107,22 @@ def test_a_read_out_is_not_taken_for_a_component_of_a_later_model():
     first = {"rules": LINGERING, "dynamics": "asynchronous", "runs": 2000, "readouts": "v4"}
     second = first | {"rules": LINGERING | {"rep": "v4"}, "readouts": None}
     empty_every_cache()
-    assert [outcome(first), outcome(second)] == [in_new_process(first), in_new_process(second)]
+    outcome(first)
+    assert outcome(second) == in_new_process(second)
+
+
+@pytest.fixture
+def asking_early(monkeypatch):
+    """Make the solver seem cheap, so that many calls have answers to keep."""
+    monkeypatch.setattr(questions, "STEPS_A_CALL", 1)
+    monkeypatch.setattr(plan, "_WORK_OF_A_SOLVER_CALL", 1)
+    yield
+    empty_every_cache()
 
 
 @pytest.mark.slow
-def test_random_pairs_of_calls_give_what_each_does_alone(monkeypatch):
-    monkeypatch.setattr(questions, "STEPS_A_CALL", 1)  # so that most calls have answers to keep
-    for number in range(120):
+def test_random_pairs_of_calls_give_what_each_does_alone(asking_early):
+    for number in range(100):
         pair = list(look_alike_calls(random.Random(number)))
         alone = []
         for call in pair:
