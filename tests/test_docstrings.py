@@ -84,6 +84,16 @@ def test_help_has_the_shared_text_and_a_functions_own():
     assert "By default, those four." in shown and not re.search(r"dynamics/", shown)
 
 
+def test_signatures_name_the_aliases_and_do_not_expand_them():
+    signatures = {
+        name: str(inspect.signature(member))
+        for name, member in MEMBERS.items()
+        if inspect.isfunction(member)
+    }
+    assert "init: 'Init'" in signatures["search"]
+    assert [name for name, text in signatures.items() if "collections.abc" in text] == []
+
+
 def test_a_parameter_that_nothing_explains_stays_out_for_validation_to_find():
     @docstrings.explained
     def function(seed, novel):

@@ -4,6 +4,8 @@ A *probe* is a rule that is 0, 1 or `FREE` (both) on an attractor. Each read-out
 of probes, where `FREE` counts for one half. So runs need to keep only the probes' joint values.
 """
 
+from __future__ import annotations
+
 import math
 import numbers
 import re
@@ -121,7 +123,7 @@ class ReadoutSet:
             for name, readout in self.named.items()
         }
 
-    def only(self, names: Container[str]) -> "ReadoutSet":
+    def only(self, names: Container[str]) -> ReadoutSet:
         """Those that have one of the names, in this set's order."""
         return ReadoutSet({name: each for name, each in self.named.items() if name in names})
 
@@ -145,7 +147,7 @@ class Roles(NamedTuple):
     outputs: tuple[str, ...]
 
     @classmethod
-    def of(cls, network: Network) -> "Roles":
+    def of(cls, network: Network) -> Roles:
         return cls(network.inputs, network.outputs)
 
     def readouts(self, components: Components) -> list[str]:

@@ -1,5 +1,7 @@
 """`EnsemblePropensities`: what the members of an ensemble do, pooled and one by one."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -149,7 +151,7 @@ class EnsemblePropensities(StudyResult, OfOneDynamics):
 
     @explained
     @captioned
-    def plot(self, readouts: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, readouts: Readouts | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw a dot for each member's mean of each read-out, and a mark for the pooled mean.
 
         See Also
@@ -196,5 +198,5 @@ class EnsemblePropensities(StudyResult, OfOneDynamics):
         return {"metadata": dict(self._metadata)} | grids.encode_grid(self._grid)
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "EnsemblePropensities":
+    def _from_content(cls, document: documents.Document) -> EnsemblePropensities:
         return cls(grids.decode_grid(document), document["metadata"])

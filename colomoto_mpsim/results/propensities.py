@@ -1,5 +1,7 @@
 """`Propensities`: how likely each attractor is."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
@@ -189,8 +191,8 @@ class OfOneDynamics(PagedResult, TextResult):
     @explained
     @captioned
     def plot_fates(
-        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 12
-    ) -> "Axes":
+        self, readouts: Readouts | None = None, *, ax: Axes | None = None, top: int = 12
+    ) -> Axes:
         """Draw the likeliest fates as bars.
 
         Of many outputs, those that vary most make the fates by default.
@@ -418,8 +420,8 @@ class Propensities(OfOneDynamics):
     @explained
     @captioned
     def plot(
-        self, phenotypes: Phenotypes | None = None, *, ax: "Axes | None" = None, top: int = _TOP
-    ) -> "Axes":
+        self, phenotypes: Phenotypes | None = None, *, ax: Axes | None = None, top: int = _TOP
+    ) -> Axes:
         """Draw bars with confidence intervals, for phenotypes or for attractors.
 
         Where attractors are many or were not kept, a call with neither ``phenotypes`` nor ``top``
@@ -460,8 +462,8 @@ class Propensities(OfOneDynamics):
         readouts: Readouts | None = None,
         by: str | Sequence[str] | None = None,
         *,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
+        ax: Axes | None = None,
+    ) -> Axes:
         """Draw the activity of the read-outs as bars.
 
         Of many outputs, those that vary most are drawn by default.
@@ -478,7 +480,7 @@ class Propensities(OfOneDynamics):
         """
         return self._draw_activity(readouts, by, ax)
 
-    def _draw_activity(self, readouts: Readouts | None, by: Any, ax: "Axes | None") -> "Axes":
+    def _draw_activity(self, readouts: Readouts | None, by: Any, ax: Axes | None) -> Axes:
         from colomoto_mpsim.results.plots import outcome
 
         table = self._activity(readouts, by, CONFIDENCE, Averages.EVERY)
@@ -541,5 +543,5 @@ class Propensities(OfOneDynamics):
         return documents.encode_shared(outcome.setting) | documents.encode_outcome(outcome)
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Propensities":
+    def _from_content(cls, document: documents.Document) -> Propensities:
         return cls(*documents.decode_outcomes(document, [document]))

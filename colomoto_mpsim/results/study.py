@@ -1,5 +1,7 @@
 """What the results of studies have in common."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -71,7 +73,7 @@ class StudyResult(PagedResult, TextResult):
         """The model's hash or the members, the parameters, the seed, and the version."""
         return copy.deepcopy(dict(self._metadata))
 
-    def _note_oscillations(self, ax: "Axes", readouts: Any) -> "Axes":
+    def _note_oscillations(self, ax: Axes, readouts: Any) -> Axes:
         """Under a plot of bare means, say what they make of any oscillation."""
         from colomoto_mpsim.results.plots import style
 

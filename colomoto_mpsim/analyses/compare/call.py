@@ -1,5 +1,7 @@
 """Our dynamics beside real asynchronous simulators, and beside random kinetics."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import asdict

@@ -1,5 +1,7 @@
 """`Comparison`: our dynamics and other simulators, side by side."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -34,7 +36,7 @@ if TYPE_CHECKING:
 class _Plot(PlotAccessor):
     """pandas' plots, where a plain call draws the comparison."""
 
-    def __call__(self, *args: Any, ax: "Axes | None" = None, **kwargs: Any) -> Any:
+    def __call__(self, *args: Any, ax: Axes | None = None, **kwargs: Any) -> Any:
         if args or kwargs:
             return pd.DataFrame(self._parent).plot(*args, ax=ax, **kwargs)
         return self._parent._draw(ax=ax)
@@ -217,7 +219,7 @@ class Comparison(PagedResult, pd.DataFrame):
         return _Plot(self)
 
     @captioned
-    def _draw(self, *, ax: "Axes | None") -> "Axes":
+    def _draw(self, *, ax: Axes | None) -> Axes:
         from colomoto_mpsim.analyses.compare import plot
 
         return plot.draw(self._compared, self.missed, ax)
@@ -301,7 +303,7 @@ class Comparison(PagedResult, pd.DataFrame):
         return content
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Comparison":
+    def _from_content(cls, document: documents.Document) -> Comparison:
         listed = documents.decode_outcomes(document, document["results"])
         outcomes = dict(zip(document["columns"], listed, strict=True))
         grid = Grid.side_by_side(outcomes)

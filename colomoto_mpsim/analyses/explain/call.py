@@ -1,5 +1,7 @@
 """`explain`: it reads the arguments, cuts the routes, and leads the experiments."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace

@@ -1,5 +1,7 @@
 """`Explanation`: what the experiments have shown of an outcome, and the routes to it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -237,7 +239,7 @@ class Explanation(PagedResult, TextResult):
 
     @explained
     @captioned
-    def plot_mechanism(self, dynamics: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot_mechanism(self, dynamics: str | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw the chains and the deciding events, on their part of the network.
 
         Parameters
@@ -371,7 +373,7 @@ class Explanation(PagedResult, TextResult):
 
     @explained
     @captioned
-    def plot(self, route: int = 1, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, route: int = 1, *, ax: Axes | None = None) -> Axes:
         """Draw a route as a graph from its start to its lock, with its late reads marked.
 
         Parameters
@@ -436,7 +438,7 @@ class Explanation(PagedResult, TextResult):
         return content
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Explanation":
+    def _from_content(cls, document: documents.Document) -> Explanation:
         mechanism = Mechanism.from_json(document["mechanism"]) if "mechanism" in document else None
         return cls(saving.decode(document), mechanism, document.get("asked"))
 

@@ -1,5 +1,7 @@
 """The best sets of interventions, among more than a screen could take."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Iterable, Mapping, Sequence

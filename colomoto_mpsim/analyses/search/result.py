@@ -1,5 +1,7 @@
 """`Search`: the best sets of interventions, and what is promised of the others."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -190,7 +192,7 @@ class Search(PagedResult, TextResult):
 
     @explained
     @captioned
-    def plot(self, *, top: int | None = 25, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, top: int | None = 25, ax: Axes | None = None) -> Axes:
         """Draw the listed sets under each dynamics, beside their best parts and the wild type.
 
         Parameters
@@ -251,7 +253,7 @@ class Search(PagedResult, TextResult):
         }
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Search":
+    def _from_content(cls, document: documents.Document) -> Search:
         keys = "sets", "undecided", "candidates", "unseen", "runs", "tolerance", "is_complete"
         findings = {key: document[key] for key in keys}
         if "rechecks" in document:  # since release 1.4.0

@@ -1,5 +1,7 @@
 """`Trajectories`: the configurations that walks go through."""
 
+from __future__ import annotations
+
 import base64
 from collections import Counter
 from typing import TYPE_CHECKING, Any
@@ -217,7 +219,7 @@ class Trajectories(TextResult):
 
     @explained
     @captioned
-    def plot(self, components: Readouts | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, components: Readouts | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw the mean activity of components along the steps.
 
         Parameters
@@ -249,8 +251,8 @@ class Trajectories(TextResult):
     @explained
     @captioned
     def plot_fates(
-        self, readouts: Readouts | None = None, *, ax: "Axes | None" = None, top: int = 10
-    ) -> "Axes":
+        self, readouts: Readouts | None = None, *, ax: Axes | None = None, top: int = 10
+    ) -> Axes:
         """Draw the fates, stacked along the steps.
 
         Of many outputs, those that change most make the fates by default.
@@ -311,7 +313,7 @@ class Trajectories(TextResult):
         }
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Trajectories":
+    def _from_content(cls, document: documents.Document) -> Trajectories:
         setting = documents.decode_setting(document, documents.decode_shared(document))
         shape = document["runs"], document["steps"] + 1, len(setting.components)
         bits = np.unpackbits(np.frombuffer(base64.b64decode(document["states"]), np.uint8))

@@ -1,5 +1,7 @@
 """Differential equations that reach an outcome."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial

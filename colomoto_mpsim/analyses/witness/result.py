@@ -1,5 +1,7 @@
 """`Witness`: parameters under which a network's equations reach an outcome."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -153,8 +155,8 @@ class Witness(PagedResult, TextResult):
     @explained
     @captioned
     def plot(
-        self, components: str | Iterable[str] | None = None, *, ax: "Axes | None" = None
-    ) -> "Axes":
+        self, components: str | Iterable[str] | None = None, *, ax: Axes | None = None
+    ) -> Axes:
         """Draw the levels along time.
 
         Parameters
@@ -278,7 +280,7 @@ class Witness(PagedResult, TextResult):
         }
 
     @classmethod
-    def _from_content(cls, document: documents.Document) -> "Witness":
+    def _from_content(cls, document: documents.Document) -> Witness:
         setting = documents.decode_setting(document, documents.decode_shared(document))
         names = setting.components.names
         rules = tuple(rule_from_diagram(*each) for each in document["rules"])

@@ -1,5 +1,7 @@
 """`Sheet`: a table's source, with the user's choices for reading it."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Mapping
