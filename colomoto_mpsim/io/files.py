@@ -101,21 +101,21 @@ def decode(data: bytes, name: str) -> str:
 def text_and_doubt(data: bytes) -> tuple[str, str]:
     """Text, passed through `tidy`; and the words of a warning, if it was not Unicode.
 
-    The encodings are tried in order: that of a byte-order mark, UTF-8, any that XML declares,
-    and Western European.
+    The encodings are tried in order: Unicode, any that XML declares, and Western European.
     """
     from bs4.dammit import EncodingDetector, UnicodeDammit
 
     if not data:  # the library would log a complaint
         return "", ""
+    unicode = json.detect_encoding(data)  # UTF-8, unless the first bytes show UTF-16 or UTF-32
     declared = EncodingDetector.find_declared_encoding(data) or "utf-8"
-    found = UnicodeDammit(data, user_encodings=["utf-8", declared, *_WESTERN])
+    found = UnicodeDammit(data, user_encodings=[unicode, declared, *_WESTERN])
     text = tidy(found.unicode_markup or "")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise NotAModelError(
-            f"not a text file: line {line} holds a NUL byte. If this is UTF-16 that is damaged or "
-            "has no byte-order mark, save it as UTF-8"
+            f"not a text file: line {line} holds a NUL byte. If this is damaged UTF-16, "
+            "save it as UTF-8"
         )
     if found.original_encoding == declared or found.original_encoding not in _WESTERN:
         return text, ""

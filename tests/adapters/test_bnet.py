@@ -37,7 +37,9 @@ def test_ways_to_type_a_bnet_file(text, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*this is not UTF-8")
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "latin-1"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1"]
+)
 @pytest.mark.parametrize(
     "text",
     [
@@ -58,12 +60,11 @@ def test_encodings_in_any_folder(text, encoding, tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
-def test_a_wide_encoding_is_known_by_its_mark(encoding, tmp_path):
+def test_a_wide_encoding_is_read_with_or_without_its_mark(encoding, tmp_path):
     (path := tmp_path / "m.bnet").write_bytes("\ufeff ген, !ген\n".encode(encoding))
     assert mpsim.load(path).components == mpsim.load("ген, !ген").components
     path.write_bytes("a, !a\n".encode(encoding))
-    with pytest.raises(mpsim.MPSimError, match="no byte-order mark, save it as UTF-8"):
-        mpsim.load(path)
+    assert mpsim.load(path).rules == {"a": "!a"}
 
 
 def test_text_that_is_not_unicode_gets_a_warning(tmp_path):
