@@ -45,6 +45,7 @@ SECTIONS: dict[str, Callable[[Path | None], pd.DataFrame]] = {
     "validate": studies.validation,
     "search": search.searches,
     "explain": explanations.explanations,
+    "routes": explanations.routes,
     "kinetics": kinetics.run_times,
     "kinetics-published": kinetics.on_published,
     "yardstick": kinetics.yardstick,
