@@ -111,8 +111,9 @@ def text_and_doubt(data: bytes) -> tuple[str, str]:
     declared = EncodingDetector.find_declared_encoding(data) or "utf-8"
     found = UnicodeDammit(data, user_encodings=[unicode, declared, *_WESTERN])
     text = tidy(found.unicode_markup or "")
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
+    # Wide text has NUL bytes too, but they are not decoded to control characters.
+    if b"\0" in data and (control := re.search(r"[\x00-\x08]", text)):
+        line = text.count("\n", 0, control.start()) + 1
         raise NotAModelError(
             f"not a text file: line {line} holds a NUL byte. If this is damaged UTF-16, "
             "save it as UTF-8"
