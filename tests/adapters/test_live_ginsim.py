@@ -77,7 +77,8 @@ def test_order_levels_and_functions():
         assert model.components == ("Y", "X_b1", "X_b2", "S")
         assert functions(model) == functions(mpsim.load(LEVELS_RULES))
         assert model.named_states == model.named_mutations == {}
-    assert mpsim.load(model.mutate("S%0").to_biolqm()).rules["S"] == "0"
+    with pytest.warns(mpsim.MPSimWarning, match="drops the clamps"):
+        assert mpsim.load(model.mutate("S%0").to_biolqm()).rules["S"] == "0"
 
 
 @pytest.mark.usefixtures("_stand_ins")

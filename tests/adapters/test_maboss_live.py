@@ -97,9 +97,10 @@ def test_free_values_of_a_table_are_spelt_out_for_maboss():
 )
 def test_an_export_that_drops_speeds_says_so(export, model, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    export(model.mutate("Marker%0").with_speeds(None))
+    mutant = model.mutate("Marker%0", clamp=False)  # a clamp would get a warning of its own
+    export(mutant.with_speeds(None))
     with pytest.warns(mpsim.MPSimWarning, match=r"drops the speeds of \['Signal', 'Death'\]"):
-        export(model.mutate("Marker%0"))
+        export(mutant)
 
 
 def test_an_export_that_drops_display_names_says_so(tmp_path):

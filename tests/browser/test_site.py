@@ -38,7 +38,9 @@ def test_the_reference_has_every_public_name(site):
     public = {name for name in signatures() if not name.startswith("compat.")}
     types = {name for name in public if name.partition(".")[0] in aliases.__all__}
     parameters = {"Dynamics.depth", "Dynamics.rates", "Score.name"}
-    parameters |= {"Sheet.layout", "Sheet.names", "Sheet.values"}
+    parameters |= {"Sheet.layout", "Sheet.names", "Sheet.values", "Sheet.sheet"}
+    parameters |= {"Sheet.columns", "Sheet.classes", "Sheet.hashed"}
+    parameters |= {f"Kinetics.{name}" for name in ("spread", "activators", "inhibitors", "hill")}
     wanted = {f"{mpsim.__name__}.{name}" for name in public - types - parameters - {"__version__"}}
     assert sorted(wanted - described) == []
     guide = (ROOT / "docs" / "python.md").read_text("utf-8")
@@ -50,8 +52,10 @@ def test_the_reference_has_every_flag(site):
     _, *parts = re.split(r"<h3>(\w+)", text)
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
     for command, known in flags().items():
-        entries = " ".join(re.findall(r"(?s)<dt>.*?</dt>", sections[command]))
-        assert set(known) - {"--help"} == set(re.findall(r"--[\w-]+", entries)), command
+        entries = " ".join(re.findall(r"(?s)<dt>.*?</dt>", sections[command.split()[1]]))
+        assert {flag.partition("=")[0] for flag in known} == set(
+            re.findall(r"--[\w-]+", entries)
+        ), command
 
 
 def test_no_page_loads_anything_from_outside(site):
@@ -86,7 +90,7 @@ def test_the_tutorial_shows_its_pictures_and_leads_on(site, page):
     page.locator("article").get_by_role("link", name="tutorial").click()
     page.wait_for_url("**/tutorial.html")
     widths = page.locator("article img").evaluate_all("all => all.map(img => img.naturalWidth)")
-    assert len(widths) == 2 and min(widths) > 0
+    assert len(widths) == 3 and min(widths) > 0
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
     page.locator("article").get_by_role("link", name="Verdicts").click()
     page.wait_for_url("**/mutations.html#verdicts")

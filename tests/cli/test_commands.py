@@ -33,7 +33,13 @@ def test_demo():
 def test_info_lists_what_init_and_mutate_accept(mpsim_command):
     status, out, _ = mpsim_command("info", "levels.zginml")
     assert status == 0
-    for part in ("4 components", "Inputs (1): S", "X (0 to 2)", "resting cell", "deaf: S:X%0"):
+    for part in (
+        "3 components in 4 bits",
+        "Inputs (1): S",
+        "X (0 to 2)",
+        "resting cell",
+        "deaf: S:X%0",
+    ):
         assert part in out
 
 

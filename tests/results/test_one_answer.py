@@ -10,6 +10,7 @@ from scipy import stats
 
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.analyses.compare.result import comparison
+from colomoto_mpsim.analyses.compare.table import ComparedRuns
 from colomoto_mpsim.results.data.cells import Cells
 from colomoto_mpsim.results.data.grid import UNUSED_AXES, WILD_TYPE, Grid
 from colomoto_mpsim.results.data.outcome import Counters
@@ -51,7 +52,8 @@ def profile(*outcomes):
 
 
 def compared(shallow, deep):
-    return comparison(Grid.side_by_side({"shallow": shallow, "deep": deep}), None, 0)
+    grid = Grid.side_by_side({"shallow": shallow, "deep": deep})
+    return comparison(ComparedRuns(grid=grid, phenotypes=None, kinetics={}), seed=0)
 
 
 @settings(max_examples=100)

@@ -39,6 +39,7 @@ def test_a_plain_screen_and_its_files(screen, tmp_path):
         "direction",
         "permissive_only",
         "assumes_half",
+        "deep_only",
     ]
     assert {"s.svg", "e.pdf", "kept"} <= {path.name for path in tmp_path.iterdir()}
 

@@ -119,7 +119,8 @@ def eager_screen(folder, runs):
 
 def test_workers_import_nothing_from_the_current_folder(tmp_path):
     folder_of(tmp_path, {"signal.py": "open('imported', 'w')"})
-    assert eager_screen(tmp_path, 30_000).communicate(timeout=PATIENCE) == ("started\n", "")
+    said = eager_screen(tmp_path, 30_000).communicate(timeout=PATIENCE)
+    assert said == ("started\n", "mpsim: wrote the table to s.csv\n")
     assert not (tmp_path / "imported").exists()
 
 

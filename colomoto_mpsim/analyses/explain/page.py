@@ -44,8 +44,8 @@ def share_in_words(share: float) -> str:
     if 0.01 <= share <= 0.99:
         return f"{share:.2f}"
     if share < 0.001:
-        return "under 0.001"
-    return "over 0.999" if share > 0.999 else f"{share:.3f}"
+        return "<0.001"
+    return ">0.999" if share > 0.999 else f"{share:.3f}"
 
 
 def title_of(dynamics: str) -> str:
