@@ -35,8 +35,8 @@ LEAST_TASK_SECONDS = 0.005  # a shorter task costs less to do than to send
 BUSY_ENOUGH = 0.95  # threads that keep this share of their cores busy need no help
 _TASKS_A_WORKER = 2  # one to do, and one at hand so that it never waits for the next
 # Each call of a kernel takes about 0.2 ms of Python, whose lock threads must hand to each other.
-# They gain only if calls take over three times that. The benchmark ``two-cores`` tests it.
-WORTH_THREADS_SECONDS = 0.0007
+# They gain only if calls take over five times that. The benchmark ``two-cores`` tests it.
+WORTH_THREADS_SECONDS = 0.001
 
 
 class _Usage:
