@@ -54,7 +54,7 @@ def test_the_parameters_lead_to_the_outcome_and_stay_there(source, init, outcome
     assert {name for name, value in proof.start.items() if value} == set(init)
     course = proof.course()
     literal = solved_literally(model, proof, [*course.index, 2 * course.index[-1]])
-    assert course.to_numpy() == pytest.approx(literal[:-1].to_numpy(), abs=1e-4)
+    assert course.to_numpy() == pytest.approx(literal.iloc[:-1].to_numpy(), abs=1e-4)
     for levels in (course.iloc[-1], literal.iloc[-1]):
         assert levels[list(proof.lock)].to_dict() == pytest.approx(proof.lock, abs=0.01)
     assert literal.iloc[-1][list(values)].to_dict() == pytest.approx(values, abs=0.01)
