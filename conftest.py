@@ -1,9 +1,18 @@
-"""Where the examples of the docstrings run."""
+"""What the tests and the examples of the docstrings share."""
 
+import random
 import shutil
+from types import SimpleNamespace
 
 import matplotlib
 import pytest
+
+
+@pytest.fixture(autouse=True)
+def _repeatable_fresh_seeds(monkeypatch):
+    """A call with no seed draws one. Those draws are seeded too, so no test fails by chance."""
+    draws = SimpleNamespace(randbits=random.Random(0).getrandbits)
+    monkeypatch.setattr("colomoto_mpsim.common.checks.secrets", draws)
 
 
 @pytest.fixture(autouse=True)

@@ -148,7 +148,8 @@ def test_the_command_line_proposes_a_command_that_runs(command, files, mpsim_com
     [proposal] = calls_on(page)
     assert ("--no-clamp" in proposal) == ("--no-clamp" in command)
     program, *words = shlex.split(proposal)
-    status, *_ = mpsim_command(*words, "--max-runs", 0, "--runs", 400, "--output", "why.json")
+    quick = ["--max-runs", 0, "--runs", 400, "--seed", 1]
+    status, *_ = mpsim_command(*words, *quick, "--output", "why.json")
     assert (program, status) == ("mpsim", 0)
     share = 2 / 3 if "--no-clamp" in command else 0.5
     assert list(mpsim.load_result("why.json").shares.values()) == about([0, share])
