@@ -139,5 +139,8 @@ def test_a_signal_as_workers_start_is_quiet(tmp_path, kill, name, said, pause):
         assert process.stdout.readline() == "started\n"
         time.sleep(pause)
         getattr(os, kill)(process.pid, number := getattr(signal, name))
-        assert process.communicate(timeout=PATIENCE) == ("", said)
+        try:
+            assert process.communicate(timeout=PATIENCE) == ("", said)
+        finally:
+            process.kill()  # if it hangs, the test must fail and not wait for it for ever
     assert process.returncode == 128 + number
