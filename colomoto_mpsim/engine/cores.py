@@ -100,7 +100,8 @@ class Cores:
         self._workers: WorkerPool | None = None
         # Held by the thread that is next in line, so that no later task overtakes it for ever.
         self._next_in_line = threading.Lock()
-        self._changed = threading.Condition()  # guards all that follows
+        self._lock = threading.Lock()  # guards all that follows
+        self._changed = threading.Condition(self._lock)
         self._ready_workers = 0
         self._tasks_waiting = 0
         self._tasks_at = dict.fromkeys(_Place, 0)
@@ -138,7 +139,7 @@ class Cores:
 
     def _counted(self, tasks: Iterable[T]) -> Iterator[T]:
         for task in tasks:
-            with self._changed:
+            with self._lock:  # not by its condition, which Ctrl-C could leave held
                 self._tasks_waiting += 1
                 self._changed.notify()
             yield task
@@ -155,7 +156,7 @@ class Cores:
                 self._workers = WorkerPool(count, function, self._add_ready_worker)
 
     def _add_ready_worker(self) -> None:
-        with self._changed:
+        with self._lock:
             self._ready_workers += 1
             self._changed.notify()
 

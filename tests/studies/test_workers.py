@@ -52,12 +52,12 @@ def test_a_seed_gives_one_result_on_workers_and_on_one_thread(analysis, worker_r
     assert not workers_of(os.getpid())
 
 
-ROOT = str(Path(__file__).parents[2])
+ROOT = str(Path(__file__).parents[2])  # first on the path, as PyBoolNet installs a `tests` too
 UNGUARDED = f"""
 import signal
 import sys
 
-sys.path.append({ROOT!r})
+sys.path.insert(0, {ROOT!r})
 import colomoto_mpsim as mpsim
 from tests.workers import start_workers_at_once
 
@@ -100,7 +100,7 @@ def test_no_worker_outlives_a_script_with_no_guard(end, tmp_path):
 ANNOUNCING = f"""
 import sys
 
-sys.path.append({ROOT!r})
+sys.path.insert(0, {ROOT!r})
 from colomoto_mpsim import cli
 from tests.workers import start_workers_at_once
 
@@ -144,3 +144,38 @@ def test_a_signal_as_workers_start_is_quiet(tmp_path, kill, name, said, pause):
         finally:
             process.kill()  # if it hangs, the test must fail and not wait for it for ever
     assert process.returncode == 128 + number
+
+
+# Python raises a signal's exception as a function begins, or as a built-in one returns.
+INTERRUPTED_EVERYWHERE = """
+import itertools
+import sys
+
+from colomoto_mpsim.engine.scheduler import Scheduler
+
+
+def is_interrupted_at(moment):
+    moments = itertools.count()
+
+    def interrupt(frame, event, argument):
+        if event in ("call", "c_return") and next(moments) == moment:
+            raise KeyboardInterrupt
+
+    try:
+        sys.setprofile(interrupt)
+        with Scheduler(2) as scheduler:
+            list(scheduler.in_order(lambda task, halt: task, range(8)))
+        sys.setprofile(None)
+    except (KeyboardInterrupt, RuntimeError):  # `Thread.start` may turn one into the other
+        pass
+    return next(moments) > moment
+
+
+print(next(moment for moment in itertools.count() if not is_interrupted_at(moment)))
+"""
+
+
+def test_a_program_ends_wherever_ctrl_c_finds_it():
+    command = [sys.executable, "-c", INTERRUPTED_EVERYWHERE]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, check=True)
+    assert int(ended.stdout) > 100
