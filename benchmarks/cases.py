@@ -8,10 +8,12 @@ import inspect
 import json
 import random
 import sys
+import tempfile
 import time
 import warnings
 import zipfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import colomoto_mpsim as mpsim
@@ -29,6 +31,13 @@ def warm_kernels() -> None:
     plateau = {name: f"{on} | !{name} & !({off})" for name in names}
     mpsim.simulate(plateau, ["v0"], depth="max", runs=2)
     mpsim.screen({"a": "!b", "b": "!a"}, [], ["a%0"], dynamics=[(2, "reciprocal")], runs=2)
+
+
+def _warm_imports() -> None:
+    """Some modules are imported when first needed. ``startup`` times imports, and no case does."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "model.bnet")).write_text("a, !b\nb, !a")
+        mpsim.simulate(path, "random", runs=2, progress=False)
 
 
 def _packing(packed: bool) -> dict[str, Any]:
@@ -121,6 +130,7 @@ _MAKERS: dict[str, Callable[..., Work]] = {
 def main(name: str, calls: list[list[Any]]) -> None:
     warnings.simplefilter("ignore", mpsim.MPSimWarning)
     warm_kernels()
+    _warm_imports()
     for arguments in calls:
         work = _MAKERS[name](*arguments)
         began = time.process_time()

@@ -98,14 +98,14 @@ def _gains(models: Path) -> Iterator[Group]:
     invasion = str(models / "paper" / "models" / "Tumour_invasion.bnet")
     yield "doubles", {"1,984 double mutants, packed": [invasion, INVASION_OUTPUTS, 32, True]}
     for name, outputs, stride in (
-        ("invasion.zip", INVASION_OUTPUTS, 64),
+        ("invasion.zip", INVASION_OUTPUTS, 16),
         ("epilepsy.zip", EPILEPSY_OUTPUTS, 25),
     ):
         call = [str(models / "ensembles" / name), outputs, stride, True]
         yield "ensemble", {f"{name}, every {stride}th member, packed": call}
     yield "validation", {"validating the stomata": [str(models / "validation")]}
     for dynamics in ("variable-depth", "most-permissive"):
-        yield "cohort", {f"BRAF cohort, every 4th line, {dynamics}": [str(models), dynamics, 4]}
+        yield "cohort", {f"BRAF cohort, {dynamics}": [str(models), dynamics, 1]}
 
 
 def _timed(groups: Iterable[Group], roots: tuple[Path, Path], second: str) -> pd.DataFrame:

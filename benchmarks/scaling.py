@@ -139,12 +139,13 @@ def two_cores(models: Path | None) -> pd.DataFrame:
     cohorts.compile_the_clock()
     rows = []
     for title, work in _small_work(models).items():
-        pairs = [
-            [seconds(partial(_from_scratch, work, jobs=jobs)) for jobs in (1, 2)]
+        repeats = [
+            [seconds(partial(_from_scratch, work, jobs=jobs)) for jobs in (1, 2, 1)]
             for _ in range(_SMALL_REPEATS)
         ]
-        one, two = map(min, zip(*pairs, strict=True))
-        rows.append((title, one, two, one / two))
-    table = pd.DataFrame(rows, columns=["work", "one core s", "two cores s", "ratio"])
+        one, two, one_again = map(min, zip(*repeats, strict=True))
+        rows.append((title, one, two, one / two, one / one_again))
+    titles = ["work", "one core s", "two cores s", "ratio", "one core against itself"]
+    table = pd.DataFrame(rows, columns=titles)
     show("Small work on the invasion model, on two cores against one", table)
     return table

@@ -1,8 +1,8 @@
 """How the `Scheduler` shares this machine's cores between threads and worker processes.
 
 1. Tasks start on threads. These cost nothing to start, and run side by side inside the kernels.
-   But only one thread at a time runs Python, so threads may leave cores idle. Where calls to the
-   kernels are very short, threads even slow each other down, and so one works alone.
+   But only one thread at a time runs Python, so threads may leave cores idle. Where a task is
+   mostly Python, or its calls are very short, threads even slow each other down. One works alone.
 2. After each result, the scheduler looks at how busy the cores have been and how much work is left.
    If it pays, it starts worker processes, which each have an interpreter of their own.
 3. Workers take seconds to start, and the threads go on meanwhile. Each worker that is ready takes
@@ -22,7 +22,7 @@ from typing import Any, TypeVar
 
 from colomoto_mpsim.engine import machine
 from colomoto_mpsim.engine.executors import POLL_SECONDS
-from colomoto_mpsim.engine.threads import Halt, on_threads
+from colomoto_mpsim.engine.threads import Halt, kernel_clock, on_threads
 from colomoto_mpsim.engine.workers import WorkerPool
 from colomoto_mpsim.errors import warn
 
@@ -34,9 +34,12 @@ WORTH_WORKERS_SECONDS = 4.0  # of work left: about twice what workers take to st
 LEAST_TASK_SECONDS = 0.005  # a shorter task costs less to do than to send
 BUSY_ENOUGH = 0.95  # threads that keep this share of their cores busy need no help
 _TASKS_A_WORKER = 2  # one to do, and one at hand so that it never waits for the next
-# Each call of a kernel takes about 0.2 ms of Python, whose lock threads must hand to each other.
-# They gain only if calls take over five times that. The benchmark ``two-cores`` tests it.
-WORTH_THREADS_SECONDS = 0.001
+# Threads must hand Python's lock to each other around each call of a kernel. So they gain only if
+# the calls are long, and a good part of the work. The benchmark ``two-cores`` tests these figures.
+_LEAST_CALL_SECONDS = 0.0005
+_LEAST_KERNEL_SHARE = 0.4
+# After a task that did not gain, the next is joined only if it lasts this many times as long.
+_TIMES_LONGER = 10
 
 
 class _Usage:
@@ -109,6 +112,7 @@ class Cores:
         # Otherwise the task under way shows it, if it is not over by this time. The clock is the
         # processor's, since on a busy machine any task looks long by the wall's.
         self._alone_until = 0.0
+        self._last_task_seconds = 0.0
 
     def results(
         self,
@@ -163,7 +167,7 @@ class Cores:
     def _do(
         self, function: Callable[[T, Halt], R], size_of: Callable[[T], int], task: T, halt: Halt
     ) -> R:
-        worth_threads_seconds = size_of(task) * WORTH_THREADS_SECONDS
+        worth_threads_seconds = size_of(task) * _LEAST_CALL_SECONDS
         with self._place(worth_threads_seconds, halt) as place:
             if place is _Place.WORKER and self._workers is not None:
                 try:
@@ -173,9 +177,11 @@ class Cores:
                     self._go_on_without_workers()
                 except Exception:  # it does not pickle, needs a kernel compiled, or is at fault
                     halt.check()
-            began = time.thread_time()
+            began, in_kernels_before = time.thread_time(), kernel_clock.seconds
             result = function(task, halt)
-            self._do_threads_pay = time.thread_time() - began > worth_threads_seconds
+            seconds = self._last_task_seconds = time.thread_time() - began
+            least_in_kernels = max(worth_threads_seconds, _LEAST_KERNEL_SHARE * seconds)
+            self._do_threads_pay = kernel_clock.seconds - in_kernels_before > least_in_kernels
             return result
 
     @contextmanager
@@ -194,7 +200,8 @@ class Cores:
             self._tasks_waiting -= 1
             self._tasks_at[place] += 1
             if place is _Place.THREAD:
-                self._alone_until = time.process_time() + worth_threads_seconds
+                unusually_long = _TIMES_LONGER * self._last_task_seconds
+                self._alone_until = time.process_time() + max(worth_threads_seconds, unusually_long)
         try:
             yield place
         finally:

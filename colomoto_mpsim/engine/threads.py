@@ -10,11 +10,12 @@ results pass here through `SimpleQueue`, whose calls cannot be cut in two.
 """
 
 import atexit
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from queue import Empty, SimpleQueue
-from threading import Thread
+from threading import Thread, local
 from typing import Any, Generic, TypeVar
 from weakref import WeakSet
 
@@ -56,6 +57,21 @@ class Halt:
         finally:
             self._interrupts.remove(interrupt)
         self.check()
+
+
+class _KernelClock(local):
+    """The processor time that this thread has spent in kernels, while others could run Python."""
+
+    seconds = 0.0
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        began = time.thread_time()
+        yield
+        self.seconds += time.thread_time() - began
+
+
+kernel_clock = _KernelClock()
 
 
 class _Threads(Generic[T, R]):

@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -33,6 +33,10 @@ from colomoto_mpsim.results.repeat.resolved import forces_levels
 # More than these would swamp each report and saved result. Such models belong in files.
 _MOST_TERMS = 200_000  # in the rules of one model
 _MOST_RULES = 20_000  # in all the members of an ensemble
+
+# The members of an ensemble share most of their formulas, which cost as much to write as to read.
+_terms_in = lru_cache(maxsize=2048)(terms_in)
+_formula_text = lru_cache(maxsize=2048)(formula_text)
 
 UNKNOWN_ENSEMBLE = missing("ensemble", "an ensemble whose source is not known")
 
@@ -104,9 +108,9 @@ def _rules_alone(network: Network) -> dict[str, str] | None:
     )
     if has_more:
         return None
-    if sum(terms_in(rule.formula) for rule in network.rules) > _MOST_TERMS:
+    if sum(_terms_in(rule.formula) for rule in network.rules) > _MOST_TERMS:
         return None
-    return {name: formula_text(rule.formula) for name, rule in network.by_name.items()}
+    return {name: _formula_text(rule.formula) for name, rule in network.by_name.items()}
 
 
 def personalising(function: str, network: Network, **arguments: Any) -> Call:

@@ -4,7 +4,6 @@ import numbers
 import operator
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -215,7 +214,8 @@ class Components:
 
     def check_distinct(self, names: list[str]) -> None:
         """Refuse a list of names that covers some component twice."""
-        counts = Counter(bit for name in names for bit in self.bits(name))
-        for bit, count in counts.items():
-            if count > 1:
+        seen = set()
+        for bit in [bit for name in names for bit in self.bits(name)]:
+            if bit in seen:
                 raise MPSimError(f"{self.shown(bit)} is given more than once")
+            seen.add(bit)

@@ -3,7 +3,9 @@
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from colomoto_mpsim.common.checks import known_name
 from colomoto_mpsim.errors import MPSimError, excerpt, warn
@@ -24,7 +26,8 @@ from colomoto_mpsim.studies.sequences import RELEASE, Perturbation, Stage, stage
 DURATIONS = ("permanent", "temporary", "instantaneous")
 
 
-class Treatment(NamedTuple):
+@dataclass(frozen=True)
+class Treatment:
     """Mutations that last for ever, until an attractor, or only for the start.
 
     Those begin together. A treatment may instead have ``steps``, which come in order.
@@ -46,7 +49,7 @@ class Treatment(NamedTuple):
     def _by_duration(self) -> list[tuple[str, tuple[Any, ...]]]:
         return [(how, getattr(self, how)) for how in DURATIONS if getattr(self, how)]
 
-    @property
+    @cached_property
     def description(self) -> str:
         if self.steps:
             return ", then ".join(step.description for step in self.steps)

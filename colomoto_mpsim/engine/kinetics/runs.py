@@ -14,7 +14,7 @@ from colomoto_mpsim.engine.kinetics.equations import Equations, Floats, Paramete
 from colomoto_mpsim.engine.kinetics.kernel import Limits, Runs
 from colomoto_mpsim.engine.kinetics.law import Kinetics
 from colomoto_mpsim.engine.kinetics.stepping import BEGIN, new_slots
-from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.engine.threads import Halt, kernel_clock
 
 Level = TypeVar("Level", float, Floats)
 
@@ -84,7 +84,8 @@ def integrated(
     runs.watches["level"][:, :components] = starts
     slots = new_slots(system, _SLOTS)
     held = np.zeros(_SLOTS, np.int64)
-    kernel.integrate(system, float(parameters.hill), limits, runs, slots, held, halt.flag)
+    with kernel_clock.running():
+        kernel.integrate(system, float(parameters.hill), limits, runs, slots, held, halt.flag)
     halt.check()
     return runs
 

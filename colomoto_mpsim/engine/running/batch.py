@@ -30,7 +30,7 @@ from colomoto_mpsim.engine.running.job import Job
 from colomoto_mpsim.engine.running.origins import origin_of
 from colomoto_mpsim.engine.running.questions import Answered, answer_questions
 from colomoto_mpsim.engine.running.timing import Timing
-from colomoto_mpsim.engine.threads import Halt
+from colomoto_mpsim.engine.threads import Halt, kernel_clock
 from colomoto_mpsim.engine.trapspaces.answers import Answers
 from colomoto_mpsim.errors import MPSimError
 
@@ -277,6 +277,7 @@ def _scratch(job: Job, runs: int, halt: Halt) -> Scratch:
     return _kept("scratch", job, runs, halt, new_scratch, job.wiring, runs, halt.flag)
 
 
+@kernel_clock.running()
 def _drive(job: Job, batch: Batch, advance_lanes: Callable[[], int], halt: Halt) -> None:
     """Let the lanes walk, and the plain path or the solver help, until every run is over."""
     work = None  # most batches never need the plain path's scratch space
