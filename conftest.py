@@ -1,11 +1,23 @@
 """What the tests and the examples of the docstrings share."""
 
+import gc
+import os
 import random
 import shutil
 from types import SimpleNamespace
 
 import matplotlib
 import pytest
+
+
+def pytest_configure():
+    # The tests' workers have a core each, where the threads of linear algebra would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # as the command does
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection goes over all the imported modules and tests
 
 
 @pytest.fixture(autouse=True)

@@ -29,6 +29,7 @@ class Network:
         self.n = len(functions)
         self.names = [f"v{i}" for i in range(self.n)]
         self.transitions = cache(self._transitions)
+        self._values = cache(self._values)
 
     def __repr__(self):
         return f"Network({self.functions})"
@@ -50,9 +51,11 @@ class Network:
         regulators, ones = self.functions[i]
         return int(tuple(x[j] for j in regulators) in ones)
 
+    def _values(self, i, x, free):
+        return {self.f(i, flipped(x, change)) for change in subsets(free)}
+
     def can_give(self, i, value, x, free):
-        changes = subsets(free & set(self.functions[i][0]))
-        return any(self.f(i, flipped(x, change)) == value for change in changes)
+        return value in self._values(i, x, frozenset(free).intersection(self.functions[i][0]))
 
     def spread(self, x, allowed, depths):
         free, rounds = set(), max(depths)

@@ -19,6 +19,13 @@ def counts(result):
     return +(found + Counter(unresolved=round(result.unresolved * result.runs)))
 
 
+def tallied(rows):
+    """How often each row of a narrow array comes."""
+    numbers = np.ravel_multi_index(rows.T, rows.max(axis=0).astype(int) + 1)
+    _, firsts, times = np.unique(numbers, return_index=True, return_counts=True)
+    return Counter(dict(zip(map(tuple, rows[firsts].tolist()), times.tolist(), strict=True)))
+
+
 def with_unresolved(law):
     rest = 1 - sum(law.values())
     return {key: p for key, p in (law | {"unresolved": rest}).items() if p > 1e-11}

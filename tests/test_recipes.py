@@ -1,6 +1,5 @@
 """What the recipes need from outside is said wherever they are used."""
 
-import os
 import re
 import subprocess
 import sys
@@ -13,6 +12,17 @@ import colomoto_mpsim as mpsim
 
 ROOT = Path(__file__).parents[1]
 MANUAL = (ROOT / "docs" / "pipelines.md").read_text("utf-8")
+KERNELS_USED = """
+import runpy, sys
+from numba.core.dispatcher import Dispatcher
+
+runpy.run_path(sys.argv[1])
+for name, module in list(sys.modules.items()):
+    for kernel in vars(module).values() if name.startswith("colomoto_mpsim.") else ():
+        is_entry = isinstance(kernel, Dispatcher) and kernel.targetoptions.get("nogil")
+        if is_entry and kernel.signatures:
+            print(kernel.__name__)
+"""
 
 
 def test_the_pipeline_pins_this_version_and_needs_no_personal_channel():
@@ -22,15 +32,11 @@ def test_the_pipeline_pins_this_version_and_needs_no_personal_channel():
 
 
 @pytest.mark.slow
-def test_the_image_compiles_every_kernel_outside_the_package(tmp_path):
-    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
-    environment |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
-    subprocess.run(
-        [sys.executable, ROOT / "recipes/colomoto/compile.py"], env=environment, check=True
-    )
+def test_the_image_needs_every_kernel_and_so_compiles_it():
     sources = "".join(path.read_text("utf-8") for path in ROOT.glob("colomoto_mpsim/**/*.py"))
-    compiled = {re.split(r"\.|_\w{12}-", path.name)[1] for path in tmp_path.rglob("*.nbc")}
-    assert compiled == set(re.findall(r"@entry\ndef (\w+)", sources))
+    command = [sys.executable, "-c", KERNELS_USED, ROOT / "recipes/colomoto/compile.py"]
+    used = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    assert set(used) == set(re.findall(r"@entry\ndef (\w+)", sources))
 
 
 def test_the_manual_names_what_the_images_page_still_lacks():

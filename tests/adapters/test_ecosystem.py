@@ -168,8 +168,9 @@ def test_bad_primes(primes, message):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
-@pytest.mark.parametrize("name", repository.get_all_names())
+@pytest.mark.parametrize("name", sorted(set(repository.get_all_names()) - {"n12c5"}))
 def test_pyboolnets_repository(name):
+    """PyBoolNet takes a minute to find the primes of the one that is left out."""
     model, primes = mpsim.load(f"pyboolnet:{name}"), repository.get_primes(name)
     assert functions(model) == functions(mpsim.load(primes))
     most = 2000

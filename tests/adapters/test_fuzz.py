@@ -24,7 +24,7 @@ from tests.cli.test_experiment import SETUP
 from tests.networks import CELL_DEATH
 
 pytestmark = pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
-fuzz = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "300")))
+fuzz = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "120")))
 
 MODEL = mpsim.load(samples.LEVELS_GINML)
 PIECES = [

@@ -12,10 +12,10 @@ from tests.samples import LEVELS_GINML, LEVELS_SBML, archive, sbml, transition
 
 CAPPED = """
 import resource, sys
-from colomoto_mpsim.cli import main
+from colomoto_mpsim.__main__ import run
 resource.setrlimit(resource.RLIMIT_DATA, (3 * 2**29, 3 * 2**29))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-sys.exit(main(["info", sys.argv[1]]))
+sys.exit(run())
 """
 
 
@@ -58,7 +58,9 @@ CASES = {
 def test_input_past_a_limit_is_refused(message, tmp_path):
     content, path = CASES[message](), tmp_path / "model"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    done = subprocess.run([sys.executable, "-c", CAPPED, path], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", CAPPED, "info", path], capture_output=True, text=True
+    )
     path.unlink()
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert message in done.stderr

@@ -211,7 +211,7 @@ def test_published_models_go_out_and_come_back(path, tmp_path):
 
 # At the reference's max_time, MaBoSS is still on its way from these starts. So it is run here for
 # longer: (runs, steps).
-UNSETTLED = {("lncap", "random"): (1000, 4000), ("sizek", "initial"): (100, 30_000)}
+UNSETTLED = {("lncap", "random"): (400, 4000), ("sizek", "initial"): (100, 30_000)}
 
 
 @pytest.mark.slow

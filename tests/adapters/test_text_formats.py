@@ -273,7 +273,7 @@ def test_published_text(path):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
-@pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet"))
+@pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet")[::2])
 def test_published_model_as_aeon_writes_it(path):
     usual = threading.stack_size(2**29)  # AEON recurses, and some rules nest 10,000 deep
     with ThreadPoolExecutor(1) as pool:

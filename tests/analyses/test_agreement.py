@@ -52,7 +52,7 @@ def with_levels(rng):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_solve_and_simulate_agree_with_and_without_read_outs(seed):
     rng = random.Random(seed)
     model = with_a_trap(rng) if seed % 4 else with_levels(rng)

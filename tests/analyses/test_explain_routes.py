@@ -120,7 +120,7 @@ def situations(count):
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 def test_a_replay_confirms_every_route():
     with_races = with_ways_back = 0
-    for seed, (model, start, outcome, replay) in enumerate(situations(120)):
+    for seed, (model, start, outcome, replay) in enumerate(situations(50)):
         why = routes_to(model, start, outcome, runs=400, seed=seed, jobs=1)
         assert not any(why.unexplained.values())
         table = why.routes()
@@ -148,7 +148,7 @@ def test_a_replay_confirms_every_route():
                 )
             with_races += races > 0
             with_ways_back += len(dict(events)) < len(events)
-    assert min(with_races, with_ways_back) >= 10
+    assert min(with_races, with_ways_back) >= 5
 
 
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")

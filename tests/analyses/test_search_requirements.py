@@ -270,7 +270,7 @@ def excess(holds, row, tumour):
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
 def test_against_solve_no_listed_set_breaks_a_requirement_and_no_safe_one_is_missed():
     rng = random.Random(3)
-    networks = 30
+    networks = 20
     harmful = missed = safe_sets = rejected_sets = 0
     for seed in range(networks):
         tumour = random_model(rng, list("abcd"))

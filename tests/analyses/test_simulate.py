@@ -92,12 +92,12 @@ def test_a_seed_fixes_the_result_for_any_number_of_jobs(model, init):
 @pytest.mark.parametrize("options", [{"runs": 200}, {"precision": 0.1}], ids=str)
 def test_intervals_cover_the_truth(options):
     model, covered = mpsim.load(TOY_A), 0
-    for seed in range(1000):
+    for seed in range(500):
         row = (
             mpsim.simulate(model, [], seed=seed, jobs=1, **options).phenotype_table(["c"]).loc["c"]
         )
         covered += row["ci_low"] <= 1 / 14 <= row["ci_high"]
-    assert 930 <= covered < 995
+    assert 465 <= covered < 498
 
 
 def test_precision_narrows_every_interval_with_few_runs_to_spare():

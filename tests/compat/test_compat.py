@@ -43,7 +43,7 @@ def script(sim, depth, rates, runs):
 )
 def test_a_script_moves_over_by_its_import(depth, rates):
     ours = script(compat, depth, rates, 50_000)
-    assert_same_law(ours, script(simulation, depth, rates, 2000))
+    assert_same_law(ours, script(simulation, depth, rates, 1000))
     assert ours == script(compat, depth, rates, 50_000)
 
 

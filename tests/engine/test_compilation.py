@@ -17,10 +17,19 @@ from tests.networks import CELL_DEATH, CELL_INIT
 PROGRAM = """
 import colomoto_mpsim as mpsim
 from colomoto_mpsim.cli.demo import CELL_DEATH, INIT
-from colomoto_mpsim.engine.kernels.advance import advance
 for depth, rates in [(1, "single"), ("exponential", "uniform"), (3, "reciprocal")]:
     print(mpsim.simulate(CELL_DEATH, INIT, depth=depth, rates=rates, seed=1).counts)
-print(sum(advance.stats.cache_hits.values()), mpsim.__file__)
+"""
+# It compiles one kernel of a few lines, and says whether that came from a cache.
+SMALL_KERNEL = """
+import colomoto_mpsim as mpsim
+from colomoto_mpsim.engine.kernels.batch import new_batch
+from colomoto_mpsim.engine.kernels.starts import begin
+from colomoto_mpsim.engine.running.origins import origin_of
+from colomoto_mpsim.model.start import Start
+batch = new_batch(1, 2, 0)
+begin(*origin_of(Start(bytes([0, 1]), ())), batch)
+print(batch.states[0], begin.stats.cache_hits.total(), mpsim.__file__)
 """
 
 
@@ -38,31 +47,34 @@ def expected():
     return [str(result.counts) for result in results]
 
 
-def unwritable_install(folder):
-    """A file in the place of the cache's folder stops root too, as permissions would not."""
+def installed(folder):
     package = folder / "colomoto_mpsim"
     shutil.copytree(Path(mpsim.__file__).parent, package, ignore=shutil.ignore_patterns("__pyc*"))
-    (package / "engine" / "kernels" / "__pycache__").touch()
-    return package / "__init__.py"
+    return package
 
 
 @pytest.mark.slow
-def test_a_read_only_install_caches_for_the_user_and_any_processor_gives_the_same_runs(tmp_path):
-    origin = unwritable_install(tmp_path)
-    variables = {
-        "HOME": str(tmp_path),
-        "XDG_CACHE_HOME": str(tmp_path),
-        "NUMBA_CPU_NAME": "generic",
-    }
-    assert run(PROGRAM, tmp_path, **variables) == [*expected(), f"0 {origin}"]
-    assert run(PROGRAM, tmp_path, **variables) == [*expected(), f"1 {origin}"]
+def test_kernels_are_cached_for_the_user_and_outside_the_package(tmp_path):
+    package = installed(tmp_path)
+    home = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
+    for hits in (0, 1):
+        assert run(SMALL_KERNEL, tmp_path, **home) == [f"64 {hits} {package / '__init__.py'}"]
+    assert not list(package.rglob("*.nb?"))
 
 
 @pytest.mark.slow
-def test_kernels_work_with_no_cache_at_all_and_stay_within_their_arrays(tmp_path):
-    origin = unwritable_install(tmp_path)
-    nowhere = {"HOME": str(origin), "XDG_CACHE_HOME": str(origin)}
-    assert run(PROGRAM, tmp_path, NUMBA_BOUNDSCHECK="1", **nowhere) == [*expected(), f"0 {origin}"]
+def test_kernels_work_with_no_cache_at_all(tmp_path):
+    """A file in the place of a cache's folder stops root too, as permissions would not."""
+    package = installed(tmp_path)
+    (file := package / "engine" / "kernels" / "__pycache__").touch()
+    nowhere = {"HOME": str(file), "XDG_CACHE_HOME": str(file)}
+    assert run(SMALL_KERNEL, tmp_path, **nowhere) == [f"64 0 {package / '__init__.py'}"]
+
+
+@pytest.mark.slow
+def test_any_processor_gives_the_same_runs_and_kernels_stay_within_their_arrays(tmp_path):
+    variables = {"NUMBA_CPU_NAME": "generic", "NUMBA_BOUNDSCHECK": "1"}
+    assert run(PROGRAM, tmp_path, NUMBA_CACHE_DIR=str(tmp_path), **variables) == expected()
 
 
 @pytest.mark.slow
@@ -104,15 +116,16 @@ print([len(list(mpsim.successors(toy, [], depth=depth))) for depth in (1, 2, 3)]
 @pytest.mark.slow
 def test_a_damaged_or_unwritable_cache_only_misses(tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert run(TOY, tmp_path, **cache) == ["[1, 2, 4]"]
+    [missed] = run(SMALL_KERNEL, tmp_path, **cache)
+    assert missed.startswith("64 0 ")
     [index] = tmp_path.rglob("*.nbi")
     index.write_bytes(b"")
-    assert run(TOY, tmp_path, **cache) == ["[1, 2, 4]"]
+    assert run(SMALL_KERNEL, tmp_path, **cache) == [missed]
     [code] = tmp_path.rglob("*.nbc")
     code.write_bytes(code.read_bytes()[:100])
     full_disk = "import resource, signal\nsignal.signal(signal.SIGXFSZ, signal.SIG_IGN)\n"
     full_disk += "resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))\n"
-    assert run(full_disk + TOY, tmp_path, **cache) == ["[1, 2, 4]"]
+    assert run(full_disk + SMALL_KERNEL, tmp_path, **cache) == [missed]
 
 
 @pytest.mark.slow

@@ -40,11 +40,11 @@ def mixed_ends(model, init, mutants, depth, rates, time=None, max_steps=None, tr
     budget = Budget.of(network, max_steps, trials, False, window)
     job = job_of(network, read_start(network, init), dynamics, 1, budget, window=window)
     holds, values = (
-        to_words(np.array([[own(m, name) for name in model.components] for m in mutants] * RUNS))
+        np.tile([[own(m, name) for name in model.components] for m in mutants], (RUNS, 1))
         for own in (lambda m, name: name in m, lambda m, name: m.get(name) == 1)
     )
-    is_resolved, ends = batch.run_held(job, holds, values, Halt())
-    spelt = ["".join("01*"[value] for value in end) for end in ends.tolist()]
+    is_resolved, ends = batch.run_held(job, to_words(holds), to_words(values), Halt())
+    spelt = np.array(list("01*"))[ends].view(f"U{len(model)}").ravel()
     spelt = np.where(is_resolved, spelt, "unresolved").tolist()
     return [Counter(spelt[k :: len(mutants)]) for k in range(len(mutants))]
 

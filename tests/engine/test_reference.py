@@ -7,7 +7,14 @@ import pytest
 import colomoto_mpsim as mpsim
 from tests.brute_force import size_weights, text
 from tests.engine.test_step import first_steps
-from tests.sampling_checks import assert_follows, assert_same_law, counts, table, with_unresolved
+from tests.sampling_checks import (
+    assert_follows,
+    assert_same_law,
+    counts,
+    table,
+    tallied,
+    with_unresolved,
+)
 from tests.shared_data import paper_setup, reference_network, reference_rows, study_counts
 
 pytestmark = pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
@@ -29,7 +36,7 @@ def test_small_network(case):
                 model, x, depth=depth, rates=rates, steps=1, runs=10_000, seed=2
             )
             for sample in (walks.states[:, 1], first_steps(model, x, depth, rates, True, 10_000)):
-                assert_follows(Counter(map(text, sample.tolist())), law)
+                assert_follows(Counter({text(y): n for y, n in tallied(sample).items()}), law)
     for row in case["propensities"]:
         dynamics, law = {"depth": row["depth"], "rates": row["rates"]}, row["attractors"]
         exact = table(mpsim.solve(model, x, **dynamics))

@@ -26,8 +26,8 @@ from colomoto_mpsim.engine.threads import Halt
 from colomoto_mpsim.engine.wiring import wiring_of
 from colomoto_mpsim.facade.model import network_of
 from tests import brute_force
-from tests.engine.test_step import first_steps, tallied
-from tests.sampling_checks import assert_follows, assert_same_law
+from tests.engine.test_step import first_steps
+from tests.sampling_checks import assert_follows, assert_same_law, tallied
 
 SAMPLERS = ["lanes", "forest", "coupling", "tree"]
 

@@ -22,7 +22,7 @@ from colomoto_mpsim.model.states import read_start
 from colomoto_mpsim.studies.sampling import Sampling
 from tests import brute_force
 from tests.brute_force import DEPTHS, RATES, SPEEDS, depth_law, flipped, situations, size_weights
-from tests.sampling_checks import assert_follows, assert_same_law
+from tests.sampling_checks import assert_follows, assert_same_law, tallied
 
 
 def first_steps(
@@ -50,10 +50,6 @@ def first_steps(
 
 def _stop_asking(job, batch, answered, halt):
     batch.walks["status"] = batch.walks["trouble"]
-
-
-def tallied(states):
-    return Counter(map(tuple, states.tolist()))
 
 
 @settings(max_examples=200)

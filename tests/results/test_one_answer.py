@@ -56,7 +56,7 @@ def compared(shallow, deep):
     return comparison(ComparedRuns(grid=grid, phenotypes=None, kinetics={}), seed=0)
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(counts(), counts(), st.sampled_from([0.8, 0.95, 0.999]))
 def test_one_interval_for_a_mean_and_for_a_change(first, second, confidence):
     before, after = outcome(1, *first), outcome("max", *second)

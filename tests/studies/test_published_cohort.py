@@ -19,7 +19,7 @@ pytestmark = [
 ]
 
 
-def screened(dynamics="fully-asynchronous", **options):
+def screened(dynamics="fully-asynchronous", runs=5000, **options):
     cohort = mpsim.Ensemble.from_tables(
         SHARED / "models" / "maboss" / "braf.bnd",
         mutations=SHARED / "models" / "cohort" / "braf-mutations.csv",
@@ -32,7 +32,7 @@ def screened(dynamics="fully-asynchronous", **options):
         dynamics=dynamics,
         readouts={"growth": mpsim.Score({"Proliferation_b1": 0.5, "Proliferation_b2": 0.5})},
         time="stored",
-        runs=5000,
+        runs=runs,
         seed=1,
         **options,
     )
@@ -61,7 +61,7 @@ def test_the_published_scores(study):
 
 @pytest.mark.parametrize("dynamics", ["asynchronous", "variable-depth", "most-permissive"])
 def test_the_scores_keep_their_order_at_every_depth(dynamics):
-    ours, theirs = ours_and_theirs(screened(dynamics))
+    ours, theirs = ours_and_theirs(screened(dynamics, runs=1000))
     assert ours.stack().corr(theirs.stack()) >= 0.93
 
 

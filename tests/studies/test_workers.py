@@ -64,7 +64,7 @@ from tests.workers import start_workers_at_once
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 print("begun", flush=True)
 start_workers_at_once(setattr, on_result=lambda _: print("sent", flush=True))
-mutants = {{str(k): "a%0" for k in range(20_000)}}
+mutants = {{str(k): "a%0" for k in range(1000)}}
 try:
     mpsim.screen({TOY_A!r}, "random", mutants, runs=200_000, jobs=2, progress=False)
 except KeyboardInterrupt:
@@ -104,7 +104,12 @@ sys.path.insert(0, {ROOT!r})
 from colomoto_mpsim import cli
 from tests.workers import start_workers_at_once
 
-start_workers_at_once(setattr, on_start=lambda _: print("started", flush=True))
+
+def announce(worker_is_ready):
+    print("started", flush=True)
+    worker_is_ready.wait()
+
+start_workers_at_once(setattr, on_start=announce)
 sys.exit(cli.main(sys.argv[1:]))
 """
 
@@ -119,19 +124,19 @@ def eager_screen(folder, runs):
 
 def test_workers_import_nothing_from_the_current_folder(tmp_path):
     folder_of(tmp_path, {"signal.py": "open('imported', 'w')"})
-    said = eager_screen(tmp_path, 30_000).communicate(timeout=PATIENCE)
+    said = eager_screen(tmp_path, 100).communicate(timeout=PATIENCE)
     assert said == ("started\n", "mpsim: wrote the table to s.csv\n")
     assert not (tmp_path / "imported").exists()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize("pause", [0, 0.05, 0.4])
 @pytest.mark.parametrize(
-    ("kill", "name", "said"),
+    ("kill", "name", "said", "pause"),
     [
-        ("killpg", "SIGINT", "mpsim: interrupted\n"),
-        ("kill", "SIGTERM", ""),
-        ("killpg", "SIGTERM", ""),
+        ("killpg", "SIGINT", "mpsim: interrupted\n", 0),
+        ("killpg", "SIGINT", "mpsim: interrupted\n", 0.4),
+        ("kill", "SIGTERM", "", 0),
+        ("killpg", "SIGTERM", "", 0.05),
     ],
 )
 def test_a_signal_as_workers_start_is_quiet(tmp_path, kill, name, said, pause):

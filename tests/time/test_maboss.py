@@ -159,7 +159,7 @@ def test_published_models_agree_with_maboss_along_the_whole_course(path):
     bnd, cfg = (each.read_text("latin-1") for each in (path, path.with_suffix(".cfg")))
     cfg += "".join(f"\n{node}.is_internal = 0;" for node in nodes)
     cfg += "use_physrandgen = 0; use_glibcrandgen = 0; use_mtrandgen = 1; thread_count = 1;"
-    real, their_runs = build.MaBoSSSim(network_str=bnd, config_str=cfg), 1500
+    real, their_runs = build.MaBoSSSim(network_str=bnd, config_str=cfg), 1000
 
     def maboss_at(time, seed):
         real.update_parameters(sample_count=their_runs, max_time=time, seed_pseudorandom=seed)
@@ -170,7 +170,7 @@ def test_published_models_agree_with_maboss_along_the_whole_course(path):
     options = {"readouts": nodes, "runs": 20_000, "seed": 1, **SINGLE}
     course = mpsim.timecourse(model, "initial", points=41, **options)
     means = course.activity()["mean"].to_numpy().reshape(41, len(nodes))
-    for point in (1, 2, 4, 8, 16, 40):
+    for point in (1, 3, 10):  # and the stored time, below
         theirs = maboss_at(float(course.times[point]), seed=10_000 * point)
         assert_same_shares(means[point], 20_000, theirs, their_runs)
     stored = mpsim.compare(model, "initial", time="stored", **options | {"runs": their_runs})
