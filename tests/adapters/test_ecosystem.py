@@ -21,6 +21,7 @@ from tests.brute_force import situations
 from tests.networks import CELL_DEATH, RACE, TOY_A, functions
 from tests.samples import LEVELS_GINML, LEVELS_RULES
 from tests.shared_data import shared_files
+from tests.thorough import mostly_thorough
 
 WAYS = ["bnet", "sbml", "minibn", "mpbn", "pyboolnet"]
 
@@ -50,7 +51,7 @@ def test_mutations_survive(way, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
-@pytest.mark.parametrize("path", shared_files("models/ginsim/201[0-6]*.zginml"))
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/ginsim/201[0-6]*.zginml")))
 def test_published_models_go_out_and_back(path, tmp_path):
     model = mpsim.load(path)
     for way in WAYS:
@@ -166,11 +167,14 @@ def test_bad_primes(primes, message):
         mpsim.load(primes)
 
 
+# PyBoolNet takes a minute to find the primes of the one that is left out.
+REPOSITORY = sorted(set(repository.get_all_names()) - {"n12c5"})
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
-@pytest.mark.parametrize("name", sorted(set(repository.get_all_names()) - {"n12c5"}))
+@pytest.mark.parametrize("name", mostly_thorough(REPOSITORY))
 def test_pyboolnets_repository(name):
-    """PyBoolNet takes a minute to find the primes of the one that is left out."""
     model, primes = mpsim.load(f"pyboolnet:{name}"), repository.get_primes(name)
     assert functions(model) == functions(mpsim.load(primes))
     most = 2000

@@ -15,6 +15,7 @@ from tests.shared_data import (
     shared_files,
     study_counts,
 )
+from tests.thorough import mostly_thorough
 
 
 @pytest.fixture
@@ -137,7 +138,7 @@ def test_bad_archives(load, data, message):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*conditions in the stored mutants")
-@pytest.mark.parametrize("path", shared_files("models/ginsim/*.zginml"))
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/ginsim/*.zginml")))
 def test_published_file(path):
     model = mpsim.load(path)
     assert functions(model) == functions(mpsim.load(path.with_suffix(".bnet")))

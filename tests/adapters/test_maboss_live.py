@@ -14,6 +14,7 @@ from tests.networks import CELL_DEATH, RACE
 from tests.samples import LEVELS_GINML
 from tests.sampling_checks import assert_follows, counts, table, with_unresolved
 from tests.shared_data import reference, shared_files
+from tests.thorough import mostly_thorough
 
 SINGLE = {"depth": 1, "rates": "single"}
 
@@ -216,7 +217,7 @@ UNSETTLED = {("lncap", "random"): (400, 4000), ("sizek", "initial"): (100, 30_00
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
-@pytest.mark.parametrize("path", shared_files("models/maboss/*.bnd"))
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/maboss/*.bnd")))
 def test_published_models_give_maboss_results(path):
     model, expected, runs = mpsim.load(path), reference("maboss.json")[path.stem], 20_000
     for init in expected.keys() & {"initial", "random"}:

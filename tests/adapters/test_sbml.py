@@ -7,6 +7,7 @@ from colomoto_mpsim.common import limits
 from tests.networks import functions
 from tests.samples import LEVELS_RULES, LEVELS_SBML, apply, piecewise, sbml, transition
 from tests.shared_data import shared_files
+from tests.thorough import mostly_thorough
 
 THRESHOLD = (
     '<qual:input qual:id="theta" qual:qualitativeSpecies="M" qual:thresholdLevel="2" '
@@ -251,6 +252,6 @@ def test_saved_inputs_are_flagged(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", shared_files("models/sbml/*.sbml"))
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/sbml/*.sbml")))
 def test_published_file(path):
     assert functions(mpsim.load(path)) == functions(mpsim.load(path.with_suffix(".bnet")))

@@ -15,6 +15,7 @@ import colomoto_mpsim as mpsim
 from tests.networks import functions
 from tests.samples import LEVELS_RULES, TEXTS
 from tests.shared_data import shared_files
+from tests.thorough import mostly_thorough
 
 RULES = {"gène": "!b & in", "b": "gène | b", "in": "in"}
 
@@ -273,7 +274,7 @@ def test_published_text(path):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
-@pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet")[::2])
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/bnet/*.bnet")))
 def test_published_model_as_aeon_writes_it(path):
     usual = threading.stack_size(2**29)  # AEON recurses, and some rules nest 10,000 deep
     with ThreadPoolExecutor(1) as pool:

@@ -10,6 +10,7 @@ import colomoto_mpsim as mpsim
 from tests.brute_force import random_network
 from tests.networks import TRAP
 from tests.sampling_checks import assert_follows
+from tests.thorough import mostly_thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
 
@@ -52,7 +53,7 @@ def with_levels(rng):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", mostly_thorough(range(60)))
 def test_solve_and_simulate_agree_with_and_without_read_outs(seed):
     rng = random.Random(seed)
     model = with_a_trap(rng) if seed % 4 else with_levels(rng)

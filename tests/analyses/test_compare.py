@@ -71,6 +71,7 @@ def test_an_unknown_simulator():
         mpsim.compare(TOY_A, [], simulators=["mabos"])
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("mutated", [False, True])

@@ -321,6 +321,7 @@ def test_a_screen_points_to_it_where_a_verdict_depends_on_depth():
     assert "mpsim.explain(" not in page("ROS%0")
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 @needs_shared
 def test_the_first_routes_cover_most_runs_of_published_models():

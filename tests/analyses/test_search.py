@@ -273,6 +273,7 @@ def exact_values(rules, singles, init):
     return {frozenset(n): value(n) for n in every if len({s[:-2] for s in n}) == len(n)}
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 def test_the_promise_holds_against_solve():
     """Starts that are near even make many near ties, on both sides of the tolerance."""
@@ -345,6 +346,7 @@ def test_the_best_knock_outs_of_tumour_invasion():
     check_the_list(found, case["best_knock_outs"], noise=0.015)
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 @needs_shared
 def test_the_best_pairs_of_083():

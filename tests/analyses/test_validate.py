@@ -115,6 +115,7 @@ def test_unresolved_runs_leave_a_row_undecided_and_take_no_more():
     assert "100 % of a row's runs are unresolved" in repr(checked)
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 @quietly
 def test_at_most_one_table_in_twenty_has_a_wrong_verdict():

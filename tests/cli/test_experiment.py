@@ -5,6 +5,7 @@ import pytest
 
 from tests.networks import TOY_A
 from tests.shared_data import shared_files
+from tests.thorough import mostly_thorough
 
 SETUP = {
     "f": TOY_A,
@@ -117,7 +118,7 @@ def test_bad_set_ups(experiment, change, message, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", shared_files("models/paper/experiments/*.json"))
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/paper/experiments/*.json")))
 def test_the_papers_set_ups_run(mpsim_command, path, tmp_path):
     assert mpsim_command("experiment", path, "--save-in", tmp_path, "--nb-jobs", 0)[0] == 0
     saved = json.loads(next(tmp_path.iterdir()).read_text())

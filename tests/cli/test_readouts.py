@@ -10,6 +10,7 @@ from tests.networks import CELL_DEATH, TOY_A
 from tests.results.swing import SWING
 from tests.samples import zginml
 from tests.shared_data import shared_files
+from tests.thorough import mostly_thorough
 
 SWING_INIT = "--init", "s=0.2,t=0.25", "--exact"
 
@@ -168,7 +169,7 @@ def test_bad_options(mpsim_command, options, message):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet"))
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/bnet/*.bnet")))
 def test_a_run_of_any_published_model_fits_on_a_page(mpsim_command, path):
     status, out, err = mpsim_command("run", path, "--init", "random", "--runs", 100, "--seed", 1)
     assert status == 0

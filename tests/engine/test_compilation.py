@@ -71,6 +71,7 @@ def test_kernels_work_with_no_cache_at_all(tmp_path):
     assert run(SMALL_KERNEL, tmp_path, **nowhere) == [f"64 0 {package / '__init__.py'}"]
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 def test_any_processor_gives_the_same_runs_and_kernels_stay_within_their_arrays(tmp_path):
     variables = {"NUMBA_CPU_NAME": "generic", "NUMBA_BOUNDSCHECK": "1"}

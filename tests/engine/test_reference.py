@@ -16,12 +16,13 @@ from tests.sampling_checks import (
     with_unresolved,
 )
 from tests.shared_data import paper_setup, reference_network, reference_rows, study_counts
+from tests.thorough import mostly_thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", reference_rows("small-networks.json"))
+@pytest.mark.parametrize("case", mostly_thorough(reference_rows("small-networks.json")))
 def test_small_network(case):
     model = mpsim.load(case["rules"])
     x = dict(zip(case["rules"], map(int, case["start"]), strict=True))
@@ -46,7 +47,7 @@ def test_small_network(case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("row", reference_rows("speeds.json"))
+@pytest.mark.parametrize("row", mostly_thorough(reference_rows("speeds.json")))
 def test_small_network_with_speeds(row):
     model, x = reference_network(row)
     dynamics, law = {"depth": row["depth"], "rates": row["rates"]}, row["attractors"]

@@ -28,6 +28,7 @@ from colomoto_mpsim.facade.model import network_of
 from tests import brute_force
 from tests.engine.test_step import first_steps
 from tests.sampling_checks import assert_follows, assert_same_law, tallied
+from tests.thorough import mostly_thorough
 
 SAMPLERS = ["lanes", "forest", "coupling", "tree"]
 
@@ -89,7 +90,7 @@ def hard_situation(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", mostly_thorough(range(48)))
 def test_each_sampler_has_the_law_of_the_definition(seed):
     network, x, depth, rates, speeds = hard_situation(seed)
     laws = brute_force.depth_law(depth, 8), brute_force.size_weights(rates, 8)

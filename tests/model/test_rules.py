@@ -10,6 +10,7 @@ import colomoto_mpsim as mpsim
 from tests.brute_force import flipped, situations
 from tests.networks import TOY_A, functions
 from tests.shared_data import shared_files
+from tests.thorough import mostly_thorough
 
 
 @given(situations(largest=5))
@@ -97,7 +98,7 @@ def test_a_model_is_immutable_and_its_hash_follows_the_functions():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
-@pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet"))
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/bnet/*.bnet")))
 def test_published_model_agrees_with_a_plain_reading_of_its_text(path):
     model, rng = mpsim.load(path), random.Random(0)
     samples = 24

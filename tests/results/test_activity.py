@@ -14,6 +14,7 @@ from tests.networks import CELL_DEATH, RACE, TOY_A, TRAP, padded
 from tests.results.swing import SWING, SWING_INIT
 from tests.sampling_checks import assert_same_law
 from tests.shared_data import reference_rows, shared_files
+from tests.thorough import mostly_thorough
 
 # Runs with g on are trapped under single flips. In the others, x wins half the races.
 HALF_TRAPPED = {"g": "g", "x": "!y", "y": "!x"} | {k: f"g & ({rule})" for k, rule in TRAP.items()}
@@ -86,7 +87,7 @@ def direct(attractors, names, holds):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.UnresolvedWarning")
 @pytest.mark.parametrize(
-    "row", reference_rows("small-networks.json"), ids=lambda r: r and r["name"]
+    "row", mostly_thorough(reference_rows("small-networks.json")), ids=lambda r: r and r["name"]
 )
 def test_activity_and_fates_equal_a_direct_computation(row):
     model, names = mpsim.load(row["rules"]), list(row["rules"])
@@ -130,7 +131,7 @@ def test_runs_that_keep_only_readouts_follow_the_same_law(model, readouts, dynam
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::colomoto_mpsim.MPSimWarning")
-@pytest.mark.parametrize("path", shared_files("models/bnet/*.bnet")[:24])
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/bnet/*.bnet")[:24]))
 def test_kept_readouts_agree_with_whole_runs_on_published_models(path):
     model, options = mpsim.load(path), {"runs": 2000, "max_steps": 2000}
     for dynamics in NAMED:
@@ -186,6 +187,7 @@ def test_bad_readouts(readouts, message):
         mpsim.simulate(TOY_A, [], readouts=readouts)
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 def test_intervals_on_means_cover_the_truth():
     readouts = ["y", "X", "X = 1", Score({"X": 2, "s": -5})]

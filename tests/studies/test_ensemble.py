@@ -171,6 +171,7 @@ def test_members_weigh_the_same_when_their_runs_differ():
     assert study.fates()["probability"][0] == result.fates()["out"] == mean
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 def test_pooled_intervals_cover_the_truth():
     ensemble, covered, seeds = Ensemble(gates()), np.zeros(2), 500

@@ -55,6 +55,7 @@ def is_true(verdict, direction, before, after):
     return (gain > EXACT).any() and ((gain > EXACT) | is_cramped).all()
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 @pytest.mark.parametrize("runs", [100, 10_000])
 def test_at_most_one_table_in_twenty_has_a_false_verdict(runs):

@@ -65,6 +65,7 @@ def test_the_scores_keep_their_order_at_every_depth(dynamics):
     assert ours.stack().corr(theirs.stack()) >= 0.93
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform != "linux", reason="needs signals")
 def test_killed_half_way_and_resumed(study, tmp_path):
     program = f"""
@@ -87,6 +88,7 @@ screened(checkpoint={str(tmp_path)!r}, jobs=1)
     assert 50 == len(finished) < len(list(tmp_path.glob("mutant-*.json")))
 
 
+@pytest.mark.thorough
 def test_on_dask(study):
     with LocalCluster(n_workers=1, **LOOPBACK) as cluster, Client(cluster) as client:
         assert screened(executor=client.get_executor()).to_json() == study.to_json()

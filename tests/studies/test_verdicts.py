@@ -114,6 +114,7 @@ def test_unresolved_runs_at_depth_1_bear_no_mark():
     assert study.permissive_only().empty
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 def test_with_a_million_attractors_and_no_effect_false_claims_stay_within_their_level():
     model, seeds = mpsim.load(inputs(20) | {"out": "i0 & i1", "idle": "0"}), 150

@@ -19,6 +19,7 @@ from tests.brute_force import DEPTHS, SPEEDS, depth_law, situations, text
 from tests.networks import CELL_DEATH, CELL_INIT, RACE, TOY_A
 from tests.sampling_checks import RISK, assert_follows, counts, table
 from tests.shared_data import reference_network, reference_rows
+from tests.thorough import mostly_thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore:under these rates, depth can erase")
 
@@ -134,7 +135,7 @@ def test_a_time_course_follows_the_definition(situation, depth, rates, speeds, i
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "row", reference_rows("timed.json") + reference_rows("timed-deep-speeds.json")
+    "row", mostly_thorough(reference_rows("timed.json") + reference_rows("timed-deep-speeds.json"))
 )
 def test_the_reference_values(row):
     model, init = reference_network(row)

@@ -10,6 +10,7 @@ from scipy import stats
 import colomoto_mpsim as mpsim
 from tests.sampling_checks import RISK, assert_follows, counts, table
 from tests.shared_data import SHARED, needs_shared, shared_files
+from tests.thorough import mostly_thorough
 
 SINGLE = {"dynamics": "fully-asynchronous"}
 RELAY = """
@@ -145,7 +146,7 @@ def assert_same_shares(ours, our_runs, theirs, their_runs):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", shared_files("models/maboss/*.bnd"))
+@pytest.mark.parametrize("path", mostly_thorough(shared_files("models/maboss/*.bnd")))
 def test_published_models_agree_with_maboss_along_the_whole_course(path):
     """MaBoSS reads the published files, with every node shown."""
     import cmaboss

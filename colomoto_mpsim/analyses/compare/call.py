@@ -97,7 +97,7 @@ def compare(
         time=time,
         init=init,
     )
-    named = read_dynamics_list(dynamics)
+    named = read_dynamics_list(dynamics, may_be_empty=True)
     walks = Walks.read(model, init, default, sampling, readouts, phenotypes)
     listed = read_simulators(simulators)
     titles = [*named, *(title for title, _ in listed)]

@@ -121,8 +121,7 @@ def explain(
     changes = () if mutation is None else tuple(mutations.read_changes(network, mutation))
     title = mutations.title_of(mutation) if changes else ""
     mutant = replace(mutant, provenance=mutant.provenance.mutated(title))
-    if not (laws := read_dynamics_list(dynamics)):
-        raise MPSimError("dynamics is empty")
+    laws = read_dynamics_list(dynamics)
     subject = Subject(
         network=network,
         start=read_start(network, init, default, clamp=False),

@@ -127,8 +127,7 @@ def screen(
         packed=packed,
     )
     source = source_of(model)
-    if not (laws := read_dynamics_list(dynamics)):
-        raise MPSimError("dynamics is empty")
+    laws = read_dynamics_list(dynamics)
     starts = read_conditions(conditions, source)
     mutants = listed_mutants(mutations, source)
     design = Design(

@@ -245,8 +245,7 @@ def _design(
     dynamics: Any,
     sampling: Sampling,
 ) -> Design:
-    if not (laws := read_dynamics_list(dynamics)):
-        raise MPSimError("dynamics is empty")
+    laws = read_dynamics_list(dynamics)
     source = source_of(model)
     design = Design(
         source=source,

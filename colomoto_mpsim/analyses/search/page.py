@@ -55,9 +55,13 @@ class SearchFigures(NamedTuple):
 def page_of(figures: SearchFigures) -> Page:
     grid, findings, asked = figures.grid, figures.findings, figures.asked
     to = f" to {asked['target']:g}" if "target" in asked else ""
+    if asked["size"] == 1:
+        searched = counted(findings["candidates"], "single intervention")
+    else:
+        searched = f"{counted(findings['candidates'], 'set')} of up to {asked['size']}"
     heading = (
-        f"Search of {counted(findings['candidates'], 'set')} of up to {asked['size']} to take "
-        f"{figures.readout} {asked['goal']}{to} ({findings['runs']:,} runs, seed {asked['seed']})"
+        f"Search of {searched} to take {figures.readout} {asked['goal']}{to} "
+        f"({findings['runs']:,} runs, seed {asked['seed']})"
     )
     page = Page(heading, about.of_grid(grid))
     if not figures.rechecks:

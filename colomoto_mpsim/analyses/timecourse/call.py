@@ -101,8 +101,7 @@ def timecourse(
     network = first_network(source)
     sampling = replace(sampling, time=_end(until, network))
     points = whole_number(points, "points", least=2, most=_MOST_POINTS)
-    if not (laws := read_dynamics_list(dynamics)):
-        raise MPSimError("dynamics is empty")
+    laws = read_dynamics_list(dynamics)
     followed = default_readouts(network) if readouts is None else readouts
     if isinstance(source, Network):
         walks = Walks.read(network, init, default, sampling, followed)

@@ -19,7 +19,6 @@ from colomoto_mpsim.common.checks import DefaultNumber, fraction
 from colomoto_mpsim.common.docstrings import explained
 from colomoto_mpsim.common.progress import progress_bar
 from colomoto_mpsim.engine.law.dynamics import read_dynamics_list
-from colomoto_mpsim.errors import MPSimError
 from colomoto_mpsim.model.tables.record import records_of
 from colomoto_mpsim.results.stats.estimates import CONFIDENCE, corrected
 from colomoto_mpsim.results.stats.verdicts import TOLERANCE
@@ -134,8 +133,7 @@ def validate(
     rows = read_expectations(
         expectations, columns, network=first_network(source), time=sampling.time, **limits
     )
-    if not (laws := read_dynamics_list(dynamics)):
-        raise MPSimError("dynamics is empty")
+    laws = read_dynamics_list(dynamics)
     base = Design(
         source=source,
         init=init,

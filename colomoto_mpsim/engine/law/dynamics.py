@@ -122,7 +122,7 @@ def read_dynamics(item: Any) -> Dynamics:
     return item
 
 
-def read_dynamics_list(dynamics: Any) -> dict[str, Dynamics]:
+def read_dynamics_list(dynamics: Any, may_be_empty: bool = False) -> dict[str, Dynamics]:
     """Several dynamics by name: from one, a list or a dict, or the paper's four for ``None``."""
     if dynamics is None:
         return dict(NAMED)
@@ -132,6 +132,8 @@ def read_dynamics_list(dynamics: Any) -> dict[str, Dynamics]:
         several = isinstance(dynamics, Iterable) and not isinstance(dynamics, str)
         items = map(read_dynamics, dynamics if several else [dynamics])
         pairs = [(item.name, item) for item in items]
+    if not pairs and not may_be_empty:
+        raise MPSimError("dynamics is empty")
     if len(dict(pairs)) < len(pairs):
         raise MPSimError("the same dynamics is given more than once")
     return dict(pairs)
