@@ -4,6 +4,7 @@ It uses the public names of release 1.0.0, and read-outs where the release has t
 times need release 1.2.0, and `cohort` and `validation` 1.3.0.
 """
 
+import gc
 import inspect
 import json
 import random
@@ -133,6 +134,7 @@ def main(name: str, calls: list[list[Any]]) -> None:
     _warm_imports()
     for arguments in calls:
         work = _MAKERS[name](*arguments)
+        gc.collect()  # or the work may pay for a collection that the imports have made due
         began = time.process_time()
         work()
         print(time.process_time() - began)

@@ -55,6 +55,11 @@ def time_a_run(work: Callable[[int], object], least_seconds: float, least_runs: 
     return taken / runs
 
 
+def seconds_with_workers() -> float:
+    """The processor time of this process so far, and of the workers that it has ended."""
+    return sum(os.times()[:4])
+
+
 @contextmanager
 def one_core() -> Iterator[None]:
     """Pin this thread, and those that it starts, where the system allows."""

@@ -11,7 +11,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import numpy as np
@@ -27,6 +26,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 PROSTATE_OUTPUTS = ["v_Proliferation", "v_Apoptosis"]
 INVASION_OUTPUTS = ["Apoptosis", "CellCycleArrest", "Metastasis"]
 EPILEPSY_OUTPUTS = ["AGGF1", "CIT"]  # these move in every member, while constant rules decide many
+_DEMOS = 9  # after the first, and by turns
 _REPEATS = 3  # taken by turns. The least time counts, since a shared machine only ever adds to it
 
 Group = tuple[str, dict[str, list[Any]]]
@@ -52,13 +52,14 @@ def _python(root: Path, *arguments: str, **variables: str) -> str:
 
 
 def startup(models: Path | None, release: str = RELEASE) -> pd.DataFrame:
-    times = []
-    with _both(release) as roots:
-        for root in roots:
-            with tempfile.TemporaryDirectory() as cache:
-                demo = partial(_python, root, "-m", "colomoto_mpsim", "demo", NUMBA_CACHE_DIR=cache)
-                times.append([seconds(demo), median(seconds(demo) for _ in range(5))])
-    table = pd.DataFrame({"use": ["first", "later"], "release s": times[0], "now s": times[1]})
+    with _both(release) as roots, tempfile.TemporaryDirectory() as cache:
+        demo = partial(_python, NUMBA_CACHE_DIR=cache)  # each folder has its own part of the cache
+        times = [
+            [seconds(partial(demo, root, "-m", "colomoto_mpsim", "demo")) for root in roots]
+            for _ in range(1 + _DEMOS)
+        ]
+    rows = [("first", *times[0]), ("later", *np.median(times[1:], axis=0))]
+    table = pd.DataFrame(rows, columns=["use", "release s", "now s"])
     show("mpsim demo, from an empty cache", table)
     return table
 

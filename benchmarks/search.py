@@ -16,6 +16,7 @@ from benchmarks.measure import (
     in_new_process,
     peak_megabytes,
     processor_seconds,
+    seconds_with_workers,
     show,
     warm_up,
 )
@@ -45,9 +46,9 @@ def _search(
     compile_the_clock()
     model, init, score, spared = _study(models, name)
     options |= {"among": _singles(model, spared, levels)}
-    began, used = time.perf_counter(), time.process_time()
+    began, used = time.perf_counter(), seconds_with_workers()
     found = mpsim.search(model, init, score, seed=1, progress=False, **options)
-    taken = time.perf_counter() - began, time.process_time() - used
+    taken = time.perf_counter() - began, seconds_with_workers() - used
     done = found.candidates, found.runs, found.tolerance, len(found.sets), len(found.undecided)
     return [*done, *taken, peak_megabytes()]
 

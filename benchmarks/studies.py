@@ -1,6 +1,5 @@
 """Whole screens and validations of published models and ensembles, on all cores."""
 
-import os
 import time
 from pathlib import Path
 from typing import Any
@@ -8,17 +7,19 @@ from typing import Any
 import pandas as pd
 
 import colomoto_mpsim as mpsim
-from benchmarks.measure import in_new_process, peak_megabytes, show, warm_up, workers_megabytes
+from benchmarks.measure import (
+    in_new_process,
+    peak_megabytes,
+    seconds_with_workers,
+    show,
+    warm_up,
+    workers_megabytes,
+)
 from benchmarks.release import EPILEPSY_OUTPUTS, INVASION_OUTPUTS, PROSTATE_OUTPUTS
 from colomoto_mpsim.engine.running.constants import decided_by_constants
 from colomoto_mpsim.facade.model import network_of
 from colomoto_mpsim.model.mutations import mutate
 from colomoto_mpsim.model.readouts import read_readouts
-
-
-def _processor_seconds() -> float:
-    """Those of this process, and of the workers that it has ended."""
-    return sum(os.times()[:4])
 
 
 def _drawing(model: mpsim.Model, mutants: list[Any], readouts: list[str]) -> int:
@@ -33,14 +34,14 @@ def _drawing(model: mpsim.Model, mutants: list[Any], readouts: list[str]) -> int
 def _screen(path: Path, init: str, readouts: list[str], options: dict[str, Any]) -> list[Any]:
     """All the single mutants."""
     warm_up()
-    began, used = time.perf_counter(), _processor_seconds()
+    began, used = time.perf_counter(), seconds_with_workers()
     source = mpsim.load(path) if path.suffix == ".bnet" else mpsim.Ensemble(path)
     mutants = mpsim.single_mutants(source)
     study = mpsim.screen(
         source, init, mutants, readouts=readouts, seed=1, progress=False, **options
     )
     study.ranking(readouts[0])
-    taken = time.perf_counter() - began, _processor_seconds() - used
+    taken = time.perf_counter() - began, seconds_with_workers() - used
     figures = *taken, peak_megabytes(), workers_megabytes()
     table = study.activity()
     lost = 1 - table[["on", "oscillating", "off"]].sum(axis=1)

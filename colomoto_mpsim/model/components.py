@@ -171,6 +171,8 @@ class Components:
     def level(self, name: str, value: object) -> int:
         """A user's level of a component, checked against its range."""
         top = len(self.bits(name))
+        if type(value) is int and 0 <= value <= top:  # as in each of a screen's many mutants
+            return value
         if isinstance(value, str):
             text = value.strip().upper()
             words = {"ON": top, "TRUE": top, "OFF": 0, "FALSE": 0}
