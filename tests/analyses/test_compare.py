@@ -79,10 +79,10 @@ def test_an_unknown_simulator():
 def test_maboss_agrees_on_the_papers_models(setup, mutated):
     model, init, mutants = paper_setup(setup)
     model = model.mutate(next(iter(mutants.values()))) if mutated else model
-    result = mpsim.compare(model, init, dynamics=["fully-asynchronous"], runs=25_000, seed=1)
+    result = mpsim.compare(model, init, dynamics=["fully-asynchronous"], runs=100_000, seed=1)
     assert_same_law(*map(counts, result.results.values()))
     if (setup, mutated) == ("bladder.json", False):
-        assert list(result["maboss"]) == pytest.approx([0.684, 0.246, 0.070, 0], abs=0.012)
+        assert list(result["maboss"]) == pytest.approx([0.684, 0.246, 0.070, 0], abs=0.006)
 
 
 def test_readouts_are_rows():

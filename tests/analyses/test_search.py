@@ -278,7 +278,7 @@ def exact_values(rules, singles, init):
 def test_the_promise_holds_against_solve():
     """Starts that are near even make many near ties, on both sides of the tolerance."""
     rng, failed, searches = random.Random(7), 0, 0
-    while searches < 100:
+    while searches < 300:
         rules = {
             "v0": "v0",
             "v1": "v1",
@@ -291,7 +291,7 @@ def test_the_promise_holds_against_solve():
         init = {name: rng.uniform(0.35, 0.65) for name in rules}
         singles = [f"v{k}%{level}" for k in range(5) for level in (0, 1)]
         values = exact_values(rules, singles, init)
-        for _ in range(5):
+        for _ in range(15):
             for aim in (
                 {"top": rng.choice([1, 4, 30])},
                 {"target": rng.choice([*values.values()])},

@@ -135,12 +135,12 @@ def test_at_most_one_table_in_twenty_has_a_wrong_verdict():
     changes = [(row("NonACD", word, mutation="C8%0"), word == "down") for word in ("down", "same")]
     rows, truths = zip(*cases, *changes, strict=True)
     wrong = decided = 0
-    for seed in range(120):
+    for seed in range(300):
         options = {"seed": seed, "tolerance": fall - gap, "runs": 16_384, "jobs": 1, **law}
         found = np.array(verdicts(rows, model, CELL_INIT, **options))
         wrong += (found == np.where(truths, "fail", "pass")).any()
-        decided += (found != "undecided").mean() / 120
-    assert wrong <= 6 and decided > 0.2
+        decided += (found != "undecided").mean() / 300
+    assert wrong <= 15 and decided > 0.2
 
 
 def test_versions_side_by_side():

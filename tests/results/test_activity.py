@@ -193,12 +193,12 @@ def test_intervals_on_means_cover_the_truth():
     readouts = ["y", "X", "X = 1", Score({"X": 2, "s": -5})]
     model, init = mpsim.load(SWING), {"s": 0.03, "t": 0.25}
     truth, covered = mpsim.solve(model, init).activity(readouts)["mean"], 0
-    for seed in range(500):
+    for seed in range(1000):
         table = mpsim.simulate(
             model, init, readouts=readouts, runs=60, seed=seed, jobs=1
         ).activity()
         covered += (table["ci_low"] <= truth) & (truth <= table["ci_high"])
-    assert covered.min() >= 465
+    assert covered.min() >= 930
 
 
 @pytest.mark.parametrize("runs", [5, 100, 10_000])

@@ -174,7 +174,7 @@ def test_members_weigh_the_same_when_their_runs_differ():
 @pytest.mark.thorough
 @pytest.mark.slow
 def test_pooled_intervals_cover_the_truth():
-    ensemble, covered, seeds = Ensemble(gates()), np.zeros(2), 500
+    ensemble, covered, seeds = Ensemble(gates()), np.zeros(2), 1000
     chance = np.mean([chance for _, chance in GATES.values()])
     readouts, truth = ["out", mpsim.Score({"out": 2, "u": -0.5})], [chance, 2 * chance - 0.25]
     for seed in range(seeds):

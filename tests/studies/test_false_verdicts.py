@@ -9,7 +9,7 @@ import pytest
 import colomoto_mpsim as mpsim
 from tests.studies.models import BOTH
 
-SEEDS, TOLERANCE, EXACT = 100, 0.05, 1e-9
+SEEDS, TOLERANCE, EXACT = 200, 0.05, 1e-9
 
 # ``lock`` can end on only beyond depth 1. The mutants' effects are large, 0, of one sign or of
 # both, and for ``edge%0`` just past the tolerance. The pairs add up, overlap and interact.
