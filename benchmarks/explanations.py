@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 import colomoto_mpsim as mpsim
-from benchmarks.measure import show
+from benchmarks.measure import seconds_with_workers, show
 
 _EFFECTS = Path(__file__).with_name("explained_effects.tsv")
 _MOST_COMPONENTS = 350
@@ -21,7 +21,7 @@ _MOST_COMPONENTS = 350
 def _mechanism(path: Path, init: Sequence[str], outcome: str, mutation: str) -> dict[str, object]:
     model = mpsim.load(path)
     began = time.perf_counter()
-    processor_began = time.process_time()
+    processor_began = seconds_with_workers()
     why = mpsim.explain(model, init, outcome, mutation=mutation, seed=1, progress=False)
     page = repr(why)
     chains = why.chains()
@@ -29,7 +29,7 @@ def _mechanism(path: Path, init: Sequence[str], outcome: str, mutation: str) -> 
         "model": path.stem[:12],
         "n": len(model),
         "s": time.perf_counter() - began,
-        "processor s": time.process_time() - processor_began,  # without any worker process
+        "processor s": seconds_with_workers() - processor_began,
         "links": chains.groupby(["dynamics", "chain"]).size().max() if len(chains) else 0,
         "complete": chains["complete"].any(),
         "left open": "The budget left open" in page,

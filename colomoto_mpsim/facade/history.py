@@ -15,6 +15,7 @@ import pandas as pd
 
 from colomoto_mpsim.adapters.url import is_url
 from colomoto_mpsim.io.files import last_name
+from colomoto_mpsim.model.formula import terms_in
 from colomoto_mpsim.model.mutations import describe
 from colomoto_mpsim.model.network import Network
 from colomoto_mpsim.model.tables.sheet import Sheet, sheet_of
@@ -27,7 +28,7 @@ from colomoto_mpsim.results.repeat.calls import (
     missing,
     step,
 )
-from colomoto_mpsim.results.repeat.literals import formula_text, terms_in
+from colomoto_mpsim.results.repeat.literals import formula_text
 from colomoto_mpsim.results.repeat.resolved import forces_levels
 
 # More than these would swamp each report and saved result. Such models belong in files.

@@ -132,6 +132,11 @@ def fold(formula: Formula, visit: Callable[[Formula, list[T]], T]) -> T:
     return values[formula]
 
 
+def terms_in(formula: Formula) -> int:
+    """The size of its text, which repeats each part that the formula shares."""
+    return int(fold(formula, lambda _, sizes: 1 + sum(sizes)))
+
+
 def polarities(formula: Formula) -> dict[str, set[bool]]:
     """For each variable, by first appearance: is it written plain (True), negated, or both?"""
     found: dict[str, set[bool]] = {}

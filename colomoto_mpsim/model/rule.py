@@ -22,6 +22,7 @@ from colomoto_mpsim.model.formula import (
     literal,
     polarities,
     substitute,
+    terms_in,
 )
 
 BOTH_SIGNS = 0
@@ -201,6 +202,5 @@ def simplest(rule: Rule) -> Formula:
 def written_out(rule: Rule) -> Formula:
     """`simplest`, for a target that repeats each shared part, which may be too much."""
     formula = simplest(rule)
-    terms: int = fold(formula, lambda _, sizes: 1 + sum(sizes))
-    limits.enforce(terms, limits.WRITTEN_TERMS, "terms in a rule that is written out")
+    limits.enforce(terms_in(formula), limits.WRITTEN_TERMS, "terms in a rule that is written out")
     return formula

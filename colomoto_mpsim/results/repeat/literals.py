@@ -10,8 +10,8 @@ from colomoto_mpsim.model.formula import (
     Formula,
     conjunction,
     disjunction,
-    fold,
     literal,
+    terms_in,
     to_text,
 )
 from colomoto_mpsim.model.network import Network
@@ -82,11 +82,6 @@ def _uniform_law(top: int) -> dict[str, float]:
 
 def _pattern(text: str) -> tuple[int | str, ...]:
     return tuple(value if value == "*" else int(value) for value in text)
-
-
-def terms_in(formula: Formula) -> int:
-    """The size of its text, which repeats each part that the formula shares."""
-    return int(fold(formula, lambda _, sizes: 1 + sum(sizes)))
 
 
 def formula_text(formula: Formula) -> str:
